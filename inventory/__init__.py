@@ -1,0 +1,1 @@
+"""Example networks and their device inventories."""

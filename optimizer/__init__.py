@@ -1,0 +1,1 @@
+"""Find, prove and deploy IGP metrics, TE links and LSPs."""

@@ -1,0 +1,5 @@
+"""`python -m igptune`."""
+
+from .cli.main import main
+
+main()

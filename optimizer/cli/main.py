@@ -1,0 +1,95 @@
+"""The `igptune` command: registers the verbs, and turns errors into messages and exit codes."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from ..errors import IgptuneError
+
+# Each module has `register(app)` and imports the library inside its commands, so --help is quick.
+_COMMANDS = (
+    "init",
+    "import_",
+    "pull",
+    "traffic",
+    "evaluate",
+    "paths",
+    "optimize",
+    "sweep",
+    "headroom",
+    "report",
+    "render",
+    "lab",
+    "push",
+    "rollback",
+)
+_INTERRUPTED = 130
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"igptune {version('igptune')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find IGP metrics, TE links and LSPs that keep a backbone uncongested through failures,
+    prove them on real routers in a lab, and push them safely.
+
+    Exit codes: 0 done, 1 a check or constraint failed, 2 bad input or usage, 3 could not run.
+    """
+
+
+for _name in _COMMANDS:
+    if find_spec(f".{_name}", __package__):
+        import_module(f".{_name}", __package__).register(app)
+
+
+class _Messages(logging.Handler):
+    """The library's notes and warnings, on standard error."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def _fail(message: str, code: int) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(code)
+
+
+def main() -> None:
+    """Run the command line. Set IGPTUNE_DEBUG=1 to see a traceback instead of a message."""
+    logger = logging.getLogger("igptune")
+    logger.handlers = [_Messages()]
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        app(prog_name="igptune")
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("IGPTUNE_DEBUG"):
+            raise
+        if isinstance(error, IgptuneError):
+            _fail(str(error), error.exit_code)
+        _fail(
+            f"unexpected {type(error).__name__}: {error}. "
+            "Run again with IGPTUNE_DEBUG=1 and report the traceback",
+            IgptuneError.exit_code,
+        )

@@ -1,0 +1,43 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+NetworkArgument = Annotated[
+    Path, typer.Argument(metavar="NETWORK", help="The folder with links.csv and demands.csv.")
+]
+PlanOption = Annotated[
+    Path | None,
+    typer.Option("--plan", metavar="PLAN", help="A plan file to apply to the network."),
+]
+FailuresOption = Annotated[
+    str,
+    typer.Option(
+        "--failures",
+        metavar="KINDS",
+        help="none, or a comma list of links, routers, srlgs, members.",
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+UncertaintyOption = Annotated[
+    str | None,
+    typer.Option(
+        "--uncertainty",
+        metavar="MODEL",
+        help="none, box, hose or box-hose. By default, whatever bounds the files give.",
+    ),
+]
+SpreadOption = Annotated[
+    str | None,
+    typer.Option(
+        "--spread",
+        metavar="PERCENT",
+        help="Let each demand vary by this much, as in 50%, within each router's nominal totals.",
+    ),
+]
+HistoryOption = Annotated[
+    bool,
+    typer.Option("--from-history", help="Derive the box and hose from the periods in demands.csv."),
+]

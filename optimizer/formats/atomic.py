@@ -1,0 +1,28 @@
+"""Writing files so that a crash leaves the old content or the new, never half."""
+
+import os
+import secrets
+from pathlib import Path
+
+from ..errors import InputError, Mistake
+
+
+def write_file(path: Path, content: str | bytes, mode: int = 0o666) -> None:
+    """Replace `path` with `content` in one step, making its folder if need be."""
+    target = path.resolve()
+    scratch = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            raise OSError(0, "it is not a regular file")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with open(scratch, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        fix = "Choose a file that you can write"
+        raise InputError(Mistake(f"cannot write: {error.strerror}", fix, str(path))) from error

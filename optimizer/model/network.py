@@ -1,0 +1,174 @@
+"""Routers, links and the IGP that runs over them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from .platform import PLATFORMS, Platform
+from .traffic import Traffic
+
+MAX_OSPF_METRIC = 65535
+# RFC 5305 takes a link at 16777215 out of SPF, but FRR routes over it, so it is never used.
+MAX_WIDE_METRIC = 16777214
+MAX_NARROW_METRIC = 63
+
+
+@dataclass(frozen=True)
+class Igp:
+    """One OSPF area or one IS-IS level. `metric_style` is None where the files do not say."""
+
+    protocol: Literal["ospf", "isis"] = "ospf"
+    process: str = "1"
+    area: str = "0.0.0.0"
+    level: int = 2
+    metric_style: Literal["wide", "narrow"] | None = None
+
+    @property
+    def max_metric(self) -> int:
+        """The highest link metric that every platform routes on."""
+        if self.protocol == "ospf":
+            return MAX_OSPF_METRIC
+        return MAX_NARROW_METRIC if self.metric_style == "narrow" else MAX_WIDE_METRIC
+
+
+@dataclass(frozen=True)
+class Router:
+    """A router. `platform` is None where the files do not say, which is taken as FRR."""
+
+    name: str
+    platform: str | None = None
+    loopback: str | None = None
+    lon: float | None = None
+    lat: float | None = None
+    overload: bool = False
+    ecmp_width: int | None = None
+
+    @property
+    def capabilities(self) -> Platform:
+        """What this router's platform can do."""
+        return PLATFORMS[self.platform or "frr"]
+
+
+@dataclass(frozen=True)
+class Lan:
+    """A broadcast segment. Each attached router has one link to it, with the LAN as end `b`."""
+
+    name: str
+    lon: float | None = None
+    lat: float | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    """One link with both directions; `_ba` values are from `b` to `a`. Rates are Mbit/s.
+
+    A drained link runs at the IGP's highest metric, whatever `metric` says. A link that is down
+    is in the configs but not in the routing. Leaving a LAN costs nothing: its `metric_ba` is 0.
+    Addresses carry their prefix length, as in `192.0.2.0/31`.
+    """
+
+    name: str
+    a: str
+    b: str
+    capacity: float
+    capacity_ba: float
+    metric: int = 10
+    metric_ba: int = 10
+    delay_ms: float | None = None
+    srlgs: tuple[str, ...] = ()
+    members: int = 1
+    fixed: bool = False
+    status: Literal["up", "drained", "down"] = "up"
+    a_interface: str | None = None
+    b_interface: str | None = None
+    a_address: str | None = None
+    b_address: str | None = None
+
+
+@dataclass(frozen=True)
+class Direction:
+    """One direction of a link, with the metric, interface and address at its `source`.
+
+    Link number i has directions 2i (a to b) and 2i + 1, so `index ^ 1` is the way back.
+    """
+
+    index: int
+    link: Link
+    source: str
+    target: str
+    capacity: float
+    metric: int
+    interface: str | None
+    address: str | None
+
+    @property
+    def drained(self) -> bool:
+        """Whether the operator has made this direction a last resort."""
+        return self.link.status == "drained" or self.metric in (MAX_OSPF_METRIC, MAX_WIDE_METRIC)
+
+
+@dataclass(frozen=True)
+class Network:
+    """A backbone as it runs today, and its traffic."""
+
+    name: str
+    routers: tuple[Router, ...]
+    links: tuple[Link, ...]
+    traffic: Traffic
+    igp: Igp = Igp()  # noqa: RUF009 (frozen)
+    lans: tuple[Lan, ...] = ()
+
+    @cached_property
+    def router_index(self) -> dict[str, int]:
+        """Each router's position in `routers` and in the traffic matrices."""
+        return {router.name: index for index, router in enumerate(self.routers)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        """Each link's position in `links`."""
+        return {link.name: index for index, link in enumerate(self.links)}
+
+    @cached_property
+    def directions(self) -> tuple[Direction, ...]:
+        """Both directions of every link: the order of all load and metric arrays."""
+        directions: list[Direction] = []
+        for link in self.links:
+            for source, target, capacity, metric, interface, address in (
+                (link.a, link.b, link.capacity, link.metric, link.a_interface, link.a_address),
+                (
+                    link.b,
+                    link.a,
+                    link.capacity_ba,
+                    link.metric_ba,
+                    link.b_interface,
+                    link.b_address,
+                ),
+            ):
+                if link.status == "drained" and source in self.router_index:
+                    metric = self.igp.max_metric
+                index = len(directions)
+                directions.append(
+                    Direction(index, link, source, target, capacity, metric, interface, address)
+                )
+        return tuple(directions)
+
+    def router(self, name: str) -> Router:
+        """The router of that name."""
+        return self.routers[self.router_index[name]]
+
+    def direction(self, link: str, source: str) -> Direction:
+        """The direction of `link` that leaves `source`; KeyError if there is none."""
+        first = 2 * self.link_index[link]
+        for direction in self.directions[first : first + 2]:
+            if direction.source == source:
+                return direction
+        raise KeyError(source)
+
+    def walk(self, source: str, links: Sequence[str]) -> tuple[Direction, ...]:
+        """The directions taken by following `links` from `source`; KeyError at a gap."""
+        path = []
+        for link in links:
+            path.append(self.direction(link, source))
+            source = path[-1].target
+        return tuple(path)

@@ -1,0 +1,62 @@
+"""A plan: the only thing that passes from optimizing to deploying."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .network import Network
+
+
+@dataclass(frozen=True)
+class MetricChange:
+    """A new metric for one direction of a link. `was` is the metric that it replaces."""
+
+    link: str
+    source: str
+    target: str
+    metric: int
+    was: int | None = None
+
+
+@dataclass(frozen=True)
+class TeLink:
+    """A one-way IGP link pinned to a path of physical links. It fails with any of them.
+
+    Routers advertise it only with a tunnel back, so each has one over the same links, idle at the
+    IGP's highest metric.
+    """
+
+    name: str
+    source: str
+    target: str
+    links: tuple[str, ...]
+    metric: int
+
+
+@dataclass(frozen=True)
+class Lsp:
+    """An explicit path for `share` of the traffic that enters at `source` for `target`."""
+
+    name: str
+    source: str
+    target: str
+    links: tuple[str, ...]
+    share: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Changes to a network. `result` and `options` record what it achieves and what made it."""
+
+    metrics: tuple[MetricChange, ...] = ()
+    te_links: tuple[TeLink, ...] = ()
+    lsps: tuple[Lsp, ...] = ()
+    result: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def metrics_in(self, network: Network) -> list[int]:
+        """The metric of each of the network's directions once this plan is in place."""
+        metrics = [direction.metric for direction in network.directions]
+        for change in self.metrics:
+            metrics[network.direction(change.link, change.source).index] = change.metric
+        return metrics

@@ -1,0 +1,1 @@
+"""The Jinja templates for router configs, labs and reports."""

@@ -1,0 +1,48 @@
+"""Small networks for tests."""
+
+import random
+
+import numpy as np
+
+from igptune.model import Link, Network, Router, Traffic
+
+
+def build(links, demands, routers=(), **fields):
+    """A network from (a, b, capacity, metric[, metric_ba]) rows or Links, and {(a, b): rate}."""
+    links = tuple(
+        row
+        if isinstance(row, Link)
+        else Link(f"L{i}", row[0], row[1], row[2], row[2], row[3], row[-1])
+        for i, row in enumerate(links, 1)
+    )
+    given = {router.name: router for router in routers}
+    lans = {lan.name for lan in fields.get("lans", ())}
+    names = sorted({end for link in links for end in (link.a, link.b)} - lans)
+    rates = np.zeros((1, len(names), len(names)))
+    for (source, target), rate in demands.items():
+        rates[0, names.index(source), names.index(target)] = rate
+    routers = tuple(given.get(name, Router(name)) for name in names)
+    return Network("test", routers, links, Traffic(rates), **fields)
+
+
+def random_network(seed, size=7, extra=6, top_metric=4, overload=0.0):
+    """Connected, with parallel links, bridges, many ties and different values each way."""
+    rng = random.Random(seed)
+    names = [f"r{i}" for i in range(size)]
+    ends = [(names[i], rng.choice(names[:i])) for i in range(1, size)]
+    ends += [rng.sample(names, 2) for _ in range(extra)]
+    links = [
+        Link(
+            f"L{i}",
+            a,
+            b,
+            *(rng.choice([100.0, 200.0, 400.0]) for _ in "ab"),
+            *(rng.randint(1, top_metric) for _ in "ab"),
+            delay_ms=rng.randint(1, 9),
+        )
+        for i, (a, b) in enumerate(ends, 1)
+    ]
+    demands = {
+        (a, b): rng.uniform(1, 20) for a in names for b in names if a != b and rng.random() < 0.8
+    }
+    return build(links, demands, [Router(n, overload=rng.random() < overload) for n in names])

@@ -116,7 +116,7 @@ class Network:
     routers: tuple[Router, ...]
     links: tuple[Link, ...]
     traffic: Traffic
-    igp: Igp = Igp()  # noqa: RUF009 (frozen)
+    igp: Igp = Igp()
     lans: tuple[Lan, ...] = ()
 
     @cached_property

@@ -1,0 +1,43 @@
+"""The objectives, and Fortz and Thorup's cost of a link's utilization."""
+
+import numpy as np
+
+from .arrays import Floats
+
+OBJECTIVES = ("max", "fortz", "fortz-weighted", "fortz-max-out", "fortz-max-in", "fortz-thorup")
+
+# phi is the highest of the lines SLOPES * utilization - OFFSETS.
+BREAKS = np.array([0, 1 / 3, 2 / 3, 9 / 10, 1, 11 / 10])
+SLOPES = np.array([1.0, 3, 10, 70, 500, 5000])
+OFFSETS = np.cumsum(np.diff(SLOPES, prepend=0) * BREAKS)
+
+
+def phi(utilization: Floats) -> Floats:
+    """The convex, piecewise linear cost of each utilization."""
+    cost = utilization.copy()
+    for slope, offset in zip(SLOPES[1:], OFFSETS[1:], strict=True):
+        np.maximum(cost, slope * utilization - offset, out=cost)
+    return cost
+
+
+def objective_values(utilization: Floats, capacity: Floats) -> dict[str, float]:
+    """Every objective, from tables by scenario and direction whose first row has no failure.
+
+    The Fortz variants are those of Hartmann et al., "Objective Functions for Optimization of
+    Resilient and Non-Resilient IP Routing". `fortz-thorup` is the sum of capacity times phi,
+    averaged over the scenarios.
+    """
+    means = np.empty(len(utilization))
+    weighted = np.empty(len(utilization))
+    for row, (used, size) in enumerate(zip(utilization, capacity, strict=True)):
+        cost = phi(used)
+        means[row], weighted[row] = cost.mean(), cost @ size
+    failures = means[1:] if len(means) > 1 else means
+    return {
+        "max": float(utilization.max()),
+        "fortz": float(means.mean()),
+        "fortz-weighted": float(means[0] + failures.mean()) / 2,
+        "fortz-max-out": float(means.max()),
+        "fortz-max-in": float(phi(utilization.max(axis=0)).mean()),
+        "fortz-thorup": float(weighted.mean()),
+    }

@@ -1,0 +1,123 @@
+"""demands.csv: the traffic matrices and the box."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ..model import Floats, Ints, Network, Traffic
+from ..model.mistakes import Mistakes, quote, suggest
+from . import values
+from .tables import Column, Table, write_table
+from .text import refusal
+
+log = logging.getLogger(__name__)
+
+MAX_MATRIX_CELLS = 100_000_000
+
+COLUMNS = (
+    Column("source", required=True),
+    Column("target", required=True),
+    Column("rate", values.rate, required=True),
+    Column("min", values.rate),
+    Column("max", values.rate),
+    Column("period"),
+)
+
+
+def empty_rates(periods: int, routers: int, file: str) -> Floats:
+    """Matrices of zeros, unless they would be over the limit."""
+    if periods * routers**2 > MAX_MATRIX_CELLS:
+        problem = f"{periods:,} periods of {routers:,} routers"
+        problem += f" are over the limit of {MAX_MATRIX_CELLS:,} matrix cells"
+        raise refusal(file, problem, "Keep only the busy periods")
+    return np.zeros((periods, routers, routers))
+
+
+def traffic_in(table: Table, routers: Mapping[str, int], mistakes: Mistakes) -> Traffic:
+    """The traffic in a table of demands. `routers` gives each router's position."""
+    periods = {name: index for index, name in enumerate(dict.fromkeys(table["period"]))}
+    if None in periods and len(periods) > 1:
+        line = table.lines[table["period"].index(None)]
+        mistakes.add("period is empty", "Give one in every row, or in none", table.file, line)
+    rates = empty_rates(max(len(periods), 1), len(routers), table.file)
+    source, target = (_positions(table, end, routers, mistakes) for end in ("source", "target"))
+    period = np.array([periods[name] for name in table["period"]], dtype=np.int64)
+    rate, low, high = (np.array(table[key], dtype=float) for key in ("rate", "min", "max"))
+    for row in np.flatnonzero((low > rate) | (rate > high) | (low > high)):
+        given = (("min", low[row]), ("rate", rate[row]), ("max", high[row]))
+        problem = ", ".join(f"{key} {value:g}" for key, value in given if not np.isnan(value))
+        fix = "Make min <= rate <= max"
+        mistakes.add(f"{problem} are out of order", fix, table.file, table.lines[row])
+    known = (source >= 0) & (target >= 0) & ~np.isnan(rate)
+    if local := np.count_nonzero(known & (source == target) & (rate > 0)):
+        log.warning("%s: left out %d demands from a router to itself", table.file, local)
+    rows = np.flatnonzero(known & (source != target))
+    pair = source[rows] * len(routers) + target[rows]
+    cell = period[rows] * len(routers) ** 2 + pair
+    _check_repeats(table, rows, cell, mistakes)
+    rates.flat[cell] = rate[rows]
+    return Traffic(
+        rates,
+        tuple(name or "" for name in periods) or ("",),
+        low=_bound(np.fmin, low[rows], pair, len(routers)),
+        high=_bound(np.fmax, high[rows], pair, len(routers)),
+    )
+
+
+def _positions(table: Table, end: str, routers: Mapping[str, int], mistakes: Mistakes) -> Ints:
+    """Each row's router at one end, or -1. An unknown name is reported where it first stands."""
+    positions = np.array([routers.get(name, -1) for name in table[end]], dtype=np.int64)
+    names, reported = table[end], {None}
+    for row in np.flatnonzero(positions < 0).tolist():
+        if (name := names[row]) not in reported:
+            reported.add(name)
+            fix = suggest(name, routers, "Use a router that has links")
+            mistakes.add(f"{end}: unknown router {quote(name)}", fix, table.file, table.lines[row])
+    return positions
+
+
+def _check_repeats(table: Table, rows: Ints, cell: Ints, mistakes: Mistakes) -> None:
+    order = np.argsort(cell, kind="stable")
+    for at in np.flatnonzero(np.diff(cell[order]) == 0):
+        first, again = rows[order[at]], rows[order[at + 1]]
+        pair = f"from {quote(table['source'][again])} to {quote(table['target'][again])}"
+        mistakes.add(
+            f"the demand {pair} is also on line {table.lines[first]}",
+            "Add them up in one row, or give each a period",
+            table.file,
+            table.lines[again],
+        )
+
+
+def _bound(widest: np.ufunc, given: Floats, pair: Ints, size: int) -> Floats | None:
+    """One side of the box: the widest that any period gives."""
+    if np.isnan(given).all():
+        return None
+    bound = np.full(size * size, np.nan)
+    widest.at(bound, pair, given)
+    return bound.reshape(size, size)
+
+
+def write_demands(network: Network, traffic: Traffic, path: Path | str) -> None:
+    """Write the matrices and the box of `traffic`. Its hose belongs in routers.csv."""
+    box = {key: b for key, b in (("min", traffic.low), ("max", traffic.high)) if b is not None}
+    named = ["period"] if traffic.periods != ("",) else []
+    header = ["source", "target", "rate", *box, *named]
+    write_table(Path(path), header, _rows(network, traffic, list(box.values())))
+
+
+def _rows(network: Network, traffic: Traffic, box: list[Floats]) -> Iterator[tuple[object, ...]]:
+    names = list(network.router_index)
+    box = [np.where(np.isinf(bound), np.nan, bound) for bound in box]
+    bounded = np.any([~np.isnan(bound) for bound in box], axis=0)
+    for period, matrix in zip(traffic.periods, traffic.rates, strict=True):
+        listed = (matrix > 0) | bounded
+        np.fill_diagonal(listed, False)
+        if period and not listed.any():
+            listed[0, -1] = True  # Or the period would vanish from the file.
+        columns = [[names[end] for end in ends.tolist()] for ends in np.nonzero(listed)]
+        columns += [values[listed].tolist() for values in (matrix, *box)]
+        for row in zip(*columns, strict=True):
+            yield (*row, period) if period else row

@@ -1,0 +1,26 @@
+"""Refusing networks and plans that are not valid."""
+
+from collections.abc import Iterable
+
+from .mistakes import Mistakes
+from .network import Network
+from .network_checks import Flaw, network_flaws, traffic_flaws
+from .plan import Plan
+from .plan_checks import plan_flaws
+
+
+def check_network(network: Network) -> None:
+    """Raise InputError with everything that is wrong with the network."""
+    _refuse([*network_flaws(network), *traffic_flaws(network)])
+
+
+def check_plan(network: Network, plan: Plan) -> None:
+    """Raise InputError with everything that keeps the plan from applying to the network."""
+    _refuse(plan_flaws(network, plan))
+
+
+def _refuse(flaws: Iterable[Flaw]) -> None:
+    mistakes = Mistakes()
+    for flaw in flaws:
+        mistakes.add(flaw.problem, flaw.fix)
+    mistakes.raise_any()

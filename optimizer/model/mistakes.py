@@ -1,0 +1,68 @@
+"""Gathering every mistake in the input, so that one run reports them all."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from ..errors import InputError, Mistake
+
+MAX_MISTAKES = 100
+_LONGEST_QUOTE = 60
+
+
+def quote(value: object) -> str:
+    """A value from the input as a message shows it: quoted, short, control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 4]}...{text[-1]}"
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a misspelling of."""
+    folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold()[:200], folded, n=1)
+    return folded[close[0]] if close else None
+
+
+def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """A fix for an unknown word: the nearest choice, else `otherwise`, else all the choices."""
+    choices = list(choices)
+    if close := nearest(word, choices):
+        return f"Did you mean {quote(close)}?"
+    return otherwise or f"Use one of {', '.join(choices)}"
+
+
+class Mistakes:
+    """The mistakes found so far. Raises by itself once there are too many to read."""
+
+    def __init__(self) -> None:
+        self._found: dict[Mistake, None] = {}
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def add(
+        self, problem: str, fix: str = "", file: str | None = None, line: int | None = None
+    ) -> None:
+        """Note one mistake and carry on."""
+        self._found[Mistake(problem, fix, file, line)] = None
+        if len(self._found) >= MAX_MISTAKES:
+            stop = Mistake(f"stopped after {MAX_MISTAKES} mistakes", "Fix these and run again")
+            raise InputError([*self._in_order(), stop])
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an InputError from the block instead of passing it on."""
+        try:
+            yield
+        except InputError as error:
+            for mistake in error.mistakes:
+                self.add(mistake.problem, mistake.fix, mistake.file, mistake.line)
+
+    def raise_any(self) -> None:
+        """Raise InputError if anything was found."""
+        if self._found:
+            raise InputError(self._in_order())
+
+    def _in_order(self) -> list[Mistake]:
+        files = list(dict.fromkeys(mistake.file for mistake in self._found))
+        return sorted(self._found, key=lambda m: (files.index(m.file), m.line or 0))

@@ -1,0 +1,214 @@
+"""Host names, loopbacks, interface names and addresses: the files' own, or invented ones."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from itertools import count
+
+from ..errors import InputError, Mistake
+from ..formats.names import identifiers
+from ..model import PLATFORMS, Direction, Network, Router
+
+LOOPBACK_RANGES = ("10.255.0.0/16", "172.31.0.0/16")
+LINK_RANGES = ("10.0.0.0/10", "172.16.0.0/13")
+
+_VENDOR_NAME = re.compile(r"[A-Za-z][\w/:-]{0,55}(\.\d{1,10})?", re.ASCII)
+_LINUX_NAME = re.compile(r"(?!(lo|all|default)$)\w[\w.-]{0,14}", re.ASCII)
+# The interface names that each platform takes, and those invented for it.
+_NAMING = {
+    "frr": (_LINUX_NAME, "eth{}"),
+    "junos": (_VENDOR_NAME, "ge-0/0/{}.0"),
+    "iosxr": (_VENDOR_NAME, "GigabitEthernet0/0/0/{}"),
+}
+
+
+@dataclass(frozen=True)
+class Port:
+    """A router's interface on one link. On Junos, `name` ends in its unit."""
+
+    direction: Direction
+    name: str
+    address: IPv4Interface
+    description: str
+    lan: bool
+    invented_name: bool
+    invented_address: bool
+
+    @property
+    def device(self) -> str:
+        """The name without its unit or subinterface."""
+        return self.name.partition(".")[0]
+
+    @property
+    def unit(self) -> str:
+        """The number of the unit or subinterface, or ""."""
+        return self.name.partition(".")[2]
+
+
+@dataclass(frozen=True)
+class Host:
+    """A router as configs name it. `hostname` is also safe as a file name."""
+
+    router: Router
+    hostname: str
+    platform: str
+    loopback: IPv4Address
+    invented_loopback: bool
+    ports: tuple[Port, ...]
+
+    @property
+    def net(self) -> str:
+        """The IS-IS address, with the loopback's digits as system ID."""
+        digits = "".join(f"{octet:03}" for octet in self.loopback.packed)
+        return f"49.0001.{digits[:4]}.{digits[4:8]}.{digits[8:]}.00"
+
+
+@dataclass(frozen=True)
+class Addressing:
+    """`hosts` by router name, and `ports` by direction index. Leaving a LAN has no port."""
+
+    hosts: dict[str, Host]
+    ports: dict[int, Port]
+
+    def spare(self, ranges: Iterable[str], prefix_length: int) -> Iterator[IPv4Network]:
+        """The subnets of `ranges` that overlap no loopback and no link."""
+        used = [IPv4Network(host.loopback) for host in self.hosts.values()]
+        used += [port.address.network for port in self.ports.values()]
+        return _Pool(used).subnets(ranges, prefix_length)
+
+
+class _Pool:
+    """Hands out subnets that overlap none in use."""
+
+    def __init__(self, used: Iterable[IPv4Network]) -> None:
+        self._used: set[IPv4Network] = set()
+        self._partly_used: set[IPv4Network] = set()
+        for subnet in used:
+            self._take(subnet)
+
+    @staticmethod
+    def _enclosing(subnet: IPv4Network) -> list[IPv4Network]:
+        return [subnet.supernet(shorter) for shorter in range(subnet.prefixlen + 1)]
+
+    def _take(self, subnet: IPv4Network) -> None:
+        self._used.add(subnet)
+        self._partly_used.update(self._enclosing(subnet))
+
+    def subnets(self, ranges: Iterable[str], prefix_length: int) -> Iterator[IPv4Network]:
+        for block in ranges:
+            for subnet in IPv4Network(block).subnets(new_prefix=prefix_length):
+                free = subnet not in self._partly_used
+                if free and self._used.isdisjoint(self._enclosing(subnet)):
+                    self._take(subnet)
+                    yield subnet
+        raise InputError("no private addresses are left to assign. Give addresses in the files")
+
+
+def assign(network: Network, platform: str | None = None) -> Addressing:
+    """Name and number everything, keeping what the files give.
+
+    `platform` overrides every router's own, and then interface names that do not fit it are
+    replaced. So "frr" gives names that Linux accepts.
+    """
+    if platform is not None and platform not in PLATFORMS:
+        raise InputError(f"--platform {platform!r} is not known. Give {', '.join(PLATFORMS)}")
+    loopbacks = {r.name: IPv4Interface(r.loopback).ip for r in network.routers if r.loopback}
+    given = {d.index: IPv4Interface(d.address) for d in network.directions if d.address}
+    pool = _Pool([*map(IPv4Network, loopbacks.values()), *(a.network for a in given.values())])
+    spare_loopbacks = (s[0] for s in pool.subnets(LOOPBACK_RANGES, 32) if s[0].packed[-1] % 255)
+    addresses = _link_addresses(network, given, pool)
+    ends = identifiers([*network.router_index, *(lan.name for lan in network.lans)], 63)
+    links = identifiers(list(network.link_index), 63)
+    leaving = defaultdict(list)
+    for direction in network.directions:
+        leaving[direction.source].append(direction)
+
+    hosts = {}
+    mistakes: list[Mistake] = []
+    for router in network.routers:
+        target = platform or router.capabilities.name
+        own = leaving[router.name]
+        kept = _kept_names(router, own, platform, mistakes)
+        taken = {name.partition(".")[0] for name in kept.values()}
+        spare = (_NAMING[target][1].format(n) for n in count(1 if target == "frr" else 0))
+        spare = (name for name in spare if name.partition(".")[0] not in taken)
+        ports = tuple(
+            Port(
+                direction,
+                kept.get(direction.index) or next(spare),
+                addresses[direction.index],
+                f"{links[direction.link.name]} to {ends[direction.target]}",
+                lan=direction.target not in network.router_index,
+                invented_name=direction.index not in kept,
+                invented_address=given.get(direction.index) != addresses[direction.index],
+            )
+            for direction in own
+        )
+        loopback = loopbacks.get(router.name) or next(spare_loopbacks)
+        hosts[router.name] = Host(
+            router, ends[router.name], target, loopback, not router.loopback, ports
+        )
+    if mistakes:
+        raise InputError(mistakes)
+    return Addressing(hosts, {p.direction.index: p for h in hosts.values() for p in h.ports})
+
+
+def _kept_names(
+    router: Router, directions: list[Direction], override: str | None, mistakes: list[Mistake]
+) -> dict[int, str]:
+    """The given interface names that fit the platform being rendered, by direction index."""
+    platform = override or router.capabilities.name
+    if platform != "frr" and router.platform not in (None, platform):
+        return {}
+    kept: dict[int, str] = {}
+    for direction in directions:
+        name = direction.interface
+        if name is None:
+            continue
+        if platform == "junos" and "." not in name:
+            name += ".0"
+        if _NAMING[platform][0].fullmatch(name) and name not in kept.values():
+            kept[direction.index] = name
+        elif override is None:
+            problem = (
+                f"link {direction.link.name!r}: {router.name!r} cannot have "
+                f"{'a second' if name in kept.values() else 'an'} interface named {name!r} "
+                f"on {PLATFORMS[platform].title}"
+            )
+            fix = "Correct the name, or the router's platform in routers.csv"
+            mistakes.append(Mistake(problem, fix, "links.csv"))
+    return kept
+
+
+def _link_addresses(
+    network: Network, given: dict[int, IPv4Interface], pool: _Pool
+) -> dict[int, IPv4Interface]:
+    """An address for every port. Ports of one link or LAN share the subnet that any of them has."""
+    segments: dict[int | str, list[int]] = defaultdict(list)
+    for direction in network.directions:
+        if direction.source in network.router_index:
+            to_router = direction.target in network.router_index
+            segments[direction.index // 2 if to_router else direction.target].append(
+                direction.index
+            )
+    spare: dict[int, Iterator[IPv4Network]] = {}
+    addresses = {}
+    for segment, members in segments.items():
+        known = {i: given[i] for i in members if i in given}
+        subnets = {address.network for address in known.values()}
+        subnet = subnets.pop() if len(subnets) == 1 else None
+        if subnet is None or _room(subnet) < len(members):
+            # No subnet, or an unnumbered link: its /32s have no room for the neighbour.
+            length = 31 if isinstance(segment, int) else 32 - (len(members) + 1).bit_length()
+            subnet, known = next(spare.setdefault(length, pool.subnets(LINK_RANGES, length))), {}
+        taken = {address.ip for address in known.values()}
+        free = [ip for ip, _ in zip(subnet.hosts(), members, strict=False) if ip not in taken]
+        for index in members:
+            addresses[index] = known.get(index) or IPv4Interface((free.pop(0), subnet.prefixlen))
+    return addresses
+
+
+def _room(subnet: IPv4Network) -> int:
+    return subnet.num_addresses - (2 if subnet.prefixlen < 31 else 0)

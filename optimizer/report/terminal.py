@@ -1,0 +1,55 @@
+"""Plain text for the terminal: tables and numbers. No markup, so users' names stay as they are."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len
+
+from ..model import Direction
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that it cannot drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], right: str = "") -> str:
+    """Columns under a header. Those whose titles are in the comma list `right` align right."""
+    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    to_right = [title in right.split(",") for title in header]
+
+    def pad(cell: str, column: int) -> str:
+        space = " " * (widths[column] - cell_len(cell))
+        return space + cell if to_right[column] else cell + space
+
+    return "\n".join(
+        "  ".join(pad(cell, column) for column, cell in enumerate(row)).rstrip() for row in cells
+    )
+
+
+def sections(*parts: str) -> str:
+    """The parts that are not empty, with blank lines between them."""
+    return printable("\n\n".join(part for part in parts if part))
+
+
+def percent(fraction: float) -> str:
+    """0.705 as 70.5%."""
+    return f"{100 * fraction:.1f}%"
+
+
+def rate(mbps: float) -> str:
+    """Mbit/s in the unit that suits them."""
+    for size, unit in ((1e6, "Tbit/s"), (1e3, "Gbit/s")):
+        if abs(mbps) >= size:
+            return f"{mbps / size:.4g} {unit}"
+    return f"{mbps:.4g} Mbit/s"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 link', '2 links'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def way(direction: Direction) -> str:
+    """A direction as 'L1 A > B'."""
+    return f"{direction.link.name} {direction.source} > {direction.target}"

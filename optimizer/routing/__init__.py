@@ -1,0 +1,6 @@
+"""Exact per-hop ECMP loads under failures: the compiled kernels and their Python face."""
+
+from .routing import Loads, Routing
+from .state import Ambiguity, NextHop, Path, State
+
+__all__ = ["Ambiguity", "Loads", "NextHop", "Path", "Routing", "State"]

@@ -1,0 +1,116 @@
+"""Compiling kernels with Numba, and keeping the result where it is safe to reuse.
+
+Numba's own cache notices edits only to the file that defines a function, although the compiled
+code contains its callees from other files. Here each module's cache folder is named after a hash
+of its source and of all the package's modules that it takes kernels or array layouts from.
+"""
+
+import hashlib
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+log = logging.getLogger(__name__)
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for use in kernels. An unsigned index spares Numba a check for negative values; `i64`
+# keeps it from compiling a callee once more for a constant or for another width of integer.
+u32 = cast(Callable[[int], int], np.uint32)
+i64 = cast(Callable[[int], int], np.int64)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that runs without the interpreter lock."""
+    return _compile(function)
+
+
+def hot_kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, so that arrays need no reference counting."""
+    return _compile(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a step of a hot kernel into its callers. Python cannot call it."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = _cache_folder(function.__module__)
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled = numba.njit(
+            function,
+            cache=folder is not None,
+            nogil=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            **options,
+        )
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
+    found[module] = Path(sys.modules[module].__file__ or "").read_bytes()
+    for value in list(vars(sys.modules[module]).values()):
+        if hasattr(value, "py_func") or hasattr(value, "_fields") or value is kernel:
+            origin = value.__module__
+            if origin.split(".")[0] == module.split(".")[0] and origin not in found:
+                _sources(origin, found)
+    return found
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("IGPTUNE_CACHE"):
+        yield Path(chosen)
+    yield Path(__file__).parent / "__pycache__"
+    if home := os.environ.get("XDG_CACHE_HOME"):
+        yield Path(home, "igptune")
+    elif home := os.environ.get("HOME"):
+        yield Path(home, ".cache", "igptune")
+
+
+@cache
+def _cache_folder(module: str) -> Path | None:
+    sources = _sources(module, {})
+    digest = hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()
+    for root in _cache_roots():
+        folder = root / "kernels" / digest[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            return folder
+    return None
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says once that a pause is compilation."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__
+        if not self.said and module.startswith("igptune."):
+            self.said = True
+            if _cache_folder(module):
+                log.info("Compiling for this machine. This happens once and can take a minute.")
+            else:
+                log.warning("compiling on every run: set IGPTUNE_CACHE to a folder you can write")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing more to say."""
+
+
+event.register("numba:compile", _Notice())

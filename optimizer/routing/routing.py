@@ -1,0 +1,145 @@
+"""A network with a plan in place, and where its traffic goes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import NORMAL, Floats, Ints, Network, Plan, Scenario
+from .failures import fail, try_failures
+from .flows import carry
+from .layout import Tables, new_scratch, new_tables
+from .repair import converge, keep
+from .state import State
+from .topology import Topology
+
+# Loads below this fraction of the highest are what rounding leaves where flows cancel.
+_ROUNDING = 1e-12
+# Scenarios in one call of the kernel, times routers squared: about a second, so Ctrl-C is heard.
+_BATCH = 200_000_000
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Mbit/s by scenario and direction, and the traffic that each scenario cuts off."""
+
+    load: Floats
+    lost: Floats
+
+
+def capacities(network: Network, scenarios: Sequence[Scenario]) -> Floats:
+    """Capacity by scenario and direction, read-only. A failed link keeps its capacity."""
+    normal = np.array([direction.capacity for direction in network.directions], np.float64)
+    table = np.broadcast_to(normal, (len(scenarios), len(normal)))
+    degraded = [(row, s.degraded) for row, s in enumerate(scenarios) if s.degraded is not None]
+    if degraded:
+        table = table.copy()
+        for row, link in degraded:
+            table[row, 2 * link : 2 * link + 2] *= 1 - 1 / network.links[link].members
+    return table
+
+
+class Routing:
+    """Per-hop ECMP over a network's links and a plan's TE links, with the plan's LSPs on top.
+
+    One thread at a time may use a Routing and its states. A `topology` made for the same network
+    and TE links can be passed to save building it again.
+    """
+
+    def __init__(
+        self, network: Network, plan: Plan | None = None, topology: Topology | None = None
+    ) -> None:
+        self.network = network
+        self.plan = plan or Plan()
+        self.topology = topology or Topology(network, self.plan.te_links)
+        graph = self.topology.graph
+        self._normal, self._spare = new_tables(graph, 1), new_tables(graph, 1)
+        self._work = new_scratch(graph)
+        metrics = self.plan.metrics_in(network) + [te.metric for te in self.plan.te_links]
+        self._normal.weight[0] = self.topology.weights(metrics)
+        converge(graph, self._normal, self._work, 0)
+        self._rules = self.topology.tie_rules()
+        self._scenarios: Sequence[Scenario] = ()
+        self._doubts = np.empty(0, np.int64)
+
+    def capacities(self, scenarios: Sequence[Scenario]) -> Floats:
+        """Capacity by scenario and direction, read-only. A failed link keeps its capacity."""
+        return capacities(self.network, scenarios)
+
+    def utilization(self, scenarios: Sequence[Scenario], matrix: Floats) -> Floats:
+        """Load over capacity by scenario and direction."""
+        return self.loads(scenarios, matrix).load / self.capacities(scenarios)
+
+    def loads(self, scenarios: Sequence[Scenario], matrix: Floats) -> Loads:
+        """The loads that one traffic matrix causes in each scenario."""
+        index, graph = self.network.router_index, self.topology.graph
+        on_igp = np.array(matrix, np.float64, order="C")
+        rates = [lsp.share * matrix[index[lsp.source], index[lsp.target]] for lsp in self.plan.lsps]
+        for lsp, rate in zip(self.plan.lsps, rates, strict=True):
+            on_igp[index[lsp.source], index[lsp.target]] -= rate
+        np.fill_diagonal(on_igp, 0)
+        carry(graph, self._normal, self._work, 0, on_igp)
+        load = np.empty((len(scenarios), len(self.network.directions)))
+        lost = np.empty(len(scenarios))
+        self._doubts = np.empty(len(scenarios), np.int64)
+        self._scenarios = scenarios
+        step = max(_BATCH // len(index) ** 2, 1)
+        for first in range(0, len(scenarios), step):
+            part = slice(first, first + step)
+            failures = self.topology.failures(scenarios[part])
+            results = load[part], lost[part], self._doubts[part]
+            try_failures(
+                graph, self._normal, self._spare, self._work, failures, self._rules, *results
+            )
+        if self.plan.lsps:
+            self._add_lsps(scenarios, rates, Loads(load, lost))
+        noise = _ROUNDING * max(self._normal.flow.max(), max(rates, default=0))
+        load[load < noise] = 0
+        lost[lost < noise] = 0
+        return Loads(load, lost)
+
+    def _add_lsps(self, scenarios: Sequence[Scenario], rates: list[float], loads: Loads) -> None:
+        """Add every LSP as it runs with no failure, then correct those that a scenario hits."""
+        lsps, normal = self.plan.lsps, self.state()
+
+        def outcome(state: State, number: int) -> tuple[Floats, float]:
+            lsp, rate = lsps[number], rates[number]
+            if (flow := state.lsp_flow(lsp.source, lsp.links)) is not None:
+                return rate * flow, 0
+            flow = state.unit_flow(lsp.source, lsp.target)
+            return rate * flow, 0 if flow.any() else rate
+
+        usual = [outcome(normal, number) for number in range(len(lsps))]
+        over_link, rerouted = defaultdict(set), set()
+        for number, lsp in enumerate(lsps):
+            for link in map(self.network.link_index.__getitem__, lsp.links):
+                over_link[link].add(number)
+                if self.network.links[link].status == "down":
+                    rerouted.add(number)
+        loads.load[:] += sum(flow for flow, _ in usual)
+        loads.lost[:] += sum(lost for _, lost in usual)
+        for row, scenario in enumerate(scenarios):
+            if hit := rerouted.union(*(over_link[link] for link in scenario.links)):
+                state = self.state(scenario)
+                for number in sorted(hit):
+                    flow, lost = outcome(state, number)
+                    loads.load[row] += flow - usual[number][0]
+                    loads.lost[row] += lost - usual[number][1]
+
+    def state(self, scenario: Scenario = NORMAL) -> State:
+        """The converged routes in one scenario."""
+        tables = self._normal
+        if scenario.links:
+            tables = Tables(*(array.copy() for array in tables))  # type: ignore[arg-type]
+            fail(self.topology.graph, tables, self._work, 0, self.topology.failures([scenario]), 0)
+            keep(self._work)
+        return State(self.topology, scenario, self.plan.lsps, tables, self._work)
+
+    def doubts(self, scenarios: Sequence[Scenario]) -> Ints:
+        """For each scenario, a count that is 0 exactly when it has no `State.ambiguities`."""
+        if not len(self._rules.routers):
+            return np.zeros(len(scenarios), np.int64)
+        if scenarios is not self._scenarios:
+            self.loads(scenarios, self.network.traffic.rates[0])
+        return self._doubts

@@ -1,0 +1,241 @@
+"""The converged IGP in one scenario, in the operator's terms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..model import Direction, Floats, Lsp, Scenario
+from .layout import FAR, Scratch, Tables
+from .topology import Edge, Topology
+from .walks import all_delays, mark_doubts, pair_fractions, send_unit
+
+_NO_SHARE = 1e-9
+
+
+@dataclass(frozen=True, order=True)
+class NextHop:
+    """A neighbour, and the link or TE link that leads there."""
+
+    router: str
+    via: str
+    tunnel: bool = False
+
+
+@dataclass(frozen=True)
+class Path:
+    """One way that a pair's traffic takes. `via` names each hop's link or TE link."""
+
+    routers: tuple[str, ...]
+    via: tuple[str, ...]
+    directions: tuple[int, ...]
+    share: float
+    delay_ms: float
+    lsp: str | None = None
+
+
+@dataclass(frozen=True)
+class Ambiguity:
+    """A tie that a real router may not split as the model does."""
+
+    router: str
+    target: str
+    reason: str
+
+
+class State:
+    """Routes in one scenario. Get one from `Routing.state`."""
+
+    def __init__(
+        self,
+        topology: Topology,
+        scenario: Scenario,
+        lsps: Sequence[Lsp],
+        tables: Tables,
+        work: Scratch,
+    ) -> None:
+        self.network = topology.network
+        self.scenario = scenario
+        self._topology = topology
+        self._lsps = lsps
+        self._tables = tables
+        self._arrays = topology.graph, tables, work
+        self._index = self.network.router_index
+
+    @cached_property
+    def distance(self) -> Floats:
+        """The IGP distance by source and target; inf where the target is cut off."""
+        table = self._tables.distance[:, : len(self._index)].T
+        distance = np.where(table < FAR, table, np.inf)
+        np.fill_diagonal(distance, 0)
+        return distance
+
+    def _reaches(self, source: str, target: str) -> bool:
+        return bool(self._tables.distance[self._index[target], self._index[source]] < FAR)
+
+    def _edges(self, node: int, target: int) -> list[Edge]:
+        first, last = self._topology.graph.out_start[node : node + 2].tolist()
+        used = np.flatnonzero(self._tables.used[target, first:last]) if node != target else ()
+        return [self._topology.edges[first + at] for at in used]
+
+    def next_hops(self, router: str, target: str) -> tuple[NextHop, ...]:
+        """Where `router` sends traffic for `target`, in equal parts."""
+        physical = len(self.network.directions)
+        return tuple(
+            NextHop(self.network.routers[edge.head].name, edge.via, edge.reads >= physical)
+            for edge in self._edges(self._index[router], self._index[target])
+        )
+
+    def unit_flow(self, source: str, target: str) -> Floats:
+        """The fraction on each direction of what the IGP carries from `source` to `target`."""
+        load = np.zeros(len(self.network.directions))
+        if source != target and self._reaches(source, target):
+            send_unit(*self._arrays, self._index[source], self._index[target], load)
+        return load
+
+    def _lsp_hops(self, source: str, links: Sequence[str]) -> list[list[Direction]] | None:
+        """An LSP's hops from router to router, or None if it is down."""
+        hops: list[list[Direction]] = []
+        for direction in self.network.walk(source, links):
+            if direction.source in self._index:
+                hops.append([])
+            hops[-1].append(direction)
+        cut = any(self._broken(h) and not self._reaches(h[0].source, h[-1].target) for h in hops)
+        return None if cut else hops
+
+    def _broken(self, hop: list[Direction]) -> bool:
+        return any(d.index // 2 in self.scenario.links or d.link.status == "down" for d in hop)
+
+    def lsp_flow(self, source: str, links: Sequence[str]) -> Floats | None:
+        """The fraction on each direction of what enters an LSP; None if the LSP is down.
+
+        Each failed link is bypassed over the IGP, from its near end to its far end.
+        """
+        hops = self._lsp_hops(source, links)
+        if hops is None:
+            return None
+        load = np.zeros(len(self.network.directions))
+        for hop in hops:
+            if self._broken(hop):
+                load += self.unit_flow(hop[0].source, hop[-1].target)
+            else:
+                load[[direction.index for direction in hop]] += 1
+        return load
+
+    def fractions(self) -> Any:
+        """A SciPy CSR array by direction and pair (source * routers + target), with LSPs."""
+        from scipy.sparse import coo_array
+
+        routers, directions = len(self._index), len(self.network.directions)
+        span = np.zeros((self._tables.distance.shape[1], 2), np.int64)
+        size, count = 8 * routers * routers + directions, -1
+        while count < 0:
+            size *= 2
+            rows, pairs, parts = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
+            slot = np.full(directions, -1)
+            count = pair_fractions(*self._arrays, span, slot, rows, pairs, parts)
+        entries: list[tuple[Any, Any, Any]] = [(parts[:count], rows[:count], pairs[:count])]
+        for lsp in self._lsps:
+            if (flow := self.lsp_flow(lsp.source, lsp.links)) is not None:
+                moved = lsp.share * (flow - self.unit_flow(lsp.source, lsp.target))
+                (where,) = np.nonzero(moved)
+                pair = self._index[lsp.source] * routers + self._index[lsp.target]
+                entries.append((moved[where], where, np.full(len(where), pair)))
+        parts, rows, pairs = map(np.concatenate, zip(*entries, strict=True))
+        table = coo_array((parts, (rows, pairs)), shape=(directions, routers * routers)).tocsr()
+        if self._lsps:
+            table.data[table.data < _NO_SHARE] = 0
+            table.eliminate_zeros()
+        return table
+
+    def _live_lsps(self) -> Iterator[tuple[Lsp, list[list[Direction]]]]:
+        for lsp in self._lsps:
+            if lsp.share > 0 and (hops := self._lsp_hops(lsp.source, lsp.links)) is not None:
+                yield lsp, hops
+
+    def delays(self) -> tuple[Floats, Floats]:
+        """The expected and the longest delay in ms by source and target; NaN where cut off."""
+        mean, longest = np.empty((2, *self._tables.distance.shape))
+        all_delays(*self._arrays, self._topology.delays(), mean, longest)
+        mean, longest = (table[:, : len(self._index)].T.copy() for table in (mean, longest))
+        np.fill_diagonal(mean, 0)
+        np.fill_diagonal(longest, 0)
+        steered: dict[tuple[int, int], list[tuple[float, float, float]]] = {}
+        for lsp, hops in self._live_lsps():
+            total = np.zeros(2)
+            for hop in hops:
+                ends = self._index[hop[0].source], self._index[hop[-1].target]
+                direct = sum(direction.link.delay_ms or 0 for direction in hop)
+                total += (mean[ends], longest[ends]) if self._broken(hop) else direct
+            pair = self._index[lsp.source], self._index[lsp.target]
+            steered.setdefault(pair, []).append((lsp.share, total[0], total[1]))
+        for pair, parts in steered.items():
+            if (left := 1 - sum(part[0] for part in parts)) > _NO_SHARE:
+                parts.append((left, mean[pair], longest[pair]))
+            mean[pair] = sum(share * expected for share, expected, _ in parts)
+            longest[pair] = max(part[2] for part in parts)
+        return mean, longest
+
+    def _ways(self, legs: list[Edge | tuple[int, int]]) -> Iterator[tuple[list[Edge], float]]:
+        """Every way along legs that are either one edge or the IGP between two routers."""
+        stack: list[tuple[list[Edge | tuple[int, int]], list[Edge], float]] = [(legs, [], 1.0)]
+        while stack:
+            ahead, taken, share = stack.pop()
+            if not ahead:
+                yield taken, share
+            elif isinstance(leg := ahead[0], Edge):
+                stack.append((ahead[1:], [*taken, leg], share))
+            elif leg[0] == leg[1]:
+                stack.append((ahead[1:], taken, share))
+            else:
+                edges = self._edges(*leg)
+                for edge in reversed(edges):
+                    stack.append(
+                        ([edge, (edge.head, leg[1]), *ahead[1:]], taken, share / len(edges))
+                    )
+
+    def paths(self, source: str, target: str, limit: int = 1000) -> list[Path]:
+        """The paths of a pair's traffic, largest share first; at most `limit` of them."""
+        plans: list[tuple[str | None, float, list[Edge | tuple[int, int]]]] = []
+        for lsp, hops in self._live_lsps():
+            if (lsp.source, lsp.target) == (source, target):
+                legs: list[Edge | tuple[int, int]] = []
+                for hop in hops:
+                    ends = self._index[hop[0].source], self._index[hop[-1].target]
+                    edge = Edge(*ends, hop[0].index, tuple(d.index for d in hop), hop[0].link.name)
+                    legs.append(ends if self._broken(hop) else edge)
+                plans.append((lsp.name, lsp.share, legs))
+        if (left := 1 - sum(plan[1] for plan in plans)) > _NO_SHARE:
+            plans.append((None, left, [(self._index[source], self._index[target])]))
+        paths = []
+        for name, portion, legs in plans:
+            for edges, share in islice(self._ways(legs), limit):
+                directions = tuple(d for edge in edges for d in edge.carries)
+                routers = (source, *(self.network.routers[edge.head].name for edge in edges))
+                delay = sum(self.network.links[d // 2].delay_ms or 0.0 for d in directions)
+                via = tuple(edge.via for edge in edges)
+                paths.append(Path(routers, via, directions, portion * share, delay, name))
+        return sorted(paths, key=lambda path: -path.share)[:limit]
+
+    def ambiguities(self) -> list[Ambiguity]:
+        """Ties wider than a router's ECMP, and ties of a tunnel with a physical hop on platforms
+        that are not known to split them."""
+        rules = self._topology.tie_rules()
+        doubtful = np.zeros((len(rules.routers), len(self._index)), np.bool_)
+        if doubtful.size:
+            mark_doubts(self._topology.graph, self._tables, rules, doubtful)
+        found = []
+        for rule, target in np.argwhere(doubtful):
+            router = self.network.routers[rules.routers[rule]]
+            hops, width = self._tables.hops[target, rules.routers[rule]], rules.width[rule]
+            reason = (
+                f"{hops} equal-cost next hops, but an ECMP width of {width}"
+                if hops > width
+                else f"a TE link ties with a physical hop, which {router.capabilities.title} "
+                "is not known to split"
+            )
+            found.append(Ambiguity(router.name, self.network.routers[target].name, reason))
+        return found

@@ -1,0 +1,132 @@
+"""From a network and its TE links to the one graph that every kernel routes on."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Floats, Network, Scenario, TeLink
+from .layout import Graph, Lists, Longs, pack
+from .walks import TieRules
+
+
+class Edge(NamedTuple):
+    """An IGP edge between two routers.
+
+    It `reads` one metric: a direction's, then one for each TE link, then the idle one of the
+    reverse tunnels. It loads the directions that it `carries`.
+    """
+
+    tail: int
+    head: int
+    reads: int
+    carries: tuple[int, ...]
+    via: str
+
+
+def _physical_edges(network: Network) -> list[Edge]:
+    """A link is an edge each way. A LAN is a mesh whose edges read their interface's metric."""
+    index = network.router_index
+    live = [d for d in network.directions if d.link.status != "down"]
+    exits = defaultdict(list)
+    for direction in live:
+        if direction.source not in index:
+            exits[direction.source].append(direction)
+    edges = []
+    for first in live:
+        if first.source not in index:
+            continue
+        paths = [[first]] if first.target in index else [[first, d] for d in exits[first.target]]
+        for path in paths:
+            if path[-1].target != first.source:
+                ends = index[first.source], index[path[-1].target]
+                edges.append(
+                    Edge(*ends, first.index, tuple(d.index for d in path), first.link.name)
+                )
+    return edges
+
+
+def _tunnel_edges(network: Network, te_links: Sequence[TeLink], reverse: bool) -> list[Edge]:
+    edges = []
+    first = len(network.directions)
+    for number, tunnel in enumerate(te_links):
+        path = network.walk(tunnel.source, tunnel.links)
+        if all(direction.link.status != "down" for direction in path):
+            tail, head = network.router_index[tunnel.source], network.router_index[tunnel.target]
+            edges.append(
+                Edge(tail, head, first + number, tuple(d.index for d in path), tunnel.name)
+            )
+            if reverse:
+                back = tuple(d.index ^ 1 for d in reversed(path))
+                edges.append(Edge(head, tail, first + len(te_links), back, tunnel.name))
+    return edges
+
+
+class Topology:
+    """The IGP edges of a network with some TE links, whatever their metrics.
+
+    `tunnel_ties` takes it on trust that every router splits between a tunnel and a physical hop.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        te_links: Sequence[TeLink] = (),
+        reverse_tunnels: bool = True,
+        tunnel_ties: bool = False,
+    ) -> None:
+        self.network = network
+        self.te_links = tuple(te_links)
+        self.tunnel_ties = tunnel_ties
+        edges = _physical_edges(network) + _tunnel_edges(network, te_links, reverse_tunnels)
+        self.edges = sorted(edges, key=lambda edge: edge.tail)
+        self.reads = np.array([edge.reads for edge in self.edges], np.intp)
+        self.is_tunnel = self.reads >= len(network.directions)
+        self.graph = self._graph()
+        self._over_link: list[list[int]] = [[] for _ in network.links]
+        for number, edge in enumerate(self.edges):
+            for direction in edge.carries:
+                self._over_link[direction // 2].append(number)
+
+    def _graph(self) -> Graph:
+        overloaded = np.array([router.overload for router in self.network.routers], np.bool_)
+        nodes = len(overloaded) + int(overloaded.sum())
+        sink = np.arange(len(overloaded), dtype=np.uint32)
+        sink[overloaded] = np.arange(len(overloaded), nodes)
+        tail = np.array([edge.tail for edge in self.edges], np.uint32)
+        head = sink[[edge.head for edge in self.edges]]
+        incoming = np.argsort(head, kind="stable").astype(np.uint32)
+        out_start, in_start = (
+            np.searchsorted(ends, np.arange(nodes + 1)).astype(np.uint32)
+            for ends in (tail, head[incoming])
+        )
+        carries = pack(edge.carries for edge in self.edges)
+        return Graph(tail, head, out_start, in_start, incoming, tail[incoming], sink, carries)
+
+    def weights(self, metrics: Sequence[int] | Longs) -> Longs:
+        """Each edge's weight, given the metrics of the directions and then of the TE links."""
+        return np.append(metrics, self.network.igp.max_metric).astype(np.int64)[self.reads]
+
+    def failures(self, scenarios: Sequence[Scenario]) -> Lists:
+        """The edges that each scenario removes."""
+        return pack([e for link in s.links for e in self._over_link[link]] for s in scenarios)
+
+    def delays(self) -> Floats:
+        """Each edge's delay. A link without one counts as 0."""
+        links = self.network.links
+        return np.array([sum(links[d // 2].delay_ms or 0.0 for d in e.carries) for e in self.edges])
+
+    def tie_rules(self) -> TieRules:
+        """The routers with more edges than their ECMP width, or with tunnels that must not tie."""
+        degree = np.diff(self.graph.out_start)
+        head_ends = set(self.graph.tail[self.is_tunnel].tolist())
+        rules = []
+        for node, router in enumerate(self.network.routers):
+            width = router.ecmp_width or router.capabilities.ecmp_width
+            mixes = self.tunnel_ties or router.capabilities.mixes_tunnels or node not in head_ends
+            if degree[node] > width or not mixes:
+                rules.append((node, width, mixes))
+        routers, widths, mixing = np.array(rules, np.uint32).reshape(-1, 3).T.copy()
+        wanted = np.asarray(self.network.traffic.pairs.any(axis=0))
+        return TieRules(routers, widths, mixing.astype(np.bool_), self.is_tunnel, wanted)

@@ -1,0 +1,97 @@
+"""The routing model written plainly with networkx, to check the kernels against.
+
+A LAN is a pseudonode here, as in a link-state database, and everything is recomputed each time.
+"""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+
+from igptune.model import NORMAL, Plan
+
+
+class Reference:
+    def __init__(self, network, plan=None, scenario=NORMAL):
+        self.network, self.plan = network, plan or Plan()
+        self.dead = {network.links[i].name for i in scenario.links}
+        self.dead |= {link.name for link in network.links if link.status == "down"}
+        self.graph = nx.MultiDiGraph()
+        self.graph.add_nodes_from(network.router_index)
+        for d, metric in zip(network.directions, self.plan.metrics_in(network), strict=True):
+            if d.link.name not in self.dead:
+                self.graph.add_edge(d.source, d.target, weight=metric, loads=[d.index])
+        for te in self.plan.te_links:
+            if not self.dead.intersection(te.links):
+                there = [d.index for d in network.walk(te.source, te.links)]
+                back = [d.index for d in network.walk(te.target, te.links[::-1])]
+                self.graph.add_edge(te.source, te.target, weight=te.metric, loads=there)
+                self.graph.add_edge(te.target, te.source, weight=network.igp.max_metric, loads=back)
+
+    def igp_paths(self, source, target):
+        """Each shortest path as (share, directions), split evenly at every router."""
+        barred = {r.name for r in self.network.routers if r.overload} - {source, target}
+        graph = self.graph.subgraph(set(self.graph) - barred).copy()
+        distance = dict(nx.shortest_path_length(graph, target=target, weight="weight"))
+
+        def hops(node):
+            for _, head, edge in graph.out_edges(node, data=True):
+                if edge["weight"] + distance.get(head, np.inf) == distance[node]:
+                    if head in self.network.router_index:
+                        yield head, edge["loads"]
+                    else:
+                        yield from ((far, edge["loads"] + loads) for far, loads in hops(head))
+
+        def walk(node):
+            if node == target:
+                return [(1.0, [])]
+            ahead = list(hops(node))
+            return [(s / len(ahead), loads + rest) for n, loads in ahead for s, rest in walk(n)]
+
+        return walk(source) if source in distance else []
+
+    def lsp_paths(self, lsp):
+        paths, hop = [(1.0, [])], []
+        for direction in self.network.walk(lsp.source, lsp.links):
+            hop.append(direction)
+            if direction.target in self.network.router_index:
+                ways = [(1.0, [d.index for d in hop])]
+                if any(d.link.name in self.dead for d in hop):
+                    ways = self.igp_paths(hop[0].source, direction.target)
+                paths, hop = [(a * b, p + q) for a, p in paths for b, q in ways], []
+        return paths
+
+    def paths(self, source, target):
+        paths, left = [], 1.0
+        for lsp in self.plan.lsps:
+            if (lsp.source, lsp.target) == (source, target) and (ways := self.lsp_paths(lsp)):
+                paths += [(share * lsp.share, path) for share, path in ways]
+                left -= lsp.share
+        if left > 1e-9:
+            paths += [(share * left, path) for share, path in self.igp_paths(source, target)]
+        return paths
+
+    def loads(self, matrix):
+        load, lost = np.zeros(len(self.network.directions)), 0.0
+        names = list(self.network.router_index)
+        for (source, target), rate in np.ndenumerate(matrix):
+            if rate:
+                paths = self.paths(names[source], names[target])
+                lost += rate * (1 - sum(share for share, _ in paths))
+                for share, path in paths:
+                    for direction, times in Counter(path).items():
+                        load[direction] += rate * share * times
+        return load, lost
+
+
+def peaks(network, plan, scenarios):
+    """The highest utilization in each scenario, over all periods."""
+    found = []
+    for scenario in scenarios:
+        capacity = np.array([d.capacity for d in network.directions])
+        if scenario.degraded is not None:
+            members = network.links[scenario.degraded].members
+            capacity[2 * scenario.degraded : 2 * scenario.degraded + 2] *= (members - 1) / members
+        model = Reference(network, plan, scenario)
+        found.append(max((model.loads(m)[0] / capacity).max() for m in network.traffic.rates))
+    return np.array(found)

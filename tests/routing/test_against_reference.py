@@ -1,0 +1,126 @@
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from igptune.model import Lan, Link, Lsp, Plan, TeLink, scenarios_for
+from igptune.routing import Routing, routing
+from igptune.routing.flows import carry
+from igptune.routing.layout import new_scratch, new_tables
+from igptune.routing.repair import converge, keep, set_weight, undo
+from igptune.routing.topology import Topology
+from tests.networks import random_network
+from tests.reference import Reference
+
+
+def awkward_network(seed):
+    """With the overload bit, a LAN, SRLGs, and links that are drained or down."""
+    rng = random.Random(seed)
+    network = random_network(seed, size=6, extra=4, top_metric=3, overload=0.15)
+    links = list(network.links)
+    for router in rng.sample(network.routers, 3):
+        links.append(Link(f"to-{router.name}", router.name, "lan", 100, 100, rng.randint(1, 3), 0))
+    statuses = ["up"] * 10 + ["down", "drained"]
+    links = [replace(k, srlgs=(rng.choice("xyzw"),), status=rng.choice(statuses)) for k in links]
+    return replace(network, links=tuple(links), lans=(Lan("lan"),))
+
+
+def random_path(network, rng):
+    while True:
+        nodes, links = [rng.choice(network.routers).name], []
+        for _ in range(rng.randint(2, 3)):
+            ways = [d for d in network.directions if d.source == nodes[-1]]
+            if ways := [d for d in ways if d.target not in nodes]:
+                way = rng.choice(ways)
+                nodes.append(way.target)
+                links.append(way.link.name)
+        if links and nodes[-1] in network.router_index:
+            return nodes[0], nodes[-1], tuple(links)
+
+
+def tunnel_plan(network, seed):
+    rng = random.Random(seed)
+    te_links = [TeLink(f"te{i}", *random_path(network, rng), rng.randint(1, 4)) for i in range(3)]
+    paths = {path[:2]: path for path in (random_path(network, rng) for _ in range(4))}
+    lsps = [Lsp(f"lsp{i}", *path, rng.choice([0.3, 1])) for i, path in enumerate(paths.values())]
+    return Plan(te_links=tuple(te_links), lsps=tuple(lsps))
+
+
+def check_loads(network, plan):
+    scenarios = scenarios_for(network, "links,routers,srlgs")
+    matrix = network.traffic.nominal
+    loads = Routing(network, plan).loads(scenarios, matrix)
+    for row, scenario in enumerate(scenarios):
+        load, lost = Reference(network, plan, scenario).loads(matrix)
+        assert loads.load[row] == pytest.approx(load, abs=1e-9), scenario
+        assert loads.lost[row] == pytest.approx(lost, abs=1e-9), scenario
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_loads_on_plain_networks(seed):
+    check_loads(random_network(seed, overload=0.1), None)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_loads_with_lans_drains_and_tunnels(seed):
+    network = awkward_network(seed)
+    check_loads(network, tunnel_plan(network, seed))
+
+
+def test_loads_when_a_failure_overflows_the_journal(monkeypatch):
+    monkeypatch.setattr(routing, "new_scratch", lambda graph: new_scratch(graph, journal=0))
+    check_loads(random_network(1), None)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fractions_paths_and_delays(seed):
+    network = awkward_network(seed)
+    plan, names = tunnel_plan(network, seed), list(network.router_index)
+    delay = np.array([d.link.delay_ms or 0 for d in network.directions])
+    for scenario in scenarios_for(network)[:6]:
+        state = Routing(network, plan).state(scenario)
+        reference = Reference(network, plan, scenario)
+        matrix = network.traffic.nominal
+        assert state.fractions() @ matrix.ravel() == pytest.approx(reference.loads(matrix)[0])
+        mean, longest = state.delays()
+        for source, target in np.argwhere(matrix):
+            expected = reference.paths(names[source], names[target])
+            found = state.paths(names[source], names[target])
+            assert sorted((round(p.share, 9), list(p.directions)) for p in found) == sorted(
+                (round(share, 9), path) for share, path in expected
+            )
+            if sum(share for share, _ in expected) > 0.999:
+                assert mean[source, target] == pytest.approx(
+                    sum(share * delay[path].sum() for share, path in expected)
+                )
+                assert longest[source, target] == max(delay[path].sum() for _, path in expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_long_run_of_repairs_and_undos_matches_starting_afresh(seed):
+    rng = random.Random(seed)
+    network = random_network(seed, size=14, extra=14, overload=0.1)
+    graph, matrix = Topology(network).graph, network.traffic.nominal
+    repaired, fresh, work = new_tables(graph, 1), new_tables(graph, 1), new_scratch(graph)
+
+    def route(tables, weight):
+        tables.weight[:] = weight
+        converge(graph, tables, work, 0)
+        carry(graph, tables, work, 0, matrix)
+
+    route(repaired, 2)
+    for _ in range(200):
+        weight, flow = repaired.weight.copy(), repaired.flow.copy()
+        for _ in range(rng.randint(1, 3)):
+            edge = rng.randrange(len(graph.tail))
+            assert set_weight(graph, repaired, work, 0, edge, rng.randint(1, 6))
+        if rng.random() < 0.5:
+            undo(graph, repaired, work)
+            repaired.weight[:], repaired.flow[:] = weight, flow
+        keep(work)
+        route(fresh, repaired.weight)
+        assert np.array_equal(repaired.distance, fresh.distance)
+        assert np.array_equal(repaired.used, fresh.used)
+        assert np.array_equal(repaired.hops, fresh.hops)
+        assert repaired.flow == pytest.approx(fresh.flow, abs=1e-8)

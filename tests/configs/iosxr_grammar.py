@@ -1,0 +1,91 @@
+"""The IOS-XR statements that igptune may write, by submode, with their ranges.
+
+No checker of IOS-XR text can be installed. This table was reviewed by a model against Cisco's
+YANG models (um-*-cfg, release 24.4.2) and command references, not against a device.
+`<a-b>` is a number in that range. A statement that opens a submode names it.
+"""
+
+import re
+
+MODES = {
+    "": {
+        "hostname WORD": None,
+        "interface PORT": "interface",
+        "router ospf WORD": "ospf",
+        "router isis WORD": "isis",
+    },
+    "interface": {
+        "description TEXT": None,
+        "encapsulation dot1q <1-4094>": None,
+        "ipv4 address IP IP": None,
+        "shutdown": None,
+    },
+    "ospf": {
+        "area IP": "ospf-ar",
+        "area <0-4294967295>": "ospf-ar",
+        "max-metric router-lsa": None,
+        "maximum paths <1-64>": None,
+        "router-id IP": None,
+    },
+    "ospf-ar": {"interface PORT": "ospf-ar-if"},
+    "ospf-ar-if": {"cost <1-65535>": None, "network point-to-point": None, "passive enable": None},
+    "isis": {
+        "address-family ipv4 unicast": "isis-af",
+        "interface PORT": "isis-if",
+        "is-type level-1|level-2-only": None,
+        "net NET": None,
+        "set-overload-bit": None,
+    },
+    "isis-af": {"maximum-paths <1-64>": None, "metric-style narrow|wide": None},
+    "isis-if": {
+        "address-family ipv4 unicast": "isis-if-af",
+        "passive": None,
+        "point-to-point": None,
+    },
+    "isis-if-af": {"metric <1-16777214>": None, "metric <1-16777214> level 1|2": None},
+}
+_WORDS = {
+    "WORD": r"[\w.-]+",
+    "TEXT": r"[ -~]+",
+    "IP": r"\d+\.\d+\.\d+\.\d+",
+    "PORT": r"[A-Za-z-]+\d+(/\d+)*(\.\d+)?",
+    "NET": r"\d\d(\.\d{4}){4}\.00",
+}
+
+
+def _matches(statement, line):
+    pattern = statement.split()
+    words = line.split(maxsplit=len(pattern) - 1)
+    for expected, word in zip(pattern, words, strict=False):
+        if limits := re.fullmatch(r"<(\d+)-(\d+)>", expected):
+            if not (word.isdigit() and int(limits[1]) <= int(word) <= int(limits[2])):
+                return False
+        elif not re.fullmatch(_WORDS.get(expected, expected), word):
+            return False
+    return len(words) == len(pattern)
+
+
+class XrParser:
+    """Follows submodes as the CLI does, but never falls back to an outer one."""
+
+    def __init__(self):
+        self.path = []
+        self.modes = []
+
+    def read(self, line):
+        """Take one line, and say whether it is valid where it stands."""
+        line = line.strip()
+        if line.startswith("!"):
+            return True
+        if line in ("exit", "root"):
+            inside = bool(self.path)
+            keep = len(self.path) - 1 if line == "exit" else 0
+            del self.path[keep:], self.modes[keep:]
+            return inside
+        for statement, submode in MODES[self.modes[-1] if self.modes else ""].items():
+            if _matches(statement, line.removeprefix("no ")):
+                if submode and not line.startswith("no "):
+                    self.path.append(line)
+                    self.modes.append(submode)
+                return True
+        return False

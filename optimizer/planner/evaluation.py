@@ -1,0 +1,154 @@
+"""What a network does with its traffic under a plan, in every scenario."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
+from ..model.checks import check_network, check_plan
+from ..model.costs import objective_values
+from ..routing import Routing
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """Loads in Mbit/s by scenario and direction. The first scenario has no failure.
+
+    With several matrices or uncertain traffic, each load is the highest that any of them causes.
+    """
+
+    routing: Routing
+    scenarios: tuple[Scenario, ...]
+    load: Floats
+    lost: Floats
+
+    @property
+    def network(self) -> Network:
+        """The network, with the traffic that was evaluated."""
+        return self.routing.network
+
+    @property
+    def plan(self) -> Plan:
+        """The plan that was in place."""
+        return self.routing.plan
+
+    @cached_property
+    def utilization(self) -> Floats:
+        """Load as a fraction of capacity, by scenario and direction."""
+        return self.load / self.routing.capacities(self.scenarios)
+
+    @cached_property
+    def peaks(self) -> Floats:
+        """The highest utilization in each scenario."""
+        return np.asarray(self.utilization.max(axis=1))
+
+    @property
+    def max_utilization(self) -> float:
+        """The highest utilization with no failure."""
+        return float(self.peaks[0])
+
+    @property
+    def worst_utilization(self) -> float:
+        """The highest utilization in any scenario."""
+        return float(self.peaks.max())
+
+    @cached_property
+    def ranking(self) -> list[int]:
+        """Positions in `scenarios`, worst first. Rounding does not decide between equals."""
+        return list(np.argsort(-self.peaks.round(10), kind="stable").tolist())
+
+    @property
+    def worst_scenario(self) -> Scenario:
+        """The first scenario that reaches `worst_utilization`."""
+        return self.scenarios[self.ranking[0]]
+
+    def busiest(self, scenario: int) -> Direction:
+        """The direction with the highest utilization in the scenario at that position."""
+        return self.network.directions[int(self.utilization[scenario].round(10).argmax())]
+
+    @cached_property
+    def objectives(self) -> dict[str, float]:
+        """The value of each objective that `optimize` knows."""
+        return objective_values(self.utilization, self.routing.capacities(self.scenarios))
+
+    @cached_property
+    def delay_ms(self) -> dict[str, float | None]:
+        """With no failure: the mean over pairs with traffic, and the longest path in use."""
+        if any(link.delay_ms is not None for link in self.network.links):
+            mean, longest = self.routing.state().delays()
+            pairs = self.network.traffic.pairs & ~np.isnan(mean)
+            if pairs.any():
+                return {"mean": float(mean[pairs].mean()), "max": float(longest[pairs].max())}
+        return {"mean": None, "max": None}
+
+    def to_json(self) -> dict[str, Any]:
+        """What `igptune evaluate --json` prints."""
+        worst = self.utilization.max(axis=0)
+        return {
+            "max_utilization": self.max_utilization,
+            "worst_utilization": self.worst_utilization,
+            "worst_failure": self.worst_scenario.name,
+            "links": [
+                direction_json(direction)
+                | {
+                    "load": float(self.load[0, direction.index]),
+                    "utilization": float(self.utilization[0, direction.index]),
+                    "worst_utilization": float(worst[direction.index]),
+                }
+                for direction in self.network.directions
+            ],
+            "failures": [
+                {"failure": scenario.name, "utilization": float(self.peaks[row])}
+                | direction_json(self.busiest(row))
+                for row, scenario in enumerate(self.scenarios)
+            ],
+            "lost": [
+                {"failure": scenario.name, "rate": float(rate)}
+                for scenario, rate in zip(self.scenarios, self.lost, strict=True)
+                if rate > 0
+            ],
+            "objectives": self.objectives,
+            "delay_ms": self.delay_ms,
+        }
+
+
+def direction_json(direction: Direction) -> dict[str, Any]:
+    """The keys that name a direction in all JSON output."""
+    return {"link": direction.link.name, "from": direction.source, "to": direction.target}
+
+
+def evaluate_in(network: Network, plan: Plan | None, scenarios: Sequence[Scenario]) -> Evaluation:
+    """Evaluate a network and a plan that are already checked."""
+    routing = Routing(network, plan)
+    each = [routing.loads(scenarios, matrix) for matrix in network.traffic.rates]
+    load, lost = np.max([e.load for e in each], axis=0), np.max([e.lost for e in each], axis=0)
+    return Evaluation(routing, tuple(scenarios), load, lost)
+
+
+def _warn_of_ambiguities(evaluation: Evaluation) -> None:
+    doubtful = np.flatnonzero(evaluation.routing.doubts(evaluation.scenarios))
+    if len(doubtful):
+        scenario = evaluation.scenarios[doubtful[0]]
+        tie = evaluation.routing.state(scenario).ambiguities()[0]
+        log.warning(
+            f"real loads may differ in {len(doubtful)} of {len(evaluation.scenarios)} scenarios. "
+            f"For one ({scenario.label}), at {tie.router} towards {tie.target}: {tie.reason}"
+        )
+
+
+def evaluate(
+    network: Network, plan: Plan | None = None, failures: str | Iterable[str] = "links"
+) -> Evaluation:
+    """Compute exact per-hop ECMP loads with no failure and under each of `failures`."""
+    check_network(network)
+    if plan is not None:
+        check_plan(network, plan)
+    evaluation = evaluate_in(network, plan, scenarios_for(network, failures))
+    _warn_of_ambiguities(evaluation)
+    return evaluation

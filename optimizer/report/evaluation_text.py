@@ -1,0 +1,81 @@
+"""An evaluation as text."""
+
+import numpy as np
+
+from ..planner import Evaluation
+from .terminal import counted, percent, rate, sections, table, way
+
+
+def heading(evaluation: Evaluation) -> str:
+    """One line on what was evaluated."""
+    network = evaluation.network
+    parts = [
+        counted(len(network.routers), "router"),
+        counted(len(network.links), "link"),
+        counted(int(network.traffic.pairs.sum()), "demand"),
+        counted(len(evaluation.scenarios) - 1, "failure"),
+    ]
+    if network.traffic.uncertain:
+        parts.append("each link at its worst over uncertain traffic")
+    elif len(network.traffic.periods) > 1:
+        parts.append(f"each link at its worst of {len(network.traffic.periods)} periods")
+    return f"{network.name}: {', '.join(parts)}"
+
+
+def _verdict(evaluation: Evaluation) -> str:
+    lines = [f"No failure:  {percent(evaluation.max_utilization)} on {way(evaluation.busiest(0))}"]
+    if len(evaluation.scenarios) > 1:
+        busiest = evaluation.busiest(evaluation.ranking[0])
+        lines.append(
+            f"Worst case:  {percent(evaluation.worst_utilization)} on {way(busiest)}, "
+            f"{under(evaluation, evaluation.ranking[0])}"
+        )
+    delay = evaluation.delay_ms
+    if delay["mean"] is not None:
+        lines.append(
+            f"Delay:       {delay['mean']:.2f} ms on average, {delay['max']:.2f} ms at most"
+        )
+    return "\n".join(lines)
+
+
+def under(evaluation: Evaluation, row: int) -> str:
+    """'when link L1 fails', or 'with no failure'."""
+    return f"when {evaluation.scenarios[row].label} fails" if row else "with no failure"
+
+
+def _links(evaluation: Evaluation, top: int) -> str:
+    used = evaluation.utilization.round(10)
+    worst, cause = used.max(axis=0), used.argmax(axis=0)
+    header = ["Link", "From", "To", "Load", "No failure", "Worst", "When"]
+    columns = len(header) if len(evaluation.scenarios) > 1 else -2
+    rows = []
+    for index in np.argsort(-worst, kind="stable")[:top]:
+        direction = evaluation.network.directions[index]
+        row = [direction.link.name, direction.source, direction.target]
+        row += [rate(evaluation.load[0, index]), percent(used[0, index]), percent(worst[index])]
+        rows.append([*row, evaluation.scenarios[cause[index]].label][:columns])
+    return table(header[:columns], rows, right="Load,No failure,Worst")
+
+
+def lost_traffic(evaluation: Evaluation, top: int) -> str:
+    """The failures that cut traffic off, or nothing if there are none."""
+    cutting = [row for row in np.argsort(-evaluation.lost, kind="stable") if evaluation.lost[row]]
+    if not cutting:
+        return ""
+    rows = [(evaluation.scenarios[row].label, rate(evaluation.lost[row])) for row in cutting[:top]]
+    more = f"\nand {len(cutting) - top} more" if len(cutting) > top else ""
+    return (
+        f"Traffic is cut off in {counted(len(cutting), 'scenario')}; no metric can carry it.\n"
+        + table(["Failure", "Lost"], rows, right="Lost")
+        + more
+    )
+
+
+def evaluation_text(evaluation: Evaluation, top: int = 10) -> str:
+    """The verdict, the `top` busiest directions, and lost traffic."""
+    return sections(
+        heading(evaluation),
+        _verdict(evaluation),
+        _links(evaluation, top),
+        lost_traffic(evaluation, top),
+    )

@@ -1,7 +1,7 @@
 """demands.csv: the traffic matrices and the box."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -35,8 +35,9 @@ def empty_rates(periods: int, routers: int, file: str) -> Floats:
     return np.zeros((periods, routers, routers))
 
 
-def traffic_in(table: Table, routers: Mapping[str, int], mistakes: Mistakes) -> Traffic:
-    """The traffic in a table of demands. `routers` gives each router's position."""
+def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffic:
+    """The traffic in a table of demands, between the routers of these names."""
+    routers = {name: index for index, name in enumerate(names)}
     periods = {name: index for index, name in enumerate(dict.fromkeys(table["period"]))}
     if None in periods and len(periods) > 1:
         line = table.lines[table["period"].index(None)]

@@ -1,0 +1,5 @@
+format: 1
+name: small
+igp: ospf
+process: '1'
+area: 0.0.0.0

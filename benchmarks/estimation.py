@@ -1,0 +1,87 @@
+"""The error of `traffic estimate` on networks whose true matrix is known.
+
+    python benchmarks/estimation.py NETWORKS [NAME ...] [--noise 0.02] [--missing 0.1] [--no-totals]
+
+The counters are the true matrix's loads and totals, each times a normal error. An error of demands
+is the sum of absolute differences over the sum of true rates. The worst case is the highest
+utilization over all link failures: the figure that an estimate is made for.
+"""
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from igptune.formats.network import read_network
+from igptune.model import NORMAL, Floats, Network, scenarios_for
+from igptune.model.counters import Counters
+from igptune.routing import Routing
+from igptune.traffic import WorstCase, resolve
+from igptune.traffic.estimation import estimate, gravity
+
+
+def counters_of(network: Network, noise: float = 0.0, missing: float = 0.0) -> Counters:
+    """What the network's counters would show in each period."""
+    rng, routing, rates = np.random.default_rng(0), Routing(network), network.traffic.rates
+    loads = np.array([routing.loads([NORMAL], matrix).load[0] for matrix in rates])
+    loads[rng.random(loads.shape) < missing] = np.nan
+    exact = loads, rates.sum(axis=2), rates.sum(axis=1)
+    noisy = (np.abs(values * rng.normal(1, noise, values.shape)) for values in exact)
+    return Counters(*noisy, network.traffic.periods)
+
+
+def row(network: Network, counters: Counters) -> list[str]:
+    start = time.process_time()
+    found = estimate(network, counters)
+    seconds = time.process_time() - start
+    true, traffic = network.traffic.nominal, found.traffic
+    routing, scenarios = Routing(network), scenarios_for(network, "links")
+
+    def error(matrix: Floats) -> str:
+        return f"{np.abs(matrix - true).sum() / true.sum():.0%}"
+
+    actual, predicted = (routing.utilization(scenarios, m) for m in (true, traffic.nominal))
+    bounded = WorstCase(Routing(resolve(replace(network, traffic=traffic))))
+    inside = (traffic.low <= true) & (true <= traffic.high)
+    return [
+        network.name,
+        error(gravity(network, counters)),
+        error(traffic.nominal),
+        f"{true[inside].sum() / true.sum():.0%}",
+        f"{actual.max():.3f}",
+        f"{predicted.max():.3f}",
+        f"{bounded.peaks(scenarios, 1)[0].utilization:.3f}",
+        str(len(found.warnings)),
+        f"{seconds:.2f} s",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("networks", type=Path)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--noise", type=float, default=0.0, help="relative standard deviation")
+    parser.add_argument("--missing", type=float, default=0.0, help="share of link counters")
+    parser.add_argument("--no-totals", action="store_true")
+    options = parser.parse_args()
+    print(
+        "| Network | Error: gravity alone | Error: estimate | Traffic inside the box "
+        "| Worst case: true | Estimated | Within the bounds | Warnings | CPU time |"
+    )
+    print("|---" * 9 + "|")
+    everything = sorted(links.parent.name for links in options.networks.glob("*/links.csv"))
+    for name in options.names or everything:
+        network = read_network(options.networks / name)
+        if not options.names and (network.traffic.uncertain or len(network.traffic.periods) > 1):
+            continue
+        counters = counters_of(network, options.noise, options.missing)
+        if options.no_totals:
+            unknown = np.full_like(counters.sent, np.nan)
+            counters = replace(counters, sent=unknown, received=unknown)
+        print("|", " | ".join(row(network, counters)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,131 @@
+"""Where counters disagree with each other, with the topology or with the metrics."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import Flags, Floats, Network
+from ..model.counters import Counters
+
+_MOST_NAMED = 5
+# A difference below this share of the mean counter is noise, however small its own counter is.
+_NOISE = 0.01
+# A 32-bit octet counter that is polled every five minutes cannot show more Mbit/s than this.
+_WRAP = 2**32 * 8 / 300 / 1e6
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    periods: tuple[str, ...]
+    tolerance: float
+    noise: float
+
+    def apart(self, left: Floats, right: Floats) -> Flags:
+        """Where two rates differ by more than the tolerance. NaN differs from nothing."""
+        allowed = np.maximum(self.tolerance * np.maximum(left, right), self.noise)
+        return np.asarray(np.abs(left - right) > allowed)
+
+    def describe(
+        self, wrong: Flags, text: str, names: list[str], left: Floats, right: Floats, fix: str
+    ) -> Iterator[str]:
+        """A line for each of the columns that are most wrong, in its worst period."""
+        gap = np.where(wrong, np.abs(left - right), 0)
+        columns = [c for c in np.argsort(-gap.max(axis=0), kind="stable") if wrong[:, c].any()]
+        for rank, column in enumerate(columns[:_MOST_NAMED], 1):
+            period = gap[:, column].argmax()
+            rates = (f"{side[period, column]:,.1f} Mbit/s" for side in (left, right))
+            line = text.format(names[column], *rates)
+            if self.periods[period]:
+                line += f" in period {self.periods[period]}"
+            if rank == _MOST_NAMED < len(columns):
+                line += f", and {len(columns) - rank} more are like it"
+            yield f"{line}. {fix}" if rank == min(len(columns), _MOST_NAMED) else line
+
+
+def contradictions(
+    network: Network, measured: Counters, modelled: Counters, used: Flags, tolerance: float
+) -> list[str]:
+    """Warnings for the operator. `used` says which directions lie on any route."""
+    check = _Comparison(measured.periods, tolerance, _NOISE * float(np.nanmean(measured.joined)))
+    found = [*_links(network, measured, modelled, used, check)]
+    found += _routers(network, measured, modelled, check)
+    fastest = max(direction.capacity for direction in network.directions)
+    if found and 0.75 * _WRAP < np.nanmax(measured.loads) <= _WRAP < fastest:
+        found.append(
+            f"no load is above {_WRAP:.1f} Mbit/s, where a 32-bit counter polled every five "
+            "minutes wraps. Poll the 64-bit ifHCOutOctets"
+        )
+    return [*_gaps(measured), *found]
+
+
+def _gaps(measured: Counters) -> Iterator[str]:
+    if links := np.isnan(measured.loads).any(axis=0).sum():
+        yield (
+            f"no load is given for {links} of {measured.loads.shape[1]} link directions. "
+            "The estimate rests on the others"
+        )
+    if routers := np.isnan(measured.sent + measured.received).any(axis=0).sum():
+        yield (
+            f"edge totals are missing for {routers} of {measured.sent.shape[1]} routers, and are "
+            "guessed from their links. Give them in --totals, with 0 for a pure transit router"
+        )
+
+
+def _links(
+    network: Network, measured: Counters, modelled: Counters, used: Flags, check: _Comparison
+) -> Iterator[str]:
+    names = [f"{d.link.name} from {d.source} to {d.target}" for d in network.directions]
+    loads = measured.loads
+    capacity = np.broadcast_to([d.capacity for d in network.directions], loads.shape)
+    yield from check.describe(
+        check.apart(loads, capacity) & (loads > capacity),
+        "{} measures {}, above its capacity of {}",
+        names,
+        loads,
+        capacity,
+        "Check the capacity, and the unit: a bare number is Mbit/s, and bit/s is written 250 bps",
+    )
+    misfit = check.apart(loads, modelled.loads)
+    yield from check.describe(
+        misfit & ~used,
+        "{} measures {}, but no route uses it",
+        names,
+        loads,
+        modelled.loads,
+        "Check its status and the metrics, and give any TE links and LSPs with --plan",
+    )
+    yield from check.describe(
+        misfit & used,
+        "{} measures {}, but the other counters and the metrics give {}",
+        names,
+        loads,
+        modelled.loads,
+        "Check the counter, the metrics, and whether a link was down or hashed unevenly",
+    )
+
+
+def _routers(
+    network: Network, measured: Counters, modelled: Counters, check: _Comparison
+) -> Iterator[str]:
+    names = list(network.router_index)
+    entering, leaving = measured.sent.copy(), measured.received.copy()
+    for direction in network.directions:
+        router = network.router_index.get(direction.source)
+        if router is not None and direction.link.status != "down":
+            leaving[:, router] += measured.loads[:, direction.index]
+            entering[:, router] += measured.loads[:, direction.index ^ 1]
+    yield from check.describe(
+        check.apart(entering, leaving),
+        "{} takes in {} but puts out {}",
+        names,
+        entering,
+        leaving,
+        "Check their counters, and look for a link that links.csv lacks",
+    )
+    for text, seen, fit in (
+        ("{} sends {}, but the link loads give {}", measured.sent, modelled.sent),
+        ("{} receives {}, but the link loads give {}", measured.received, modelled.received),
+    ):
+        fix = "Leave out traffic that enters and leaves at the same router"
+        yield from check.describe(check.apart(seen, fit), text, names, seen, fit, fix)

@@ -1,0 +1,190 @@
+"""`igptune lab`: real FRR routers that prove a plan, or that are there to explore."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import FailuresOption, JsonOption, NetworkArgument, PlanOption
+
+if TYPE_CHECKING:
+    from ..model import Network, Plan
+
+IgpOption = Annotated[
+    str | None,
+    typer.Option("--igp", metavar="NAME", help="ospf or isis, instead of the network's."),
+]
+BackendOption = Annotated[
+    str, typer.Option("--backend", metavar="NAME", help="netns or containerlab.")
+]
+ConfigsOption = Annotated[
+    Path | None,
+    typer.Option("--configs", metavar="DIR", help="Run your own whole configs, DIR/ROUTER.conf."),
+]
+LabOption = Annotated[
+    Path, typer.Option("--lab", metavar="DIR", help="The folder that remembers the running lab.")
+]
+_LAB = Path("igptune-lab")
+
+
+def _read(
+    folder: Path, plan_file: Path | None, igp: str | None, need_traffic: bool = False
+) -> tuple["Network", "Plan"]:
+    from ..configs import with_igp
+    from ..formats.network import read_network
+    from ..formats.plan import read_plan
+    from ..model import Plan
+
+    network = with_igp(read_network(folder, need_traffic), igp)
+    return network, read_plan(plan_file, network) if plan_file else Plan()
+
+
+def verify(
+    folder: NetworkArgument,
+    plan_file: PlanOption = None,
+    failures: FailuresOption = "links",
+    igp: IgpOption = None,
+    backend: BackendOption = "netns",
+    configs: ConfigsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Send real packets through real routers in each failure, and compare with the prediction.
+
+    Example: igptune lab verify backbone --plan plan.json
+    """
+    from .. import lab
+    from ..report.lab_text import verdict_text
+
+    network, plan = _read(folder, plan_file, igp, need_traffic=True)
+    verdict = lab.verify(network, plan, failures, backend=backend, configs=configs)
+    print(json.dumps(verdict.to_json(), indent=2) if as_json else verdict_text(verdict))
+    raise typer.Exit(0 if verdict.passed else 1)
+
+
+def export(
+    folder: NetworkArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write into.")
+    ],
+    plan_file: PlanOption = None,
+    igp: IgpOption = None,
+) -> None:
+    """Write a containerlab topology, and the files that it binds.
+
+    Example: igptune lab export backbone --plan plan.json -o backbone-lab
+    """
+    from .. import lab
+
+    network, plan = _read(folder, plan_file, igp)
+    path = lab.export(network, output, plan)
+    print(f"Wrote {path} and the configs of {len(network.routers)} routers")
+
+
+def up(
+    folder: NetworkArgument,
+    plan_file: PlanOption = None,
+    igp: IgpOption = None,
+    backend: BackendOption = "netns",
+    configs: ConfigsOption = None,
+    place: LabOption = _LAB,
+) -> None:
+    """Start a lab, and leave it running until `igptune lab down`.
+
+    Example: igptune lab up backbone --plan plan.json
+    """
+    from ..lab import folder as labs
+
+    network, plan = _read(folder, plan_file, igp)
+    labs.up(place, network, plan, backend, configs)
+    print(f"{len(network.routers)} routers are up. Stop them with: igptune lab down")
+
+
+def _change(place: Path, fail: list[str], restore: list[str] | None) -> None:
+    """Fail and restore what is named; None restores everything."""
+    from ..lab.folder import attach, links_named
+    from ..report.lab_text import failed_text
+    from ..report.terminal import printable
+
+    lab = attach(place)
+    kept = set() if restore is None else lab.failed() - links_named(lab.network, restore)
+    lab.fail_only(kept | links_named(lab.network, fail))
+    print(printable(f"Converged. {failed_text(lab.failed_names())}"))
+
+
+def fail(
+    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Links, routers, SRLGs.")],
+    place: LabOption = _LAB,
+) -> None:
+    """Take links down in the running lab, and wait for it to converge.
+
+    Example: igptune lab fail ams-fra-1 par1
+    """
+    _change(place, names, [])
+
+
+def restore(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME...]", help="Links, routers, SRLGs. By default, everything."),
+    ] = None,
+    place: LabOption = _LAB,
+) -> None:
+    """Bring failed links back, and wait for the lab to converge.
+
+    Example: igptune lab restore par1
+    """
+    _change(place, [], names or None)
+
+
+def measure(place: LabOption = _LAB, as_json: JsonOption = False) -> None:
+    """Send the network's traffic through the running lab, and show each link's load.
+
+    Example: igptune lab measure --json
+    """
+    from ..lab.folder import attach
+    from ..lab.verdict import measurement_json
+    from ..report.lab_text import measurement_text
+
+    lab = attach(place)
+    found = lab.network, lab.failed_names(), lab.observe(lab.network.traffic.nominal).measurement
+    print(json.dumps(measurement_json(*found), indent=2) if as_json else measurement_text(*found))
+
+
+def shell(
+    router: Annotated[str, typer.Argument(metavar="ROUTER", help="The router to enter.")],
+    command: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[-- COMMAND...]", help="What to run there. By default, vtysh."),
+    ] = None,
+    place: LabOption = _LAB,
+) -> None:
+    """Open vtysh on a router of the running lab, or run a command there.
+
+    Example: igptune lab shell ams1 -- ip route
+    """
+    from ..lab.folder import attach
+
+    attach(place).router(router).become(command or ["vtysh"])
+
+
+def down(place: LabOption = _LAB) -> None:
+    """Stop the running lab, and remove its folder.
+
+    Example: igptune lab down
+    """
+    from ..lab import folder as labs
+
+    labs.down(place)
+    print("The lab is down")
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        help="Prove a plan on real FRR routers, or explore them by hand.",
+    )
+    for command in (verify, export, up, fail, restore, measure, shell, down):
+        group.command()(command)
+    app.add_typer(group, name="lab")

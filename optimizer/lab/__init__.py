@@ -1,0 +1,6 @@
+"""Real FRR routers that prove a plan: backends, convergence, probes and the verdict."""
+
+from .launch import export
+from .verdict import Trial, Verdict, verify
+
+__all__ = ["Trial", "Verdict", "export", "verify"]

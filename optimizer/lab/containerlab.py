@@ -1,0 +1,93 @@
+"""Topologies as containerlab's files, and the backend that drives the `containerlab` command."""
+
+import os
+import secrets
+import tempfile
+import time
+from pathlib import Path
+
+from ..configs import Templates, write_folder
+from ..errors import CannotRunError
+from .backend import WAIT_FOR_OWNER, Keeper
+from .box import Box
+from .host import installed, needs_root, require, run
+from .topology import Node, Topology
+
+IMAGE = "quay.io/frrouting/frr:10.5.1"
+_BOOT_SECONDS = 120
+_KEEPER = """
+folder=$1 file=$2 name=$3
+trap 'containerlab destroy --topo "$file" --name "$name" --cleanup; rm -rf "$folder"' EXIT
+containerlab deploy --topo "$file" --name "$name" >"$folder/log" 2>&1 || {
+    cat "$folder/log"
+    exec >/dev/null 2>&1
+    exit
+}
+"""
+
+
+def topology_file(topology: Topology) -> str:
+    """The name of the file that containerlab is given."""
+    return f"{topology.name}.clab.yml"
+
+
+def _source(node: Node, file: str) -> str:
+    """Routers share all files but the config. Only configs end in .conf."""
+    return f"{node.name}.conf" if file == "frr.conf" else file.removesuffix(".conf")
+
+
+def exported_files(topology: Topology) -> dict[str, str]:
+    """The topology file and what it binds, by file name."""
+    text = Templates().render(
+        "containerlab/topology.j2",
+        topology=topology,
+        image=IMAGE,
+        source=_source,
+        # containerlab keeps eth0 for management, unless the node does without.
+        unmanaged={end.node for wire in topology.wires for end in wire if end.interface == "eth0"},
+    )
+    bound = {_source(n, file): text for n in topology.nodes for file, text in n.files.items()}
+    return {topology_file(topology): text, **bound}
+
+
+class Containerlab:
+    """The `containerlab` backend, for one lab. Its name is made unique, so labs can coexist."""
+
+    def __init__(self) -> None:
+        self._suffix = secrets.token_hex(3)
+
+    def keeper(self, topology: Topology) -> Keeper:
+        """Deploy the lab from a scratch folder."""
+        require(["ip", "nft", "nsenter"])
+        if not installed("containerlab"):
+            raise CannotRunError(
+                "containerlab is not installed. See https://containerlab.dev/install, "
+                "or use --backend netns"
+            )
+        require(["docker"])
+        if os.geteuid():
+            raise needs_root("the containerlab backend needs root")
+        folder = Path(tempfile.mkdtemp(prefix="igptune-lab-"))
+        write_folder(exported_files(topology), folder)
+        arguments = [str(folder), str(folder / topology_file(topology)), self._name(topology)]
+        return Keeper(
+            ["sh", "-c", _KEEPER + WAIT_FOR_OWNER, "igptune-lab", *arguments],
+            "containerlab could not deploy the lab. Mend that, or use --backend netns",
+        )
+
+    def start(self, topology: Topology, keeper: Keeper) -> dict[str, Box]:
+        """Find the containers, and wait for their FRR to start."""
+        containers = [f"clab-{self._name(topology)}-{node.name}" for node in topology.nodes]
+        pids = run(["docker", "inspect", "--format", "{{.State.Pid}}", *containers]).split()
+        boxes = {n.name: Box(n.name, int(pid)) for n, pid in zip(topology.nodes, pids, strict=True)}
+        deadline = time.monotonic() + _BOOT_SECONDS
+        for node in topology.nodes:
+            for daemon in node.daemons:
+                while not boxes[node.name].vty(daemon).exists():
+                    if time.monotonic() > deadline:
+                        raise CannotRunError(f"{daemon} did not start on {node.name} from {IMAGE}")
+                    time.sleep(0.2)
+        return boxes
+
+    def _name(self, topology: Topology) -> str:
+        return f"{topology.name}-{self._suffix}"

@@ -1,0 +1,116 @@
+"""A lab that outlives the command that started it, remembered in a folder."""
+
+import contextlib
+import json
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import CannotRunError, InputError
+from ..formats.atomic import write_file
+from ..formats.json_files import parse_json
+from ..formats.network import read_network, write_network
+from ..formats.plan import read_plan, write_plan
+from ..formats.records import Record
+from ..formats.text import read_text, refusal
+from ..model import Network, Plan
+from ..model.mistakes import quote, suggest
+from .backend import dismiss
+from .box import Box
+from .host import birth, may_signal, needs_root
+from .launch import launch
+from .running import Lab
+
+_FORMAT = 1
+_STATE, _NETWORK, _PLAN = "lab.json", "network", "plan.json"
+
+
+def up(
+    folder: Path, network: Network, plan: Plan, backend: str, configs: Path | None = None
+) -> Lab:
+    """Start a lab and leave it running."""
+    if (folder / _STATE).exists():
+        if _runs(_read_state(folder)):
+            fix = "Stop it with `igptune lab down`, or give another --lab"
+            raise refusal(folder, "a lab is already running", fix)
+        down(folder)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise refusal(folder, "this holds other things than a lab", "Give another --lab")
+    with launch(network, plan, backend, configs) as (lab, keeper):
+        state = {
+            "format": _FORMAT,
+            "keeper": keeper.pid,
+            "born": birth(keeper.pid),
+            "patience": lab.patience,
+            "nodes": {name: box.pid for name, box in lab.boxes.items()},
+        }
+        write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
+        write_network(network, folder / _NETWORK)
+        write_plan(plan, folder / _PLAN)
+        keeper.stay()
+    return lab
+
+
+def attach(folder: Path) -> Lab:
+    """The lab that `up` left running."""
+    state = _read_state(folder)
+    if not _runs(state):
+        raise CannotRunError(f"the lab in {folder} has stopped. Start it with `igptune lab up`")
+    network = read_network(folder / _NETWORK, need_traffic=False)
+    boxes = {name: Box(name, pid) for name, pid in state["nodes"].items()}
+    return Lab(network, read_plan(folder / _PLAN, network), boxes, state["patience"])
+
+
+def down(folder: Path) -> None:
+    """Stop the lab if it still runs, and remove what `up` wrote."""
+    state = _read_state(folder)
+    if _runs(state):
+        dismiss(state["keeper"])
+    shutil.rmtree(folder / _NETWORK, ignore_errors=True)
+    for name in (_PLAN, _STATE):
+        (folder / name).unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        folder.rmdir()
+
+
+def links_named(network: Network, names: Iterable[str]) -> set[int]:
+    """The links, by position, of these links, routers and SRLGs. `router:X` settles a clash."""
+    known: dict[str, dict[str, set[int]]] = {}
+    for index, link in enumerate(network.links):
+        routers = [end for end in (link.a, link.b) if end in network.router_index]
+        for kind, members in (("link", [link.name]), ("router", routers), ("srlg", link.srlgs)):
+            for name in members:
+                for key in (name, f"{kind}:{name}"):
+                    known.setdefault(key, {}).setdefault(f"{kind}:{name}", set()).add(index)
+    links: set[int] = set()
+    for name in names:
+        if name not in known:
+            fix = suggest(name, known, "Use a name from links.csv")
+            raise InputError(f"the lab has no link, router or SRLG {quote(name)}. {fix}")
+        if len(known[name]) > 1:
+            raise InputError(f"{quote(name)} is ambiguous. Give {' or '.join(known[name])}")
+        links = links.union(*known[name].values())
+    return links
+
+
+def _runs(state: Record) -> bool:
+    if birth(state["keeper"]) != state["born"]:
+        return False
+    if not may_signal(state["keeper"]):
+        raise needs_root("another user started this lab")
+    return True
+
+
+def _read_state(folder: Path) -> Record:
+    path = folder / _STATE
+    if not path.exists():
+        raise CannotRunError(
+            f"there is no lab in {folder}. Start one with `igptune lab up`, or give its --lab"
+        )
+    state = parse_json(read_text(path), str(path))
+    kinds = {"keeper": int, "born": str, "patience": int, "nodes": dict}
+    if isinstance(state, Record):
+        state.check_format(_FORMAT)
+        if all(isinstance(state.get(key), kind) for key, kind in kinds.items()):
+            return state
+    raise refusal(path, "this is not what `igptune lab up` writes", "Give another --lab")

@@ -1,0 +1,103 @@
+"""The default backend: each node is a set of Linux namespaces that runs the host's FRR.
+
+All of them live in one PID namespace, whose first process is the keeper. When that exits, the
+kernel ends every daemon, and the namespaces and wires go with them.
+"""
+
+import os
+import shlex
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from ..errors import CannotRunError
+from .backend import WAIT_FOR_OWNER, Keeper
+from .box import Box
+from .host import installed, needs_root, require, run
+from .topology import Node, Topology
+
+# Everything that FRR writes to is private to the node, and in memory.
+_NODE = """
+set -e
+read -r pid _ </proc/self/stat
+mount -t proc proc /proc
+for folder in /run /etc/frr /var/log /var/tmp /var/lib/frr; do
+    [ ! -d "$folder" ] || mount -t tmpfs -o mode=755 lab "$folder"
+done
+chmod 1777 /var/tmp
+mkdir /run/frr /var/log/frr
+printf %s "$1" >/proc/sys/kernel/hostname || hostname "$1"
+ip link set lo up
+echo "$pid"
+exec sleep infinity >/dev/null 2>&1
+"""
+_OWN_FOLDERS = "chown -R frr:frr /etc/frr /run/frr /var/log/frr"
+
+
+class Namespaces:
+    """The `netns` backend."""
+
+    def keeper(self, topology: Topology) -> Keeper:
+        """Make the namespaces that hold the whole lab."""
+        require(["zebra", "vtysh", "ip", "nft", "unshare", "nsenter", "mount"])
+        if os.geteuid():
+            raise needs_root("the lab needs root")
+        unshare = ["unshare", "--net", "--pid", "--fork", "--kill-child"]
+        return Keeper(
+            [*unshare, "sh", "-c", WAIT_FOR_OWNER, f"igptune-lab-{topology.name}"],
+            "The lab cannot make namespaces here. In a container, use: docker run --privileged",
+        )
+
+    def start(self, topology: Topology, keeper: Keeper) -> dict[str, Box]:
+        """Make the nodes, wire them, and start FRR from each one's files."""
+        outside = Box(topology.name, keeper.pid)
+        boxes = {node.name: _make(node, outside) for node in topology.nodes}
+        wiring = [
+            f"link add name {a.interface} netns {boxes[a.node].pid} mtu {topology.mtu} type veth "
+            f"peer name {b.interface} netns {boxes[b.node].pid} mtu {topology.mtu}\n"
+            for a, b in topology.wires
+        ]
+        outside.net(["ip", "-batch", "-"], "".join(wiring))
+
+        def boot(node: Node) -> None:
+            box = boxes[node.name]
+            ends = [end for wire in topology.wires for end in wire if end.node == node.name]
+            box.net(
+                ["ip", "-batch", "-"], "".join(f"link set dev {e.interface} up\n" for e in ends)
+            )
+            if node.files:
+                _start_frr(node, box)
+            for command in node.commands:
+                box.run(shlex.split(command))
+
+        _in_parallel(boot, topology.nodes)
+        return boxes
+
+
+def _make(node: Node, outside: Box) -> Box:
+    unshare = ["setsid", "--fork", "unshare", "--net", "--mount", "--uts"]
+    said = run([*outside.enter("net", "pid"), *unshare, "sh", "-c", _NODE, "node", node.name])
+    if not said.strip().isdigit():
+        raise CannotRunError(f"cannot make the namespaces of {node.name}: {said}")
+    box = Box(node.name, int(said))
+    settings = [
+        f"echo {value} >/proc/sys/{key.replace('.', '/')}" for key, value in node.sysctls.items()
+    ]
+    box.net(["sh", "-ec", "\n".join(settings)])
+    return box
+
+
+def _start_frr(node: Node, box: Box) -> None:
+    for name, text in node.files.items():
+        box.path(f"/etc/frr/{name}").write_text(text, encoding="utf-8")
+    daemons = [name for name in ("zebra", "mgmtd", "staticd", *node.daemons) if installed(name)]
+    starts = [f"{name} -d -P 0 >/var/log/frr/{name}.log 2>&1" for name in daemons]
+    box.run(["sh", "-ec", "\n".join([_OWN_FOLDERS, *starts])])
+    box.run(["vtysh", "--boot"])
+
+
+def _in_parallel(work: Callable[[Node], None], nodes: Iterable[Node]) -> None:
+    pool = ThreadPoolExecutor(2 * (os.cpu_count() or 1))
+    try:
+        list(pool.map(work, nodes))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,206 @@
+"""A lab that runs: failing and restoring its links, and measuring it."""
+
+import json
+import time
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..configs import assign
+from ..errors import CannotRunError, CheckFailedError, InputError
+from ..model import NORMAL, Floats, Network, Plan, Scenario
+from ..model.mistakes import quote, suggest
+from ..routing.routing import capacities
+from . import probes
+from .box import Box
+from .circuits import circuits_of, earlier_twins
+from .convergence import Views, converge
+from .igp import read_view
+from .sampling import Measurement, sample
+from .topology import link_ends, node_names
+
+# A router's next hops to a target: the neighbour, and the link that leads there.
+Routes = dict[tuple[str, str], frozenset[tuple[str, str]]]
+
+# Longer than IS-IS may hold back an LSP with the lab's timers.
+_STILL_SECONDS = 1.1
+_ATTEMPTS = 8
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What a converged lab did with a matrix, and the routes and metrics that it had."""
+
+    measurement: Measurement
+    routes: Routes
+    views: Views
+
+
+class Lab:
+    """The running `boxes` of a network. `patience` is how long its timers may keep it silent."""
+
+    def __init__(
+        self, network: Network, plan: Plan, boxes: Mapping[str, Box], patience: int
+    ) -> None:
+        self.network = network
+        self.boxes = dict(boxes)
+        self.addressing = assign(network, "frr")
+        self.circuits = circuits_of(network, plan, self.addressing)
+        names = node_names(network)
+        self.routers = {name: boxes[names[name]] for name in network.router_index}
+        self.patience = patience
+        self._twins = earlier_twins(self.circuits) if network.igp.protocol == "isis" else {}
+        self._shut = {i for i, link in enumerate(network.links) if link.status == "down"}
+
+    def boot(self) -> None:
+        """Make new routers ready for probes, and wait for them to converge."""
+        for box in self.routers.values():
+            probes.prepare(box)
+        self._switch(self._shut, "down")
+        self._raise_in_order(set(range(len(self.circuits))) - self._shut, self._shut)
+
+    def failed(self) -> set[int]:
+        """The links, by position, that should be up and are not."""
+        up = {
+            (name, interface["ifname"])
+            for name, box in self.boxes.items()
+            for interface in _ip(box, "link", "show", "up")
+            if interface
+        }
+        return {
+            index
+            for index, circuit in enumerate(self.circuits[: len(self.network.links)])
+            if any((end.node, end.interface) not in up for end in circuit.ends)
+        } - self._shut
+
+    def failed_names(self) -> list[str]:
+        """The names of the failed links."""
+        return [self.network.links[index].name for index in sorted(self.failed())]
+
+    def router(self, name: str) -> Box:
+        """The router that the user names."""
+        if name not in self.routers:
+            raise InputError(f"the lab has no router {quote(name)}. {suggest(name, self.routers)}")
+        return self.routers[name]
+
+    def fail_only(self, links: Collection[int]) -> None:
+        """Take these links down at both ends, restore all others, and wait for convergence."""
+        before, down = self.failed() | self._shut, set(links) | self._shut
+        self._switch(down - before, "down")
+        back = {i for i, c in enumerate(self.circuits) if c.links & before and not c.links & down}
+        self._raise_in_order(back, down)
+
+    def observe(self, matrix: Floats, scenario: Scenario = NORMAL) -> Observation:
+        """Measure the converged lab against the scenario's capacities; again, if routing moves."""
+        if not matrix.any():
+            raise InputError("there is no traffic to send. Give rates in demands.csv")
+        capacity = capacities(self.network, [scenario])[0]
+        down = self.failed() | self._shut
+        for _ in range(_ATTEMPTS):
+            views = self._converge(down)
+            since, routes = time.monotonic(), self._routes()
+            with self._probes() as sender:
+                measurement = sample(sender.send, matrix, capacity)
+            time.sleep(max(0, since + _STILL_SECONDS - time.monotonic()))
+            if self._routes() == routes and self._views() == views:
+                return Observation(measurement, routes, views)
+        raise CannotRunError("the lab's routing keeps changing. Try again on a quieter machine")
+
+    def _raise_in_order(self, rising: set[int], down: set[int]) -> None:
+        """Bring circuits up, each after its earlier twins, and wait for convergence.
+
+        isisd gives the metrics of parallel circuits to its adjacencies in the order in which they
+        came up. So the later twins of a circuit that comes back must come up again after it.
+        """
+        waiting: set[int] = set()
+        while later := {
+            position
+            for position, earlier in self._twins.items()
+            if earlier & (rising | waiting) and not self.circuits[position].links & down
+        }.difference(waiting):
+            waiting |= later
+        self._switch(waiting, "down")
+        rising = rising - waiting
+        while True:
+            self._switch(rising, "up")
+            self._converge(down, waiting)
+            if not waiting:
+                return
+            rising = {i for i in waiting if not self._twins[i] & waiting} or waiting
+            waiting = waiting - rising
+
+    def _switch(self, circuits: Collection[int], state: str) -> None:
+        commands = defaultdict(list)
+        for end in (end for position in circuits for end in self.circuits[position].ends):
+            commands[end.node].append(f"link set dev {end.interface} {state}\n")
+        for node, lines in commands.items():
+            self.boxes[node].net(["ip", "-batch", "-"], "".join(lines))
+
+    def _converge(self, down: set[int], held: Collection[int] = ()) -> Views:
+        down = down | set(held)
+        live = [c for i, c in enumerate(self.circuits) if i not in down and not c.links & down]
+        return converge(self._views, self.circuits, live, self.patience)
+
+    def _views(self) -> Views:
+        return {name: read_view(box, self.network.igp) for name, box in self.routers.items()}
+
+    @cached_property
+    def _addresses(self) -> dict[str, dict[str, list[str]]]:
+        """Each router's addresses by interface. A user's own configs choose them freely."""
+        return {
+            name: {
+                interface["ifname"]: [
+                    address["local"]
+                    for address in interface["addr_info"]
+                    if address["family"] == "inet" and address["scope"] == "global"
+                ]
+                for interface in _ip(box, "address")
+            }
+            for name, box in self.routers.items()
+        }
+
+    @cached_property
+    def _loopbacks(self) -> dict[str, str]:
+        loopbacks = {}
+        for name, host in self.addressing.hosts.items():
+            found = self._addresses[name]["lo"]
+            if not found:
+                raise CheckFailedError(f"{name} has no address on lo. Add one to its config")
+            loopbacks[name] = str(host.loopback) if str(host.loopback) in found else found[0]
+        return loopbacks
+
+    def _routes(self) -> Routes:
+        """The kernel's next hops, which are not always those that FRR shows."""
+        owners = {
+            address: router
+            for router, interfaces in self._addresses.items()
+            for addresses in interfaces.values()
+            for address in addresses
+        }
+        links = {(r, port.name): c.name for c in self.circuits for r, port in c.ports.items()}
+        targets = {address: name for name, address in self._loopbacks.items()}
+        routes: Routes = {}
+        for name, box in self.routers.items():
+            # The kernel lists a prefix's best route first.
+            for route in reversed(_ip(box, "-4", "route")):
+                if route["dst"] in targets:
+                    routes[name, targets[route["dst"]]] = frozenset(
+                        (owners.get(hop.get("gateway"), "?"), links.get((name, hop["dev"]), "?"))
+                        for hop in route.get("nexthops", [route])
+                        if "dev" in hop and "dead" not in hop["flags"]
+                    )
+        return routes
+
+    @contextmanager
+    def _probes(self) -> Iterator[probes.Probes]:
+        routers = list(self.routers.values())
+        ends = link_ends(self.network, self.addressing)
+        with probes.senders(routers, list(self._loopbacks.values())) as senders:
+            yield probes.Probes(senders, routers, self.boxes, ends)
+
+
+def _ip(box: Box, *words: str) -> list[Any]:
+    return list(json.loads(box.net(["ip", "-json", *words])))

@@ -1,0 +1,218 @@
+"""The lowest worst-case utilization that any routing could reach."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import NORMAL, Flags, Floats, Network, Scenario
+from ..traffic import heaviest, typical
+from .cuts import find_cuts, measure, promising_cuts
+from .flow import TOLERANCE, Peak, Spread, narrow
+from .graph import Case, Graph
+from .solver import Deadline
+
+# Routers times directions times scenarios that `quick` may spread traffic over.
+_QUICK_WORK = 1_000_000
+_QUICK_SCENARIOS = 8
+_QUICK_PASSES = 3
+_PASSES = 12
+_MATRIX_ROUNDS = 4
+_KNOWN_CUTS = 300
+_TIE = 1 + TOLERANCE / 2
+_MARGIN = 1 + 2 * TOLERANCE
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No routing keeps every utilization in `scenario` below `value`.
+
+    `method` is "cut", "flow" (the multicommodity-flow LP), "robust" (one routing for all matrices)
+    or "none". With "cut", `cut` holds the directions of which one at least must be that full.
+    """
+
+    value: float
+    method: str
+    scenario: Scenario
+    cut: tuple[int, ...] = ()
+
+
+class Bounder:
+    """A bound for a resolved network that is valid at all times, and rises as work is put in.
+
+    `peaks` is always each scenario's highest utilization under some plan. No scenario's bound can
+    be above it, so the highest are tried first and the low ones never. For `highest_metric`, see
+    `Graph`.
+    """
+
+    def __init__(
+        self, network: Network, scenarios: Sequence[Scenario], highest_metric: int | None = None
+    ) -> None:
+        self.bound = Bound(0.0, "none", NORMAL)
+        self._graph = Graph(network, highest_metric)
+        self._scenarios = scenarios
+        self._traffic = traffic = network.traffic
+        self._one_matrix = not traffic.uncertain and len(traffic.rates) == 1
+        # The guide only shows where to look. Each bound is then taken on a matrix that can occur.
+        self._guide = traffic.rates.max(axis=0)
+        if traffic.uncertain:
+            self._guide = np.add(
+                typical(network), heaviest(traffic, traffic.pairs.astype(float)) / 100
+            )
+        self._ceiling = np.full(len(scenarios), np.inf)
+        self._promise = np.full(len(scenarios), np.inf)
+        self._screened, self._solved, self._finished = np.zeros((3, len(scenarios)), dtype=bool)
+        self._normal: Spread | None = None
+        self._sides: dict[bytes, Flags] = {}
+        self._measured: set[tuple[int, bytes]] = set()
+
+    @property
+    def exact(self) -> bool:
+        """Whether the bound is the optimum of its LP, so that more time cannot raise it."""
+        return not self._open().any()
+
+    def quick(self, peaks: Floats) -> Bound:
+        """Look for cuts in the worst scenarios. The same calls always give the same bound."""
+        np.minimum(self._ceiling, peaks, out=self._ceiling)
+        count = int(np.clip(_QUICK_WORK // max(self._graph.size, 1), 1, _QUICK_SCENARIOS))
+        forever = Deadline(np.inf)
+        for _, index in zip(range(count), self._queue(self._screened), strict=False):
+            self._screen(index, _QUICK_PASSES, forever)
+        self._try_known_cuts(8 * count, forever)
+        return self.bound
+
+    def tighten(self, peaks: Floats, seconds: float) -> Bound:
+        """Raise the bound until it is exact, the time is up or Ctrl-C is pressed."""
+        np.minimum(self._ceiling, peaks, out=self._ceiling)
+        deadline = Deadline(seconds)
+        with contextlib.suppress(KeyboardInterrupt):
+            self._try_known_cuts(16, deadline)
+            while not deadline.passed and (self._open() & ~self._solved).any():
+                screening = deadline.share(0.4)
+                for count, index in enumerate(self._queue(self._screened)):
+                    if not self._absorbed(index, deadline):
+                        self._screen(index, _PASSES, deadline)
+                    if count & (count + 1) == 0:
+                        self._try_known_cuts(8, screening)
+                    if screening.passed:
+                        break
+                for index in self._queue(self._solved, only=self._screened):
+                    if deadline.passed:
+                        break
+                    self._solve(index, deadline)
+        return self.bound
+
+    def _open(self) -> Flags:
+        return self._ceiling > self.bound.value * _MARGIN
+
+    def _queue(self, done: Flags, only: Flags | bool = True) -> Iterator[int]:
+        """Scenarios that may still raise the bound, the likeliest first."""
+        while (waiting := self._open() & ~done & only).any():
+            yield int(np.where(waiting, np.minimum(self._ceiling, self._promise), -1).argmax())
+
+    def _offer(self, index: int, value: float, method: str, cut: Sequence[int] = ()) -> None:
+        """Keep a bound that is higher, or as high and simpler: a cut, then one with no failure."""
+        new = Bound(value, method, self._scenarios[index], tuple(map(int, cut)))
+        tie = value <= self.bound.value * _TIE and self.bound.value <= value * _TIE
+        self.bound = max(
+            self.bound,
+            new,
+            key=lambda b: (bool(b.cut), b.scenario == NORMAL, b.value) if tie else (b.value,),
+        )
+
+    def _case(self, index: int, matrix: Floats) -> Case:
+        return Case.of(self._graph, self._scenarios[index], matrix)
+
+    def _offer_cut(self, index: int, case: Case, inside: Flags) -> None:
+        self._measured.add((index, inside.tobytes()))
+        if not self._one_matrix:
+            routers = inside[self._graph.routers]
+            crossing = np.outer(routers, ~routers) & case.connected
+            case = self._case(index, heaviest(self._traffic, crossing.astype(float)))
+        cut = measure(case, inside)
+        if cut.value > 0:
+            self._offer(index, cut.value, "cut", cut.directions.tolist())
+            if index and cut.value == self.bound.value:
+                self._offer_cut(0, self._case(0, self._guide), inside)
+
+    def _offer_cuts(self, index: int, case: Case, prices: Floats) -> None:
+        for cut in find_cuts(case, prices)[:3]:
+            self._offer_cut(index, case, cut.inside)
+            if len(self._sides) < _KNOWN_CUTS:
+                for side in (cut.inside, ~cut.inside):
+                    self._sides[side.tobytes()] = side
+
+    def _try_known_cuts(self, count: int, deadline: Deadline) -> None:
+        """A cut that is tight in one scenario is often tighter in another."""
+        waiting = np.flatnonzero(self._open())
+        if deadline.passed or not len(waiting):
+            return
+        scenarios = [self._scenarios[index] for index in waiting.tolist()]
+        sides, values = promising_cuts(self._graph, scenarios, self._guide, [*self._sides.values()])
+        # An estimate above the ceiling counts traffic that the scenario cuts off.
+        for row in np.argsort(-np.minimum(values, self._ceiling[waiting]), kind="stable"):
+            index = int(waiting[row])
+            if count == 0 or deadline.passed:
+                return
+            new = (index, sides[row].tobytes()) not in self._measured
+            if new and (values[row] > self.bound.value or not self._one_matrix):
+                self._offer_cut(index, self._case(index, self._guide), sides[row])
+                count -= 1
+
+    def _absorbed(self, index: int, deadline: Deadline) -> bool:
+        """Whether detours from a good routing with no failure show a scenario to be harmless."""
+        if self._traffic.uncertain:
+            return False
+        if self._normal is None:
+            self._normal = Spread(Case.of(self._graph, NORMAL, self._guide))
+            self._normal.settle(5, deadline.share(0.3))
+        peak = self._normal.detoured_peak(self._scenarios[index], self.bound.value, deadline)
+        self._ceiling[index] = min(self._ceiling[index], peak)
+        return not self._open()[index]
+
+    def _screen(self, index: int, passes: int, deadline: Deadline) -> None:
+        """Spread the traffic roughly. That shows the cuts, or that the scenario is harmless."""
+        case = self._case(index, self._guide)
+        spread = Spread(case)
+        spread.settle(passes, deadline, self.bound.value * self._one_matrix)
+        self._promise[index] = spread.used.max()
+        # With periods the guide is above every matrix, so its routing serves them all.
+        if not self._traffic.uncertain:
+            self._ceiling[index] = min(self._ceiling[index], self._promise[index])
+        if self._open()[index] and spread.used.any():
+            self._offer_cuts(index, case, spread.prices)
+        self._screened[index] = True
+
+    def _solve(self, index: int, deadline: Deadline) -> None:
+        """Solve the flow LP for the matrix, for each period, or for a few heavy matrices."""
+        guide = self._case(index, self._guide)
+        prices = self._solve_matrix(index, guide, deadline, real=self._one_matrix)
+        if not self._one_matrix and prices.any():
+            tried = set()
+            for _ in range(_MATRIX_ROUNDS):
+                matrix = heaviest(self._traffic, guide.pair_costs(prices))
+                if matrix.tobytes() in tried or deadline.passed:
+                    break
+                tried.add(matrix.tobytes())
+                prices = self._solve_matrix(index, self._case(index, matrix), deadline)
+        self._solved[index] = not deadline.passed
+
+    def _solve_matrix(
+        self, index: int, case: Case, deadline: Deadline, real: bool = True
+    ) -> Floats:
+        """Returns the best prices. A matrix that is not `real` proves nothing by itself."""
+        spread = Spread(case)
+        spread.settle(2 * _PASSES, deadline.share(0.5), self.bound.value * real)
+        prices, upper = spread.prices, float(spread.used.max())
+        if real and upper > self.bound.value * _MARGIN and not deadline.passed:
+            for estimate in narrow([spread], Peak(), deadline):
+                self._offer(index, estimate.lower, "flow")
+                prices, upper = estimate.prices, estimate.upper
+                if upper <= self.bound.value * _MARGIN:
+                    break
+            if upper * _MARGIN >= self.bound.value and not deadline.passed:
+                self._offer_cuts(index, case, prices)
+        if self._one_matrix:
+            self._ceiling[index] = min(self._ceiling[index], upper)
+        return prices

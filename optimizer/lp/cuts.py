@@ -1,0 +1,138 @@
+"""Cuts: all traffic from one side to the other must cross the links between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..model import Flags, Floats, Ints, Scenario
+from ..routing.jit import kernel
+from .graph import Case, Graph
+from .trees import Arcs, distances
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The nodes on the sending side, the directions out of it, and their least utilization."""
+
+    value: float
+    inside: Flags
+    directions: Ints
+
+
+def leaving(graph: Graph, inside: Flags) -> Flags:
+    """The directions out of a set of nodes, or out of each of several sets."""
+    return inside[..., graph.arcs.tail] & ~inside[..., graph.arcs.head]
+
+
+def measure(case: Case, inside: Flags) -> Cut:
+    """The cut around a set of nodes."""
+    senders = case.senders
+    crossing = senders.demand @ ~inside[: senders.demand.shape[1]] * inside[senders.source]
+    out = leaving(case.graph, inside)
+    best = Cut(0.0, inside, np.zeros(0, dtype=int))
+    # A layer's directions include those of the layers before it.
+    for layer, usable in enumerate(senders.usable):
+        directions = np.flatnonzero(out & usable)
+        if len(directions):
+            value = crossing[senders.layer <= layer].sum() / case.capacity[directions].sum()
+            if value > best.value:
+                best = Cut(float(value), inside, directions)
+    return best
+
+
+@kernel
+def _move(
+    arcs: Arcs, demand: Floats, capacity: Floats, node: int, side: Floats, change: Floats
+) -> None:
+    """Move a node across. `change` holds what adding each node does to traffic and capacity."""
+    sign = side[node]
+    side[node] = -sign
+    for other in range(len(side)):
+        change[0, other] -= sign * demand[node, other]
+    for position in range(arcs.start[node], arcs.start[node + 1]):
+        arc = arcs.leaving[position]
+        change[1, arcs.head[arc]] -= sign * (capacity[arc] + capacity[arc ^ 1])
+
+
+@kernel
+def _sweep(arcs: Arcs, both_ways: Floats, capacity: Floats, alone: Floats, order: Ints) -> Flags:
+    """The best cut around a first part of `order`, then improved one node at a time."""
+    size = len(order)
+    side, change = np.ones(size), alone.copy()
+    least = 1e-9 * alone[1].max()
+    traffic, room = np.zeros(size), np.zeros(size)
+    best, taken = 0.0, 0
+    for count in range(1, size):
+        node = order[count - 1]
+        traffic[count] = traffic[count - 1] + change[0, node]
+        room[count] = room[count - 1] + change[1, node]
+        _move(arcs, both_ways, capacity, node, side, change)
+        if room[count] > least and traffic[count] > best * room[count]:
+            best, taken = traffic[count] / room[count], count
+    for position in range(taken, size - 1):
+        _move(arcs, both_ways, capacity, order[position], side, change)
+    crossing, width = traffic[taken], room[taken]
+    for _ in range(size):
+        choice = -1
+        for node in range(size):
+            left = width + side[node] * change[1, node]
+            sent = crossing + side[node] * change[0, node]
+            if left > least and sent > best * left * (1 + 1e-9):
+                best, choice = sent / left, node
+        if choice < 0:
+            break
+        crossing += side[choice] * change[0, choice]
+        width += side[choice] * change[1, choice]
+        _move(arcs, both_ways, capacity, choice, side, change)
+    return side < 0
+
+
+def find_cuts(case: Case, prices: Floats, tries: int = 8) -> list[Cut]:
+    """Tight cuts, best first, grown from both ends of the directions with the highest prices."""
+    arcs, senders = case.graph.arcs, case.senders
+    size = len(arcs.transit)
+    demand = np.zeros((size, size))
+    for layer in range(len(senders.usable)):
+        rows = senders.layer == layer
+        demand[senders.source[rows], : senders.demand.shape[1]] += senders.demand[rows]
+    capacity = case.capacity * senders.usable[0]
+    alone = np.array([demand.sum(axis=1), np.bincount(arcs.tail, capacity, size)])
+    both_ways = demand + demand.T
+    hot = np.argsort(-prices, kind="stable")[:tries]
+    lengths = prices / case.capacity
+    lengths += 1e-9 * lengths.max()
+    anywhere = arcs._replace(transit=np.ones(size, dtype=bool))
+    back = lengths[np.arange(len(lengths)) ^ 1]
+    away = distances(anywhere, arcs.tail[hot], lengths, case.alive)
+    towards = distances(anywhere, arcs.head[hot], back, case.alive)
+    sides = (
+        _sweep(arcs, both_ways, capacity, alone, order)
+        for order in np.argsort(np.vstack([away, -towards]), kind="stable")
+    )
+    distinct = {side.tobytes(): side for side in sides}
+    return sorted((measure(case, side) for side in distinct.values()), key=lambda cut: -cut.value)
+
+
+def promising_cuts(
+    graph: Graph, scenarios: Sequence[Scenario], matrix: Floats, known: Sequence[Flags]
+) -> tuple[Flags, Floats]:
+    """For each scenario the best of the known cuts and those around one router, and its estimate.
+
+    An estimate is no bound: it counts traffic that the scenario cuts off.
+    """
+    count, nodes = len(matrix), len(graph.arcs.transit)
+    alone = np.eye(count, nodes, dtype=bool)
+    sides = np.vstack([alone, ~alone, *known])
+    others = sides[2 * count :, :count]
+    crossing = np.r_[
+        matrix.sum(axis=1), matrix.sum(axis=0), (others @ matrix * ~others).sum(axis=1)
+    ]
+    out = sparse.csr_array(leaving(graph, sides) & graph.preferred, dtype=float)
+    best, values = np.zeros(len(scenarios), dtype=int), np.zeros(len(scenarios))
+    for row, scenario in enumerate(scenarios):
+        room = out @ (graph.capacities(scenario) * graph.alive(scenario))
+        ratios = np.divide(crossing, room, out=np.zeros(len(room)), where=room > 0)
+        best[row], values[row] = ratios.argmax(), ratios.max()
+    return sides[best], values

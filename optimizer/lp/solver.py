@@ -1,0 +1,135 @@
+"""HiGHS on one thread, grown a few rows and columns at a time, within a time budget."""
+
+import time
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..model import Floats, Ints
+
+# HiGHS does not see Ctrl-C, so it runs for this long at a time and resumes from its basis.
+SLICE_SECONDS = 0.5
+_DUAL, _PRIMAL = 1, 4
+
+
+class Deadline:
+    """The moment at which a computation must hand over what it has."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+
+    @property
+    def left(self) -> float:
+        """Seconds to go."""
+        return max(self._end - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        """Whether the time is up."""
+        return self.left == 0
+
+    def share(self, fraction: float) -> "Deadline":
+        """The deadline of a step that may take this fraction of what is left."""
+        return Deadline(self.left * fraction)
+
+
+def _filled(values: ArrayLike, count: int) -> Floats:
+    return np.full(count, values, dtype=float)
+
+
+class Program:
+    """A linear program that minimizes. `values` and `prices` are from the last solution.
+
+    A row's price is what the objective would gain if its upper limit rose by one.
+    """
+
+    def __init__(self) -> None:
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)
+        self.values: Floats = np.zeros(0)
+        self.prices: Floats = np.zeros(0)
+        self.objective = np.inf
+        self._strategy = _DUAL
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns."""
+        return self.highs.getNumRow(), self.highs.getNumCol()
+
+    def add_columns(
+        self,
+        costs: ArrayLike,
+        entries: sparse.sparray | None = None,
+        low: ArrayLike = 0.0,
+        high: ArrayLike = np.inf,
+    ) -> Ints:
+        """Add a column for each cost, with `entries[row, new column]`; return their numbers."""
+        count, (rows, first) = np.size(costs), self.shape
+        block = sparse.csc_array((rows, count) if entries is None else entries)
+        limits = (_filled(values, count) for values in (costs, low, high))
+        self.highs.addCols(count, *limits, block.nnz, block.indptr, block.indices, block.data)
+        self.values = np.append(self.values, np.zeros(count))
+        self._strategy = _PRIMAL
+        return np.arange(first, first + count)
+
+    def add_rows(self, entries: sparse.sparray, low: ArrayLike, high: ArrayLike) -> Ints:
+        """Add rows with `entries[new row, column]`; return their numbers."""
+        block, first = sparse.csr_array(entries), self.shape[0]
+        count = block.shape[0]
+        limits = (_filled(values, count) for values in (low, high))
+        self.highs.addRows(count, *limits, block.nnz, block.indptr, block.indices, block.data)
+        self._strategy = _DUAL
+        return np.arange(first, first + count)
+
+    def remove_columns(self, columns: Ints) -> None:
+        """Delete columns, given in rising order. The later ones move up."""
+        self.highs.deleteCols(len(columns), columns)
+        self.values = np.delete(self.values, columns)
+
+    def set_limits(self, columns: Ints, low: ArrayLike, high: ArrayLike) -> None:
+        """Change the range of columns."""
+        count = len(columns)
+        self.highs.changeColsBounds(count, columns, _filled(low, count), _filled(high, count))
+        self._strategy = _DUAL
+
+    def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
+        """Change the cost of columns."""
+        self.highs.changeColsCost(len(columns), columns, _filled(costs, len(columns)))
+        self._strategy = _PRIMAL
+
+    def solve(self, deadline: Deadline) -> bool:
+        """Optimize from the last basis. False if time ran out or HiGHS found no optimum."""
+        highs = self.highs
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        restarted = False
+        while not deadline.passed:
+            seconds = min(deadline.left, SLICE_SECONDS)
+            highs.setOptionValue("presolve", "off")
+            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+            highs.run()
+            status = highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
+                solution = highs.getSolution()
+                self.values = np.array(solution.col_value)
+                self.prices = -np.array(solution.row_dual)
+                self.objective = highs.getObjectiveValue()
+                return True
+            if status != highspy.HighsModelStatus.kTimeLimit:
+                if restarted:
+                    break
+                # A long chain of warm starts can leave a basis too ill-conditioned to go on from.
+                highs.clearSolver()
+                highs.setOptionValue("simplex_strategy", _DUAL)
+                restarted = True
+        return False
+
+
+def entries(shape: tuple[int, int], *parts: Sequence[ArrayLike]) -> sparse.coo_array:
+    """A sparse block from (rows, columns, values) parts, whose three items are broadcast."""
+    flat = [[side.ravel() for side in np.broadcast_arrays(*part)] for part in parts]
+    rows, columns, values = (np.concatenate(side) for side in zip(*flat, strict=True))
+    return sparse.coo_array((values.astype(float), (rows.astype(int), columns.astype(int))), shape)

@@ -22,7 +22,7 @@ from .contradictions import contradictions
 # A counter is missed by this share for each factor of e by which it moves its demands.
 _GIVE = 0.002
 # No counter moves its demands by more than e to this power.
-_MOST_PULL = 8.0
+_MOST_PULL = 5.0
 _MOST_STEPS = 2000
 # Rates are kept to 1 bit/s.
 _DECIMALS = 6

@@ -3,16 +3,21 @@
 from .addressing import Addressing, Host, Port, assign
 from .folder import write_folder
 from .render import full_configs, render, with_igp
+from .renderer import Edit, Lines, Renderer, with_platform
 from .templates import Templates
 
 __all__ = [
     "Addressing",
+    "Edit",
     "Host",
+    "Lines",
     "Port",
+    "Renderer",
     "Templates",
     "assign",
     "full_configs",
     "render",
     "with_igp",
+    "with_platform",
     "write_folder",
 ]

@@ -2,12 +2,15 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..errors import InputError, Mistake
-from ..model import Igp
+from ..model import Igp, Lsp, Network, Plan, TeLink
+from ..model.mistakes import quote
 from ..model.network import MAX_NARROW_METRIC
 from .addressing import Host
+from .shares import IgpShare
 
 log = logging.getLogger(__name__)
 
@@ -44,3 +47,47 @@ def warn_of_clipping(igp: Igp, highest: Sequence[tuple[Host, int]]) -> None:
             "network.yaml",
             listed(at_risk),
         )
+
+
+def check_tunnels(network: Network, plan: Plan) -> None:
+    """Refuse tunnels that routers could not signal. The plan has its IGP shares as LSPs."""
+    mistakes = []
+    planned: tuple[TeLink | Lsp, ...] = (*plan.te_links, *plan.lsps)
+    for entry in planned:
+        path = network.walk(entry.source, entry.links)
+        names = [entry.source, *(d.target for d in path if d.target in network.router_index)]
+        kinds = {network.router(name).capabilities.has_rsvp: name for name in reversed(names)}
+        who = f"{'TE link' if isinstance(entry, TeLink) else 'LSP'} {quote(entry.name)}"
+        if isinstance(entry, IgpShare):
+            who = f"the IGP's share from {quote(entry.source)} to {quote(entry.target)}"
+        if len(kinds) == 2:
+            problem = (
+                f"{who} needs RSVP on {quote(kinds[True])}, but also touches "
+                f"{quote(kinds[False])}, and FRR cannot signal RSVP"
+            )
+            mistakes.append(Mistake(problem, "Keep a tunnel to FRR routers, or away from them"))
+        elif True in kinds and (down := [d.link.name for d in path if d.link.status == "down"]):
+            problem = f"{who} cannot be signalled over {quote(down[0])}, which is down"
+            mistakes.append(Mistake(problem, "Choose another path"))
+    for (source, target), count in Counter((lsp.source, lsp.target) for lsp in plan.lsps).items():
+        router = network.router(source)
+        width = router.ecmp_width or router.capabilities.ecmp_width
+        if router.capabilities.has_rsvp and count > width:
+            problem = (
+                f"{quote(source)} would split its traffic for {quote(target)} over {count} "
+                f"tunnels, the IGP's share included, but its ECMP width is {width}"
+            )
+            mistakes.append(Mistake(problem, "Use fewer LSPs, or raise ecmp_width in routers.csv"))
+    if mistakes:
+        raise InputError(dict.fromkeys(mistakes))
+
+
+def warn_of_ties(network: Network, plan: Plan) -> None:
+    """Warn of ties that a router may not split as the model does, with no failure."""
+    from ..routing import Routing
+
+    targets: dict[tuple[str, str], list[str]] = {}
+    for tie in Routing(network, plan).state().ambiguities():
+        targets.setdefault((tie.router, tie.reason), []).append(tie.target)
+    for (router, reason), names in targets.items():
+        log.warning("%s to %s: %s. Check the split on the router", router, listed(names), reason)

@@ -1,19 +1,22 @@
-"""From a network and a plan to each router's text."""
+"""From a network and a plan to the files of `igptune render`."""
 
 import logging
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_network, check_plan
-from .addressing import Addressing, Host, Port, assign
-from .limits import check_igp, listed, warn_of_clipping
-from .templates import Templates
+from .invented import Inventions
+from .limits import listed, warn_of_clipping, warn_of_ties
+from .renderer import Edit, Renderer
+from .shares import with_igp_shares
 
 log = logging.getLogger(__name__)
 
-COMMENT = {"frr": "!", "junos": "#", "iosxr": "!"}
+_COMMENT = {"frr": "!", "junos": "#", "iosxr": "!"}
 
 
 def with_igp(network: Network, protocol: str | None) -> Network:
@@ -37,90 +40,97 @@ def full_configs(
     templates: Path | None = None,
 ) -> dict[str, str]:
     """Each router's whole config, by router name. `lab` makes them FRR, with fast timers."""
-    renderer = _Renderer(network, assign(network, "frr" if lab else platform), templates, lab)
-    values = (plan or Plan()).metrics_in(network)
-    hosts = renderer.addressing.hosts
-    return {name: renderer.text("full", host, host.ports, values) for name, host in hosts.items()}
+    renderer = Renderer(network, "frr" if lab else platform, templates, lab)
+    return {name: lines.config for name, lines in renderer.full(plan or Plan()).items()}
 
 
 def render(
     network: Network,
     plan: Plan | None = None,
     *,
+    previous: Plan | None = None,
     platform: str | None = None,
     igp: str | None = None,
     full: bool = False,
     templates: Path | None = None,
 ) -> dict[str, str]:
-    """The text of each file that `igptune render` writes, by file name.
+    """The text of each router's files, by file name.
 
-    `ROUTER.conf` holds the lines that change and `ROUTER.undo` their inverse. With `full` there is
-    only `ROUTER.conf`, and it is the whole config.
+    `ROUTER.conf` holds the lines that change from the network, or from the `previous` plan, and
+    `ROUTER.undo` their inverse. With `full`, `ROUTER.conf` is the whole config. Tunnels add
+    `ROUTER.needs` on Junos and IOS-XR, and `ROUTER.sh` and `ROUTER.undo.sh` on FRR.
     """
-    network = with_igp(network, igp)
     if plan is None and not full:
         raise InputError("nothing changes without a plan. Give --plan, or --full for whole configs")
-    check_plan(network, plan or Plan())
-    renderer = _Renderer(network, assign(network, platform), templates)
-    old, new = Plan().metrics_in(network), (plan or Plan()).metrics_in(network)
-    files = {}
-    invented: dict[str, list[str]] = {}
-    highest = []
-    for host in renderer.addressing.hosts.values():
-        ports = host.ports
-        if full:
-            texts = {"conf": renderer.text("full", host, ports, new)}
-        elif ports := tuple(p for p in ports if old[p.direction.index] != new[p.direction.index]):
-            texts = {
-                "conf": renderer.text("metrics", host, ports, new),
-                "undo": renderer.text("metrics", host, ports, old),
-            }
-            highest.append((host, max(new[port.direction.index] for port in ports)))
-        else:
-            continue
-        kinds = _invented(host, ports, full)
-        for kind in kinds:
-            invented.setdefault(kind, []).append(host.router.name)
-        note = f"{COMMENT[host.platform]} Invented by igptune: {', '.join(kinds)}.\n"
-        for suffix, text in texts.items():
-            files[f"{host.hostname}.{suffix}"] = note + text if kinds else text
-    warn_of_clipping(network.igp, highest)
-    for kind, routers in invented.items():
+    if previous is not None and full:
+        raise InputError(
+            "a whole config does not depend on the last plan. Drop --previous or --full"
+        )
+    network, plan, previous = with_igp(network, igp), plan or Plan(), previous or Plan()
+    check_plan(network, plan)
+    check_plan(network, previous)
+    renderer = Renderer(network, platform, templates)
+    if full:
+        texts = {n: {"conf": x.config, "sh": x.shell} for n, x in renderer.full(plan).items()}
+    else:
+        texts = _changes(renderer, plan, previous)
+    warn_of_ties(renderer.network, plan)
+    if shares := with_igp_shares(renderer.network, plan).lsps[len(plan.lsps) :]:
+        log.info(
+            "RSVP cannot leave a share on the IGP, so %s send it over LSPs along the IGP's paths",
+            listed(lsp.source for lsp in shares),
+        )
+    return _files(renderer, texts)
+
+
+def _changes(renderer: Renderer, plan: Plan, previous: Plan) -> dict[str, dict[str, str]]:
+    edits = renderer.edits(plan, previous)
+    warn_of_clipping(renderer.network.igp, [(edit.host, edit.highest_metric) for edit in edits])
+    by_router = defaultdict(list)
+    for edit in edits:
+        by_router[edit.host.router.name].append(edit)
+    texts: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, own in by_router.items():
+        comment = _COMMENT[own[0].host.platform]
+        texts[name] = {
+            "conf": _staged(f"{comment} Stage:", ((edit, edit.do.config) for edit in own)),
+            "undo": _staged(f"{comment} Undo:", ((edit, edit.undo.config) for edit in own[::-1])),
+            "sh": _staged("# Stage:", ((edit, edit.do.shell) for edit in own)),
+            "undo.sh": _staged("# Undo:", ((edit, edit.undo.shell) for edit in own[::-1])),
+        }
+    if needs := renderer.needs(plan):
+        log.info("%s must already have the lines in their .needs files", listed(needs))
+    for name, text in needs.items():
+        texts[name]["needs"] = text
+    return texts
+
+
+def _staged(heading: str, parts: Iterable[tuple[Edit, str]]) -> str:
+    """The parts, each under the name of its stage unless there is only a shift."""
+    filled = {edit.stage: text for edit, text in parts if text}
+    if filled.keys() == {"shift"}:
+        return filled["shift"]
+    return "".join(f"{heading} {stage}\n{text}" for stage, text in filled.items())
+
+
+def _files(renderer: Renderer, texts: dict[str, dict[str, str]]) -> dict[str, str]:
+    """Name the files, and say which invented values they use."""
+    inventions = Inventions(renderer.addressing)
+    files, users = {}, defaultdict(list)
+    for name, by_suffix in texts.items():
+        host = renderer.addressing.hosts[name]
+        for suffix, text in by_suffix.items():
+            if kinds := inventions.used_in(text, host):
+                comment = "#" if suffix.endswith("sh") else _COMMENT[host.platform]
+                text = f"{comment} Invented by igptune: {', '.join(kinds)}.\n{text}"
+            for kind in kinds:
+                users[kind].append(name)
+            if text:
+                files[f"{host.hostname}.{suffix}"] = text
+    for kind, routers in users.items():
         log.warning(
             "invented %s for %s, as the files give none that fit. They suit only a lab",
             kind,
             listed(routers),
         )
     return files
-
-
-def _invented(host: Host, ports: tuple[Port, ...], full: bool) -> list[str]:
-    found = {
-        "interface names": any(port.invented_name for port in ports),
-        "link addresses": full and any(port.invented_address for port in ports),
-        "loopbacks": full and host.invented_loopback,
-    }
-    return [kind for kind, invented in found.items() if invented]
-
-
-@dataclass
-class _Renderer:
-    network: Network
-    addressing: Addressing
-    folder: Path | None
-    lab: bool = False
-
-    def __post_init__(self) -> None:
-        check_igp(self.network.igp)
-        self._templates = Templates(self.folder)
-
-    def text(self, template: str, host: Host, ports: tuple[Port, ...], values: list[int]) -> str:
-        metrics = [(port, values[port.direction.index]) for port in ports]
-        return self._templates.render(
-            f"{host.platform}/{template}.j2",
-            host=host,
-            igp=self.network.igp,
-            metrics=metrics,
-            tunnels=None,
-            lab=self.lab,
-        )

@@ -1,6 +1,7 @@
 """The Jinja templates: the built-in ones, behind those of the user's own folder."""
 
 import traceback
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,30 +11,39 @@ import jinja2
 from ..errors import InputError, Mistake
 
 _BUILT_IN = Path(str(files("igptune.templates")))
+_CALL = "{% import _file as macros with context %}{{ macros[_macro]() }}"
+
+
+@cache
+def _built_in() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_BUILT_IN),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
 
 
 class Templates:
     """Renders `PLATFORM/NAME.j2`. An override can reach the original as `igptune/PLATFORM/...`."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        own = jinja2.FileSystemLoader(_BUILT_IN)
-        loaders: list[jinja2.BaseLoader] = [own, jinja2.PrefixLoader({"igptune": own})]
-        if folder is not None:
-            _check_overrides(folder, own.list_templates())
-            loaders.insert(0, jinja2.FileSystemLoader(folder, encoding="utf-8-sig"))
         self._folder = folder
-        self._environment = jinja2.Environment(
-            loader=jinja2.ChoiceLoader(loaders),
-            undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            keep_trailing_newline=True,
-        )
+        self._environment = _built_in()
+        if folder is not None:
+            _check_overrides(folder, self._environment.list_templates())
+            own = jinja2.FileSystemLoader(_BUILT_IN)
+            theirs = jinja2.FileSystemLoader(folder, encoding="utf-8-sig")
+            loader = jinja2.ChoiceLoader([theirs, own, jinja2.PrefixLoader({"igptune": own})])
+            self._environment = self._environment.overlay(loader=loader)
+        self._call = self._environment.from_string(_CALL)
 
-    def render(self, name: str, **context: Any) -> str:
-        """The template's text, without blank lines."""
+    def render(self, name: str, macro: str | None = None, **context: Any) -> str:
+        """The text of a template, or of one of its macros, without blank lines."""
         try:
-            text = self._environment.get_template(name).render(context)
+            template = self._call if macro else self._environment.get_template(name)
+            text = template.render(context, _file=name, _macro=macro)
         except Exception as error:
             if self._folder is None:
                 raise

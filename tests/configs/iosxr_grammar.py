@@ -10,7 +10,14 @@ import re
 MODES = {
     "": {
         "hostname WORD": None,
+        "explicit-path name WORD": "expl-path",
+        "interface TUNNEL": "tunnel",
         "interface PORT": "interface",
+        "ipv4 unnumbered mpls traffic-eng PORT": None,
+        "mpls traffic-eng": "mpls-te",
+        "route-policy WORD": "rpl",
+        "router static": "static",
+        "rsvp": "rsvp",
         "router ospf WORD": "ospf",
         "router isis WORD": "isis",
     },
@@ -25,9 +32,10 @@ MODES = {
         "area <0-4294967295>": "ospf-ar",
         "max-metric router-lsa": None,
         "maximum paths <1-64>": None,
+        "mpls traffic-eng router-id PORT": None,
         "router-id IP": None,
     },
-    "ospf-ar": {"interface PORT": "ospf-ar-if"},
+    "ospf-ar": {"interface PORT": "ospf-ar-if", "mpls traffic-eng": None},
     "ospf-ar-if": {"cost <1-65535>": None, "network point-to-point": None, "passive enable": None},
     "isis": {
         "address-family ipv4 unicast": "isis-af",
@@ -36,19 +44,53 @@ MODES = {
         "net NET": None,
         "set-overload-bit": None,
     },
-    "isis-af": {"maximum-paths <1-64>": None, "metric-style narrow|wide": None},
+    "isis-af": {
+        "maximum-paths <1-64>": None,
+        "metric-style narrow|wide": None,
+        "mpls traffic-eng level-1|level-2-only": None,
+        "mpls traffic-eng router-id PORT": None,
+    },
     "isis-if": {
         "address-family ipv4 unicast": "isis-if-af",
         "passive": None,
         "point-to-point": None,
     },
     "isis-if-af": {"metric <1-16777214>": None, "metric <1-16777214> level 1|2": None},
+    "expl-path": {"index <1-65535> next-address strict ipv4 unicast IP": None},
+    "tunnel": {
+        "autoroute destination IP": None,
+        "description TEXT": None,
+        "destination IP": None,
+        "fast-reroute": None,
+        "forwarding-adjacency": "fwdadj",
+        "ipv4 unnumbered PORT": None,
+        "load-share <1-4294967295>": None,
+        "path-option <1-1000> dynamic": None,
+        "path-option <1-1000> explicit name WORD": None,
+    },
+    "fwdadj": {},
+    "mpls-te": {
+        "auto-tunnel backup": "te-auto-bk",
+        "interface PORT": "mpls-te-if",
+        "load-share unequal": None,
+    },
+    "mpls-te-if": {"auto-tunnel backup": "mpls-te-if-auto-backup"},
+    "mpls-te-if-auto-backup": {},
+    "te-auto-bk": {"tunnel-id min <0-65535> max <0-65535>": None},
+    "rsvp": {"interface PORT": "rsvp-if"},
+    "rsvp-if": {"bandwidth": None},
+    "static": {"address-family ipv4 unicast": "static-afi"},
+    "static-afi": {"PREFIX IP <1-254>": None},
+    "rpl": {r"if next-hop in \([\d.]+\) then": "rpl-if", "pass": None},
+    "rpl-if": {"set next-hop IP": None},
 }
 _WORDS = {
     "WORD": r"[\w.-]+",
     "TEXT": r"[ -~]+",
     "IP": r"\d+\.\d+\.\d+\.\d+",
     "PORT": r"[A-Za-z-]+\d+(/\d+)*(\.\d+)?",
+    "PREFIX": r"\d+\.\d+\.\d+\.\d+/\d+",
+    "TUNNEL": r"tunnel-te([1-5]?\d{1,4}|6[0-4]\d{3})",
     "NET": r"\d\d(\.\d{4}){4}\.00",
 }
 
@@ -77,9 +119,9 @@ class XrParser:
         line = line.strip()
         if line.startswith("!"):
             return True
-        if line in ("exit", "root"):
+        if line in ("exit", "root", "endif", "end-policy"):
             inside = bool(self.path)
-            keep = len(self.path) - 1 if line == "exit" else 0
+            keep = 0 if line == "root" else len(self.path) - 1
             del self.path[keep:], self.modes[keep:]
             return inside
         for statement, submode in MODES[self.modes[-1] if self.modes else ""].items():

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from igptune.model import Igp, Lan, Link, MetricChange, Plan, Router
+from igptune.model import Igp, Lan, Link, Lsp, MetricChange, Plan, Router, TeLink
 from tests.networks import build
 
 
@@ -38,4 +38,41 @@ PLAN = Plan(
         MetricChange("L2", "xr", "ju", 8, 20),
         MetricChange("L3", "xr", "fr", 63),
     )
+)
+
+
+def square(protocol="ospf", **igp):
+    """a-b-d and a-c-d tie, and a-e-d is longer. Junos and IOS-XR alternate. Nothing is invented."""
+    platforms = {"a": "junos", "b": "iosxr", "c": "junos", "d": "iosxr", "e": "junos"}
+    ports = {"junos": "et-0/0/{}", "iosxr": "HundredGigE0/0/0/{}"}
+    links = [
+        link(
+            a + b,
+            a,
+            b,
+            metric,
+            a_interface=ports[platforms[a]].format(number),
+            b_interface=ports[platforms[b]].format(number),
+            a_address=f"10.0.{number}.0/31",
+            b_address=f"10.0.{number}.1/31",
+        )
+        for number, ((a, b), metric) in enumerate(
+            {"ab": 10, "bd": 10, "ac": 10, "cd": 10, "ae": 15, "ed": 15}.items()
+        )
+    ]
+    routers = [Router(n, p, f"192.0.2.{i}") for i, (n, p) in enumerate(platforms.items(), 1)]
+    demands = {("a", "d"): 900, ("d", "a"): 900, ("b", "c"): 300}
+    return build(links, demands, routers, igp=Igp(protocol, **igp))
+
+
+TUNNELS = Plan(
+    (MetricChange("ab", "b", "a", 12, 10),),
+    (TeLink("te1", "b", "c", ("bd", "cd"), 15), TeLink("te2", "e", "b", ("ae", "ab"), 21)),
+    (Lsp("lsp1", "a", "d", ("ae", "ed"), 0.3), Lsp("lsp2", "d", "a", ("ed", "ae"), 0.25)),
+)
+# Keeps te1 at a new metric, drops te2 and lsp2, and gives lsp1 a new share.
+LATER = Plan(
+    (MetricChange("ac", "a", "c", 11, 10),),
+    (replace(TUNNELS.te_links[0], metric=16),),
+    (replace(TUNNELS.lsps[0], share=0.4),),
 )

@@ -1,0 +1,183 @@
+"""Feeds the templates: whole configs, and the edits that lead from one plan to another."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from ..errors import InputError, Mistake
+from ..model import Network, Plan
+from .addressing import Host, Port, assign
+from .frr_tunnels import frr_tunnels
+from .limits import check_igp, check_tunnels
+from .rsvp import Rsvp, Tunnel, rsvp_routers
+from .shares import with_igp_shares
+from .templates import Templates
+
+Stage = Literal["build", "shift", "clean"]
+# Only a shift moves traffic. Tunnels are built everywhere before it, and removed after it.
+STAGES: tuple[Stage, ...] = ("build", "shift", "clean")
+
+# An unindented line, with its submodes and whatever closes them.
+_BLOCK = re.compile(r"\S.*\n(?:(?: .*|exit|root|!)\n)*")
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines for a router's own command line, and for the Linux shell under FRR."""
+
+    config: str = ""
+    shell: str = ""
+
+
+@dataclass(frozen=True)
+class Edit:
+    """What one router does in one stage.
+
+    `metrics` has each changed port with its old and new metric. `tunnels` are the RSVP tunnels
+    that the edit builds, or steers into.
+    """
+
+    host: Host
+    stage: Stage
+    do: Lines
+    undo: Lines
+    metrics: tuple[tuple[Port, int, int], ...] = ()
+    tunnels: tuple[Tunnel, ...] = ()
+
+    @property
+    def highest_metric(self) -> int:
+        """The highest metric that the router is to advertise for what changes."""
+        values = [new for _, _, new in self.metrics] + [t.metric or 0 for t in self.tunnels]
+        return max(values, default=0)
+
+
+class Renderer:
+    """Renders for one network. `platform` replaces every router's own, in `network` too."""
+
+    def __init__(
+        self,
+        network: Network,
+        platform: str | None = None,
+        templates: Path | None = None,
+        lab: bool = False,
+    ) -> None:
+        check_igp(network.igp)
+        self.addressing = assign(network, platform)
+        self.network = with_platform(network, platform)
+        self._templates = Templates(templates)
+        self._context: dict[str, Any] = {"igp": network.igp, "lab": lab}
+
+    def full(self, plan: Plan) -> dict[str, Lines]:
+        """Each router's whole config, by router name."""
+        values, tunnels = plan.metrics_in(self.network), self._tunnels(plan)
+        if any(isinstance(part, Rsvp) for part in tunnels.values()):
+            # A bypass may take any link, so all of them run RSVP.
+            for name, host in self.addressing.hosts.items():
+                if host.platform != "frr":
+                    tunnels.setdefault(name, Rsvp()).ports.update(host.ports)
+        configs = {}
+        for name, host in self.addressing.hosts.items():
+            metrics = [(port, values[port.direction.index]) for port in host.ports]
+            own = tunnels.get(name)
+            config = self._render(host, "full.j2", metrics=metrics, tunnels=own)
+            shell = (self._macro(host, own, macro).shell for macro in ("build", "steer"))
+            configs[name] = Lines(config, "".join(shell))
+        return configs
+
+    def needs(self, plan: Plan) -> dict[str, str]:
+        """The lines that routers must already have for the plan's RSVP tunnels, by router name."""
+        parts = self._tunnels(plan)
+        return {
+            name: self._macro(host, parts[name], "needs").config
+            for name, host in self.addressing.hosts.items()
+            if isinstance(parts.get(name), Rsvp)
+        }
+
+    def edits(self, plan: Plan, previous: Plan | None = None) -> list[Edit]:
+        """What takes routers from the network, or the `previous` plan, to this one, by stage."""
+        previous = previous or Plan()
+        was, now = previous.metrics_in(self.network), plan.metrics_in(self.network)
+        old_tunnels, new_tunnels = self._tunnels(previous), self._tunnels(plan)
+        edits = []
+        for name, host in self.addressing.hosts.items():
+            values = ((p, was[p.direction.index], now[p.direction.index]) for p in host.ports)
+            metrics = tuple(change for change in values if change[1] != change[2])
+            edits += self._edits(host, metrics, old_tunnels.get(name), new_tunnels.get(name))
+        edits.sort(key=lambda edit: STAGES.index(edit.stage))
+        return [edit for edit in edits if edit.do != Lines()]
+
+    def _edits(
+        self, host: Host, metrics: tuple[tuple[Port, int, int], ...], old: Any, new: Any
+    ) -> list[Edit]:
+        def only(macro: str, wanted: Any, other: Any, undoing: bool = False) -> Lines:
+            mine, theirs = (self._macro(host, part, macro, undoing) for part in (wanted, other))
+            return Lines(_without(mine.config, theirs.config), _without(mine.shell, theirs.shell))
+
+        def shift(start: Any, end: Any, values: list[tuple[Port, int]]) -> Lines:
+            middle = Lines(self._render(host, "metrics.j2", metrics=values) if values else "")
+            parts = only("unsteer", start, end), middle, only("steer", end, start)
+            return Lines("".join(p.config for p in parts), "".join(p.shell for p in parts))
+
+        before, after = (part.heads if isinstance(part, Rsvp) else [] for part in (old, new))
+        _check_numbers(host, before, after)
+        changed = tuple(tunnel for tunnel in after if tunnel not in before)
+        forth = shift(old, new, [(port, value) for port, _, value in metrics])
+        back = shift(new, old, [(port, value) for port, value, _ in metrics])
+        return [
+            Edit(
+                host, "build", only("build", new, old), only("unbuild", new, old, True), (), changed
+            ),
+            Edit(host, "shift", forth, back, metrics, changed),
+            Edit(host, "clean", only("unbuild", old, new), only("build", old, new)),
+        ]
+
+    def _tunnels(self, plan: Plan) -> dict[str, Any]:
+        """What the templates get as `tunnels`, by router name."""
+        if not plan.te_links and not plan.lsps:
+            return {}
+        network, plan = self.network, with_igp_shares(self.network, plan)
+        check_tunnels(network, plan)
+        frr = {router.name for router in network.routers if not router.capabilities.has_rsvp}
+        pinned = Plan(
+            plan.metrics,
+            tuple(te_link for te_link in plan.te_links if te_link.source in frr),
+            tuple(lsp for lsp in plan.lsps if lsp.source in frr),
+        )
+        parts = frr_tunnels(network, pinned, self.addressing)
+        return {
+            **{name: part for name, part in parts.items() if name in frr},
+            **rsvp_routers(network, plan, self.addressing),
+        }
+
+    def _render(self, host: Host, name: str, **context: Any) -> str:
+        template = f"{host.platform}/{name}"
+        return self._templates.render(template, host=host, **self._context, **context)
+
+    def _macro(self, host: Host, tunnels: Any, macro: str, undoing: bool = False) -> Lines:
+        if tunnels is None:
+            return Lines()
+        names = ("tunnels.j2", "tunnels.sh.j2") if host.platform == "frr" else ("tunnels.j2",)
+        context = {"macro": macro, "tunnels": tunnels, "undoing": undoing}
+        return Lines(*(self._render(host, name, **context) for name in names))
+
+
+def with_platform(network: Network, platform: str | None) -> Network:
+    """The network with every router on the platform of `--platform`, if one is given."""
+    if platform is None:
+        return network
+    return replace(network, routers=tuple(replace(r, platform=platform) for r in network.routers))
+
+
+def _without(text: str, other: str) -> str:
+    """The blocks of `text` that `other` lacks, once each."""
+    known = set(_BLOCK.findall(other))
+    return "".join(block for block in dict.fromkeys(_BLOCK.findall(text)) if block not in known)
+
+
+def _check_numbers(host: Host, before: list[Tunnel], after: list[Tunnel]) -> None:
+    """An old and a new IOS-XR tunnel run side by side for a while, so each needs its own number."""
+    for old, new in ((old, new) for old in before for new in after if host.platform == "iosxr"):
+        if (old.number == new.number) != (old.name == new.name):
+            problem = f"{new.name} clashes with {old.name} over tunnel-te{old.number}"
+            raise InputError(Mistake(f"{host.hostname}: {problem}", "Rename it in the new plan"))

@@ -1,0 +1,1 @@
+"""Taking a plan to routers over SSH: a safe order, device dialogues and a journal."""

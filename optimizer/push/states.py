@@ -1,0 +1,145 @@
+"""The states that a network passes through while its routers change one at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..configs.shares import with_igp_shares
+from ..model import NORMAL, Direction, Flags, Ints, MetricChange, Network, Plan, TeLink
+from ..routing import Routing
+from ..routing.topology import Topology
+from ..traffic import WorstCase
+
+Moved = frozenset[str]
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Routers that can pass traffic for `target` in a circle until all have heard of a change."""
+
+    target: str
+    routers: tuple[str, ...]
+
+
+class States:
+    """A resolved network between two plans. A state is the set of routers that have moved."""
+
+    def __init__(self, network: Network, plan: Plan, previous: Plan) -> None:
+        self.network = network
+        self._old, self._new = (with_igp_shares(network, side) for side in (previous, plan))
+        was, now = previous.metrics_in(network), plan.metrics_in(network)
+        self._metrics = [
+            (d, was[d.index], now[d.index])
+            for d in network.directions
+            if not d.metric == was[d.index] == now[d.index]
+        ]
+        self._peaks: dict[Moved, tuple[float, Direction]] = {}
+        self._topology = Topology(network)
+
+    @property
+    def simulated(self) -> int:
+        """How many states have been simulated."""
+        return len(self._peaks)
+
+    def movers(self) -> list[str]:
+        """The routers whose change moves traffic, in the network's order."""
+        names = {direction.source for direction, was, now in self._metrics if was != now}
+        names.update(lsp.source for lsp in set(self._old.lsps) ^ set(self._new.lsps))
+        old, new = self._old.te_links, self._new.te_links
+        names.update(te_link.source for te_link in set(old) ^ set(new))
+        for te_link in _by_path(old).keys() ^ _by_path(new).keys():
+            names.update(self._ends(te_link))
+        return [name for name in self.network.router_index if name in names]
+
+    def _ends(self, te_link: TeLink) -> set[str]:
+        """Who must have moved for a TE link to work. An RSVP tail end advertises as it builds."""
+        if self.network.router(te_link.source).capabilities.has_rsvp:
+            return {te_link.source}
+        return {te_link.source, te_link.target}
+
+    def plan(self, moved: Moved) -> Plan:
+        """What is in force once these routers have moved."""
+        metrics = tuple(
+            MetricChange(d.link.name, d.source, d.target, now if d.source in moved else was)
+            for d, was, now in self._metrics
+        )
+        old, new = _by_path(self._old.te_links), _by_path(self._new.te_links)
+        te_links = []
+        for key in old | new:
+            if key in old and key in new:
+                te_links.append((new if key.source in moved else old)[key])
+            elif key in new and self._ends(key) <= moved:
+                te_links.append(new[key])
+            elif key in old and not self._ends(key) & moved:
+                te_links.append(old[key])
+        lsps = [lsp for lsp in self._old.lsps if lsp.source not in moved]
+        lsps += [lsp for lsp in self._new.lsps if lsp.source in moved]
+        return Plan(metrics, tuple(te_links), tuple(lsps))
+
+    def _routing(self, moved: Moved) -> Routing:
+        plan = self.plan(moved)
+        if plan.te_links != self._topology.te_links:
+            self._topology = Topology(self.network, plan.te_links)
+        return Routing(self.network, plan, self._topology)
+
+    def busiest(self, moved: Moved) -> tuple[float, Direction]:
+        """The highest utilization with no failure, and where it is."""
+        if moved not in self._peaks:
+            (peak,) = WorstCase(self._routing(moved)).peaks([NORMAL], 1)
+            self._peaks[moved] = peak.utilization, self.network.directions[peak.direction]
+        return self._peaks[moved]
+
+    def peak(self, moved: Moved) -> float:
+        """The highest utilization with no failure."""
+        return self.busiest(moved)[0]
+
+    def loops(self, start: Moved, order: Sequence[str]) -> list[tuple[Loop, ...]]:
+        """For each router in turn, the cycles in the old and the new next hops taken together."""
+        found = []
+        moved, old = start, self._next_hops(start)
+        for router in order:
+            moved |= {router}
+            new = self._next_hops(moved)
+            found.append(self._cycles(old, new))
+            old = new
+        return found
+
+    def _next_hops(self, moved: Moved) -> tuple[Ints, Flags]:
+        """Each edge's two ends, and by edge and target whether it is a next hop."""
+        routing = self._routing(moved)
+        plan, distance = routing.plan, routing.state().distance
+        metrics = plan.metrics_in(self.network) + [te_link.metric for te_link in plan.te_links]
+        ends = np.array([edge[:2] for edge in routing.topology.edges], np.intp).reshape(-1, 2)
+        tail, head = ends.T
+        onward = routing.topology.weights(metrics)[:, np.newaxis] + distance[head]
+        used = (onward == distance[tail]) & np.isfinite(onward)
+        overloaded = np.array([router.overload for router in self.network.routers])
+        used &= ~overloaded[head, np.newaxis] | (head[:, np.newaxis] == np.arange(len(distance)))
+        return ends, used
+
+    def _cycles(self, *tables: tuple[Ints, Flags]) -> tuple[Loop, ...]:
+        """Strong components of one graph that has a copy of the routers for each target."""
+        size = len(self.network.routers)
+        arcs = []
+        for ends, used in tables:
+            edges, targets = used.nonzero()
+            arcs.append(ends[edges] + size * targets[:, np.newaxis])
+        tails, heads = np.concatenate(arcs).T
+        graph = coo_array((np.ones(len(tails), np.bool_), (tails, heads)), shape=(size**2,) * 2)
+        _, component = connected_components(graph, connection="strong")
+        members: dict[int, list[int]] = {}
+        for node in np.flatnonzero(np.bincount(component)[component] > 1).tolist():
+            members.setdefault(component[node], []).append(node)
+        names = list(self.network.router_index)
+        return tuple(
+            Loop(names[nodes[0] // size], tuple(names[node % size] for node in nodes))
+            for nodes in members.values()
+        )
+
+
+def _by_path(te_links: Sequence[TeLink]) -> dict[TeLink, TeLink]:
+    """TE links by what makes each the same tunnel from plan to plan: all but its metric."""
+    return {replace(te_link, metric=0): te_link for te_link in te_links}

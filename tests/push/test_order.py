@@ -1,0 +1,144 @@
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import permutations
+
+import networkx as nx
+import pytest
+
+from igptune.configs import with_platform
+from igptune.formats.network import write_network
+from igptune.formats.plan import write_plan
+from igptune.model import NORMAL, MetricChange, Plan, TeLink
+from igptune.push.order import rollout
+from igptune.push.states import Loop
+from igptune.routing import Routing
+from igptune.traffic import resolve
+from tests.configs.samples import LATER, TUNNELS, square
+from tests.networks import build, random_network
+
+
+def random_plan(network, seed):
+    rng = random.Random(seed)
+    return Plan(
+        tuple(
+            MetricChange(d.link.name, d.source, d.target, rng.randint(1, 6))
+            for d in network.directions
+        )
+    )
+
+
+def after(network, plan, routers):
+    return Routing(network, Plan(tuple(c for c in plan.metrics if c.source in routers)))
+
+
+def peak(routing):
+    return routing.utilization([NORMAL], routing.network.traffic.nominal).max()
+
+
+def test_the_order_is_as_good_as_the_best_of_all_orders():
+    unsafe = 0
+    for seed in range(40):
+        network = random_network(seed, size=4, extra=3)
+        plan = random_plan(network, seed)
+        found = rollout(network, plan)
+        order = [step.router for step in found.steps]
+        peaks = {
+            frozenset(some): peak(after(network, plan, some))
+            for count in range(5)
+            for some in permutations(order, count)
+            if list(some) == sorted(some)
+        }
+        lowest = min(
+            max(peaks[frozenset(other[:count])] for count in range(5))
+            for other in permutations(order)
+        )
+        assert found.proven
+        assert found.peak == pytest.approx(lowest)
+        assert [step.peak for step in found.steps] == pytest.approx(
+            [peaks[frozenset(order[: count + 1])] for count in range(len(order))]
+        )
+        unsafe += not found.safe
+    assert 0 < unsafe < 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_routers_get_a_safe_order(seed):
+    network = random_network(seed, size=30, extra=30)
+    plan = random_plan(network, seed)
+    found = rollout(network, plan)
+    order = [step.router for step in found.steps]
+    assert len(set(order)) == len(order) > 25
+    assert found.safe
+    assert max(peak(after(network, plan, order[:n])) for n in range(31)) <= found.limit + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_micro_loops_are_the_cycles_in_old_and_new_next_hops(seed):
+    network = random_network(seed, top_metric=9, overload=0.15)
+    plan = random_plan(network, seed)
+    steps = rollout(network, plan).steps
+    order = [step.router for step in steps]
+    for count, step in enumerate(steps):
+        states = [after(network, plan, order[: count + more]).state() for more in (0, 1)]
+        expected = set()
+        for target in network.router_index:
+            graph = nx.DiGraph(
+                (router, hop.router)
+                for state in states
+                for router in network.router_index
+                for hop in state.next_hops(router, target)
+            )
+            parts = nx.strongly_connected_components(graph)
+            expected |= {Loop(target, tuple(sorted(part))) for part in parts if len(part) > 1}
+        assert set(step.loops) == expected
+
+
+def triangle():
+    return build([("a", "b", 10, 1), ("b", "c", 10, 1), ("a", "c", 10, 5)], {("a", "c"): 5})
+
+
+def test_turning_a_router_back_on_its_neighbour_can_loop():
+    (step,) = rollout(triangle(), Plan((MetricChange("L2", "b", "c", 20),))).steps
+    assert step.loops == (Loop("c", ("a", "b")),)
+
+
+@pytest.mark.parametrize(("platform", "movers"), [("frr", "ac"), ("junos", "a")])
+def test_a_te_link_works_once_the_right_ends_have_moved(platform, movers):
+    network = with_platform(triangle(), platform)
+    network = replace(network, links=(*network.links[:2], replace(network.links[2], capacity=50)))
+    steps = rollout(network, Plan(te_links=(TeLink("t", "a", "c", ("L3",), 1),))).steps
+    assert "".join(step.router for step in steps) == movers
+    assert [step.peak for step in steps] == pytest.approx([0.5, 0.1][-len(movers) :])
+
+
+def test_the_ends_are_those_of_the_two_plans():
+    network = square()
+    found = rollout(network, LATER, previous=TUNNELS)
+    assert found.before == pytest.approx(peak(Routing(network, TUNNELS)))
+    assert found.after == found.steps[-1].peak == pytest.approx(peak(Routing(network, LATER)))
+    rest = rollout(network, LATER, previous=TUNNELS, done=[found.steps[0].router])
+    assert (rest.before, len(rest.steps)) == (found.steps[0].peak, len(found.steps) - 1)
+
+
+def test_uncertain_traffic_counts_at_its_worst():
+    network = random_network(3)
+    plan = random_plan(network, 3)
+    assert rollout(resolve(network, spread="50%"), plan).after > rollout(network, plan).after
+
+
+def test_the_order_needs_no_netmiko():
+    code = "import sys, igptune.push.order; assert 'netmiko' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_render_writes_the_order(igptune, tmp_path):
+    write_network(square(), tmp_path / "net")
+    write_plan(LATER, tmp_path / "new.json")
+    write_plan(TUNNELS, tmp_path / "old.json")
+    options = ("--plan", "new.json", "--previous", "old.json", "-o", "out")
+    done = igptune("render", "net", *options, cwd=tmp_path)
+    order = (tmp_path / "out/order.txt").read_text()
+    assert order in done.stdout
+    assert order.startswith("First build the tunnels on a")

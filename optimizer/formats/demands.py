@@ -1,7 +1,7 @@
 """demands.csv: the traffic matrices and the box."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,10 @@ import numpy as np
 from ..model import Floats, Ints, Network, Traffic
 from ..model.mistakes import Mistakes, quote, suggest
 from . import values
-from .tables import Column, Table, write_table
+from .columns import column
+from .matrix import find_matrix, matrix_in
+from .sheets import Sheet
+from .tables import Table, find_header, sheets_of, table_in, write_table
 from .text import refusal
 
 log = logging.getLogger(__name__)
@@ -17,13 +20,28 @@ log = logging.getLogger(__name__)
 MAX_MATRIX_CELLS = 100_000_000
 
 COLUMNS = (
-    Column("source", required=True),
-    Column("target", required=True),
-    Column("rate", values.rate, required=True),
-    Column("min", values.rate),
-    Column("max", values.rate),
-    Column("period"),
+    column("source", "src from origin ingress a source_router source_node", required=True),
+    column(
+        "target", "dst dest destination to egress sink b target_router target_node", required=True
+    ),
+    column("rate", "demand traffic bandwidth bw volume load value", values.rate, required=True),
+    column("min", "minimum low lower min_rate rate_min", values.rate),
+    column("max", "maximum high upper max_rate rate_max", values.rate),
+    column("period", "time timestamp date hour interval matrix"),
 )
+
+
+def read_demands(path: Path, mistakes: Mistakes) -> Table:
+    """Read demands that are listed one to a row, or laid out as a square matrix."""
+    return demands_in(sheets_of(path), mistakes)
+
+
+def demands_in(sheets: Sequence[Sheet], mistakes: Mistakes) -> Table:
+    """Like `read_demands`, for a file that is already open."""
+    listed = {"source", "target", "rate"} <= find_header(sheets, COLUMNS).names
+    if not listed and (header := find_matrix(sheets)):
+        return matrix_in(header, mistakes)
+    return table_in(sheets, COLUMNS, mistakes)
 
 
 def empty_rates(periods: int, routers: int, file: str) -> Floats:
@@ -103,13 +121,17 @@ def _bound(widest: np.ufunc, given: Floats, pair: Ints, size: int) -> Floats | N
 
 def write_demands(network: Network, traffic: Traffic, path: Path | str) -> None:
     """Write the matrices and the box of `traffic`. Its hose belongs in routers.csv."""
+    write_table(Path(path), *demand_rows(network, traffic))
+
+
+def demand_rows(network: Network, traffic: Traffic) -> tuple[list[str], Iterator[Sequence[object]]]:
+    """The columns that the traffic needs, and its rows."""
     box = {key: b for key, b in (("min", traffic.low), ("max", traffic.high)) if b is not None}
     named = ["period"] if traffic.periods != ("",) else []
-    header = ["source", "target", "rate", *box, *named]
-    write_table(Path(path), header, _rows(network, traffic, list(box.values())))
+    return ["source", "target", "rate", *box, *named], _rows(network, traffic, list(box.values()))
 
 
-def _rows(network: Network, traffic: Traffic, box: list[Floats]) -> Iterator[tuple[object, ...]]:
+def _rows(network: Network, traffic: Traffic, box: list[Floats]) -> Iterator[Sequence[object]]:
     names = list(network.router_index)
     box = [np.where(np.isinf(bound), np.nan, bound) for bound in box]
     bounded = np.any([~np.isnan(bound) for bound in box], axis=0)

@@ -1,37 +1,67 @@
 """links.csv: one row for each link, with both of its directions."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from ..model import Link, Network
 from . import values
-from .tables import Column, Table, write_table
+from .columns import column
+from .tables import Table, write_rows
+
+# The columns that belong to one end or direction, and their counterparts.
+OPPOSITES = {
+    "a": "b",
+    "capacity": "capacity_ba",
+    "metric": "metric_ba",
+    "a_interface": "b_interface",
+    "a_address": "b_address",
+}
+_SWAPS = OPPOSITES | {back: forth for forth, back in OPPOSITES.items()}
+_STATES = {"up": "up active", "drained": "drained drain maintenance", "down": "down shutdown"}
 
 
 def _groups(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, map(str.strip, text.split("|")))))
 
 
+def _ends(first: str, second: str, nouns: str) -> str:
+    """Headings such as `router A` and `A end`."""
+    return " ".join(f"{n}{end} {end}{n}" for n in nouns.split() for end in (first, second))
+
+
+_NODE, _PORT, _ADDRESS = "router node end site device", "interface port if intf", "address ip addr"
+
 COLUMNS = (
-    Column("name"),
-    Column("a", required=True),
-    Column("b", required=True),
-    Column("capacity", values.rate, required=True),
-    Column("capacity_ba", values.rate),
-    Column("metric", values.whole),
-    Column("metric_ba", values.whole),
-    Column("delay_ms", values.number),
-    Column("srlgs", _groups),
-    Column("members", values.whole),
-    Column("fixed", values.flag),
-    Column("status", str.lower),
-    Column("a_interface"),
-    Column("b_interface"),
-    Column("a_address"),
-    Column("b_address"),
+    column("name", "link link_name link_id id circuit circuit_id"),
+    column("a", f"from src source {_ends('a', '1', _NODE)}", required=True),
+    column("b", f"to dst dest destination target z z_end {_ends('b', '2', _NODE)}", required=True),
+    column("capacity", "bandwidth bw speed cap capacity_ab", values.rate, required=True),
+    column("capacity_ba", "bandwidth_ba bw_ba reverse_capacity reverse_bandwidth", values.rate),
+    column(
+        "metric",
+        "cost weight igp_metric igp_cost igp_weight ospf_cost ospf_metric isis_metric "
+        "metric_ab cost_ab weight_ab",
+        values.whole,
+    ),
+    column("metric_ba", "cost_ba weight_ba reverse_metric reverse_cost", values.whole),
+    column("delay_ms", "delay latency", values.delay),
+    column("srlgs", "srlg risk_groups shared_risk", _groups),
+    column("members", "lag_members member_count", values.whole),
+    column("fixed", "pinned locked", values.flag),
+    column("status", "state", values.choice(_STATES)),
+    column("a_interface", _ends("a", "src", _PORT)),
+    column("b_interface", _ends("b", "dst", _PORT)),
+    column("a_address", _ends("a", "src", _ADDRESS)),
+    column("b_address", _ends("b", "dst", _ADDRESS)),
 )
+
+
+def turned(row: dict[str, Any]) -> dict[str, Any]:
+    """The row of the same link, written from its other end."""
+    both_ways = {OPPOSITES[key]: row[key] for key in ("capacity", "metric") if key in row} | row
+    return {_SWAPS.get(key, key): value for key, value in both_ways.items()}
 
 
 def links_in(table: Table, lans: Collection[str]) -> Iterator[tuple[int, Link]]:
@@ -40,35 +70,15 @@ def links_in(table: Table, lans: Collection[str]) -> Iterator[tuple[int, Link]]:
     for number, (line, row) in enumerate(table.rows(), 1):
         if "a" not in row or "b" not in row:
             continue
+        if row["a"] in lans and row["b"] not in lans:
+            row = turned(row) | {"metric_ba": 0}
         if "name" not in row:
             names = (f"L{number}" + (f"-{n}" if n > 1 else "") for n in count(1))
             row["name"] = next(name for name in names if name not in taken)
         # A bad capacity is already reported; a stand-in lets the row's other mistakes show too.
         row.setdefault("capacity_ba", row.setdefault("capacity", 1.0))
-        metric = row.setdefault("metric", Link.metric)
-        if row["a"] in lans and row["b"] not in lans:
-            row.setdefault("metric_ba", metric)
-            yield line, _turned(Link(**row))
-        else:
-            row.setdefault("metric_ba", 0 if row["b"] in lans else metric)
-            yield line, Link(**row)
-
-
-def _turned(link: Link) -> Link:
-    """A link that was written from a LAN to a router, the other way round."""
-    return replace(
-        link,
-        a=link.b,
-        b=link.a,
-        capacity=link.capacity_ba,
-        capacity_ba=link.capacity,
-        metric=link.metric_ba,
-        metric_ba=0,
-        a_interface=link.b_interface,
-        b_interface=link.a_interface,
-        a_address=link.b_address,
-        b_address=link.a_address,
-    )
+        row.setdefault("metric_ba", 0 if row["b"] in lans else row.get("metric", Link.metric))
+        yield line, Link(**row)
 
 
 def write_links(network: Network, path: Path) -> None:
@@ -84,5 +94,4 @@ def write_links(network: Network, path: Path) -> None:
             "status": "up",
         }
         rows.append({key: value for key, value in row.items() if value != defaults.get(key)})
-    header = [c.name for c in COLUMNS if any(row.get(c.name) is not None for row in rows)]
-    write_table(path, header, ([row.get(name) for name in header] for row in rows))
+    write_rows(path, COLUMNS, rows)

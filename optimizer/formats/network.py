@@ -1,18 +1,28 @@
 """A network folder: links.csv, demands.csv, and optionally routers.csv and network.yaml."""
 
+import logging
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from ..model import Igp, Lan, Network, Router, Traffic
-from ..model.mistakes import Mistakes
-from ..model.network_checks import MAX_LINKS, MAX_ROUTERS, network_flaws
-from . import demands, links, routers
+from ..model import Igp, Network
+from ..model.mistakes import Mistakes, nearest
+from . import demands, doubts, links, routers
+from .assembly import assemble
 from .settings import read_settings, write_settings
 from .tables import Table, read_table
 from .text import refusal
 
+log = logging.getLogger(__name__)
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls")
+_ENDINGS = {
+    "links": _TABLE_ENDINGS,
+    "demands": _TABLE_ENDINGS,
+    "routers": _TABLE_ENDINGS,
+    "network": (".yaml", ".yml"),
+}
 _NO_TRAFFIC = (
     "Add rows of source, target and rate to demands.csv, "
     "or make them with `igptune traffic generate` or `igptune traffic estimate`"
@@ -29,67 +39,69 @@ def read_network(path: Path | str, need_traffic: bool = True) -> Network:
         problem = "this is a file, not a network folder" if folder.exists() else "no such folder"
         fix = "Give the folder that holds links.csv; `igptune init` and `igptune import` make one"
         raise refusal(folder, problem, fix)
+    files = {"links": folder / "links.csv"} | network_files(folder)
     mistakes = Mistakes()
     name, igp = None, Igp()
-    if (folder / "network.yaml").exists():
-        name, igp = read_settings(folder / "network.yaml", mistakes)
-    tables = {}
-    for stem, module in (("links", links), ("routers", routers), ("demands", demands)):
-        file = folder / f"{stem}.csv"
-        tables[stem] = Table(str(file), [], {})
-        if stem == "links" or file.exists():
+    if "network" in files:
+        with mistakes.collecting():
+            name, igp = read_settings(files["network"], mistakes)
+
+    def table(stem: str, read: Callable[..., Table]) -> Table:
+        if stem in files:
             with mistakes.collecting():
-                tables[stem] = read_table(file, module.COLUMNS, mistakes)
-    if not tables["links"].columns:
+                return read(files[stem], mistakes=mistakes)
+        return Table(str(folder / f"{stem}.csv"), [], {})
+
+    link_table = table("links", partial(read_table, columns=links.COLUMNS))
+    router_table = table("routers", partial(read_table, columns=routers.COLUMNS))
+    demand_table = table("demands", demands.read_demands)
+    if not link_table.columns:
         mistakes.raise_any()
-    network = _topology(name or folder.resolve().name, igp, tables, mistakes)
-    traffic = demands.traffic_in(tables["demands"], network.router_index, mistakes)
-    hose = routers.hose_in(tables["routers"], network.routers)
-    traffic = replace(traffic, max_sent=hose["max_sent"], max_received=hose["max_received"])
+    network = assemble(name or _folder_name(folder), igp, link_table, router_table, mistakes)
+    traffic = demands.traffic_in(demand_table, network.router_index, mistakes)
+    network = replace(network, traffic=routers.with_hose(traffic, router_table, network.routers))
+    doubts.doubt_names(link_table, router_table, demand_table, mistakes)
+    if len(network.links) == len(link_table.lines) > 0 and None not in link_table["capacity"]:
+        doubts.doubt_capacities(network, link_table.file, link_table.lines)
+        doubts.doubt_rates(network, demand_table)
     mistakes.raise_any()
-    if need_traffic and not traffic.pairs.any() and not traffic.uncertain:
-        raise refusal(tables["demands"].file, "the network has no traffic", _NO_TRAFFIC)
-    return replace(network, traffic=traffic)
-
-
-def _topology(name: str, igp: Igp, tables: dict[str, Table], mistakes: Mistakes) -> Network:
-    """The network without traffic. Routers that routers.csv does not list follow, by name."""
-    nodes = list(routers.nodes_in(tables["routers"], mistakes))
-    lans = [(line, node) for line, node in nodes if isinstance(node, Lan)]
-    listed = [(line, node) for line, node in nodes if isinstance(node, Router)]
-    rows = list(links.links_in(tables["links"], {lan.name for _, lan in lans}))
-    ends = {end for _, link in rows for end in (link.a, link.b)}
-    others = sorted(ends - {node.name for _, node in nodes})
-    if len(nodes) + len(others) > MAX_ROUTERS or len(rows) > MAX_LINKS:
-        problem = f"over the limit of {MAX_ROUTERS:,} routers and {MAX_LINKS:,} links"
-        raise refusal(tables["links"].file, problem, "Keep to one area or level")
-    network = Network(
-        name,
-        (*(router for _, router in listed), *map(Router, others)),
-        tuple(link for _, link in rows),
-        Traffic(np.zeros((1, 0, 0))),
-        igp,
-        tuple(lan for _, lan in lans),
-    )
-    places: dict[tuple[str, int | None], tuple[str, int]] = {
-        (part, index): (tables[stem].file, line)
-        for part, stem, lines in (
-            ("links", "links", [line for line, _ in rows]),
-            ("routers", "routers", [line for line, _ in listed]),
-            ("lans", "routers", [line for line, _ in lans]),
-        )
-        for index, line in enumerate(lines)
-    }
-    for flaw in network_flaws(network):
-        file, line = places.get((flaw.part, flaw.item), (tables["links"].file, None))
-        mistakes.add(flaw.problem, flaw.fix, file, line)
+    doubts.doubt_directions(link_table)
+    if need_traffic and not network.traffic.pairs.any() and not network.traffic.uncertain:
+        raise refusal(demand_table.file, "the network has no traffic", _NO_TRAFFIC)
     return network
+
+
+def _folder_name(folder: Path) -> str:
+    return "".join(filter(str.isprintable, folder.resolve().name)).strip()[:100] or "network"
+
+
+def network_files(folder: Path) -> dict[str, Path]:
+    """The files that a folder has for links, demands, routers and network, in any letter case."""
+    try:
+        present = sorted(folder.iterdir())
+    except OSError as error:
+        raise refusal(folder, f"cannot read: {error.strerror}", "Check the path") from error
+    files: dict[str, Path] = {}
+    for file in present:
+        stem = file.stem.lower()
+        if file.suffix.lower() in _ENDINGS.get(stem, ()) and files.setdefault(stem, file) != file:
+            problem = f"both {files[stem].name} and {file.name} are here"
+            raise refusal(folder, problem, "Keep the one that is current")
+    for file in present:
+        meant = nearest(file.stem, _ENDINGS.keys() - files.keys(), cutoff=0.85)
+        if meant and file.suffix.lower() in _ENDINGS[meant]:
+            log.warning("%s is not read. Did you mean to call it %s%s?", file, meant, file.suffix)
+    return files
 
 
 def write_network(network: Network, path: Path | str) -> None:
     """Write the four files of a network into a folder, replacing any that are there."""
-    folder = Path(path)
+    write_topology(network, Path(path))
+    demands.write_demands(network, network.traffic, Path(path) / "demands.csv")
+
+
+def write_topology(network: Network, folder: Path) -> None:
+    """Write all files but demands.csv."""
     write_settings(network, folder / "network.yaml")
     routers.write_routers(network, folder / "routers.csv")
     links.write_links(network, folder / "links.csv")
-    demands.write_demands(network, network.traffic, folder / "demands.csv")

@@ -12,7 +12,7 @@ from ..model.plan_checks import plan_flaws
 from .atomic import write_file
 from .json_files import parse_json
 from .records import Record
-from .text import MEGABYTE, read_text, refusal
+from .text import MEGABYTE, read_text, refusal, tidy
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ _NOTES = ("result", "options")
 def read_plan(path: Path | str, network: Network) -> Plan:
     """Read a plan and check it against the network. Warns if `was` is not today's metric."""
     file = str(path)
-    top = parse_json(read_text(Path(path), MAX_PLAN_BYTES), file)
+    top = parse_json(tidy(read_text(Path(path), MAX_PLAN_BYTES)), file)
     if not isinstance(top, Record):
         raise refusal(file, "this is not a plan", 'A plan looks like {"metrics": [...]}', 1)
     top.check_format(FORMAT)

@@ -1,22 +1,32 @@
 """routers.csv: routers and LANs, and the hose."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..model import Floats, Lan, Network, Router
+from ..model import Floats, Lan, Network, Router, Traffic
 from ..model.mistakes import Mistakes, quote
 from . import values
-from .tables import Column, Table, write_table
+from .columns import column
+from .tables import Table, write_rows
 
 HOSE = ("max_sent", "max_received")
 
+_PLATFORM_ALIASES = {
+    "frrouting": "frr",
+    "juniper": "junos",
+    "juniperjunos": "junos",
+    "xr": "iosxr",
+    "ciscoxr": "iosxr",
+    "ciscoiosxr": "iosxr",
+}
 
-def _kind(text: str) -> str:
-    if text.lower() not in ("router", "lan"):
-        raise ValueError("Use router or lan")
-    return text.lower()
+
+def _platform(text: str) -> str:
+    return _PLATFORM_ALIASES.get(values.squeeze(text), values.squeeze(text))
 
 
 def _loopback(text: str) -> str:
@@ -24,16 +34,16 @@ def _loopback(text: str) -> str:
 
 
 COLUMNS = (
-    Column("name", required=True),
-    Column("kind", _kind),
-    Column("platform", str.lower),
-    Column("loopback", _loopback),
-    Column("lon", values.number),
-    Column("lat", values.number),
-    Column("overload", values.flag),
-    Column("ecmp_width", values.whole),
-    Column("max_sent", values.rate),
-    Column("max_received", values.rate),
+    column("name", "router router_name node hostname host device", required=True),
+    column("kind", "", values.choice({"router": "router", "lan": "lan"})),
+    column("platform", "os nos", _platform),
+    column("loopback", "router_id loopback_ip loopback_address lo0", _loopback),
+    column("lon", "longitude long lng x", values.number),
+    column("lat", "latitude y", values.number),
+    column("overload", "overloaded overload_bit", values.flag),
+    column("ecmp_width", "ecmp max_paths maximum_paths", values.whole),
+    column("max_sent", "max_send", values.rate),
+    column("max_received", "max_receive max_recv", values.rate),
 )
 
 
@@ -52,23 +62,28 @@ def nodes_in(table: Table, mistakes: Mistakes) -> Iterator[tuple[int, Router | L
         yield line, Lan(row["name"], row.get("lon"), row.get("lat"))
 
 
-def hose_in(table: Table, routers: Sequence[Router]) -> dict[str, Floats | None]:
-    """`max_sent` and `max_received`, as `Traffic` takes them."""
-    hose: dict[str, Floats | None] = {}
-    for key in HOSE:
+def with_hose(traffic: Traffic, table: Table, routers: Sequence[Router]) -> Traffic:
+    """The traffic with the limits that the table puts on these routers."""
+
+    def limits(key: str) -> Floats | None:
         given = dict(zip(table["name"], table[key], strict=True))
-        limits = np.array([given.get(router.name) for router in routers], dtype=float)
-        hose[key] = None if np.isnan(limits).all() else limits
-    return hose
+        found = np.array([given.get(router.name) for router in routers], dtype=float)
+        return None if np.isnan(found).all() else found
+
+    return replace(traffic, max_sent=limits("max_sent"), max_received=limits("max_received"))
 
 
-def write_routers(network: Network, path: Path) -> None:
-    """Write the routers and LANs, with the columns that any of them uses."""
+def router_rows(network: Network) -> list[dict[str, Any]]:
+    """The values that each router and LAN has, by column."""
     rows = [vars(router) | {"overload": router.overload or None} for router in network.routers]
     for key in HOSE:
         if (limits := getattr(network.traffic, key)) is not None:
             for row, limit in zip(rows, limits.tolist(), strict=True):
                 row[key] = limit if np.isfinite(limit) else None
     rows += [vars(lan) | {"kind": "lan"} for lan in network.lans]
-    header = [c.name for c in COLUMNS if any(row.get(c.name) is not None for row in rows)]
-    write_table(path, header, ([row.get(name) for name in header] for row in rows))
+    return [{key: value for key, value in row.items() if value is not None} for row in rows]
+
+
+def write_routers(network: Network, path: Path) -> None:
+    """Write the routers and LANs."""
+    write_rows(path, COLUMNS, router_rows(network))

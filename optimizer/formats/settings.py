@@ -13,6 +13,7 @@ from ..model.mistakes import Mistakes, quote
 from ..model.network_checks import name_problems
 from .atomic import write_file
 from .records import Record
+from .values import choice
 from .yaml_files import read_yaml
 
 FORMAT = 1
@@ -24,17 +25,7 @@ def _name(text: str) -> str:
     return text
 
 
-def _choice(**choices: Any) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        word = re.sub(r"[- _]", "", text.lower())
-        if word not in choices:
-            raise ValueError(f"Use {' or '.join(map(str, dict.fromkeys(choices.values())))}")
-        return choices[word]
-
-    return parse
-
-
-def _process(text: str) -> str:
+def parse_process(text: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}", text):
         raise ValueError("Use up to 40 letters, digits, _, . and -")
     return text
@@ -48,13 +39,15 @@ def parse_area(text: str) -> str:
         raise ValueError("Use a number, or the dotted form 0.0.0.0") from None
 
 
-_PARSERS = {
+parse_protocol = choice({"ospf": "ospf ospfv2", "isis": "isis"})
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
     "name": _name,
-    "igp": _choice(ospf="ospf", ospfv2="ospf", isis="isis"),
-    "process": _process,
+    "igp": parse_protocol,
+    "process": parse_process,
     "area": parse_area,
-    "level": _choice(**{f"{word}{n}": n for word in ("", "l", "level") for n in (1, 2)}),
-    "metric_style": _choice(wide="wide", narrow="narrow"),
+    "level": choice({1: "1 l1 level-1", 2: "2 l2 level-2 level-2-only"}),
+    "metric_style": choice({"wide": "wide", "narrow": "narrow"}),
 }
 
 

@@ -2,14 +2,23 @@
 
 import math
 import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import TypeVar
 
 from ..model.network_checks import MAX_RATE
 
-_RATE = re.compile(r"([-+]?[0-9.]+(?:e[-+]?[0-9]+)?) ?([kmgt]?)(bps|bit/s|b/s)?", re.IGNORECASE)
-_MEGABITS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
-    ("no", "n", "false", "0"), False
-)
+T = TypeVar("T")
+
+_QUANTITY = re.compile(r"([-+]?[0-9.]{1,400}(?:[eE][-+]?[0-9]{1,3})?)\s*(.*)")
+# Each unit as a power of ten of Mbit/s, or of milliseconds.
+_RATE_UNITS = {
+    prefix + unit: power
+    for prefix, power in (("", -6), ("k", -3), ("m", 0), ("g", 3), ("t", 6))
+    for unit in ("", "b", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bit/sec", "bits/sec")
+} | {"": 0, "ge": 3, "gbe": 3, "gig": 3, "gige": 3}
+_DELAY_UNITS = {"": 0, "ms": 0, "msec": 0, "us": -3, "μs": -3, "usec": -3, "s": 3, "sec": 3}
+_BYTES = re.compile(r"[kKMGT]?B(/s|ps|ytes?.*)?")
 
 
 def number(text: str) -> float:
@@ -31,20 +40,54 @@ def whole(text: str) -> int:
     return int(value)
 
 
+def _quantity(text: str, units: dict[str, int], fix: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        found = _QUANTITY.fullmatch(text)
+    if found and _BYTES.fullmatch(found[2]):
+        raise ValueError("A capital B means bytes: give bits, as in 10G or 400 Mbps")
+    if not found or found[2].casefold() not in units:
+        raise ValueError(fix)
+    number(found[1])
+    return float(Decimal(found[1]).scaleb(units[found[2].casefold()]))
+
+
 def rate(text: str) -> float:
     """Mbit/s, from a number with or without a unit."""
-    match = _RATE.fullmatch(text)
-    if not match:
-        raise ValueError("Give Mbit/s, or a number with a unit such as 10G or 400 Mbps")
-    digits, prefix, unit = match.groups()
-    value = number(digits) * (_MEGABITS[prefix.lower()] if prefix or unit else 1)
+    value = _quantity(text, _RATE_UNITS, "Give Mbit/s, or a number and unit as in 10G or 400 Mbps")
     if not 0 <= value <= MAX_RATE:
         raise ValueError(f"Give a rate from 0 to {MAX_RATE:g} Mbit/s")
     return value
 
 
-def flag(text: str) -> bool:
-    """Yes or no."""
-    if text.lower() not in _FLAGS:
-        raise ValueError("Give yes or no")
-    return _FLAGS[text.lower()]
+def delay(text: str) -> float:
+    """Milliseconds, from a number with or without a unit."""
+    value = _quantity(text, _DELAY_UNITS, "Give milliseconds, or a number and unit as in 250 us")
+    if not 0 <= value < math.inf:
+        raise ValueError("Give a delay of 0 or more")
+    return value
+
+
+NUMERIC = (number, whole, rate, delay)
+
+
+def squeeze(text: str) -> str:
+    """A word without letter case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def choice(meanings: dict[T, str]) -> Callable[[str], T]:
+    """A parser of words. `meanings` has each value's words, the usual one first."""
+    words = {squeeze(word): value for value, text in meanings.items() for word in text.split()}
+    fix = "Use " + " or ".join(text.split()[0] for text in meanings.values())
+
+    def parse(text: str) -> T:
+        if text.startswith("-") or squeeze(text) not in words:
+            raise ValueError(fix)
+        return words[squeeze(text)]
+
+    return parse
+
+
+flag = choice({True: "yes y true t 1 x on", False: "no n false f 0 off"})

@@ -16,10 +16,10 @@ def quote(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 4]}...{text[-1]}"
 
 
-def nearest(word: str, choices: Iterable[str]) -> str | None:
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `word` is most likely a misspelling of."""
     folded = {choice.casefold(): choice for choice in choices}
-    close = get_close_matches(word.casefold()[:200], folded, n=1)
+    close = get_close_matches(word.casefold()[:200], folded, n=1, cutoff=cutoff)
     return folded[close[0]] if close else None
 
 
@@ -44,7 +44,7 @@ class Mistakes:
         self, problem: str, fix: str = "", file: str | None = None, line: int | None = None
     ) -> None:
         """Note one mistake and carry on."""
-        self._found[Mistake(problem, fix, file, line)] = None
+        self._found[Mistake(problem, fix, file, line or None)] = None
         if len(self._found) >= MAX_MISTAKES:
             stop = Mistake(f"stopped after {MAX_MISTAKES} mistakes", "Fix these and run again")
             raise InputError([*self._in_order(), stop])

@@ -17,6 +17,7 @@ MAX_LINKS = 100_000
 MAX_NAME_LENGTH = 200
 MAX_RATE = 1e12
 LINK_STATES = ("up", "drained", "down")
+_SATURATED = 2**32 - 1
 
 
 class Flaw(NamedTuple):
@@ -105,6 +106,9 @@ def _link_problems(network: Network, link: Link) -> Problems:
         if not 0 < capacity <= MAX_RATE:
             fix = "Give a rate above 0 such as 10G; for a link out of service, set status to down"
             yield f"{field} is {capacity:g}", fix
+        elif any(math.isclose(capacity * unit, _SATURATED, abs_tol=1) for unit in (1, 1e3, 1e6)):
+            problem = f"{field} is {_SATURATED} bit/s, where SNMP's ifSpeed stops counting"
+            yield problem, "Take it from ifHighSpeed, which is in Mbit/s"
     if link.delay_ms is not None and not 0 <= link.delay_ms < math.inf:
         yield f"delay_ms is {link.delay_ms:g}", "Use 0 or more, or leave it empty"
     if link.members < 1:

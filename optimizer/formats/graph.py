@@ -1,0 +1,83 @@
+"""Networks to networkx graphs and back."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import networkx as nx
+
+from ..errors import InputError
+from ..model import Igp, Network
+from . import demands
+from .imports.attributes import read_graph
+from .imports.draft import Draft, Row, Values, as_table, known
+from .imports.finish import finish
+from .imports.network import parse_capacity
+from .routers import router_rows
+
+_SHARED = ("name", "delay_ms", "srlgs", "members", "fixed", "status")
+
+
+def to_networkx(network: Network) -> Any:
+    """A MultiDiGraph with an edge for each direction, keyed by the name of its link.
+
+    Nodes and edges carry the columns of routers.csv and links.csv, each edge as if it went from a
+    to b. `weight` is the metric in effect, or infinite on a link that is down, and `index` is the
+    position in `network.directions`. `graph.graph` has `name`, `igp`, and `demands` as a list of
+    rows of demands.csv.
+    """
+    header, rows = demands.demand_rows(network, network.traffic)
+    listed = [{k: v for k, v in zip(header, row, strict=True) if v == v} for row in rows]
+    graph = nx.MultiDiGraph(name=network.name, igp=network.igp, demands=listed)
+    graph.add_nodes_from((row.pop("name"), row) for row in router_rows(network))
+    for way in network.directions:
+        own = {
+            "index": way.index,
+            "capacity": way.capacity,
+            "metric": way.link.metric_ba if way.index % 2 else way.link.metric,
+            "a_interface": way.interface,
+            "a_address": way.address,
+        }
+        attributes = known(own | {key: getattr(way.link, key) for key in _SHARED})
+        attributes["weight"] = float("inf") if way.link.status == "down" else way.metric
+        graph.add_edge(way.source, way.target, way.link.name, **attributes)
+    return graph
+
+
+def from_networkx(graph: Any, capacity: float | str | None = None) -> Network:
+    """A network from any kind of graph. `capacity` is for the edges that have none.
+
+    Attributes are read like the columns of the CSV files, so `weight` or `cost` can be the metric.
+    In a directed graph, two opposite edges are one link. `graph.graph["demands"]` may be a list of
+    rows, `{(source, target): rate}` or `{source: {target: rate}}`.
+    """
+    igp = graph.graph.get("igp")
+    draft = Draft("graph", str(graph.name), igp=igp if isinstance(igp, Igp) else None)
+    nodes = [(0, node, attributes) for node, attributes in graph.nodes(data=True)]
+    edges = [(0, a, b, attributes) for a, b, attributes in graph.edges(data=True)]
+    if all(isinstance(edge[3].get("index"), int) for edge in edges):
+        edges.sort(key=lambda edge: edge[3]["index"])
+    names = read_graph(draft, nodes, edges, graph.is_directed())
+    rows = []
+    for demand in _demands(graph.graph.get("demands") or ()):
+        row: Values = {e: names.get(demand[e], str(demand[e])) for e in ("source", "target")}
+        for column in demands.COLUMNS:
+            if column.name not in row and demand.get(column.name) is not None:
+                text = str(demand[column.name])
+                row[column.name] = draft.parse(column.name, text, column.parse, 0)
+        rows.append(Row(0, row))
+    return finish(draft, [as_table(draft.file, rows)] if rows else [], parse_capacity(capacity))
+
+
+def _demands(given: Any) -> Iterator[Mapping[str, Any]]:
+    for item in given:
+        value = given[item] if isinstance(given, Mapping) else None
+        if isinstance(item, Mapping) and {"source", "target", "rate"} <= item.keys():
+            yield item
+        elif isinstance(value, Mapping):
+            yield from ({"source": item, "target": t, "rate": rate} for t, rate in value.items())
+        elif value is not None and isinstance(item, tuple) and len(item) == 2:
+            yield {"source": item[0], "target": item[1], "rate": value}
+        else:
+            raise InputError(
+                "the graph's demands are not understood. Give {(source, target): rate}"
+            )

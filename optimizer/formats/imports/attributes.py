@@ -1,0 +1,87 @@
+"""Graphs whose nodes and edges carry attributes: GML, GraphML, topohub and networkx."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from ...model.mistakes import quote
+from .. import links, routers, values
+from ..columns import Heading, Vocabulary
+from ..text import refusal, tidy
+from .draft import Draft, Row, Values
+
+log = logging.getLogger(__name__)
+
+Node = tuple[int, Hashable, Mapping[str, Any]]
+Edge = tuple[int, Hashable, Hashable, Mapping[str, Any]]
+
+_VOCABULARIES = {
+    "node": Vocabulary([column for column in routers.COLUMNS if column.name != "name"]),
+    "edge": Vocabulary([column for column in links.COLUMNS if column.name not in ("a", "b")]),
+}
+_SONET = re.compile(r"(OC|STM)[- ]?([0-9]{1,3})c?", re.IGNORECASE)
+_SONET_MEGABITS = {"OC": 51.84, "STM": 155.52}
+
+
+@lru_cache(maxsize=1000)
+def _heading(kind: str, key: str) -> Heading | None:
+    # An edge's id is the file's own numbering, and need not be unique.
+    return None if key == "id" else _VOCABULARIES[kind].heading(key)
+
+
+def column_values(draft: Draft, kind: str, attributes: Mapping[str, Any], line: int) -> Values:
+    """The attributes of a node or an edge that are named like igptune's columns."""
+    found: Values = {}
+    for key, value in attributes.items():
+        heading = _heading(kind, str(key))
+        if heading is None or value is None or isinstance(value, dict):
+            continue
+        (column, unit), many = heading, isinstance(value, list | tuple)
+        text = "|".join(map(str, value)) if many else str(value).strip()
+        if text and (column.name not in found or key == column.name):
+            found[column.name] = draft.parse(key, f"{text} {unit}".strip(), column.parse, line)
+    return found
+
+
+def read_graph(
+    draft: Draft, nodes: Sequence[Node], edges: Iterable[Edge], directed: bool
+) -> dict[Hashable, str]:
+    """Add nodes and edges, each given with its line. Returns the name of each node's router."""
+    labels = {key: tidy(str(a.get("label") or a.get("name") or key)).strip() for _, key, a in nodes}
+    uses = Counter(labels.values())
+    names = {key: f"{name} ({key})" if uses[name] > 1 else name for key, name in labels.items()}
+    if len(uses) < len(labels):
+        log.warning("some nodes share a label, so their ids were added to their names")
+    for line, key, attributes in nodes:
+        draft.add_router(names[key], line, **column_values(draft, "node", attributes, line))
+    rows, labelled = [], 0
+    for line, a, b, attributes in edges:
+        if strangers := [end for end in (a, b) if end not in names]:
+            problem = f"an edge ends at the unknown node {quote(strangers[0])}"
+            raise refusal(draft.file, problem, "Add the node, or remove the edge", line)
+        row = {"a": names[a], "b": names[b]} | column_values(draft, "edge", attributes, line)
+        if "capacity" not in row and "LinkSpeedRaw" in attributes:
+            speed = f"{attributes['LinkSpeedRaw']} bps"
+            row["capacity"] = draft.parse("LinkSpeedRaw", speed, values.rate, line) or None
+        elif "capacity" not in row and (sonet := _SONET.fullmatch(str(attributes.get("LinkType")))):
+            row["capacity"] = round(_SONET_MEGABITS[sonet[1].upper()] * int(sonet[2]), 2)
+            labelled += 1
+        rows.append(Row(line, row))
+    if labelled:
+        log.info("Took the capacity of %d links from their SONET type, such as OC-192", labelled)
+    if directed:
+        _add_directed(draft, rows)
+    else:
+        for line, row in rows:
+            draft.add_link(line, **row)
+    return names
+
+
+def _add_directed(draft: Draft, rows: list[Row]) -> None:
+    """Arcs with the same name are one link, if the names come in pairs."""
+    names = [row.values.get("name") for row in rows]
+    uses = Counter(names)
+    draft.add_arcs(zip((name if uses[name] == 2 else None for name in names), rows, strict=True))

@@ -1,0 +1,152 @@
+"""From a draft to a network, saying what had to be assumed or left out."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from ...model import Igp, Link, Network, Traffic
+from ...model.mistakes import quote
+from ...model.network import MAX_OSPF_METRIC
+from ...model.network_checks import MAX_NAME_LENGTH, islands
+from .. import doubts
+from ..assembly import assemble, check_size
+from ..demands import empty_rates, traffic_in
+from ..routers import with_hose
+from ..tables import Table
+from ..text import refusal
+from .draft import Draft, Row, as_table, left_out, listing
+
+log = logging.getLogger(__name__)
+
+
+def finish(
+    draft: Draft, matrices: Sequence[Table], capacity: float | None, both_ways: bool = False
+) -> Network:
+    """The checked network, with the traffic in `matrices` and `capacity` where a link has none."""
+    check_size(len(draft.routers), len(draft.links), draft.file)
+    loops = [quote(link["a"]) for _, link in draft.links if link["a"] == link["b"]]
+    left_out("links from a router to itself, at", loops)
+    draft.links = [row for row in draft.links if row.values["a"] != row.values["b"]]
+    if not draft.links:
+        draft.mistakes.raise_any()
+        raise refusal(draft.file, "found no links", "Give a file that has the whole topology")
+    dropped = _keep_largest_part(draft)
+    _fill_capacities(draft, capacity)
+    _warn_of_missing_metrics(draft)
+    links = as_table(draft.file, draft.links)
+    nodes = [Row(line, {"name": name} | values) for name, (line, values) in draft.routers.items()]
+    routers = as_table(draft.file, nodes)
+    name = "".join(filter(str.isprintable, draft.name))[:MAX_NAME_LENGTH].strip() or "network"
+    network = assemble(name, draft.igp or _igp_for(draft), links, routers, draft.mistakes)
+    traffic = _traffic(draft, network, matrices, dropped)
+    draft.mistakes.raise_any()
+    traffic = _mirrored(traffic) if both_ways else traffic
+    network = replace(network, traffic=with_hose(traffic, routers, network.routers))
+    doubts.doubt_capacities(network, draft.file, links.lines)
+    if matrices:
+        doubts.doubt_rates(network, matrices[0])
+    pairs = traffic.pairs
+    if pairs.sum() >= len(pairs) and not (pairs & pairs.T).any():
+        log.warning("no demand has one in the other direction; --both-ways adds them")
+    return network
+
+
+def _keep_largest_part(draft: Draft) -> set[str]:
+    """Drop the routers that are not connected to most of the others, and return their names."""
+    ends = [(link["a"], link["b"]) for _, link in draft.links]
+    largest, *others = islands([*draft.routers, *(a for a, _ in ends)], ends)
+    dropped = [name for part in others for name in part]
+    left_out("routers that are not connected to the rest", [quote(name) for name in dropped])
+    kept = set(largest)
+    draft.routers = {name: row for name, row in draft.routers.items() if name in kept}
+    draft.links = [row for row in draft.links if row.values["a"] in kept]
+    return set(dropped)
+
+
+def _fill_capacities(draft: Draft, capacity: float | None) -> None:
+    for _, link in draft.links:
+        if "capacity_ba" in link:
+            link.setdefault("capacity", link["capacity_ba"])
+    lacking = [row for row in draft.links if "capacity" not in row.values]
+    if lacking and capacity is not None:
+        log.info("Gave %s a capacity of %g Mbit/s", _share(lacking, draft), capacity)
+        for _, link in lacking:
+            link["capacity"] = capacity
+    elif lacking:
+        names = listing([f"{quote(link['a'])} to {quote(link['b'])}" for _, link in lacking])
+        problem = f"no capacity for {_share(lacking, draft)}: {names}"
+        fix = "Give one for them all, as in --capacity 10G, or add a CSV file with a,b,capacity"
+        problem += f". {draft.hint}" if draft.hint else ""
+        draft.mistakes.add(problem, fix, draft.file, lacking[0].line)
+
+
+def _warn_of_missing_metrics(draft: Draft) -> None:
+    if lacking := [row for row in draft.links if "metric" not in row.values]:
+        log.warning("no metric for %s; used %d", _share(lacking, draft), Link.metric)
+
+
+def _share(some: Sequence[Row], draft: Draft) -> str:
+    return f"{len(some):,} of {len(draft.links):,} links"
+
+
+def _igp_for(draft: Draft) -> Igp:
+    metrics = (link.get(key, 0) for _, link in draft.links for key in ("metric", "metric_ba"))
+    if max(metrics) <= MAX_OSPF_METRIC:
+        return Igp()
+    log.info("Took the IGP to be IS-IS, since some metrics are too high for OSPF")
+    return Igp("isis", metric_style="wide")
+
+
+def _traffic(
+    draft: Draft, network: Network, matrices: Sequence[Table], dropped: set[str]
+) -> Traffic:
+    """The periods of all the matrices, without the demands that the network cannot have."""
+    size = len(network.router_index)
+    empty_rates(len(matrices), size, draft.file)
+    skipped: Counter[str] = Counter()
+    parts, foreign = [], []
+    for table in matrices:
+        if len(matrices) > 1 and network.router_index.keys().isdisjoint(table["source"]):
+            foreign.append(table.file)
+        else:
+            routable = _routable(table, dropped, skipped)
+            parts.append((table.file, traffic_in(routable, network.router_index, draft.mistakes)))
+    left_out("matrices of another network", foreign)
+    for reason, count in skipped.items():
+        log.warning("left out demands %s: %d", reason, count)
+    if len(parts) < 2:
+        return parts[0][1] if parts else Traffic(empty_rates(1, size, draft.file))
+    periods = [(period or file, file) for file, part in parts for period in part.periods]
+    uses = Counter(period for period, _ in periods)
+    lows = [part.low for _, part in parts if part.low is not None]
+    highs = [part.high for _, part in parts if part.high is not None]
+    return Traffic(
+        np.concatenate([part.rates for _, part in parts]),
+        tuple(period if uses[period] == 1 else f"{period} in {file}" for period, file in periods),
+        np.fmin.reduce(lows) if lows else None,
+        np.fmax.reduce(highs) if highs else None,
+    )
+
+
+def _routable(table: Table, dropped: set[str], skipped: Counter[str]) -> Table:
+    keep = []
+    for source, target, rate in zip(table["source"], table["target"], table["rate"], strict=True):
+        keep.append(source != target and source not in dropped and target not in dropped)
+        if rate and not keep[-1]:
+            skipped[
+                "from a router to itself" if source == target else "of routers that were left out"
+            ] += 1
+    columns = {name: list(compress(cells, keep)) for name, cells in table.columns.items()}
+    return Table(table.file, list(compress(table.lines, keep)), columns)
+
+
+def _mirrored(traffic: Traffic) -> Traffic:
+    """The traffic with each demand that has none the other way copied there."""
+    empty = ~traffic.pairs
+    low, high = (b if b is None else np.where(empty, b.T, b) for b in (traffic.low, traffic.high))
+    rates = np.where(empty, traffic.rates.transpose(0, 2, 1), traffic.rates)
+    return replace(traffic, rates=rates, low=low, high=high)

@@ -1,0 +1,145 @@
+"""Recognizing files by their content, and sorting what they hold."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...model import Igp
+from ...model.mistakes import Mistakes
+from .. import demands, routers
+from ..lsdb.database import Database, is_capture
+from ..matrix import find_matrix
+from ..settings import read_settings
+from ..sheets import Sheet, is_workbook, sheets_in, text_sheets
+from ..tables import Table, find_header, table_in
+from ..text import decode, read_bytes, refusal, tidy
+from ..xml_files import parse_xml
+from . import containerlab, hub, pyntm, repetita, sndlib, zoo
+from .additions import LINK_COLUMNS
+from .draft import Draft, left_out
+
+MAX_FILES = 100_000
+
+_FORMATS = (
+    "igptune imports OSPF and IS-IS databases as text, SNDlib, REPETITA, GML, GraphML, pyNTM, "
+    "containerlab, and tables of links, routers or demands"
+)
+_TEXT_READERS = (
+    (sndlib.NATIVE.search, sndlib.read_native),
+    (repetita.GRAPH.match, repetita.read_graph),
+    (pyntm.MODEL.search, pyntm.read_model),
+    (zoo.GML.search, zoo.read_gml),
+    (containerlab.TOPOLOGY.search, containerlab.read_topology),
+)
+_XML_READERS = {"network": sndlib.read_xml, "graphml": zoo.read_graphml}
+_XML = re.compile(r"\s*<[?!A-Za-z]")
+# Formats show themselves at the start; only a terminal log may begin with anything.
+_START = 20_000
+
+
+@dataclass
+class Sources:
+    """Everything that the given files hold, by kind."""
+
+    mistakes: Mistakes = field(default_factory=Mistakes)
+    drafts: list[Draft] = field(default_factory=list)
+    database: Database = field(default_factory=Database)
+    links: list[Table] = field(default_factory=list)
+    routers: list[Table] = field(default_factory=list)
+    demands: list[Table] = field(default_factory=list)
+    by_position: list[tuple[Draft, str]] = field(default_factory=list)
+    settings: tuple[str | None, Igp] | None = None
+
+    def read(self, names: Iterable[Path | str]) -> None:
+        """Read files, the files in folders, and `topohub:` names."""
+        skipped = []
+        for name, in_folder in dict(_expand(names)).items():
+            with self.mistakes.collecting():
+                if self._read(name):
+                    continue
+                if not in_folder:
+                    raise refusal(name, "the format is not recognized", _FORMATS)
+                skipped.append(name)
+        left_out("files in no known format", skipped)
+
+    def _read(self, name: str) -> bool:
+        path = Path(name)
+        draft = Draft(name, path.stem, mistakes=self.mistakes)
+        if name.startswith(hub.PREFIX):
+            hub.read_topology(name.removeprefix(hub.PREFIX), draft)
+            self.drafts.append(draft)
+            return True
+        if path.name in ("network.yaml", "network.yml"):
+            self.settings = read_settings(path, self.mistakes)
+            return True
+        content = read_bytes(path)
+        if is_workbook(content):
+            return sum(self._read_table([sheet]) for sheet in sheets_in(content, name)) > 0
+        text = decode(content, name)
+        return self._read_text(tidy(text), draft) or (
+            "\0" not in text and self._read_table(text_sheets(text, name))
+        )
+
+    def _read_text(self, text: str, draft: Draft) -> bool:
+        start = text[:_START]
+        if _XML.match(start):
+            root = parse_xml(text, draft.file)
+            if root.tag not in _XML_READERS:
+                return False
+            _XML_READERS[root.tag](root, draft)
+        elif reader := next((read for matches, read in _TEXT_READERS if matches(start)), None):
+            reader(text, draft)
+        elif repetita.DEMANDS.match(start):
+            self.by_position.append((draft, text))
+            return True
+        elif is_capture(text):
+            self.database.read(text, draft.file)
+            return True
+        else:
+            return False
+        self.drafts.append(draft)
+        return True
+
+    def _read_table(self, sheets: list[Sheet]) -> bool:
+        if not any(sheet.top for sheet in sheets):
+            return False
+        as_links, as_demands, as_routers = (
+            find_header(sheets, columns)
+            for columns in (LINK_COLUMNS, demands.COLUMNS, routers.COLUMNS)
+        )
+        lists_demands = {"source", "target", "rate"} <= as_demands.names
+        lists_links = len(as_links.names) > 1 and "capacity" in as_links.names
+        if lists_links and lists_demands and len(as_links.names) == len(as_demands.names):
+            # Headings such as `from,to,bandwidth` fit both, so the name of the file must tell.
+            title = (sheets[0].title or Path(sheets[0].file).stem).lower()
+            lists_links = bool(re.search("link|capacit|circuit|topolog|edge", title))
+            if lists_links == bool(re.search("demand|traffic|matrix|flow", title)):
+                fix = "Head the column capacity or rate"
+                problem = "this could be a table of links or of demands"
+                raise refusal(sheets[0].file, problem, fix, as_links.line)
+        elif lists_demands:
+            lists_links = len(as_links.names) > len(as_demands.names)
+        if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
+            self.links.append(table_in(sheets, LINK_COLUMNS, self.mistakes))
+        elif lists_demands or find_matrix(sheets):
+            self.demands.append(demands.demands_in(sheets, self.mistakes))
+        elif "name" in as_routers.names and len(as_routers.names) > 1:
+            self.routers.append(table_in(sheets, routers.COLUMNS, self.mistakes))
+        else:
+            return False
+        return True
+
+
+def _expand(names: Iterable[Path | str]) -> Iterator[tuple[str, bool]]:
+    """Each file, and whether it was given only as part of a folder."""
+    for name in map(str, names):
+        try:
+            inside = sorted(Path(name).iterdir())
+        except OSError:
+            yield name, False
+            continue
+        if len(inside) > MAX_FILES:
+            problem = f"the folder is over the limit of {MAX_FILES:,} files"
+            raise refusal(name, problem, "Keep only the busy periods")
+        yield from ((str(f), True) for f in inside if f.is_file() and not f.name.startswith("."))

@@ -1,0 +1,1 @@
+"""Link-state databases, as OSPF and IS-IS routers print them."""

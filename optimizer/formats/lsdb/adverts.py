@@ -1,0 +1,74 @@
+"""What routers advertise, in terms that OSPF and IS-IS share."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from ipaddress import IPv4Address, IPv4Network
+
+from .scope import Scope
+
+ADDRESS = r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}"
+
+
+@dataclass(eq=False)
+class Adjacency:
+    """One router's or LAN's side of a link. `ports` are the local and remote interface numbers."""
+
+    neighbor: str
+    metric: int | None = None
+    address: str | None = None
+    remote_address: str | None = None
+    ports: tuple[str, str] | None = None
+    capacity: float | None = None
+    delay_ms: float | None = None
+    narrow: bool = False
+
+
+@dataclass(eq=False)
+class Advert:
+    """A router LSA, a network LSA, or one fragment of an LSP.
+
+    `node` is the router or LAN that it describes, and `part` tells that node's adverts apart.
+    `prefixes` have their metrics. `oddities` are things that the import cannot represent.
+    """
+
+    scope: Scope
+    file: str
+    line: int
+    node: str = ""
+    part: str = ""
+    sequence: int = 0
+    withdrawn: bool = False
+    hostname: str | None = None
+    loopback: str | None = None
+    overload: bool = False
+    adjacencies: list[Adjacency] = field(default_factory=list)
+    prefixes: dict[IPv4Network, int | None] = field(default_factory=dict)
+    oddities: set[str] = field(default_factory=set)
+
+    def add_prefix(self, prefix: str, metric: int | None = None) -> None:
+        """Note a prefix, written with a length or a mask, unless it is garbled."""
+        with suppress(ValueError):
+            self.prefixes[IPv4Network(prefix, strict=False)] = metric
+
+    @property
+    def freshness(self) -> tuple[int, bool, int]:
+        """Which of two copies to believe: the newer, then the one printed in more detail."""
+        details = sum(v is not None for each in self.adjacencies for v in vars(each).values())
+        return self.sequence, self.withdrawn, details + len(self.prefixes) + self.overload
+
+
+def lan_node(name: str) -> str:
+    """The node of a broadcast segment. The space keeps it apart from every router's."""
+    return f"lan {name}"
+
+
+def is_lan(node: str) -> bool:
+    """Whether a node is a broadcast segment."""
+    return node.startswith("lan ")
+
+
+def address_of(text: str | None) -> IPv4Address | None:
+    """An address, unless it is missing or garbled."""
+    with suppress(ValueError):
+        return IPv4Address(text)
+    return None

@@ -1,0 +1,214 @@
+"""From the adverts of one area or level to routers, LANs and links, as SPF would see them."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from ipaddress import IPv4Network
+from pathlib import Path
+
+from ...model import Igp
+from ...model.mistakes import Mistakes, quote
+from ...model.network import MAX_NARROW_METRIC, MAX_WIDE_METRIC
+from ..imports.draft import Draft, Values, joined, left_out, listing
+from ..text import refusal
+from .adverts import Adjacency, Advert, address_of, is_lan
+from .database import Database
+from .isis import OTHER_TOPOLOGY
+from .pairing import pair_up, subnet_of
+from .scope import Scope
+
+log = logging.getLogger(__name__)
+
+Nodes = dict[str, Advert]
+
+
+def draft_of(database: Database, wanted: Scope, mistakes: Mistakes) -> Draft:
+    """The topology of the one domain that is wanted."""
+    scope, adverts = database.select(wanted)
+    nodes = _nodes(adverts)
+    file = adverts[0].file if adverts else database.files[0]
+    draft = Draft(file, Path(file).stem, igp=_igp(scope, adverts), mistakes=mistakes)
+    if scope.igp == "ospf":
+        _add_implied_lans(nodes)
+    lans: defaultdict[str, list[Values]] = defaultdict(list)
+    for near, forth, far, back in _two_way(nodes):
+        sides = _side(near, forth, far, database), _side(far, back, near, database)
+        if is_lan(far.node):
+            lans[far.node].append(sides[0])
+        else:
+            _add_link(draft, near, *sides)
+    _add_lans(draft, nodes, lans)
+    _report_oddities(draft, nodes)
+    _add_routers(draft, nodes)
+    _drop_shared_addresses(draft)
+    if announced := sum(bool(link.keys() & {"capacity", "capacity_ba"}) for _, link in draft.links):
+        log.info("Took the capacity of %d links from their TE bandwidth", announced)
+    if scope.vrf != "default":
+        log.warning(
+            "the network is in VRF %s, which rendered configs do not name", quote(scope.vrf)
+        )
+    return draft
+
+
+def _nodes(adverts: list[Advert]) -> Nodes:
+    """One advert for each node, with its fragments merged."""
+    nodes: Nodes = {}
+    headless = []
+    for advert in sorted(adverts, key=lambda a: a.scope.igp == "isis" and a.part != "00"):
+        if advert.node in nodes:
+            node = nodes[advert.node]
+            node.adjacencies += advert.adjacencies
+            node.prefixes |= advert.prefixes
+            node.oddities |= advert.oddities
+            node.loopback = node.loopback or advert.loopback
+        elif advert.scope.igp == "isis" and advert.part != "00":
+            headless.append(quote(advert.node))
+        else:
+            nodes[advert.node] = replace(advert, adjacencies=list(advert.adjacencies))
+    left_out("LSPs whose first fragment is missing, which routers ignore", headless)
+    for node in nodes.values():
+        # A router in transition announces each link in both styles.
+        wide = [adjacency for adjacency in node.adjacencies if not adjacency.narrow]
+        node.adjacencies = wide or node.adjacencies
+    return nodes
+
+
+def _igp(scope: Scope, adverts: list[Advert]) -> Igp:
+    igp = scope.applied_to(Igp())
+    if scope.process is None:
+        log.info("The output does not name the process, so network.yaml says %s", igp.process)
+    if igp.protocol == "ospf":
+        return igp
+    adjacencies = [each for a in adverts if not is_lan(a.node) for each in a.adjacencies]
+    if not any(adjacency.narrow for adjacency in adjacencies):
+        return replace(igp, metric_style="wide")
+    if all((adjacency.metric or 0) <= MAX_NARROW_METRIC for adjacency in adjacencies):
+        return replace(igp, metric_style="narrow")
+    log.warning("some routers announce narrow metrics, which stop at 63, and others wide ones")
+    return igp
+
+
+def _add_implied_lans(nodes: Nodes) -> None:
+    """Without its network LSA, a LAN is the routers that name the same designated router."""
+    implied: Nodes = {}
+    for node in nodes.values():
+        for lan in (adjacency.neighbor for adjacency in node.adjacencies):
+            if is_lan(lan) and lan not in nodes:
+                advert = implied.setdefault(lan, Advert(node.scope, node.file, node.line, lan))
+                advert.adjacencies.append(Adjacency(node.node, 0))
+    nodes |= implied
+
+
+def _two_way(nodes: Nodes) -> Iterator[tuple[Advert, Adjacency, Advert, Adjacency]]:
+    """Each link that both of its ends announce. A LAN is always the second end."""
+    arcs: defaultdict[tuple[str, str], list[Adjacency]] = defaultdict(list)
+    for node in sorted(nodes.values(), key=lambda node: is_lan(node.node)):
+        for adjacency in node.adjacencies:
+            arcs[node.node, adjacency.neighbor].append(adjacency)
+    one_way, guesses, done = [], [], set()
+    for (a, b), forth in arcs.items():
+        back = arcs.get((b, a), []) if a != b and not (is_lan(a) and is_lan(b)) else []
+        ends = f"{quote(a)} to {quote(b)}"
+        one_way += [ends if b in nodes else f"{ends} (not in the capture)"] * (
+            len(forth) - len(back)
+        )
+        if back and (b, a) not in done:
+            done.add((a, b))
+            pairs, guessed = pair_up(nodes[a], forth, nodes[b], back)
+            guesses += [ends] * guessed
+            yield from ((nodes[a], ours, nodes[b], theirs) for ours, theirs in pairs)
+    left_out("one-way adjacencies", one_way)
+    if guesses:
+        log.warning("matched the two sides of parallel links by their order: %s", listing(guesses))
+
+
+def _side(near: Advert, adjacency: Adjacency, far: Advert, database: Database) -> Values:
+    """One direction, as a row of links.csv."""
+    subnet = subnet_of(adjacency, near, far)
+    metric = adjacency.metric
+    if metric == MAX_WIDE_METRIC + 1:
+        metric = MAX_WIDE_METRIC
+        near.oddities.add(f"metric {metric + 1} was taken as {metric}, a last resort, on")
+    return {
+        "a": near.node,
+        "metric": metric,
+        "capacity": adjacency.capacity or database.bandwidths.get(adjacency.address or ""),
+        "delay_ms": adjacency.delay_ms,
+        "a_address": f"{adjacency.address}/{subnet.prefixlen}" if subnet else None,
+    }
+
+
+def _line(draft: Draft, advert: Advert) -> int:
+    return advert.line if advert.file == draft.file else 0
+
+
+def _add_link(draft: Draft, origin: Advert, forth: Values, back: Values) -> None:
+    link = joined(forth, back)
+    addresses = filter(None, (forth["a_address"], back["a_address"]))
+    if len({IPv4Network(address, strict=False) for address in addresses}) > 1:
+        del link["a_address"], link["b_address"]  # Borrowed by an unnumbered link.
+    draft.add_link(_line(draft, origin), **link)
+
+
+def _add_lans(draft: Draft, nodes: Nodes, lans: dict[str, list[Values]]) -> None:
+    """A segment with two routers is a link, and one with more stays a LAN."""
+    for lan, sides in lans.items():
+        if len(sides) == 2:
+            _add_link(draft, nodes[lan], *sides)
+        elif len(sides) > 2:
+            name = lan.replace(" ", "-")
+            draft.add_router(name, _line(draft, nodes[lan]), kind="lan")
+            for side in sides:
+                draft.add_link(_line(draft, nodes[lan]), b=name, **side)
+    alone = [quote(lan) for lan, sides in lans.items() if len(sides) == 1]
+    left_out("segments with only one router", alone)
+
+
+def _report_oddities(draft: Draft, nodes: Nodes) -> None:
+    oddities = defaultdict(list)
+    for node in nodes.values():
+        for oddity in sorted(node.oddities):
+            oddities[oddity].append(quote(node.node))
+    if not draft.links and OTHER_TOPOLOGY in oddities:
+        problem = "all links are in the IPv6 topology, and igptune reads and changes IPv4 metrics"
+        raise refusal(draft.file, problem, "Import a database that has IPv4 adjacencies")
+    for oddity, names in oddities.items():
+        log.warning("%s: %s", oddity, listing(names))
+    if not draft.links:
+        problem = "found no links: no adjacency is announced from both ends"
+        raise refusal(draft.file, problem, "Capture the whole database, not one router's part")
+
+
+def _add_routers(draft: Draft, nodes: Nodes) -> None:
+    for name, node in nodes.items():
+        if not is_lan(name):
+            # An IS-IS router may give the address of any interface as its own.
+            address = address_of(node.loopback)
+            subnet = subnet_of(Adjacency("", address=node.loopback), node)
+            own = address and (not subnet or IPv4Network(address) in node.prefixes)
+            loopback = node.loopback if own else None
+            draft.add_router(name, _line(draft, node), loopback=loopback, overload=node.overload)
+
+
+def _drop_shared_addresses(draft: Draft) -> None:
+    """An address on several links is borrowed, or on a point-to-multipoint interface."""
+    places = [(row.values, "loopback") for row in draft.routers.values()]
+    places += [(row.values, key) for row in draft.links for key in ("a_address", "b_address")]
+    found = [
+        (values, key, values[key].partition("/")[0]) for values, key in places if key in values
+    ]
+    uses = Counter(address for _, _, address in found)
+    for values, key, address in found:
+        if uses[address] > 1:
+            del values[key]
+    left_out("addresses that stand in several places", [a for a in uses if uses[a] > 1])
+
+
+def name_links(draft: Draft) -> None:
+    """Name links by their ends, so that a plan still applies after the next import."""
+    uses: Counter[str] = Counter()
+    for _, link in sorted(draft.links, key=lambda row: row.values.get("a_address", "")):
+        name = "--".join(end[:90] for end in sorted((link["a"], link["b"])))
+        uses[name] += 1
+        link["name"] = name if uses[name] == 1 else f"{name}--{uses[name]}"

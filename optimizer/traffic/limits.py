@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Flags, Floats, Ints, Traffic
-from ..routing.jit import kernel
+from ..routing.jit import inlined, kernel
 
 _FILL_ROUNDS = 4
 # A router with less than this share of its room left has none.
@@ -38,6 +38,13 @@ def limits_of(traffic: Traffic) -> Limits:
     return Limits(low.astype(float).ravel(), room.ravel(), spare, usual.ravel())
 
 
+@inlined
+def ends(pair: int, size: int) -> tuple[np.uint32, np.uint32]:
+    """Where a pair's source and target are in `Limits.spare`."""
+    source = np.uint32(np.uint32(pair) // np.uint32(size))
+    return source, np.uint32(size + pair - source * size)
+
+
 @kernel
 def filled(limits: Limits, pairs: Ints, extra: Floats) -> Floats:
     """The matrix with `extra` on `pairs`, and the rest as near to nominal as the hose lets them.
@@ -49,8 +56,8 @@ def filled(limits: Limits, pairs: Ints, extra: Floats) -> Floats:
     for k, pair in enumerate(pairs):
         rates[pair] += extra[k]
         missing[pair] = 0
-        spare[pair // size] -= extra[k]
-        spare[size + pair % size] -= extra[k]
+        for node in ends(pair, size):
+            spare[node] -= extra[k]
     matrix, wishes = rates.reshape(size, size), missing.reshape(size, size)
     for _ in range(_FILL_ROUNDS):
         _grant(matrix, wishes, spare, spare > _USED_UP * limits.spare)

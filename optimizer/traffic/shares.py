@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Floats, Ints
-from ..routing import Routing, State
+from ..model import Floats, Ints, Scenario
+from ..routing import Routing
+from ..routing.failures import fail
+from ..routing.flows import copy_row, copy_state
 from ..routing.jit import hot_kernel, kernel
-from ..routing.layout import Graph, Lists, Scratch, Tables, pack
+from ..routing.layout import Graph, Lists, Scratch, Tables, new_tables
+from ..routing.repair import keep, undo
 
 
 class Shares(NamedTuple):
@@ -23,29 +26,68 @@ class ShareFinder:
     """The rows of `State.fractions`, at a cost that grows only with the rows asked for."""
 
     def __init__(self, routing: Routing) -> None:
-        self._has_lsps = bool(routing.plan.lsps)
-        over: list[list[int]] = [[] for _ in routing.network.directions]
-        for number, edge in enumerate(routing.topology.edges):
-            for direction in edge.carries:
-                over[direction].append(number)
-        self._over = pack(over)
+        self._routing = routing
+        self._spare = new_tables(routing.topology.graph, 1)
+        carries = routing.topology.graph.carries
+        order = np.argsort(carries.items, kind="stable")
+        edges = np.searchsorted(carries.start, order, side="right") - 1
+        start = np.searchsorted(carries.items[order], range(len(routing.network.directions) + 1))
+        self._edges_over = Lists(start.astype(np.uint32), edges.astype(np.uint32))
 
-    def find(self, state: State, directions: Sequence[int] | Ints) -> Shares:
-        """The pairs on each of `directions`, and the share of each that it carries."""
-        if self._has_lsps:
-            table = state.fractions()[directions]
-            return Shares(table.indptr.astype(np.int64), table.indices.astype(np.int32), table.data)
-        return Shares(*_gather(*state._arrays, self._over, np.array(directions, np.int64)))
+    def find(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> Shares:
+        """The pairs on each of `directions` in the scenario at the same place in `rows`.
+
+        It is quickest with equal rows next to each other.
+        """
+        if self._routing.plan.lsps:
+            return self._from_fractions(scenarios, rows, directions)
+        distinct, rows = np.unique(rows, return_inverse=True)
+        failures = self._routing.topology.failures([scenarios[row] for row in distinct.tolist()])
+        arrays = *self._routing.state()._arrays, self._spare, self._edges_over
+        return _gather(*arrays, failures, rows, directions)
+
+    def _from_fractions(
+        self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints
+    ) -> Shares:
+        from scipy.sparse import vstack
+
+        runs = np.flatnonzero(np.diff(rows, prepend=-1))
+        table = vstack(
+            [
+                self._routing.state(scenarios[row]).fractions()[run]
+                for row, run in zip(
+                    rows[runs].tolist(), np.split(directions, runs[1:]), strict=True
+                )
+            ],
+            format="csr",
+        )
+        return Shares(table.indptr.astype(np.int64), table.indices.astype(np.int32), table.data)
 
 
 @kernel
 def _gather(
-    g: Graph, t: Tables, work: Scratch, over: Lists, directions: Ints
-) -> tuple[Ints, Ints, Floats]:
-    routers = len(g.sink)
+    g: Graph,
+    normal: Tables,
+    work: Scratch,
+    t: Tables,
+    over: Lists,
+    failures: Lists,
+    rows: Ints,
+    directions: Ints,
+) -> Shares:
+    routers, zero = len(g.sink), np.int64(0)
     start = np.zeros(len(directions) + 1, np.int64)
     pairs, shares = np.empty(16 * routers, np.int32), np.empty(16 * routers)
+    reversible = False
+    keep(work)
     for at, direction in enumerate(directions):
+        if at == 0 or rows[at] != rows[at - 1]:
+            undo(g, t, work)
+            copy_row(normal.weight[0], t.weight[0])
+            if not reversible:
+                copy_state(g, normal, zero, t, zero)
+                t.share[:] = 0  # With no traffic to move, a repair touches only routes.
+            reversible = fail(g, t, work, zero, failures, rows[at])
         edges = over.items[over.start[direction] : over.start[direction + 1]]
         end, target = start[at], 0
         while target < routers:
@@ -53,7 +95,8 @@ def _gather(
                 pairs, shares = np.concatenate((pairs, pairs)), np.concatenate((shares, shares))
             end, target = _walk(g, t, work, edges, target, pairs, shares, end)
         start[at + 1] = end
-    return start, pairs, shares
+    keep(work)
+    return Shares(start, pairs, shares)
 
 
 @hot_kernel

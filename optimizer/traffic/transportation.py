@@ -15,7 +15,7 @@ import numpy as np
 
 from ..model import Floats, Ints
 from ..routing.jit import kernel
-from .limits import Limits
+from .limits import Limits, ends
 from .shares import Shares
 
 # Shares that differ by less than this are equal.
@@ -55,7 +55,7 @@ def _ceiling(limits: Limits, pairs: Ints, shares: Floats) -> float:
     base = 0.0
     for k, pair in enumerate(pairs):
         base += shares[k] * limits.low[pair]
-        for node in (pair // size, size + pair % size):
+        for node in ends(pair, size):
             boxed[node] += shares[k] * limits.room[pair]
             top[node] = max(top[node], shares[k])
     most = np.minimum(boxed, top * limits.spare)
@@ -71,12 +71,11 @@ def solve(limits: Limits, pairs: Ints, shares: Floats, floor: float) -> tuple[fl
     sure to stay below `floor`, it stops and returns an upper bound below `floor` instead.
     """
     size = len(limits.spare) // 2
-    graph = _graph(limits, pairs, shares)
-    load = gain = 0.0
-    for k, pair in enumerate(pairs):
-        load += shares[k] * limits.low[pair]
-        gain = max(gain, shares[k])
-    graph.price[:size] = gain
+    load, extra, contested = _uncontested(limits, pairs, shares)
+    if not len(contested):
+        return load, extra
+    graph = _graph(limits, pairs[contested], shares[contested])
+    graph.price[:size] = gain = shares[contested].max()
     depth, queue = np.empty(2 * size, np.int32), np.empty(2 * size, np.int32)
     while gain > _TIE:
         left = min(graph.spare[:size].sum(), graph.spare[size:].sum())
@@ -88,7 +87,32 @@ def solve(limits: Limits, pairs: Ints, shares: Floats, floor: float) -> tuple[fl
             load += gain * _saturate(graph, depth, queue)
         else:
             gain -= _reprice(graph, depth, queue[:reached], gain)
-    return load, graph.residual[1::2].copy()
+    for k, at in enumerate(contested):
+        extra[at] = graph.residual[2 * k + 1]
+    return load, extra
+
+
+@kernel
+def _uncontested(limits: Limits, pairs: Ints, shares: Floats) -> tuple[float, Floats, Ints]:
+    """Raise to their maximum the pairs whose routers have room for all. Most often, that is most.
+
+    Returns the load so far, each pair's extra rate, and the positions of the other pairs.
+    """
+    size = len(limits.spare) // 2
+    left, extra = limits.spare.copy(), np.empty(len(pairs))
+    for k, pair in enumerate(pairs):
+        sender, receiver = ends(pair, size)
+        extra[k] = limits.room[pair]
+        left[sender] -= extra[k]
+        left[receiver] -= extra[k]
+    contested, count, load = np.empty(len(pairs), np.int64), 0, 0.0
+    for k, pair in enumerate(pairs):
+        sender, receiver = ends(pair, size)
+        if extra[k] > 0 and min(left[sender], left[receiver]) < 0:
+            extra[k], contested[count] = 0, k
+            count += 1
+        load += shares[k] * (limits.low[pair] + extra[k])
+    return load, extra, contested[:count]
 
 
 @kernel
@@ -98,7 +122,7 @@ def _graph(limits: Limits, pairs: Ints, shares: Floats) -> _Graph:
     arcs, head = np.empty(count, np.int32), np.empty(count, np.int32)
     cost, residual, spare = np.empty(count), np.zeros(count), np.zeros(2 * size)
     for k, pair in enumerate(pairs):
-        sender, receiver = pair // size, size + pair % size
+        sender, receiver = ends(pair, size)
         head[2 * k], head[2 * k + 1] = receiver, sender
         cost[2 * k], cost[2 * k + 1] = -shares[k], shares[k]
         residual[2 * k] = limits.room[pair]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,8 +17,11 @@ _NO_PAIRS = np.empty(0, np.int32)
 # Loads of a random matrix that are this close come from the same routes.
 _SAME = 1e-9
 # Up to this many loads, solving them all is quicker than finding those that are the same.
-_FEW = 8
-_BATCH_GROWTH = 6
+_FEW = 16
+_BATCH_GROWTH = 8
+# Directions whose pairs are held in memory at once.
+_CHUNK = 2048
+_BLOCK = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +56,9 @@ def _worst_matrix(limits: Limits, pairs: Ints, shares: Floats) -> Floats:
 
 def _highest(values: Floats, count: int) -> Ints:
     """The positions of the `count` highest values, highest first, and earliest among equals."""
-    cut = np.partition(values, -count)[-count] if count < len(values) else -np.inf
-    cells = np.flatnonzero(values >= cut)
+    # Each block's maximum narrows the field. np.partition is slow among so many equal values.
+    tops = np.sort(np.maximum.reduceat(values, np.arange(0, len(values), _BLOCK)))
+    cells = np.flatnonzero(values >= (tops[-count] if count <= len(tops) else -np.inf))
     return cells[np.argsort(-values[cells], kind="stable")[:count]]
 
 
@@ -87,7 +92,8 @@ class WorstCase:
         """Each direction's worst load in each scenario, and the most traffic that each cuts off."""
         worst = self._corner_loads(scenarios)
         if self._hose_matters:
-            self._tighten(scenarios, worst.load, worst.load > 0, 0.0)
+            rows, directions = np.nonzero(worst.load)
+            worst.load[rows, directions] = self._solve(scenarios, rows, directions, 0.0)
             for row in np.flatnonzero(worst.lost).tolist():
                 cut_off = self._cut_off(self.routing.state(scenarios[row]))
                 worst.lost[row] = solve(self._limits, *cut_off, 0.0)[0]
@@ -95,14 +101,7 @@ class WorstCase:
 
     def matrix(self, scenario: Scenario, direction: int) -> Floats:
         """A feasible matrix that causes a direction's worst load. Other pairs stay near nominal."""
-        if not self.routing.network.traffic.uncertain and len(self._corners) == 1:
-            return np.asarray(self._corners[0])
-        start, pairs, shares = self._finder.find(self.routing.state(scenario), [direction])
-        pairs, shares = pairs[: start[1]], shares[: start[1]]
-        if self.routing.network.traffic.uncertain:
-            return _worst_matrix(self._limits, pairs, shares)
-        by_period = self._corners.reshape(len(self._corners), -1)[:, pairs] @ shares
-        return np.asarray(self._corners[by_period.argmax()])
+        return self._matrices([scenario], np.array([0]), np.array([direction]))[0]
 
     def peaks(self, scenarios: Sequence[Scenario], count: int) -> list[Peak]:
         """The `count` highest worst-case utilizations, highest first.
@@ -112,25 +111,45 @@ class WorstCase:
         """
         if count < 1:
             return []
-        load, capacity = self._corner_loads(scenarios).load, self.routing.capacities(scenarios)
-        found = (load / capacity).ravel()
+        capacity = self.routing.capacities(scenarios)
+        found = (self._corner_loads(scenarios).load / capacity).ravel()
+        cells = _highest(found, count)
         if self._hose_matters:
-            bounds, found = found, np.full(load.size, -np.inf)
-            floor, batch = -np.inf, count
-            while len(cells := np.flatnonzero(bounds > floor)):
-                cells = cells[_highest(bounds[cells], batch)]
-                wanted = np.zeros(load.shape, np.bool_)
-                wanted.flat[cells] = True
-                self._tighten(scenarios, load, wanted, floor)
-                bounds[cells], found[cells] = -np.inf, load.flat[cells] / capacity.flat[cells]
-                solved = found[found > -np.inf]
-                floor, batch = solved[_highest(solved, count)[-1]], batch * _BATCH_GROWTH
-        peaks = []
-        for cell in _highest(found, count).tolist():
-            row, direction = divmod(cell, load.shape[1])
-            matrix = self.matrix(scenarios[row], direction)
-            peaks.append(Peak(row, direction, float(found[cell]), matrix))
-        return peaks
+            cells = self._highest_exact(scenarios, found, cells)
+        rows, directions = np.divmod(cells, capacity.shape[1])
+        matrices = self._matrices(scenarios, rows, directions)
+        return list(map(Peak, rows.tolist(), directions.tolist(), found[cells].tolist(), matrices))
+
+    def _highest_exact(self, scenarios: Sequence[Scenario], bounds: Floats, best: Ints) -> Ints:
+        """Lower `bounds`, from the `best` down, until as many at the top are exact."""
+        capacity, count = self.routing.capacities(scenarios), len(best)
+        cells, batch, floor = best, count, 0.0
+        unsolved, best = np.ones(len(bounds), np.bool_), best[:0]
+        while True:
+            cells = np.sort(cells)
+            where = np.divmod(cells, capacity.shape[1])
+            bounds[cells] = self._solve(scenarios, *where, floor) / capacity[where]
+            unsolved[cells] = False
+            best = np.r_[best, cells]
+            best = best[_highest(bounds[best], count)]
+            floor, batch = bounds[best[-1]], batch * _BATCH_GROWTH
+            cells = np.flatnonzero(unsolved & (bounds > floor))
+            if not len(cells):
+                return best
+            cells = cells[_highest(bounds[cells], batch)]
+
+    def _matrices(
+        self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints
+    ) -> list[Floats]:
+        traffic = self.routing.network.traffic
+        if not traffic.uncertain and len(traffic.rates) == 1:
+            return [traffic.rates[0]] * len(rows)
+        start, pairs, shares = self._finder.find(scenarios, rows, directions)
+        users = [(pairs[first:last], shares[first:last]) for first, last in pairwise(start)]
+        if traffic.uncertain:
+            return [_worst_matrix(self._limits, *on_link) for on_link in users]
+        by_pair = traffic.rates.reshape(len(traffic.rates), -1)
+        return [traffic.rates[(by_pair[:, pairs] @ shares).argmax()] for pairs, shares in users]
 
     def _corner_loads(self, scenarios: Sequence[Scenario]) -> Loads:
         worst = self.routing.loads(scenarios, self._corners[0])
@@ -140,37 +159,37 @@ class WorstCase:
             np.maximum(worst.lost, other.lost, out=worst.lost)
         return worst
 
-    def _tighten(
-        self, scenarios: Sequence[Scenario], load: Floats, wanted: Flags, floor: float
-    ) -> None:
-        """Make the `wanted` loads exact, or else a bound below the utilization `floor`."""
-        rows = np.flatnonzero(wanted.any(axis=1))
-        scenarios, wanted = [scenarios[row] for row in rows.tolist()], wanted[rows]
-        capacity = self.routing.capacities(scenarios)
-        if len(rows) > _FEW:
-            same = wanted & self._unchanged(scenarios)
-            wanted &= ~same
-            directions = np.flatnonzero(same.any(axis=0))
-            normal = np.zeros(load.shape[1])
-            normal[directions] = self._solve(NORMAL, directions, floor * capacity.min(axis=0))
-            load[rows] = np.where(same, normal, load[rows])
-        for at in np.flatnonzero(wanted.any(axis=1)).tolist():
-            directions = np.flatnonzero(wanted[at])
-            floors = floor * capacity[at]
-            load[rows[at], directions] = self._solve(scenarios[at], directions, floors)
+    def _solve(
+        self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints, floor: float
+    ) -> Floats:
+        """Worst loads, or else bounds on them that are below the utilization `floor`."""
+        floors = floor * self.routing.capacities(scenarios)[rows, directions]
+        scenarios, rows, where = [NORMAL, *scenarios], rows + 1, np.arange(len(rows))
+        if len(rows) > _FEW and rows[0] != rows[-1]:
+            rows[self._unchanged(scenarios, rows, directions)] = 0
+            width = len(self.routing.network.directions)
+            cells, where = np.unique(rows * width + directions, return_inverse=True)
+            rows, directions = np.divmod(cells, width)
+            each, floors = floors, np.full(len(cells), np.inf)
+            np.minimum.at(floors, where, each)
+        loads = np.empty(len(rows))
+        for first in range(0, len(rows), _CHUNK):
+            part = slice(first, first + _CHUNK)
+            users = self._finder.find(scenarios, rows[part], directions[part])
+            loads[part] = solve_each(self._limits, users, floors[part])
+        return loads[where]
 
-    def _solve(self, scenario: Scenario, directions: Ints, floors: Floats) -> Floats:
-        users = self._finder.find(self.routing.state(scenario), directions)
-        return solve_each(self._limits, users, floors[directions])
-
-    def _unchanged(self, scenarios: Sequence[Scenario]) -> Flags:
-        """Where a direction carries the same shares as with no failure.
+    def _unchanged(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> Flags:
+        """Whether each direction carries the same shares in its scenario as in the first.
 
         The load of a random matrix is a fingerprint of the shares, and far cheaper to get.
         """
         probe = np.random.default_rng(0).uniform(1, 2, self._corners[0].shape)
-        prints = self.routing.loads([NORMAL, *scenarios], probe * (self._corners[0] > 0)).load
-        return np.asarray(np.abs(prints[1:] - prints[0]) < _SAME)
+        used = np.union1d(0, rows)
+        among = [scenarios[row] for row in used.tolist()]
+        prints = self.routing.loads(among, probe * (self._corners[0] > 0)).load
+        change = prints[np.searchsorted(used, rows), directions] - prints[0, directions]
+        return np.asarray(np.abs(change) < _SAME)
 
     def _cut_off(self, state: State) -> tuple[Ints, Floats]:
         """The pairs that lose traffic, and the share that each loses."""

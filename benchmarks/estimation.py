@@ -4,7 +4,9 @@
 
 The counters are the true matrix's loads and totals, each times a normal error. An error of demands
 is the sum of absolute differences over the sum of true rates. The worst case is the highest
-utilization over all link failures: the figure that an estimate is made for.
+utilization over all link failures: the figure that an estimate is made for. A matrix that was
+itself drawn from a gravity model, as REPETITA's were, flatters the estimate: judge it by the
+networks where gravity alone is far off.
 """
 
 import argparse

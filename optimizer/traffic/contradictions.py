@@ -9,7 +9,7 @@ from ..model import Flags, Floats, Network
 from ..model.counters import Counters
 
 _MOST_NAMED = 5
-# A difference below this share of the mean counter is noise, however small its own counter is.
+# A difference below this share of the median counter is noise, however small its own counter is.
 _NOISE = 0.01
 # A 32-bit octet counter that is polled every five minutes cannot show more Mbit/s than this.
 _WRAP = 2**32 * 8 / 300 / 1e6
@@ -47,7 +47,8 @@ def contradictions(
     network: Network, measured: Counters, modelled: Counters, used: Flags, tolerance: float
 ) -> list[str]:
     """Warnings for the operator. `used` says which directions lie on any route."""
-    check = _Comparison(measured.periods, tolerance, _NOISE * float(np.nanmean(measured.joined)))
+    rates = measured.joined
+    check = _Comparison(measured.periods, tolerance, _NOISE * float(np.median(rates[rates > 0])))
     found = [*_links(network, measured, modelled, used, check)]
     found += _routers(network, measured, modelled, check)
     fastest = max(direction.capacity for direction in network.directions)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, minimize
 
+from ..errors import InputError
 from ..model import Floats, Network, Plan, Traffic
 from ..model.counters import Counters
 from ..routing import Routing
@@ -94,6 +95,11 @@ def estimate(
     for period, measured in enumerate(counters.joined):
         prior = np.where(np.isfinite(state.distance), gravity(network, counters, period), 0)
         rates[period] = _fit(reads, measured, prior.ravel()).round(_DECIMALS)
+    if not rates.any():
+        raise InputError(
+            "the counters leave no traffic between two routers that reach each other. "
+            "Check sent and received in --totals, and the status of the links"
+        )
 
     directions = len(network.directions)
     loads, sent, received = np.hsplit((reads @ rates.T).T, [directions, directions + size])

@@ -75,19 +75,19 @@ def _gather(
     rows: Ints,
     directions: Ints,
 ) -> Shares:
-    routers, zero = len(g.sink), np.int64(0)
+    routers = len(g.sink)
     start = np.zeros(len(directions) + 1, np.int64)
     pairs, shares = np.empty(16 * routers, np.int32), np.empty(16 * routers)
-    reversible = False
+    state, reversible = int(start[0]), False
     keep(work)
     for at, direction in enumerate(directions):
         if at == 0 or rows[at] != rows[at - 1]:
             undo(g, t, work)
             copy_row(normal.weight[0], t.weight[0])
             if not reversible:
-                copy_state(g, normal, zero, t, zero)
+                copy_state(g, normal, state, t, state)
                 t.share[:] = 0  # With no traffic to move, a repair touches only routes.
-            reversible = fail(g, t, work, zero, failures, rows[at])
+            reversible = fail(g, t, work, state, failures, rows[at])
         edges = over.items[over.start[direction] : over.start[direction + 1]]
         end, target = start[at], 0
         while target < routers:

@@ -129,8 +129,8 @@ def _graph(limits: Limits, pairs: Ints, shares: Floats) -> _Graph:
         for node in (sender, receiver):
             first[node] += 1
             spare[node] = min(spare[node] + limits.room[pair], limits.spare[node])
-    for node in range(2 * size):
-        first[node + 1] += first[node]
+    for later in range(1, len(first)):
+        first[later] += first[later - 1]
     for arc in range(count):
         tail = head[arc ^ 1]
         first[tail] -= 1

@@ -125,18 +125,30 @@ class WorstCase:
         capacity, count = self.routing.capacities(scenarios), len(best)
         cells, batch, floor = best, count, 0.0
         unsolved, best = np.ones(len(bounds), np.bool_), best[:0]
+        may_screen = not self.routing.plan.lsps and not self.routing.plan.te_links
         while True:
             cells = np.sort(cells)
             where = np.divmod(cells, capacity.shape[1])
             bounds[cells] = self._solve(scenarios, *where, floor) / capacity[where]
             unsolved[cells] = False
-            best = np.r_[best, cells]
+            best = np.concatenate([best, cells])
             best = best[_highest(bounds[best], count)]
             floor, batch = bounds[best[-1]], batch * _BATCH_GROWTH
             cells = np.flatnonzero(unsolved & (bounds > floor))
+            if may_screen and len(cells) > _CHUNK:
+                ceilings = (self._ceilings(scenarios) / capacity).ravel()
+                bounds[cells] = np.minimum(bounds[cells], ceilings[cells])
+                cells, may_screen = cells[bounds[cells] > floor], False
             if not len(cells):
                 return best
             cells = cells[_highest(bounds[cells], batch)]
+
+    def _ceilings(self, scenarios: Sequence[Scenario]) -> Floats:
+        """Without tunnels, a failure adds to a direction at most what the failed links carried."""
+        directions = np.arange(len(self.routing.network.directions))
+        normal = self._solve([NORMAL], np.zeros_like(directions), directions, 0.0)
+        both_ways = normal[::2] + normal[1::2]
+        return np.add.outer([both_ways[list(s.links)].sum() for s in scenarios], normal)
 
     def _matrices(
         self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints

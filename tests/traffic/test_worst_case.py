@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from igptune.model import Lsp, Plan, TeLink, Traffic, scenarios_for
 from igptune.routing import Routing
-from igptune.traffic import WorstCase, heaviest, resolve, typical
+from igptune.traffic import WorstCase, heaviest, resolve, typical, worst_case
 from tests.networks import build, random_network
 
 MODELS = ["box", "hose", "box-hose"]
@@ -108,6 +108,18 @@ def test_peaks_are_the_highest_and_their_matrices_cause_them(model, count):
             assert caused[0, peak.direction] == pytest.approx(peak.utilization)
             if network.traffic.uncertain:
                 assert_feasible(network.traffic, peak.matrix)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_shortcuts_for_large_networks_change_no_peak(seed, monkeypatch):
+    network = bounded(seed, "hose", 12)
+    routing, scenarios = Routing(network), scenarios_for(network, "links,routers,members")
+    loads = [WorstCase(routing).loads([scenario]).load[0] for scenario in scenarios]
+    expected = np.sort(loads / routing.capacities(scenarios), None)[::-1][:40]
+    monkeypatch.setattr(worst_case, "_CHUNK", 7)
+    peaks = WorstCase(routing).peaks(scenarios, 40)
+    assert [peak.utilization for peak in peaks] == pytest.approx(expected)
+    assert (WorstCase(routing)._ceilings(scenarios) >= np.array(loads) - 1e-9).all()
 
 
 def test_periods_give_each_direction_its_own_worst():

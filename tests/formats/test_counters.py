@@ -24,7 +24,8 @@ def read(tmp_path):
 
 def test_a_direction_is_found_by_neighbour_link_or_interface(read):
     counters = read(
-        "from,to,link,interface,load\nA,,L1,,1.5G\nA,,,et1,250000 bps\nB,C,,,7\nC,,,,NaN\nB,A,L1,,\n",
+        "from,to,link,interface,load\n"
+        "A,,L1,,1.5G\nA,,,et1,250000 bps\nB,C,,,7\nC,,,,NaN\nB,A,L1,,\n",
         "router,sent,received\nA,10,0\nC,,2G\n",
     )
     np.testing.assert_array_equal(counters.loads, [[1500, NAN, 0.25, NAN, 7, NAN]])

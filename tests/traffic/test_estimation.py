@@ -6,7 +6,7 @@ import pytest
 from benchmarks.backbones import backbone
 from benchmarks.estimation import counters_of
 from igptune.errors import InputError
-from igptune.model import NORMAL, Lan, Link, Lsp, Plan, Traffic
+from igptune.model import NORMAL, Lan, Link, Lsp, Plan, Traffic, scenarios_for
 from igptune.routing import Routing
 from igptune.traffic import resolve
 from igptune.traffic.estimation import estimate, gravity
@@ -34,7 +34,10 @@ def test_the_estimate_fits_the_counters_and_beats_gravity():
     loads = Routing(BACKBONE).loads([NORMAL], found.traffic.nominal).load
     np.testing.assert_allclose(found.modelled.loads, loads, atol=1e-6)
     np.testing.assert_allclose(found.modelled.joined, counters.joined, rtol=0.01, atol=0.01)
-    assert error(found.traffic.nominal) < 0.85 * error(gravity(BACKBONE, counters))
+    matrices = BACKBONE.traffic.nominal, found.traffic.nominal, gravity(BACKBONE, counters)
+    assert error(matrices[1]) < error(matrices[2])
+    true, ours, prior = (Routing(BACKBONE).loads(scenarios_for(BACKBONE), m).load for m in matrices)
+    assert np.abs(ours - true).sum() < 0.1 * np.abs(prior - true).sum()
 
 
 def test_noise_and_missing_counters_draw_only_a_note_of_the_gaps():

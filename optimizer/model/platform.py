@@ -22,7 +22,7 @@ class Platform:
 PLATFORMS = {
     platform.name: platform
     for platform in (
-        Platform("frr", "FRR", ecmp_width=16, mixes_tunnels=True, has_rsvp=False),
+        Platform("frr", "FRR", ecmp_width=64, mixes_tunnels=True, has_rsvp=False),
         Platform("junos", "Junos", ecmp_width=16, mixes_tunnels=False, has_rsvp=True),
         Platform("iosxr", "IOS-XR", ecmp_width=16, mixes_tunnels=False, has_rsvp=True),
     )

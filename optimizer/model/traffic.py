@@ -1,6 +1,7 @@
 """Traffic matrices and the bounds on them."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Traffic:
         """One typical matrix: the mean of the periods."""
         return np.asarray(self.rates.mean(axis=0))
 
-    @property
+    @cached_property
     def pairs(self) -> Flags:
         """Which (source, target) pairs can have traffic."""
         pairs = np.asarray((self.rates > 0).any(axis=0))

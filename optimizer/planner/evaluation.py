@@ -79,13 +79,18 @@ class Evaluation:
 
     @cached_property
     def delay_ms(self) -> dict[str, float | None]:
-        """With no failure: the mean over pairs with traffic, and the longest path in use."""
+        """With no failure: the mean and the highest expected delay over pairs with traffic,
+        and the delay of the longest path in use."""
         if any(link.delay_ms is not None for link in self.network.links):
             mean, longest = self.routing.state().delays()
             pairs = self.network.traffic.pairs & ~np.isnan(mean)
             if pairs.any():
-                return {"mean": float(mean[pairs].mean()), "max": float(longest[pairs].max())}
-        return {"mean": None, "max": None}
+                return {
+                    "mean": float(mean[pairs].mean()),
+                    "max": float(mean[pairs].max()),
+                    "longest_path": float(longest[pairs].max()),
+                }
+        return {"mean": None, "max": None, "longest_path": None}
 
     def to_json(self) -> dict[str, Any]:
         """What `igptune evaluate --json` prints."""

@@ -32,9 +32,8 @@ def _verdict(evaluation: Evaluation) -> str:
         )
     delay = evaluation.delay_ms
     if delay["mean"] is not None:
-        lines.append(
-            f"Delay:       {delay['mean']:.2f} ms on average, {delay['max']:.2f} ms at most"
-        )
+        mean, longest = delay["mean"], delay["longest_path"]
+        lines.append(f"Delay:       {mean:.2f} ms on average, {longest:.2f} ms on the longest path")
     return "\n".join(lines)
 
 

@@ -16,7 +16,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], right: str = 
     """Columns under a header. Those whose titles are in the comma list `right` align right."""
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    to_right = [title in right.split(",") for title in header]
+    to_right = [bool(title) and title in right.split(",") for title in header]
 
     def pad(cell: str, column: int) -> str:
         space = " " * (widths[column] - cell_len(cell))

@@ -75,7 +75,6 @@ def copy_row(source: np.ndarray, target: np.ndarray) -> None:
 def link_loads(g: Graph, flow: Floats, load: Floats) -> None:
     """Add up the flows of edges on the link directions under them."""
     for direction in range(len(load)):
-        load[direction] = 0.0
-    for edge in range(len(g.tail)):
-        for at in range(g.carries.start[edge], g.carries.start[edge + 1]):
-            load[g.carries.items[at]] += flow[edge]
+        load[direction] = flow[g.carrier[direction]]
+    for at in range(len(g.more_carriers)):
+        load[g.more_carriers[at, 1]] += flow[g.more_carriers[at, 0]]

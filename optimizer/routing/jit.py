@@ -24,7 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts for use in kernels. An unsigned index spares Numba a check for negative values; `i64`
 # keeps it from compiling a callee once more for a constant or for another width of integer.
-u32 = cast(Callable[[int], int], np.uint32)
+u32 = cast(Callable[[float], int], np.uint32)
 i64 = cast(Callable[[int], int], np.int64)
 
 
@@ -43,7 +43,15 @@ def inlined(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def summing(function: Function) -> Function:
+    """Like `inlined`, and free to reorder a sum so that it can use vector instructions."""
+    reorder = {"reassoc", "nsz", "nnan"}
+    return _compile(
+        function, _nrt=False, forceinline=True, no_cpython_wrapper=True, fastmath=reorder
+    )
+
+
+def _compile(function: Function, **options: object) -> Function:
     folder = _cache_folder(function.__module__)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:

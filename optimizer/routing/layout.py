@@ -47,13 +47,16 @@ class Graph(NamedTuple):
     in_tail: Index
     sink: Index
     carries: Lists  # the link directions that each edge loads
+    # The same by direction, for speed: one edge over each, then the other (edge, direction) pairs.
+    carrier: Index
+    more_carriers: Index
 
 
 class Tables(NamedTuple):
     """Routing tables and flows of several states of one graph.
 
-    Row `state * routers + target` holds the routes to one target. `flow` has one more column
-    than there are edges, for the traffic that is lost.
+    Row `state * routers + target` holds the routes to one target. `flow` has two more columns
+    than there are edges: the traffic that is lost, and a zero for directions that are down.
     """
 
     distance: Longs
@@ -90,7 +93,7 @@ def new_tables(graph: Graph, states: int) -> Tables:
         np.zeros((rows, edges), np.bool_),
         np.zeros((rows, nodes)),
         np.zeros((states, edges), np.int64),
-        np.zeros((states, edges + 1)),
+        np.zeros((states, edges + 2)),
     )
 
 
@@ -99,10 +102,10 @@ def state_bytes(graph: Graph) -> int:
     return len(graph.sink) * (18 * len(graph.out_start) + len(graph.tail))
 
 
-def new_scratch(graph: Graph, journal: int = 1 << 20) -> Scratch:
-    """Work space whose journal holds about `journal` changes of each kind."""
+def new_scratch(graph: Graph, states: int = 1) -> Scratch:
+    """Work space whose journal can undo a large change to that many states."""
     nodes = len(graph.out_start) - 1
-    journal += nodes + len(graph.tail) + 1
+    journal = min(2 * states * nodes * nodes, 1 << 21) + nodes + len(graph.tail) + 1
     return Scratch(
         np.zeros(nodes),
         np.zeros(nodes, np.uint32),

@@ -9,8 +9,8 @@ import numpy as np
 from ..model import NORMAL, Floats, Ints, Network, Plan, Scenario
 from .failures import fail, try_failures
 from .flows import carry
-from .layout import Tables, new_scratch, new_tables
-from .repair import converge, keep
+from .layout import FAR, Lists, Longs, Tables, new_scratch, new_tables, pack
+from .repair import WORK, converge, keep
 from .state import State
 from .topology import Topology
 
@@ -43,12 +43,16 @@ def capacities(network: Network, scenarios: Sequence[Scenario]) -> Floats:
 class Routing:
     """Per-hop ECMP over a network's links and a plan's TE links, with the plan's LSPs on top.
 
-    One thread at a time may use a Routing and its states. A `topology` made for the same network
-    and TE links can be passed to save building it again.
+    One thread at a time may use a Routing and its states. A search, which has no plan yet,
+    passes a `topology` and its edges' `weights` instead.
     """
 
     def __init__(
-        self, network: Network, plan: Plan | None = None, topology: Topology | None = None
+        self,
+        network: Network,
+        plan: Plan | None = None,
+        topology: Topology | None = None,
+        weights: Longs | None = None,
     ) -> None:
         self.network = network
         self.plan = plan or Plan()
@@ -56,12 +60,19 @@ class Routing:
         graph = self.topology.graph
         self._normal, self._spare = new_tables(graph, 1), new_tables(graph, 1)
         self._work = new_scratch(graph)
-        metrics = self.plan.metrics_in(network) + [te.metric for te in self.plan.te_links]
-        self._normal.weight[0] = self.topology.weights(metrics)
+        if weights is None:
+            metrics = self.plan.metrics_in(network) + [te.metric for te in self.plan.te_links]
+            weights = self.topology.weights(metrics)
+        self._normal.weight[0] = weights
         converge(graph, self._normal, self._work, 0)
-        self._rules = self.topology.tie_rules()
+        self._rules = self.topology.tie_rules
         self._scenarios: Sequence[Scenario] = ()
         self._doubts = np.empty(0, np.int64)
+
+    @property
+    def effort(self) -> int:
+        """How much routing has been done so far, in units that do not depend on the machine."""
+        return int(self._work.filled[WORK])
 
     def capacities(self, scenarios: Sequence[Scenario]) -> Floats:
         """Capacity by scenario and direction, read-only. A failed link keeps its capacity."""
@@ -127,14 +138,35 @@ class Routing:
                     loads.load[row] += flow - usual[number][0]
                     loads.lost[row] += lost - usual[number][1]
 
+    def _without(self, edges: Lists) -> Tables:
+        if not len(edges.items):
+            return self._normal
+        tables = Tables(*(array.copy() for array in self._normal))  # type: ignore[arg-type]
+        fail(self.topology.graph, tables, self._work, 0, edges, 0)
+        keep(self._work)
+        return tables
+
     def state(self, scenario: Scenario = NORMAL) -> State:
         """The converged routes in one scenario."""
-        tables = self._normal
-        if scenario.links:
-            tables = Tables(*(array.copy() for array in tables))  # type: ignore[arg-type]
-            fail(self.topology.graph, tables, self._work, 0, self.topology.failures([scenario]), 0)
-            keep(self._work)
+        tables = self._without(self.topology.failures([scenario]))
         return State(self.topology, scenario, self.plan.lsps, tables, self._work)
+
+    def least_detour(self, edges: Sequence[int]) -> float:
+        """The least distance that any demand over these edges would add to go without them.
+
+        It is 0 if one has an equal way already, and inf if none has another or uses them.
+        """
+        graph, normal, routers = self.topology.graph, self._normal, len(self.network.routers)
+        distance = normal.distance[:, :routers]
+        crossing = np.zeros(distance.shape, np.bool_)
+        for edge in edges:
+            tail = graph.tail[edge]
+            to_tail = np.where(np.arange(routers) == tail, 0, distance[tail])
+            on_the_way = to_tail + distance[:, tail, np.newaxis] == distance
+            crossing |= on_the_way & normal.used[:, edge, np.newaxis]
+        around = self._without(pack([edges])).distance[:, :routers]
+        crossing &= self.network.traffic.pairs.T & (around < FAR)
+        return float((around - distance)[crossing].min()) if crossing.any() else np.inf
 
     def doubts(self, scenarios: Sequence[Scenario]) -> Ints:
         """For each scenario, a count that is 0 exactly when it has no `State.ambiguities`."""

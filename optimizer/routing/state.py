@@ -62,7 +62,7 @@ class State:
         self._topology = topology
         self._lsps = lsps
         self._tables = tables
-        self._arrays = topology.graph, tables, work
+        self.arrays = topology.graph, tables, work
         self._index = self.network.router_index
 
     @cached_property
@@ -93,7 +93,7 @@ class State:
         """The fraction on each direction of what the IGP carries from `source` to `target`."""
         load = np.zeros(len(self.network.directions))
         if source != target and self._reaches(source, target):
-            send_unit(*self._arrays, self._index[source], self._index[target], load)
+            send_unit(*self.arrays, self._index[source], self._index[target], load)
         return load
 
     def _lsp_hops(self, source: str, links: Sequence[str]) -> list[list[Direction]] | None:
@@ -136,7 +136,7 @@ class State:
             size *= 2
             rows, pairs, parts = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
             slot = np.full(directions, -1)
-            count = pair_fractions(*self._arrays, span, slot, rows, pairs, parts)
+            count = pair_fractions(*self.arrays, span, slot, rows, pairs, parts)
         entries: list[tuple[Any, Any, Any]] = [(parts[:count], rows[:count], pairs[:count])]
         for lsp in self._lsps:
             if (flow := self.lsp_flow(lsp.source, lsp.links)) is not None:
@@ -159,7 +159,7 @@ class State:
     def delays(self) -> tuple[Floats, Floats]:
         """The expected and the longest delay in ms by source and target; NaN where cut off."""
         mean, longest = np.empty((2, *self._tables.distance.shape))
-        all_delays(*self._arrays, self._topology.delays(), mean, longest)
+        all_delays(*self.arrays, self._topology.delays, mean, longest)
         mean, longest = (table[:, : len(self._index)].T.copy() for table in (mean, longest))
         np.fill_diagonal(mean, 0)
         np.fill_diagonal(longest, 0)
@@ -223,7 +223,7 @@ class State:
     def ambiguities(self) -> list[Ambiguity]:
         """Ties wider than a router's ECMP, and ties of a tunnel with a physical hop on platforms
         that are not known to split them."""
-        rules = self._topology.tie_rules()
+        rules = self._topology.tie_rules
         doubtful = np.zeros((len(rules.routers), len(self._index)), np.bool_)
         if doubtful.size:
             mark_doubts(self._topology.graph, self._tables, rules, doubtful)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +103,15 @@ class Topology:
             for ends in (tail, head[incoming])
         )
         carries = pack(edge.carries for edge in self.edges)
-        return Graph(tail, head, out_start, in_start, incoming, tail[incoming], sink, carries)
+        pairs = np.stack(
+            [np.repeat(np.arange(len(tail)), np.diff(carries.start)), carries.items], 1
+        )
+        directions, first = np.unique(pairs[:, 1], return_index=True)
+        carrier = np.full(len(self.network.directions), len(tail) + 1, np.uint32)
+        carrier[directions] = pairs[first, 0]
+        more = np.delete(pairs, first, axis=0).astype(np.uint32)
+        adjacency = tail, head, out_start, in_start, incoming, tail[incoming]
+        return Graph(*adjacency, sink, carries, carrier, more)
 
     def weights(self, metrics: Sequence[int] | Longs) -> Longs:
         """Each edge's weight, given the metrics of the directions and then of the TE links."""
@@ -112,11 +121,13 @@ class Topology:
         """The edges that each scenario removes."""
         return pack([e for link in s.links for e in self._over_link[link]] for s in scenarios)
 
+    @cached_property
     def delays(self) -> Floats:
         """Each edge's delay. A link without one counts as 0."""
         links = self.network.links
         return np.array([sum(links[d // 2].delay_ms or 0.0 for d in e.carries) for e in self.edges])
 
+    @cached_property
     def tie_rules(self) -> TieRules:
         """The routers with more edges than their ECMP width, or with tunnels that must not tie."""
         degree = np.diff(self.graph.out_start)

@@ -69,7 +69,7 @@ def test_loads_with_lans_drains_and_tunnels(seed):
 
 
 def test_loads_when_a_failure_overflows_the_journal(monkeypatch):
-    monkeypatch.setattr(routing, "new_scratch", lambda graph: new_scratch(graph, journal=0))
+    monkeypatch.setattr(routing, "new_scratch", lambda graph: new_scratch(graph, states=0))
     check_loads(random_network(1), None)
 
 

@@ -1,0 +1,158 @@
+"""What `optimize` can be asked, and which requests it refuses."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, Mistake
+from ..model import Network, Plan
+from ..model.costs import OBJECTIVES
+from ..model.scenario import failure_kinds
+
+DEFAULT_SECONDS = 30.0
+
+_LEAST = {
+    "iterations": 0,
+    "jobs": 1,
+    "seed": 0,
+    "min_metric": 1,
+    "max_metric": 1,
+    "max_changes": 0,
+    "te_links": 0,
+    "te_paths": 1,
+    "max_lsps": 0,
+    "time_limit": 0,
+    "bound_time": 0,
+    "failure_weight": 0,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `igptune optimize`, under the same names. docs/optimize.md explains them."""
+
+    failures: str = "links"
+    uncertainty: str | None = None
+    spread: str | float | None = None
+    from_history: bool = False
+    time_limit: float | None = None
+    iterations: int | None = None
+    jobs: int | None = None
+    seed: int = 0
+    method: str = "auto"
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    objective: str = "max"
+    then: str | None = None
+    failure_weight: float | None = None
+    min_metric: int = 1
+    max_metric: int | None = None
+    symmetric: bool = False
+    max_changes: int | None = None
+    max_delay: float | None = None
+    mean_delay: float | None = None
+    start: Plan | None = None
+    keep_metrics: bool = False
+    te_links: int = 0
+    te_paths: int | None = None
+    allow_tunnel_ties: bool = False
+    lsps: bool = False
+    max_lsps: int | None = None
+    restoration: bool = True
+    bound: bool = True
+    bound_time: float = 10.0
+    ilp_bound: bool = False
+    scheduler: str | None = None
+    checkpoint: Path | None = None
+
+    @property
+    def seconds(self) -> float:
+        """The time for the search: no limit if only `iterations` is given."""
+        if self.time_limit is not None:
+            return self.time_limit
+        return DEFAULT_SECONDS if self.iterations is None else math.inf
+
+    @property
+    def wants_lsps(self) -> bool:
+        """Whether LSPs are to be placed; a limit on them implies it."""
+        return self.lsps or self.max_lsps is not None
+
+    def record(self) -> dict[str, Any]:
+        """For the plan file: the main options, and all others that are not at their default."""
+        always, default = ("failures", "method", "objective", "seed"), Options()
+        record = {
+            f.name: getattr(self, f.name)
+            for f in fields(self)
+            if f.name in always or getattr(self, f.name) != getattr(default, f.name)
+        }
+        for local in ("scheduler", "checkpoint"):
+            record.pop(local, None)
+        return record | ({"start": True} if self.start else {})
+
+    def check(self, network: Network) -> None:
+        """Refuse, with every reason, what is out of range or does not go together."""
+        found = [*self._ranges(network), *self._pairings(), *self._delays(network)]
+        if found:
+            raise InputError(Mistake(problem, fix) for problem, fix in found)
+
+    def _ranges(self, network: Network) -> Iterator[tuple[str, str]]:
+        for name, least in _LEAST.items():
+            if (value := getattr(self, name)) is not None and not least <= value < math.inf:
+                yield f"{_flag(name)} {value:g} is out of range", f"Give {least} or more"
+        if self.failure_weight is not None and self.failure_weight > 1:
+            yield f"--failure-weight {self.failure_weight:g} is out of range", "Give 0 to 1"
+        for name in ("objective", "then"):
+            if (value := getattr(self, name)) not in (*OBJECTIVES, None):
+                yield (
+                    f"{_flag(name)} {value!r} is not known",
+                    f"Choose from {', '.join(OBJECTIVES)}",
+                )
+        highest = network.igp.max_metric
+        for name in ("min_metric", "max_metric"):
+            if (value := getattr(self, name) or 0) > highest:
+                yield (
+                    f"{_flag(name)} {value} is more than this IGP allows",
+                    f"Give {highest} or less",
+                )
+        if self.max_metric is not None and self.min_metric > self.max_metric >= 1:
+            yield "--min-metric is above --max-metric", "Swap them"
+
+    def _pairings(self) -> Iterator[tuple[str, str]]:
+        if self.failure_weight is not None and self.objective != "max":
+            yield "--failure-weight weighs peaks, so it needs --objective max", "Try fortz-weighted"
+        if self.then == self.objective and self.failure_weight is None:
+            yield f"--then {self.then} cannot break ties of the same objective", "Choose another"
+        if self.te_paths is not None and not self.te_links:
+            yield "--te-paths counts the paths of TE links", "Add --te-links M"
+        if self.keep_metrics and not (self.wants_lsps or self.te_links):
+            yield "--keep-metrics leaves nothing to optimize", "Add --lsps or --te-links M"
+        if not self.restoration and not self.wants_lsps:
+            yield "--no-restoration is about LSPs", "Add --lsps"
+        if self.wants_lsps and self.objective != "max":
+            yield "LSPs are placed for the lowest peak only", "Use --objective max with --lsps"
+        if self.start and self.start.lsps and not self.wants_lsps:
+            yield "the --start plan has LSPs, which new metrics would outdate", "Add --lsps"
+        if self.ilp_bound and (not self.bound or self.objective != "max"):
+            yield (
+                "--ilp-bound bounds the peak",
+                "Use it with --objective max and without --no-bound",
+            )
+        if self.checkpoint and self.method != "auto":
+            yield "only --method auto can be resumed", "Go on from the plan with --start instead"
+        failure_kinds(self.failures)
+
+    def _delays(self, network: Network) -> Iterator[tuple[str, str]]:
+        unknown = [k.name for k in network.links if k.delay_ms is None and k.status != "down"]
+        for name in ("max_delay", "mean_delay"):
+            if (value := getattr(self, name)) is None:
+                continue
+            if not 0 < value < math.inf:
+                yield f"{_flag(name)} {value:g} is out of range", "Give milliseconds above 0"
+            elif unknown:
+                links = ", ".join(unknown[:5]) + (" and more" if len(unknown) > 5 else "")
+                yield f"{_flag(name)} needs every link's delay", f"Fill in delay_ms for {links}"
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

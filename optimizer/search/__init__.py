@@ -1,0 +1,1 @@
+"""Searches for metrics and TE links: objectives, constraints, and one module a method."""

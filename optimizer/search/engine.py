@@ -1,0 +1,83 @@
+"""Routing tables for a few cases at once, loaded for the kernels that try moves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..routing.failures import fail
+from ..routing.flows import carry, copy_state
+from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
+from ..routing.repair import WORK, converge
+from .judge import Case, Judge
+from .score import new_rows
+from .space import Space
+from .trial import Bench, Cases, Move, measure_all
+
+_MEMORY = 400e6  # bytes of routing tables for each job
+_UNCERTAIN_CASES = 96
+
+
+class Engine:
+    """Holds one space's tables, and loads them with values and cases."""
+
+    def __init__(self, judge: Judge, space: Space, most: int) -> None:
+        self.judge, self.space = judge, space
+        problem, graph = judge.problem, space.topology.graph
+        traffic = problem.network.traffic
+        cases = (
+            _UNCERTAIN_CASES if traffic.uncertain else len(problem.scenarios) * len(traffic.rates)
+        )
+        self.room = min(most, cases, max(int(_MEMORY / state_bytes(graph)), 2))
+        self.holds_all = self.room == cases and not traffic.uncertain
+        self._tables = new_tables(graph, self.room)
+        self._work = new_scratch(graph, self.room)
+        self._failures = space.topology.failures(problem.scenarios)
+        self._limits = judge.limits(space.topology)
+
+    @property
+    def effort(self) -> int:
+        """How much routing has been done so far; see `Routing.effort`."""
+        return int(self._work.filled[WORK])
+
+    def load(self, values: Longs, cases: Sequence[Case], merge: bool) -> Bench:
+        """A bench with these values, the normal case, and as many of `cases` as there is room for.
+
+        With `merge` the cases of one scenario share a row, as objectives that sum links need.
+        """
+        normal = self.judge.normal
+        cases = [normal, *(case for case in cases if case[:2] != normal[:2])][: self.room]
+        graph, tables, work = self.space.topology.graph, self._tables, self._work
+        if merge:
+            cases = sorted(cases, key=lambda case: case.scenario)
+        tables.weight[0] = self.space.topology.weights(self.space.metrics(values))
+        converge(graph, tables, work, 0)
+        carry(graph, tables, work, 0, cases[0].matrix)
+        for state, case in enumerate(cases[1:], 1):
+            copy_state(graph, tables, 0, tables, state)
+            fail(graph, tables, work, state, self._failures, case.scenario)
+            if case.key != cases[0].key:
+                carry(graph, tables, work, state, case.matrix)
+        of_case = np.array([case.scenario for case in cases])
+        starts = np.unique(of_case, return_index=True)[1] if merge else np.arange(len(cases))
+        capacity = self.judge.capacity[of_case[starts]]
+        rows = new_rows(capacity, of_case[starts] == 0, len(self.judge.capacity) - 1)
+        loaded = Cases(
+            np.append(starts, len(cases)).astype(np.uint32),
+            np.arange(len(starts), dtype=np.uint32),
+            rows,
+            np.zeros((2, *capacity.shape)),
+            np.zeros((2, len(starts))),
+            tables.flow[: len(cases)].copy(),
+            tables.weight[: len(cases)].copy(),
+            np.zeros(capacity.shape[1]),
+        )
+        move = Move(
+            values.copy(),
+            np.zeros(len(values), np.uint32),
+            np.zeros(len(values), np.int64),
+            np.zeros(2, np.int64),
+            np.zeros(len(self.space.tunnels), np.int64),
+        )
+        bench = Bench(graph, tables, work, self.space.knobs, loaded, move, self._limits)
+        measure_all(bench)
+        return bench

@@ -1,0 +1,134 @@
+"""The exact verdict on a setting, over every scenario and all traffic."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Floats
+from ..routing import Routing
+from ..routing.layout import Longs
+from ..routing.routing import capacities
+from ..routing.topology import Topology
+from .problem import Problem, Setting
+from .score import goal_for, new_rows, score
+from .space import Space
+from .trial import DOUBT, Limits, delay_excess
+
+# Values that differ by less than this fraction are equal but for rounding.
+SAME = 1e-9
+
+
+class Case(NamedTuple):
+    """One scenario, by position, with one traffic matrix. `key` tells the matrices apart."""
+
+    scenario: int
+    key: int
+    matrix: Floats
+    heat: float
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """How good a setting is, and the cases that decide that, hottest first.
+
+    `second` includes the price of the changes. `effort` is what the verdict took.
+    """
+
+    setting: Setting
+    violation: float
+    value: float
+    second: float
+    peaks: Floats = field(repr=False)
+    cases: list[Case] = field(repr=False)
+    effort: int
+
+    def beats(self, other: "Verdict") -> bool:
+        """Whether this breaks fewer constraints, has a lower value, or else a lower second."""
+        if abs(self.violation - other.violation) > SAME * other.violation:
+            return self.violation < other.violation
+        if abs(self.value - other.value) > SAME * other.value:
+            return self.value < other.value
+        return self.second < other.second * (1 - SAME)
+
+
+def best_of(*verdicts: Verdict) -> Verdict:
+    """The best verdict; the first of equals."""
+    best = verdicts[0]
+    for verdict in verdicts[1:]:
+        best = verdict if verdict.beats(best) else best
+    return best
+
+
+class Judge:
+    """Evaluates settings exactly. Each thread needs its own."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        failures = len(problem.scenarios) - 1
+        self.objective = goal_for(problem.objective, failures, problem.failure_weight)
+        self.second = goal_for(problem.then, failures)
+        self.capacity = capacities(problem.network, problem.scenarios)
+        self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
+        self._today = np.array([direction.metric for direction in problem.network.directions])
+        self._pairs = problem.network.traffic.pairs.T.copy()
+        self.normal = Case(0, 0, problem.network.traffic.rates[0], 0.0)
+        # What a changed metric and a TE link must each gain in the second objective, as fractions.
+        self.change_price = 1e-7 if problem.then else min(5e-4, 0.06 / len(self._today))
+        self.tunnel_price = 1e-6 if problem.then else 0.02
+
+    def limits(self, topology: Topology) -> Limits:
+        """The constraints on routes, for the kernels."""
+        constraints = self.problem.constraints
+        each, mean = float(constraints.max_delay or np.inf), float(constraints.mean_delay or np.inf)
+        work = np.zeros((2, len(topology.graph.out_start) - 1))
+        return Limits(
+            topology.tie_rules, topology.delays, self._pairs, each, mean, work[0], work[1]
+        )
+
+    def verdict(self, setting: Setting, cases: int = 0) -> Verdict:
+        """The verdict on any setting, with that many cases."""
+        problem = self.problem
+        topology = Topology(problem.network, setting.tunnels, True, problem.constraints.tunnel_ties)
+        metrics = np.append(setting.metrics, [te.metric for te in setting.tunnels])
+        return self._verdict(setting, topology, metrics.astype(np.int64), cases)
+
+    def verdict_in(self, space: Space, values: Longs, cases: int = 0) -> Verdict:
+        """The verdict on the knobs' values, which saves building a topology."""
+        return self._verdict(space.setting(values), space.topology, space.metrics(values), cases)
+
+    def _verdict(self, setting: Setting, topology: Topology, metrics: Longs, count: int) -> Verdict:
+        problem = self.problem
+        routing = Routing(problem.network, topology=topology, weights=topology.weights(metrics))
+        table, cases = self._over_matrices(routing, count)
+        costs = np.empty(len(table))
+        second = score(self.second, self._rows, table, costs)
+        value = score(self.objective, self._rows, table, costs)
+        price = self.change_price * np.count_nonzero(setting.metrics != self._today)
+        price += self.tunnel_price * len(setting.tunnels)
+        doubts = routing.doubts(problem.scenarios)
+        violation = DOUBT * float(doubts.sum())
+        if doubts[1:].any() and not doubts[0]:
+            doubtful = np.flatnonzero(doubts)[: max(count // 4, 1)].tolist()
+            heat = cases[0].heat if cases else 0.0
+            cases = [self.normal._replace(scenario=s, heat=heat) for s in doubtful] + cases
+        if problem.constraints.max_delay or problem.constraints.mean_delay:
+            violation += delay_excess(*routing.state().arrays, self.limits(topology))
+        peaks = table.max(axis=1)
+        return Verdict(
+            setting, violation, value, second * (1 + price), peaks, cases, routing.effort
+        )
+
+    def _over_matrices(self, routing: Routing, count: int) -> tuple[Floats, list[Case]]:
+        """Each direction's highest utilization in each scenario, and the hottest cases."""
+        matrices = self.problem.network.traffic.rates
+        heat = np.empty((len(self.capacity), len(matrices)))
+        table = np.empty(0)
+        for period, matrix in enumerate(matrices):
+            used = routing.loads(self.problem.scenarios, matrix).load
+            used /= self.capacity
+            heat[:, period] = used.max(axis=1)
+            table = used if period == 0 else np.maximum(table, used, out=used)
+        hottest = np.argsort(-heat, axis=None, kind="stable")[:count].tolist()
+        places = (divmod(at, len(matrices)) for at in hottest)
+        return table, [Case(s, p, matrices[p], float(heat[s, p])) for s, p in places]

@@ -1,0 +1,90 @@
+"""The search methods by name, and how the papers' methods are run."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from threading import Event
+from typing import Protocol
+
+import numpy as np
+
+from ..errors import InputError
+from .auto import auto, tidy
+from .clock import Budget, Clock
+from .crew import Search
+from .incremental import Incremental, Multistart
+from .judge import Verdict
+from .metl import Metl
+from .problem import Problem
+from .pso import Pso
+from .threshold import Threshold
+from .trials import Trials
+
+_PRUNING = 0.03  # of the time
+
+
+class Published(Protocol):
+    """A paper's method. Its fields are its parameters."""
+
+    def run(self, trials: Trials, random: np.random.Generator, job: int, jobs: int) -> None:
+        """Do one job's part of the search."""
+
+
+_PUBLISHED: dict[str, type[Threshold | Metl | Pso | Incremental]] = {
+    "threshold": Threshold,
+    "metl": Metl,
+    "pso": Pso,
+    "incremental": Incremental,
+    "multistart": Multistart,
+}
+METHODS = ("auto", *_PUBLISHED)
+
+
+def _job(
+    problem: Problem,
+    method: Published,
+    best: Verdict,
+    budget: Budget,
+    target: float,
+    place: tuple[int, int, int],
+    stop: Event | None,
+) -> tuple[Verdict, int]:
+    seed, job, jobs = place
+    trials = Trials(problem, best, Clock(budget, stop), target)
+    if len(trials.space.first):
+        method.run(trials, np.random.default_rng([seed, job]), job, jobs)
+    return trials.best, trials.clock.moves
+
+
+def _run_published(method: Published, search: Search) -> None:
+    if search.met_bound() and not search.problem.then:
+        return
+    budget, jobs = search.budget, search.crew.jobs
+    portion = Budget(budget.seconds * (1 - _PRUNING) - search.seconds, budget.moves)
+    target = 0.0 if search.problem.then else search.target
+    each = [(method, search.best, portion, target, (search.seed, job, jobs)) for job in range(jobs)]
+    for best, moves in search.run("searching", _job, each):
+        search.offer(best)
+        search.moves += moves
+    tidy(search)
+
+
+def method_named(name: str, parameters: Mapping[str, float]) -> Callable[[Search], None]:
+    """A method with its parameters checked, ready to run."""
+    if name not in METHODS:
+        raise InputError(f"--method {name!r} is not known. Choose from {', '.join(METHODS)}")
+    fields = dataclasses.fields(_PUBLISHED[name]) if name in _PUBLISHED else ()
+    defaults = {field.name: field.default for field in fields}
+    given = {}
+    for key, value in parameters.items():
+        if key not in defaults:
+            known = f"Choose from {', '.join(defaults)}" if defaults else "It takes none"
+            raise InputError(f"--method {name} has no parameter {key!r}. {known}")
+        whole = isinstance(defaults[key], int)
+        least = 1 if whole and key not in ("q2", "tabu") and defaults[key] else 0
+        if not least <= value < math.inf or (whole and value != int(value)):
+            kind = "a whole number" if whole else "a number"
+            raise InputError(f"--parameter {key}={value:g} must be {kind}, {least} or more")
+        given[key] = int(value) if whole else value
+    return partial(_run_published, _PUBLISHED[name](**given)) if fields else auto  # type: ignore[arg-type]

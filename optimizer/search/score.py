@@ -1,0 +1,151 @@
+"""The objectives as kernels, over a table of utilizations with a row for each scenario.
+
+Each is a cost for every row and a way to combine rows, so that a search can stop as soon as the
+rows that it has routed show that a move loses. `model.costs` defines the same values plainly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Flags, Floats
+from ..model.costs import OFFSETS, SLOPES
+from ..routing.jit import hot_kernel, inlined, summing
+
+# How a row's cost is found, and how rows combine.
+PEAK = 0  # the highest utilization; the highest row
+SMOOTH = 1  # the sum of a high power, which unlike the peak falls with every busy link; its root
+MEAN_COST = 2  # the mean of phi; a weighted sum
+TOTAL_COST = 3  # the sum of capacity times phi; a weighted sum
+WORST_COST = 4  # the mean of phi; the highest row
+COST_OF_WORST = 5  # the mean of phi of each link's highest utilization in this and earlier rows
+CALM = 6  # the peak, plus the mean utilization that long paths raise; a weighted sum
+
+_PATH_LENGTH_WEIGHT = 0.25
+_NEGLIGIBLE = 0.02  # of the scale; keeps high powers away from slow subnormal numbers
+
+
+class Goal(NamedTuple):
+    """An objective. The state with no failure gets `normal_weight`, and all scenarios the rest.
+
+    SMOOTH raises utilization over `scale` to the power 2 ** `squarings`.
+    """
+
+    kind: int
+    normal_weight: float = 0.0
+    squarings: int = 0
+    scale: float = 1.0
+
+
+class Rows(NamedTuple):
+    """What each row of a table stands for."""
+
+    capacity: Floats
+    normal: Flags
+    share: Floats  # of the failures that this row stands for; they add up to 1
+    highest: Floats  # work space by direction
+
+
+def goal_for(objective: str | None, failures: int, failure_weight: float = 1.0) -> Goal:
+    """The goal behind an objective's name; None is the default way to break ties."""
+    equal = 1 / (1 + failures)
+    return {
+        "max": Goal(PEAK, 1.0 - failure_weight),
+        "fortz": Goal(MEAN_COST, equal),
+        "fortz-weighted": Goal(MEAN_COST, 0.5),
+        "fortz-max-out": Goal(WORST_COST),
+        "fortz-max-in": Goal(COST_OF_WORST),
+        "fortz-thorup": Goal(TOTAL_COST, equal),
+        None: Goal(CALM, 0.5),
+    }[objective]
+
+
+@inlined
+def _phi(utilization: float) -> float:
+    cost = utilization
+    for piece in range(1, len(SLOPES)):
+        cost = max(cost, SLOPES[piece] * utilization - OFFSETS[piece])
+    return cost
+
+
+@summing
+def power(goal: Goal, utilization: float) -> float:
+    """One link's term in a SMOOTH row. `squarings` is 3 to 7."""
+    term = max(utilization * (1 / goal.scale), _NEGLIGIBLE)
+    term *= term
+    term *= term
+    term *= term
+    term *= term if goal.squarings > 3 else 1.0
+    term *= term if goal.squarings > 4 else 1.0
+    term *= term if goal.squarings > 5 else 1.0
+    return term * (term if goal.squarings > 6 else 1.0)
+
+
+@summing
+def row_cost(goal: Goal, used: Floats, capacity: Floats, highest: Floats) -> float:
+    """One row's cost. For COST_OF_WORST, `highest` carries over from row to row."""
+    total = 0.0
+    if goal.kind == SMOOTH:
+        for at in range(len(used)):
+            total += power(goal, used[at])
+    elif goal.kind == PEAK:
+        for at in range(len(used)):
+            total = max(total, used[at])
+    elif goal.kind == CALM:
+        load = room = 0.0
+        for at in range(len(used)):
+            total = max(total, used[at])
+            load += used[at] * capacity[at]
+            room += capacity[at]
+        total += _PATH_LENGTH_WEIGHT * load / room
+    elif goal.kind == TOTAL_COST:
+        for at in range(len(used)):
+            total += capacity[at] * _phi(used[at])
+    else:
+        for at in range(len(used)):
+            highest[at] = max(used[at], highest[at] if goal.kind == COST_OF_WORST else 0.0)
+            total += _phi(highest[at])
+        total /= len(used)
+    return total
+
+
+@inlined
+def clear(values: Floats) -> None:
+    """Set to zero."""
+    for at in range(len(values)):
+        values[at] = 0.0
+
+
+@inlined
+def combine(goal: Goal, rows: Rows, costs: Floats) -> float:
+    """The objective's value, from each row's cost."""
+    normal = rest = 0.0
+    if goal.kind == SMOOTH:
+        for row in range(len(costs)):
+            normal += costs[row] * rows.normal[row]
+            rest += costs[row]
+        root = 0.5**goal.squarings
+        normal = goal.scale * normal**root if goal.normal_weight > 0 else 0.0
+        rest = goal.scale * rest**root
+    else:
+        highest = goal.kind == PEAK or goal.kind == WORST_COST or goal.kind == COST_OF_WORST
+        for row in range(len(costs)):
+            normal = max(normal, costs[row] * rows.normal[row])
+            rest = max(rest, costs[row]) if highest else rest + costs[row] * rows.share[row]
+    return goal.normal_weight * normal + (1 - goal.normal_weight) * rest
+
+
+@hot_kernel
+def score(goal: Goal, rows: Rows, table: Floats, costs: Floats) -> float:
+    """The objective's value on a whole table. Leaves each row's cost in `costs`."""
+    clear(rows.highest)
+    for row in range(len(costs)):
+        costs[row] = row_cost(goal, table[row], rows.capacity[row], rows.highest)
+    return combine(goal, rows, costs)
+
+
+def new_rows(capacity: Floats, normal: Flags, failures: int) -> Rows:
+    """Rows for some of the scenarios. The first, with no failure, stands in for those left out."""
+    share = np.where(normal, 0.0, 1 / max(failures, 1))
+    share[0] = max(1 - share.sum(), 0)
+    return Rows(np.array(capacity, order="C"), normal, share, np.zeros(capacity.shape[1]))

@@ -1,0 +1,197 @@
+"""The knobs that a search may turn, and how they map to metrics."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Flags, Floats, Network, TeLink
+from ..routing.layout import FAR, Index, Lists, Longs, pack
+from ..routing.topology import Topology
+from .problem import Constraints, Problem, Setting
+
+TODAY = 0  # as a knob's value: the metrics that the network has now
+OFF = FAR  # as a tunnel's value
+
+# Small whole multiples of one step make the ties that ECMP needs.
+_STEPS_IN_A_TYPICAL_METRIC = 8
+_STEPS_IN_THE_RANGE = 24
+
+
+class Knobs(NamedTuple):
+    """A knob sets one metric, or both of a link. Knobs from `first_tunnel` on are TE links."""
+
+    edges: Lists
+    of_edge: Longs  # -1 where the edge's metric may not change
+    today: Longs  # by edge
+    replaces: Longs  # by knob: today's metric in each of its directions, padded with -1
+    pair: Index  # by knob: which pair of routers a TE link joins
+    may_stay: Flags  # by knob: whether today's metrics meet the constraints
+    first_tunnel: int
+    low: int
+    high: int
+    tunnel_high: int
+    step: int
+    max_changes: int
+    max_pairs: int
+    max_paths: int
+
+
+def free_directions(network: Network, constraints: Constraints) -> list[tuple[int, ...]]:
+    """The directions behind each knob: never fixed, drained or down, nor out of a LAN."""
+    groups: list[tuple[int, ...]] = []
+    if constraints.keep_metrics:
+        return groups
+    for number, link in enumerate(network.links):
+        both = network.directions[2 * number : 2 * number + 2]
+        ways = [d for d in both if d.source in network.router_index]
+        if link.fixed or link.status == "down":
+            continue
+        if not constraints.symmetric:
+            groups += [(way.index,) for way in ways if not way.drained]
+        elif not any(way.drained for way in ways):
+            groups.append(tuple(way.index for way in ways))
+    return groups
+
+
+def _scale(metrics: Longs, constraints: Constraints) -> tuple[int, int, int]:
+    """The lowest and highest value to try, and the step, near the scale of `metrics`."""
+    low, high = constraints.min_metric, constraints.max_metric
+    typical = max(float(np.median(metrics)), low)
+    step = int(min(typical / _STEPS_IN_A_TYPICAL_METRIC, (high - low + 1) / _STEPS_IN_THE_RANGE))
+    rounds = [size * 10**power for power in range(8) for size in (1, 2, 5)]
+    step = max(size for size in rounds if size <= max(step, 1))
+    low = -(-low // step) * step
+    reach = max(low + _STEPS_IN_THE_RANGE * step, 2 * typical, metrics.max())
+    if constraints.max_changes is not None:
+        reach *= 3
+    return low, min(int(reach), high) // step * step, step
+
+
+def _may_stay(metrics: Longs, constraints: Constraints) -> Flags:
+    if constraints.max_changes is not None:
+        return np.ones(len(metrics), np.bool_)
+    first, second = metrics.T
+    in_range = (constraints.min_metric <= first) & (first <= constraints.max_metric)
+    return np.asarray(in_range & ((second < 0) | (second == first)))
+
+
+class Space:
+    """The settings that differ from `around` in free metrics and in which TE links are on."""
+
+    def __init__(self, problem: Problem, around: Setting, spare: Sequence[TeLink] = ()) -> None:
+        network, limits = problem.network, problem.constraints
+        self.tunnels = (*around.tunnels, *spare)
+        self.topology = Topology(
+            network, self.tunnels, reverse_tunnels=False, tunnel_ties=limits.tunnel_ties
+        )
+        self._limits = limits
+        self.groups = free_directions(network, limits)
+        directions = len(network.directions)
+        current = np.array([d.metric for d in network.directions], np.int64)
+        free = [d for group in self.groups for d in group]
+        self._today = np.append(around.metrics, np.full(len(self.tunnels), OFF))
+        self._today[free] = current[free]
+        reads = self.groups + [(directions + n,) for n in range(len(self.tunnels))]
+        self._knob = np.full(len(self._today), -1)
+        replaces = np.full((len(reads), 2), -1)
+        for knob, group in enumerate(reads):
+            self._knob[list(group)] = knob
+            replaces[knob, : len(group)] = self._today[list(group)]
+        self.first = np.array([group[0] for group in reads], np.intp)
+        of_edge = self._knob[self.topology.reads]
+        edges: list[list[int]] = [[] for _ in reads]
+        for edge in np.flatnonzero(of_edge >= 0).tolist():
+            edges[of_edge[edge]].append(edge)
+        pairs: dict[tuple[str, str], int] = {}
+        pair = [pairs.setdefault((te.source, te.target), len(pairs)) for te in self.tunnels]
+        in_use = [d.index for d in network.directions if d.metric and not d.drained]
+        low, high, step = _scale(problem.start.metrics[in_use or slice(None)], limits)
+        self.knobs = Knobs(
+            pack(edges),
+            of_edge,
+            self._today[self.topology.reads],
+            replaces,
+            np.array([0] * len(self.groups) + pair, np.uint32),
+            np.append(_may_stay(replaces[: len(self.groups)], limits), [True] * len(pair)) > 0,
+            len(self.groups),
+            low,
+            high,
+            min(limits.max_metric, network.igp.max_metric - 1),
+            step,
+            directions if limits.max_changes is None else limits.max_changes,
+            max(limits.te_pairs, len({(te.source, te.target) for te in problem.start.tunnels})),
+            limits.te_paths if limits.te_pairs else len(problem.start.tunnels),
+        )
+
+    def values(self, setting: Setting) -> Longs:
+        """The knobs' values in a setting whose TE links are all in this space."""
+        on = {(te.source, te.links): te.metric for te in setting.tunnels}
+        tunnels = [on.get((te.source, te.links), OFF) for te in self.tunnels]
+        metrics = np.append(setting.metrics, tunnels).astype(np.int64)
+        changed = np.zeros(len(self.first), np.bool_)
+        changed[self._knob[(metrics != self._today) & (self._knob >= 0)]] = True
+        return np.where(changed, metrics[self.first], TODAY)
+
+    def metrics(self, values: Longs) -> Longs:
+        """The metrics of the directions and then of the TE links."""
+        chosen = np.append(values, TODAY)[self._knob]
+        return np.where(chosen == TODAY, self._today, chosen)
+
+    def setting(self, values: Longs) -> Setting:
+        """The setting that these values stand for."""
+        metrics = self.metrics(values)
+        directions = len(metrics) - len(self.tunnels)
+        tunnels = zip(self.tunnels, metrics[directions:].tolist(), strict=True)
+        on = tuple(replace(te, metric=metric) for te, metric in tunnels if metric < OFF)
+        return Setting(metrics[:directions], on)
+
+    def edges_of(self, knob: int) -> list[int]:
+        """The edges that read a knob."""
+        start, items = self.knobs.edges
+        return list(items[start[knob] : start[knob + 1]].tolist())
+
+    def allows(self, values: Longs) -> bool:
+        """Whether the values keep within the number of changes."""
+        knobs = self.knobs
+        if knobs.max_changes >= len(self._today) - len(self.tunnels):
+            return True
+        physical = slice(knobs.first_tunnel)
+        chosen, today = values[physical, np.newaxis], knobs.replaces[physical]
+        return bool(
+            ((chosen != TODAY) & (today >= 0) & (today != chosen)).sum() <= knobs.max_changes
+        )
+
+    def lawful(self, setting: Setting) -> Setting:
+        """The setting, with its free metrics brought into range and made symmetric as asked."""
+        limits, metrics = self._limits, setting.metrics.copy()
+        groups = [list(group) for group in self.groups]
+        if limits.max_changes is not None:
+            groups = [group for group in groups if (metrics[group] != self._today[group]).any()]
+        elif groups:
+            free = np.concatenate(groups)
+            squeeze = min(limits.max_metric / metrics[free].max(), 1.0)
+            metrics[free] = np.rint(metrics[free] * squeeze)
+            stretch = max(-(-limits.min_metric // max(metrics[free].min(), 1)), 1)
+            if metrics[free].max() * stretch <= limits.max_metric:
+                metrics[free] *= stretch
+        for group in groups:
+            metrics[group] = np.clip(metrics[group].max(), limits.min_metric, limits.max_metric)
+        return Setting(metrics, setting.tunnels)
+
+    def to_scale(self, shape: Floats) -> Floats:
+        """A shape by direction, scaled so that its median is a typical metric of this space."""
+        knobs = self.knobs
+        typical = min(
+            knobs.low + (_STEPS_IN_A_TYPICAL_METRIC - 1) * knobs.step, (knobs.low + knobs.high) / 2
+        )
+        return np.asarray(shape * typical / (np.median(shape) or shape.mean() or 1.0))
+
+    def fitted(self, setting: Setting, shape: np.ndarray) -> Setting:
+        """`setting` with its free metrics near `shape` (by direction), in steps and in range."""
+        knobs, metrics = self.knobs, setting.metrics.copy()
+        for group in map(list, self.groups):
+            value = round(float(shape[group].mean()) / knobs.step) * knobs.step
+            metrics[group] = min(max(value, knobs.low), knobs.high)
+        return Setting(metrics, setting.tunnels)

@@ -114,7 +114,7 @@ def warm_up(method: str) -> None:
     routers, link = (Router("a"), Router("b")), Link("ab", "a", "b", 1.0, 1.0)
     network = Network("", routers, (link,), Traffic(1 - np.eye(2)[np.newaxis]))
     start = Setting(np.array([1, 2]))
-    problem = Problem(network, scenarios_for(network), Constraints(1, 9, max_delay=1.0), start)
+    problem = Problem(network, scenarios_for(network), Constraints(1, 20, max_delay=1.0), start)
     best = Judge(problem).verdict(start, 2)
     prune(problem, best, Clock(Budget()))
     if method == "auto":

@@ -1,0 +1,22 @@
+BIN := .venv/bin
+
+.PHONY: demo test lint lock
+
+demo:
+	@scripts/setup demo
+	@scripts/demo
+
+test: lint
+	$(BIN)/python scripts/compile.py
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint:
+	@scripts/setup test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml.
+lock:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet -o constraints.txt

@@ -39,12 +39,7 @@ def _source(node: Node, file: str) -> str:
 def exported_files(topology: Topology) -> dict[str, str]:
     """The topology file and what it binds, by file name."""
     text = Templates().render(
-        "containerlab/topology.j2",
-        topology=topology,
-        image=IMAGE,
-        source=_source,
-        # containerlab keeps eth0 for management, unless the node does without.
-        unmanaged={end.node for wire in topology.wires for end in wire if end.interface == "eth0"},
+        "containerlab/topology.j2", topology=topology, image=IMAGE, source=_source
     )
     bound = {_source(n, file): text for n in topology.nodes for file, text in n.files.items()}
     return {topology_file(topology): text, **bound}

@@ -13,11 +13,16 @@ from .igp import View
 Views = Mapping[str, View]
 
 _POLL_SECONDS = 0.15
+# Longer than any default timer: OSPF waits 40 s for a dead neighbour, or to elect a LAN's router.
+_PATIENCE_SECONDS = 45
 _LONGEST_SECONDS = 600
 
 
 def converge(
-    read: Callable[[], Views], circuits: Sequence[Circuit], live: Sequence[Circuit], patience: float
+    read: Callable[[], Views],
+    circuits: Sequence[Circuit],
+    live: Sequence[Circuit],
+    patience: float = _PATIENCE_SECONDS,
 ) -> Views:
     """Wait until nothing is left to do, twice in a row.
 

@@ -41,7 +41,6 @@ def up(
             "format": _FORMAT,
             "keeper": keeper.pid,
             "born": birth(keeper.pid),
-            "patience": lab.patience,
             "nodes": {name: box.pid for name, box in lab.boxes.items()},
         }
         write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
@@ -58,7 +57,7 @@ def attach(folder: Path) -> Lab:
         raise CannotRunError(f"the lab in {folder} has stopped. Start it with `igptune lab up`")
     network = read_network(folder / _NETWORK, need_traffic=False)
     boxes = {name: Box(name, pid) for name, pid in state["nodes"].items()}
-    return Lab(network, read_plan(folder / _PLAN, network), boxes, state["patience"])
+    return Lab(network, read_plan(folder / _PLAN, network), boxes)
 
 
 def down(folder: Path) -> None:
@@ -108,7 +107,7 @@ def _read_state(folder: Path) -> Record:
             f"there is no lab in {folder}. Start one with `igptune lab up`, or give its --lab"
         )
     state = parse_json(read_text(path), str(path))
-    kinds = {"keeper": int, "born": str, "patience": int, "nodes": dict}
+    kinds = {"keeper": int, "born": str, "nodes": dict}
     if isinstance(state, Record):
         state.check_format(_FORMAT)
         if all(isinstance(state.get(key), kind) for key, kind in kinds.items()):

@@ -21,9 +21,6 @@ from .topology import build_topology
 log = logging.getLogger(__name__)
 
 _BACKENDS: dict[str, Callable[[], Backend]] = {"netns": Namespaces, "containerlab": Containerlab}
-# How long routers may be silent before they are given up: with the lab's timers, and with others.
-_PATIENCE = 20
-_PATIENCE_WITH_OWN_TIMERS = 60
 
 
 def export(network: Network, folder: Path, plan: Plan | None = None) -> Path:
@@ -46,20 +43,18 @@ def launch(
         raise InputError(f"--backend {backend!r} is not known. Give {' or '.join(_BACKENDS)}")
     check_plan(network, plan)
     addressing = assign(network, "frr")
-    patience = _PATIENCE
     if configs is None:
         texts = full_configs(network, plan, lab=True)
     else:
         texts = read_configs(configs, addressing, network.igp)
         own = set_own_timers(texts)
         texts = {name: for_lab(text, network.igp, hellos=not own) for name, text in texts.items()}
-        patience = _PATIENCE_WITH_OWN_TIMERS if own else patience
     _warn_of_twins(network, plan)
     topology = build_topology(network, addressing, texts)
     driver = _BACKENDS[backend]()
     with closing(driver.keeper(topology)) as keeper:
         log.info("Starting %d FRR routers", len(network.routers))
-        lab = Lab(network, plan, driver.start(topology, keeper), patience)
+        lab = Lab(network, plan, driver.start(topology, keeper))
         lab.boot()
         yield lab, keeper
 
@@ -69,12 +64,14 @@ def _warn_of_twins(network: Network, plan: Plan) -> None:
     if network.igp.protocol != "isis":
         return
     circuits = circuits_of(network, plan, assign(network, "frr"))
+    shut = {index for index, link in enumerate(network.links) if link.status == "down"}
     unequal = [
         circuits[position].name
         for later, earlier in earlier_twins(circuits).items()
         for other in sorted(earlier)
         for router, port in circuits[later].ports.items()
         if router in circuits[other].ports
+        and (circuits[other].links | circuits[later].links).isdisjoint(shut)
         and circuits[other].ports[router].metric != port.metric
         and network.router(router).capabilities.name == "frr"
         for position in (other, later)

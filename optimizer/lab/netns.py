@@ -5,6 +5,7 @@ kernel ends every daemon, and the namespaces and wires go with them.
 """
 
 import os
+import re
 import shlex
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -92,6 +93,11 @@ def _start_frr(node: Node, box: Box) -> None:
     daemons = [name for name in ("zebra", "mgmtd", "staticd", *node.daemons) if installed(name)]
     starts = [f"{name} -d -P 0 >/var/log/frr/{name}.log 2>&1" for name in daemons]
     box.run(["sh", "-ec", "\n".join([_OWN_FOLDERS, *starts])])
+    config = node.files["frr.conf"]
+    if "set-overload-bit" in config:
+        # In one commit, isisd would set the bit first, and so hold its LSP back for 30 s.
+        timer = re.findall(r"(?m)^ *(?:router isis|lsp-gen-interval) .*", config)
+        box.run(["vtysh", "--inputfile", "/dev/stdin"], "\n".join([*timer, ""]))
     box.run(["vtysh", "--boot"])
 
 

@@ -40,18 +40,15 @@ class Observation:
 
 
 class Lab:
-    """The running `boxes` of a network. `patience` is how long its timers may keep it silent."""
+    """The running `boxes` of a network."""
 
-    def __init__(
-        self, network: Network, plan: Plan, boxes: Mapping[str, Box], patience: int
-    ) -> None:
+    def __init__(self, network: Network, plan: Plan, boxes: Mapping[str, Box]) -> None:
         self.network = network
         self.boxes = dict(boxes)
         self.addressing = assign(network, "frr")
         self.circuits = circuits_of(network, plan, self.addressing)
         names = node_names(network)
         self.routers = {name: boxes[names[name]] for name in network.router_index}
-        self.patience = patience
         self._twins = earlier_twins(self.circuits) if network.igp.protocol == "isis" else {}
         self._shut = {i for i, link in enumerate(network.links) if link.status == "down"}
 
@@ -142,7 +139,7 @@ class Lab:
     def _converge(self, down: set[int], held: Collection[int] = ()) -> Views:
         down = down | set(held)
         live = [c for i, c in enumerate(self.circuits) if i not in down and not c.links & down]
-        return converge(self._views, self.circuits, live, self.patience)
+        return converge(self._views, self.circuits, live)
 
     def _views(self) -> Views:
         return {name: read_view(box, self.network.igp) for name, box in self.routers.items()}

@@ -11,6 +11,10 @@ from ..model import Network
 from .terminal import counted, percent, rate, sections, table, way
 
 _MOST_LINES = 6
+_LAST_RESORT = (
+    "OSPF has no overload bit: where the model has no route, it takes an overloaded router as a "
+    "last resort."
+)
 
 
 def verdict_text(verdict: Verdict) -> str:
@@ -92,7 +96,11 @@ def _faults(network: Network, trial: Trial) -> list[list[str]]:
         for i in sorted(trial.wrong_loads, key=lambda i: -trial.errors[i])
     ]
     loss = f"{rate(trial.measurement.lost)} did not arrive, not {rate(trial.predicted_lost)}"
-    return [routes, loads, [loss] if trial.wrong_loss else []]
+    lines = [routes, loads, [loss] if trial.wrong_loss else []]
+    overload = network.igp.protocol == "ospf" and any(r.overload for r in network.routers)
+    if overload and any(not route.predicted for route in trial.wrong_routes):
+        lines.append([_LAST_RESORT])
+    return lines
 
 
 def _cut_short(title: str, groups: Iterable[list[str]]) -> str:

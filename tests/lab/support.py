@@ -1,0 +1,70 @@
+"""Networks for lab tests, and ways to look at the machine that runs them."""
+
+import contextlib
+import os
+import time
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from igptune.errors import CannotRunError
+from igptune.lab.netns import Namespaces
+from igptune.lab.topology import Topology
+from igptune.model import Lan, Link, Router
+from tests.networks import build
+
+
+@cache
+def _obstacle():
+    try:
+        Namespaces().keeper(Topology("probe", (), ())).close()
+    except CannotRunError as error:
+        return str(error)
+    return ""
+
+
+def needs_lab(test):
+    """Skip a test where no lab can run. In CI it runs anyway, and fails."""
+    skip = pytest.mark.skipif(bool(_obstacle()) and not os.environ.get("CI"), reason=_obstacle())
+    return pytest.mark.lab(skip(test))
+
+
+def triangle():
+    """A sends 60 to C: half straight there and half by B, on links of 100."""
+    return build([("A", "B", 100, 10), ("B", "C", 100, 10), ("A", "C", 100, 20)], {("A", "C"): 60})
+
+
+def awkward():
+    """Unequal parallel links, a LAN, overload, a drain, a link that is down, and a leaf."""
+    leaf, busy = "São Paulo: edge 'one'", "no"
+    links = [
+        Link("slow", "A", "B", 100, 100, 20, 10, srlgs=("duct",), a_interface="eth0"),
+        Link("fast", "A", "B", 400, 200, 10, 10, members=2, a_interface="bond0.7"),
+        Link("b-lan", "B", "lan", 400, 400, 5, 0),
+        Link("c-lan", "C", "lan", 400, 400, 5, 0, srlgs=("duct",)),
+        Link("no-lan", busy, "lan", 100, 100, 5, 0),
+        Link("short cut", "A", busy, 100, 100, 1, 1),
+        Link("drained", "A", "C", 400, 400, status="drained"),
+        Link("unlit", "B", "C", 400, 400, 1, 1, status="down"),
+        Link("tail", "C", leaf, 10, 10),
+    ]
+    demands = {("A", "C"): 80, ("B", "A"): 60, (busy, "B"): 20, (leaf, "A"): 4, ("A", busy): 30}
+    return build(links, demands, [Router(busy, overload=True)], lans=(Lan("lan"),))
+
+
+def processes_with(marker):
+    """The live processes that have `marker` in their environment."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if marker.encode() in (process / "environ").read_bytes():
+                found.append((process / "comm").read_text().strip())
+    return found
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

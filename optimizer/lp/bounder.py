@@ -1,6 +1,5 @@
 """The lowest worst-case utilization that any routing could reach."""
 
-import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +10,7 @@ from ..traffic import heaviest, typical
 from .cuts import find_cuts, measure, promising_cuts
 from .flow import TOLERANCE, Peak, Spread, narrow
 from .graph import Case, Graph
+from .robust import fits, robust_range
 from .solver import Deadline
 
 # Routers times directions times scenarios that `quick` may spread traffic over.
@@ -50,6 +50,7 @@ class Bounder:
         self, network: Network, scenarios: Sequence[Scenario], highest_metric: int | None = None
     ) -> None:
         self.bound = Bound(0.0, "none", NORMAL)
+        self.interrupted = False
         self._graph = Graph(network, highest_metric)
         self._scenarios = scenarios
         self._traffic = traffic = network.traffic
@@ -86,7 +87,7 @@ class Bounder:
         """Raise the bound until it is exact, the time is up or Ctrl-C is pressed."""
         np.minimum(self._ceiling, peaks, out=self._ceiling)
         deadline = Deadline(seconds)
-        with contextlib.suppress(KeyboardInterrupt):
+        try:
             self._try_known_cuts(16, deadline)
             while not deadline.passed and (self._open() & ~self._solved).any():
                 screening = deadline.share(0.4)
@@ -101,6 +102,13 @@ class Bounder:
                     if deadline.passed:
                         break
                     self._solve(index, deadline)
+            if not self._one_matrix and fits(self._graph):
+                for index in self._queue(self._finished):
+                    if deadline.passed:
+                        break
+                    self._solve_robust(index, deadline)
+        except KeyboardInterrupt:
+            self.interrupted = True
         return self.bound
 
     def _open(self) -> Flags:
@@ -197,6 +205,16 @@ class Bounder:
                 tried.add(matrix.tobytes())
                 prices = self._solve_matrix(index, self._case(index, matrix), deadline)
         self._solved[index] = not deadline.passed
+
+    def _solve_robust(self, index: int, deadline: Deadline) -> None:
+        for lower, upper in robust_range(
+            self._graph, self._scenarios[index], self.bound.value, deadline
+        ):
+            self._offer(index, lower, "robust")
+            self._ceiling[index] = min(self._ceiling[index], upper)
+            if not self._open()[index]:
+                break
+        self._finished[index] = not deadline.passed
 
     def _solve_matrix(
         self, index: int, case: Case, deadline: Deadline, real: bool = True

@@ -33,8 +33,15 @@ class Estimate:
 class Cost(Protocol):
     """A convex cost of the directions' utilization."""
 
+    @property
+    def toll(self) -> Floats | float:
+        """The part of the cost that is a plain price for utilization."""
+
     def levels(self, program: Program, count: int) -> Ints:
-        """Put the cost into a program; return the column that caps each direction."""
+        """Put the rest into a program; return the column that caps each direction."""
+
+    def guess(self, spread: "Spread") -> Floats:
+        """Prices to start from."""
 
     def of(self, used: Floats) -> float:
         """The cost of these utilizations."""
@@ -46,8 +53,13 @@ class Cost(Protocol):
 class Peak:
     """The highest utilization."""
 
+    toll = 0.0
+
     def levels(self, program: Program, count: int) -> Ints:
         return np.repeat(program.add_columns([1.0]), count)
+
+    def guess(self, spread: "Spread") -> Floats:
+        return spread.prices
 
     def of(self, used: Floats) -> float:
         return float(used.max())
@@ -58,18 +70,31 @@ class Peak:
 
 @dataclass(frozen=True)
 class Fortz:
-    """The sum of phi(utilization) times each direction's weight."""
+    """The sum of phi(utilization) times each direction's weight.
+
+    Unless it is `shared` by several cases, phi's first slope is a toll, and directions that stay on
+    that slope need no row.
+    """
 
     weights: Floats
+    shared: bool = False
+
+    @property
+    def toll(self) -> Floats:
+        return self.weights * (0.0 if self.shared else float(SLOPES[0]))
 
     def levels(self, program: Program, count: int) -> Ints:
         levels = program.add_columns(np.zeros(count))
         widths = np.tile(np.diff(BREAKS, append=np.inf), count)
-        pieces = program.add_columns(np.outer(self.weights, SLOPES).ravel(), high=widths)
+        costs = (np.outer(self.weights, SLOPES) - self.toll[:, None]).ravel()
+        pieces = program.add_columns(costs, low=np.where(costs, 0, widths), high=widths)
         rows = np.arange(count)
         sums = (rows, levels, -1), (rows[:, None], pieces.reshape(count, -1), 1)
         program.add_rows(entries((count, program.shape[1]), *sums), 0, 0)
         return levels
+
+    def guess(self, spread: "Spread") -> Floats:
+        return self.weights
 
     def of(self, used: Floats) -> float:
         return float(phi(used) @ self.weights)
@@ -136,10 +161,11 @@ class Spread:
 class _Mixture:
     """The program over known trees. It holds only the directions that have been overrun."""
 
-    def __init__(self, cases: Sequence[Case], cost: Cost) -> None:
+    def __init__(self, cases: Sequence[Case], cost: Cost, roughly: float) -> None:
         self._width = len(cases[0].capacity)
-        self._program = program = Program()
+        self._program = program = Program(scale=1000 / roughly)
         self._level = np.tile(cost.levels(program, self._width), len(cases))
+        self._toll = np.resize(cost.toll, len(self._level))
         self._first = program.shape[1]
         senders = sum(len(case.senders.source) for case in cases)
         self._sender_rows = program.add_rows(sparse.csr_array((senders, self._first)), 1, 1)
@@ -159,7 +185,7 @@ class _Mixture:
         count, new = len(senders), trees[senders]
         shape = (self._sender_rows[-1] + 1, count)
         owners = entries(shape, (self._sender_rows[senders], np.arange(count), 1))
-        program.add_columns(np.zeros(count), sparse.vstack([owners, new[:, self._watched].T]))
+        program.add_columns(new @ self._toll, sparse.vstack([owners, new[:, self._watched].T]))
         self._trees = sparse.vstack([self._trees, new], format="csr")
         self._idle = np.append(self._idle, np.zeros(count))
         return count
@@ -183,8 +209,8 @@ class _Mixture:
                 worst = np.argsort(-excess)[: max(30, len(self._watched))]
                 self.watch(worst[excess[worst] > 0])
                 continue
-            prices = np.zeros(len(used))
-            prices[self._watched] = program.prices[self._sender_rows[-1] + 1 :].clip(0)
+            prices = self._toll.copy()
+            prices[self._watched] += program.prices[self._sender_rows[-1] + 1 :].clip(0)
             self.used, self.prices = used.reshape(-1, self._width), prices.reshape(-1, self._width)
             self._idle = np.where(shares > 0, 0, self._idle + 1)
             return True
@@ -207,9 +233,21 @@ def narrow(spreads: Sequence[Spread], cost: Cost, deadline: Deadline) -> Iterato
     Each case is routed on its own. Ends at the optimum or the deadline.
     """
     cases = [spread.case for spread in spreads]
-    mixture = _Mixture(cases, cost)
+
+    def prove(prices: Floats) -> tuple[float, list[Floats]]:
+        tables = [case.cheapest(row) for case, row in zip(cases, prices, strict=True)]
+        paid = sum(table.sum(axis=0) @ row for table, row in zip(tables, prices, strict=True))
+        return cost.least(prices.sum(axis=0), float(paid)), tables
+
+    best = np.array([cost.guess(spread) for spread in spreads]) / len(spreads)
+    lower, tables = prove(best)
+    upper = cost.of(np.max([spread.used for spread in spreads], axis=0))
+    yield Estimate(lower, upper, best.sum(axis=0))
+    if deadline.passed or upper == 0:
+        return
+    mixture = _Mixture(cases, cost, upper)
     mixture.add(_stack([spread.by_sender for spread in spreads]), everyone=True)
-    lower, best = 0.0, np.array([spread.prices for spread in spreads])
+    mixture.add(_stack(tables), everyone=True)
     previous = np.inf
     while mixture.solve(deadline):
         upper = cost.of(mixture.used.max(axis=0))
@@ -222,9 +260,7 @@ def narrow(spreads: Sequence[Spread], cost: Cost, deadline: Deadline) -> Iterato
         # Prices swing from round to round, so it pays to stay near the best ones so far.
         for memory, trace in ((0.7, 0.1 * (1 - lower / upper)), (0.0, 1e-8)):
             prices = memory * best + (1 - memory) * mixture.prices + trace * crowding
-            tables = [case.cheapest(row) for case, row in zip(cases, prices, strict=True)]
-            paid = sum(table.sum(axis=0) @ row for table, row in zip(tables, prices, strict=True))
-            value = cost.least(prices.sum(axis=0), float(paid))
+            value, tables = prove(prices)
             if value > lower:
                 lower, best = value, prices
             yield Estimate(lower, upper, best.sum(axis=0))

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..routing.routing import capacities
+from ..traffic import heaviest
 from .trees import Senders, arcs_of, distances, shortest_loads
 
 
@@ -62,6 +63,11 @@ class Graph:
         """The distance between every two routers; inf where there is no path."""
         table: Floats = distances(self.arcs, self.routers, lengths, usable)
         return table[:, : len(self.routers)]
+
+    def heavy_matrix(self) -> Floats:
+        """One matrix that can occur, with the most load on shortest paths."""
+        lengths = self.distances(1 / self._capacity, self.live)
+        return heaviest(self.network.traffic, np.where(np.isfinite(lengths), lengths, 0))
 
     def reachable(self, alive: Flags) -> Flags:
         """Which pairs have a path that crosses no overloaded router."""

@@ -43,10 +43,12 @@ def _filled(values: ArrayLike, count: int) -> Floats:
 class Program:
     """A linear program that minimizes. `values` and `prices` are from the last solution.
 
-    A row's price is what the objective would gain if its upper limit rose by one.
+    A row's price is what the objective would gain if its upper limit rose by one. HiGHS's
+    tolerances are absolute, so it is given the costs times `scale`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, scale: float = 1.0) -> None:
+        self._scale = scale
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("threads", 1)
@@ -70,7 +72,7 @@ class Program:
         """Add a column for each cost, with `entries[row, new column]`; return their numbers."""
         count, (rows, first) = np.size(costs), self.shape
         block = sparse.csc_array((rows, count) if entries is None else entries)
-        limits = (_filled(values, count) for values in (costs, low, high))
+        limits = (_filled(values, count) for values in (np.multiply(costs, self._scale), low, high))
         self.highs.addCols(count, *limits, block.nnz, block.indptr, block.indices, block.data)
         self.values = np.append(self.values, np.zeros(count))
         self._strategy = _PRIMAL
@@ -98,7 +100,7 @@ class Program:
 
     def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
         """Change the cost of columns."""
-        self.highs.changeColsCost(len(columns), columns, _filled(costs, len(columns)))
+        self.highs.changeColsCost(len(columns), columns, _filled(costs, len(columns)) * self._scale)
         self._strategy = _PRIMAL
 
     def solve(self, deadline: Deadline) -> bool:
@@ -115,8 +117,8 @@ class Program:
             if status == highspy.HighsModelStatus.kOptimal:
                 solution = highs.getSolution()
                 self.values = np.array(solution.col_value)
-                self.prices = -np.array(solution.row_dual)
-                self.objective = highs.getObjectiveValue()
+                self.prices = -np.array(solution.row_dual) / self._scale
+                self.objective = highs.getObjectiveValue() / self._scale
                 return True
             if status != highspy.HighsModelStatus.kTimeLimit:
                 if restarted:
@@ -127,9 +129,58 @@ class Program:
                 restarted = True
         return False
 
+    def copy(self) -> "Program":
+        """The same program, to be changed and solved on its own."""
+        twin = Program(self._scale)
+        twin.highs.passModel(self.highs.getLp())
+        twin.values = self.values.copy()
+        return twin
+
+    def limit_in_use(self, columns: Ints, groups: Ints, count: int) -> Ints:
+        """Let only `count` columns of each group be above 0. They must be 1 at most.
+
+        Returns the columns of the switches, which make this a program for `branch`.
+        """
+        size, rows = len(columns), np.arange(len(columns))
+        switches = self.add_columns(np.zeros(size), high=1)
+        self.highs.changeColsIntegrality(size, switches, np.ones(size, np.uint8))
+        width = self.shape[1]
+        self.add_rows(entries((size, width), (rows, columns, 1), (rows, switches, -1)), -np.inf, 0)
+        self.add_rows(entries((groups.max() + 1, width), (groups, switches, 1)), -np.inf, count)
+        return switches
+
+    def solve_afresh(self, deadline: Deadline, vertex: bool) -> bool:
+        """Optimize by the interior-point method, for programs too degenerate for the simplex."""
+        self._run(deadline, solver="ipm", run_crossover="on" if vertex else "off")
+        self.objective = self.highs.getObjectiveValue() / self._scale
+        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    def branch(self, deadline: Deadline, **options: object) -> float:
+        """Branch and bound. Returns the bound proved; `values` is the best solution, if any."""
+        self._run(deadline, solver="choose", **options)
+        return float(self.highs.getInfo().mip_dual_bound) / self._scale
+
+    def _run(self, deadline: Deadline, **options: object) -> None:
+        """Run a method that cannot resume, in a thread that Ctrl-C can call off."""
+        highs = self.highs
+        for name, value in {"presolve": "choose", "time_limit": deadline.left, **options}.items():
+            highs.setOptionValue(name, value)
+        highs.HandleUserInterrupt = True
+        thread = highs.startSolve()
+        try:
+            while thread.is_alive():
+                thread.join(SLICE_SECONDS)
+        finally:
+            highs.cancelSolve()
+            highs.wait()
+        if (solution := highs.getSolution()).value_valid:
+            self.values = np.array(solution.col_value)
+
 
 def entries(shape: tuple[int, int], *parts: Sequence[ArrayLike]) -> sparse.coo_array:
     """A sparse block from (rows, columns, values) parts, whose three items are broadcast."""
     flat = [[side.ravel() for side in np.broadcast_arrays(*part)] for part in parts]
     rows, columns, values = (np.concatenate(side) for side in zip(*flat, strict=True))
-    return sparse.coo_array((values.astype(float), (rows.astype(int), columns.astype(int))), shape)
+    keep = values != 0
+    places = rows[keep].astype(int), columns[keep].astype(int)
+    return sparse.coo_array((values[keep].astype(float), places), shape)

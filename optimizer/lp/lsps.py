@@ -1,0 +1,123 @@
+"""Few LSPs, with shares that routers can be given."""
+
+import contextlib
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import NORMAL, Ints, Lsp, Network, Plan, Scenario
+from .graph import Graph
+from .selection import fewest, rounded, within
+from .solver import Deadline
+from .steering import Goal, Steering
+from .terrain import Route, Terrain
+
+log = logging.getLogger(__name__)
+
+# The part of the optimum that is given up to do with fewer LSPs.
+_SLACK = 5e-4
+# LSPs must gain more than this part of the objective to be worth having.
+_LEAST_GAIN = 1e-5
+_ROUNDING_TRIES = 4
+
+
+class _Best:
+    """The best LSPs that the evaluator has confirmed. At first, none."""
+
+    def __init__(self, steering: Steering) -> None:
+        self._steering = steering
+        self.shares: dict[Route, float] = {}
+        self.value = steering.objective(steering.used)
+        self.breach = steering.delays.breach(steering.terrain.igp)
+
+    def offer(self, shares: dict[Route, float]) -> tuple[float, float]:
+        """Keep these LSPs if they do better. Returns their objective and excess of mean delay."""
+        steering = self._steering
+        routing = steering.terrain.routing(shares)
+        value = steering.objective(steering.terrain.utilization(routing))
+        breach = steering.delays.breach(routing)
+        if (breach, value) < (self.breach, self.value * (1 - _LEAST_GAIN)):
+            self.shares, self.value, self.breach = shares, value, breach
+        return value, breach[1]
+
+    def round(self, routes: Ints, deadline: Deadline) -> None:
+        """Offer these routes in whole percent, again while rounding runs into new limits."""
+        steering, margin = self._steering, 0.0
+        for _ in range(_ROUNDING_TRIES):
+            if not steering.solve_on(routes, deadline):
+                break
+            shares = rounded(steering, routes, deadline)
+            value, excess = self.offer(shares)
+            if excess > 0:
+                margin = 2 * (margin + excess)
+                steering.tighten_mean_delay(margin)
+            elif value <= steering.value * (1 + _SLACK / 5) or not steering.check():
+                break
+        steering.tighten_mean_delay(0)
+
+
+def place_lsps(
+    network: Network,
+    plan: Plan,
+    scenarios: Sequence[Scenario],
+    *,
+    max_lsps: int | None = None,
+    restoration: bool = True,
+    failure_weight: float | None = None,
+    max_delay: float | None = None,
+    mean_delay: float | None = None,
+    seconds: float = 60.0,
+) -> tuple[Lsp, ...]:
+    """LSPs that lower the worst utilization of a resolved network, to replace those of the plan.
+
+    The plan's metrics and TE links stay. Limits on delay come first: LSPs mend what they can of
+    them. Otherwise the result is never worse than no LSPs. Without `restoration`, only the state
+    with no failure counts. When the time is up or Ctrl-C is pressed, the best so far is returned.
+    """
+    if max_lsps is not None and max_lsps < 0:
+        raise InputError(f"--max-lsps {max_lsps} is negative. Give 0 or more")
+    if max_lsps == 0 or not network.traffic.pairs.any():
+        return ()
+    deadline, graph = Deadline(seconds), Graph(network)
+    goal = Goal(
+        1.0 if failure_weight is None else failure_weight,
+        np.inf if max_delay is None else max_delay,
+        np.inf if mean_delay is None else mean_delay,
+    )
+    try:
+        usable = graph.live & ~graph.drained
+        terrain = Terrain(graph, plan, scenarios if restoration else [NORMAL], usable, True)
+        steering = Steering(terrain, goal)
+        best = _Best(steering)
+    except KeyboardInterrupt:
+        return ()
+    finished = False
+    with contextlib.suppress(KeyboardInterrupt):
+        finished = _place(steering, best, max_lsps, deadline)
+    if not finished:
+        log.warning("placing LSPs stopped early: with more time they may do better")
+        with contextlib.suppress(KeyboardInterrupt):
+            best.offer(terrain.roughly(steering.best, max_lsps))
+    return terrain.lsps(best.shares)
+
+
+def _place(steering: Steering, best: _Best, max_lsps: int | None, deadline: Deadline) -> bool:
+    """Find the optimum, then few routes that come near it. False if the time was too short."""
+    without = best.value
+    optimal = steering.solve(deadline.share(0.5))
+    if not optimal and not steering.solve(deadline.share(0.5), new_routes=False):
+        return False
+    optimum = steering.value
+    routes = fewest(steering, optimum * (1 + _SLACK), deadline.share(0.4))
+    if max_lsps is None or len(routes) <= max_lsps:
+        best.round(routes, deadline)
+        if max_lsps is None and best.value > optimum * (1 + 2 * _SLACK):
+            # Rounding lost too much: let further routes make up for it.
+            steering.settle_for(optimum * (1 + _SLACK))
+            best.round(np.arange(len(steering.routes)), deadline)
+    else:
+        for choice in within(steering, max_lsps, optimum, without, deadline.share(0.8)):
+            best.round(choice, deadline)
+    return optimal and not deadline.passed

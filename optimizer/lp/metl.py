@@ -1,0 +1,166 @@
+"""METL's bound for small networks, in which only the traffic that a failure hits may move.
+
+Nucci et al., "IGP Link Weight Assignment for Operational Tier-1 Backbones", section III. Routes
+with no failure are listed, as there. Rerouted traffic is a flow from each source, which allows the
+same loads as a list of routes, and is not counted against `max_routes`.
+"""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import CannotRunError, CheckFailedError, InputError
+from ..model import NORMAL, Floats, Network, Scenario
+from .graph import Graph
+from .solver import Deadline, Program, entries
+from .trees import distances
+
+MOST_ROUTES = 40_000
+MOST_FLOWS = 150_000
+_ROUNDING = 1e-9
+
+
+def _too_large(reason: str) -> InputError:
+    return InputError(
+        f"the network is too large for --ilp-bound: {reason}. "
+        "Drop --ilp-bound to keep the usual bound"
+    )
+
+
+def _walks(graph: Graph, matrix: Floats, max_delay: float) -> Iterator[tuple[int, list[int]]]:
+    """Every loop-free walk that may still reach a target in time, as its source and directions."""
+    arcs, nodes = graph.arcs, np.arange(len(graph.arcs.transit))
+    delay = np.array([d.link.delay_ms or 0.0 for d in graph.network.directions])
+    fastest = distances(arcs, nodes, delay, graph.live)[:, : len(matrix)]
+    if len(late := np.argwhere((matrix > 0) & (fastest[: len(matrix)] > max_delay))):
+        ends = [graph.network.routers[end].name for end in late[0]]
+        raise CheckFailedError(
+            f"no path from {ends[0]} to {ends[1]} meets --max-delay: "
+            f"the fastest takes {fastest[tuple(late[0])]:g} ms"
+        )
+    leaving = [
+        [a for a in part.tolist() if graph.live[a]]
+        for part in np.split(arcs.leaving, arcs.start[1:-1])
+    ]
+    head = arcs.head.tolist()
+    for source in np.flatnonzero(matrix.any(axis=1)).tolist():
+        ahead = fastest[:, matrix[source] > 0].min(axis=1)
+        stack: list[tuple[list[int], list[int], float]] = [([source], [], 0.0)]
+        while stack:
+            visited, path, spent = stack.pop()
+            yield source, path
+            for arc in leaving[visited[-1]] if not path or arcs.transit[visited[-1]] else ():
+                if head[arc] not in visited and spent + delay[arc] + ahead[head[arc]] <= max_delay:
+                    stack.append(([*visited, head[arc]], [*path, arc], spent + delay[arc]))
+
+
+class _Model:
+    """The program. Rates are in units of the largest capacity."""
+
+    def __init__(self, graph: Graph, matrix: Floats, max_delay: float, weight: float) -> None:
+        self._graph, self._unit = graph, float(graph.capacities(NORMAL).max())
+        walks = list(islice(_walks(graph, matrix, max_delay), MOST_ROUTES + 1))
+        if len(walks) > MOST_ROUTES:
+            raise _too_large(f"it has over {MOST_ROUTES:,} routes (--max-delay would leave fewer)")
+        padded = np.pad(matrix, (0, len(graph.arcs.transit) - len(matrix)))
+        routes = [(s, path) for s, path in walks if path and padded[s, graph.arcs.head[path[-1]]]]
+        self._source = np.array([source for source, _ in routes])
+        self._target = graph.arcs.head[[path[-1] for _, path in routes]]
+        self._rate = matrix[self._source, self._target] / self._unit
+        _, self._pair = np.unique(self._source * len(matrix) + self._target, return_inverse=True)
+        over = [(path, route, self._rate[route]) for route, (_, path) in enumerate(routes)]
+        self._carried = entries((len(graph.live), len(routes)), *over).tocsr()
+
+        self.program = program = Program()
+        self._normal, self._worst = program.add_columns([1 - weight, weight])
+        self._shares = program.add_columns(np.zeros(len(routes)))
+        self._loads = program.add_columns(np.zeros(len(graph.live)))
+        self._add(1, -np.inf, 0, (0, [self._normal, self._worst], [1, -1]))
+        self._add(self._pair.max() + 1, 1, 1, (self._pair, self._shares, 1))
+        rows, table = np.arange(len(graph.live)), self._carried.tocoo()
+        carried = table.row, self._shares[table.col], table.data
+        self._add(len(rows), 0, 0, carried, (rows, self._loads, -1))
+        self._cap(NORMAL, self._normal)
+
+    def _add(self, count: int, low: float, high: float, *parts: Sequence[ArrayLike]) -> None:
+        self.program.add_rows(entries((count, self.program.shape[1]), *parts), low, high)
+
+    def _cap(self, scenario: Scenario, peak: int, *changes: Sequence[ArrayLike]) -> None:
+        capacity = self._graph.capacities(scenario) / self._unit
+        rows = np.arange(len(capacity))
+        self._add(len(rows), -np.inf, 0, (rows, self._loads, 1), (rows, peak, -capacity), *changes)
+
+    def survive(self, scenario: Scenario) -> None:
+        """Take the routes that a scenario hits off their links, and send their traffic anew."""
+        arcs, alive = self._graph.arcs, self._graph.alive(scenario)
+        nodes, sources = len(arcs.transit), np.unique(self._source)[:, None]
+        hit = np.flatnonzero(~alive @ self._carried)
+        sender, arc = np.nonzero(alive & (arcs.transit[arcs.tail] | (arcs.tail == sources)))
+        flows, first = self.program.add_columns(np.zeros(len(arc))), sources[sender, 0] * nodes
+        moved = hit[self._graph.reachable(alive)[self._source[hit], self._target[hit]]]
+        start = self._source[moved] * nodes
+        self._add(
+            len(self._graph.routers) * nodes,
+            0,
+            0,
+            (first + arcs.head[arc], flows, 1),
+            (first + arcs.tail[arc], flows, -1),
+            (start + self._target[moved], self._shares[moved], -self._rate[moved]),
+            (start + self._source[moved], self._shares[moved], self._rate[moved]),
+        )
+        gone = self._carried[:, hit].tocoo()
+        taken_off = gone.row, self._shares[hit[gone.col]], -gone.data
+        self._cap(scenario, self._worst, taken_off, (arc, flows, 1))
+
+    def most_routes(self) -> int:
+        """The most routes that a pair uses in the last solution."""
+        return int(np.bincount(self._pair, self.program.values[self._shares] > 1e-7).max())
+
+    def limit_routes(self, count: int) -> None:
+        """Let each pair use this many routes at most."""
+        self.program.limit_in_use(self._shares, self._pair, count)
+
+
+def metl_bound(
+    network: Network,
+    scenarios: Sequence[Scenario],
+    failure_weight: float | None = None,
+    max_delay: float | None = None,
+    max_routes: int | None = None,
+    seconds: float = 60.0,
+) -> float:
+    """The least (1 - W) x peak with no failure + W x worst peak that metrics could reach.
+
+    It holds for every plan without TE links whose paths with no failure keep to `max_delay` and
+    number `max_routes` at most for each pair: a failure never takes traffic off a path that
+    survives it. If the time runs out over `max_routes`, what has been proved so far is returned.
+    """
+    if max_routes is not None and max_routes < 1:
+        raise InputError(f"each pair needs at least one route, not {max_routes}")
+    deadline, graph = Deadline(seconds), Graph(network)
+    if (flows := graph.size * len(scenarios)) > MOST_FLOWS:
+        raise _too_large(
+            f"routers x directions x scenarios is {flows:,}, and the limit is {MOST_FLOWS:,}"
+        )
+    matrix = graph.heavy_matrix() * graph.reachable(graph.live)
+    if not matrix.any():
+        return 0.0
+    cap = np.inf if max_delay is None else max_delay + _ROUNDING
+    model = _Model(graph, matrix, cap, 1.0 if failure_weight is None else failure_weight)
+    for scenario in scenarios:
+        if scenario != NORMAL:
+            model.survive(scenario)
+    if not model.program.solve_afresh(deadline, vertex=max_routes is not None):
+        raise CannotRunError(
+            f"--ilp-bound found no bound in {seconds:g} s. Drop it to keep the usual bound"
+        )
+    relaxed = model.program.objective
+    if max_routes is None or model.most_routes() <= max_routes:
+        return relaxed
+    model.limit_routes(max_routes)
+    with contextlib.suppress(KeyboardInterrupt):
+        return max(relaxed, model.program.branch(deadline, mip_lp_solver="ipm"))
+    return relaxed

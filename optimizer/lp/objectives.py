@@ -1,0 +1,122 @@
+"""Lower bounds on each objective, for routings of any shape."""
+
+import contextlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import NORMAL, Floats, Network, Scenario
+from ..model.costs import OBJECTIVES
+from .bounder import Bounder
+from .flow import Fortz, Spread, narrow
+from .graph import Case, Graph
+from .solver import Deadline
+
+# A scenario's bound is good enough once it is this close to the optimum.
+_CLOSE = 1e-4
+_PASSES = 6
+_FIRST_GROUP = 4
+# Routers times directions times scenarios in one program.
+_MOST_JOINED = 1_000_000
+
+
+def objective_bound(
+    network: Network,
+    scenarios: Sequence[Scenario],
+    objective: str = "max",
+    failure_weight: float | None = None,
+    seconds: float = 10.0,
+) -> float:
+    """A value of the objective that no plan can beat. The first scenario has no failure.
+
+    With a `failure_weight` W, the objective `max` is (1 - W) x the peak with no failure + W x the
+    worst peak. When the time is up or Ctrl-C is pressed, the best bound so far is returned.
+    """
+    if objective not in OBJECTIVES:
+        raise InputError(
+            f"--objective {objective!r} is unknown. Give one of {', '.join(OBJECTIVES)}"
+        )
+    if objective != "max" and failure_weight is not None:
+        raise InputError("--failure-weight weighs peaks. Use it with --objective max, or drop it")
+    deadline = Deadline(seconds)
+    if objective == "max":
+        weight = 1.0 if failure_weight is None else failure_weight
+        normal, worst = Bounder(network, [NORMAL]), Bounder(network, scenarios)
+        if weight < 1:
+            normal.tighten(np.full(1, np.inf), deadline.left * (1 if weight == 0 else 0.4))
+        if weight > 0 and not normal.interrupted:
+            worst.tighten(np.full(len(scenarios), np.inf), deadline.left)
+        least = normal.bound.value
+        return (1 - weight) * least + weight * max(least, worst.bound.value)
+    costs = _Costs(Graph(network), scenarios, by_capacity=objective == "fortz-thorup")
+    with contextlib.suppress(KeyboardInterrupt):
+        costs.raise_each(deadline.share(0.4 if objective == "fortz-max-in" else 1))
+        if objective == "fortz-max-in":
+            costs.raise_together(deadline)
+    each = costs.each
+    if objective in ("fortz-max-in", "fortz-max-out"):
+        return max(costs.together, float(each.max()))
+    if objective == "fortz-weighted" and len(each) > 1:
+        return float(each[0] + each[1:].mean()) / 2
+    return float(each.mean())
+
+
+class _Costs:
+    """Bounds on the Fortz cost of `each` scenario, and of their highest utilizations `together`."""
+
+    def __init__(self, graph: Graph, scenarios: Sequence[Scenario], by_capacity: bool) -> None:
+        self._graph, self._scenarios, self._by_capacity = graph, scenarios, by_capacity
+        self._matrix = graph.heavy_matrix()
+        self.each, self.together = np.zeros(len(scenarios)), 0.0
+
+    def _cost(self, case: Case, shared: bool = False) -> Fortz:
+        count = len(case.capacity)
+        return Fortz(case.capacity if self._by_capacity else np.full(count, 1 / count), shared)
+
+    def _spread(self, index: int, deadline: Deadline) -> Spread:
+        spread = Spread(Case.of(self._graph, self._scenarios[index], self._matrix))
+        spread.settle(_PASSES, deadline.share(0.3))
+        return spread
+
+    def _raise(self, index: int, spread: Spread, deadline: Deadline) -> Floats:
+        """Raise one scenario's bound, and return the prices that prove it."""
+        cost = self._cost(spread.case)
+        prices = cost.weights
+        for estimate in narrow([spread], cost, deadline):
+            self.each[index], prices = max(self.each[index], estimate.lower), estimate.prices
+            if self.each[index] >= estimate.upper * (1 - _CLOSE):
+                break
+        return prices
+
+    def raise_each(self, deadline: Deadline) -> None:
+        """Solve the state with no failure, pass its prices on, then solve the failures."""
+        normal = self._spread(0, deadline)
+        alone = len(self._scenarios) == 1
+        prices = self._raise(0, normal, deadline.share(1 if alone else 0.5))
+        # A failure only takes paths away, so a pair that stays connected pays no less.
+        cost, paid = self._cost(normal.case), self._matrix * normal.case.pair_costs(prices)
+        hit = np.zeros(len(self._scenarios))
+        for index, scenario in enumerate(self._scenarios):
+            alive = self._graph.alive(scenario)
+            least = cost.least(prices, float(paid.sum(where=self._graph.reachable(alive))))
+            self.each[index] = max(self.each[index], least)
+            hit[index] = normal.used[~alive].sum()
+            if deadline.passed:
+                return
+        for index in (1 + np.argsort(-hit[1:], kind="stable")).tolist():
+            self._raise(index, self._spread(index, deadline), deadline.share(0.25))
+            if deadline.passed:
+                return
+
+    def raise_together(self, deadline: Deadline) -> None:
+        """Join ever more of the costliest scenarios. Leaving some out only lowers the bound."""
+        order = np.argsort(-self.each, kind="stable")[: _MOST_JOINED // self._graph.size].tolist()
+        spreads: list[Spread] = []
+        while 1 < len(order) > len(spreads) and not deadline.passed:
+            more = order[len(spreads) : max(3 * len(spreads), _FIRST_GROUP)]
+            spreads += [self._spread(index, deadline) for index in more]
+            for estimate in narrow(spreads, self._cost(spreads[0].case, shared=True), deadline):
+                self.together = max(self.together, estimate.lower)
+                if self.together >= estimate.upper * (1 - _CLOSE):
+                    break

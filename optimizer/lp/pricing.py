@@ -1,0 +1,154 @@
+"""The search for the explicit path that gains the most at given prices.
+
+A path pays for each limit that it loads, unless that limit's scenario takes the LSP down: then it
+pays what the IGP would. Without such scenarios or a cap on delay this is Dijkstra's algorithm.
+With them the problem is NP-hard, and each router keeps its best few partial paths.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..model import Floats, Ints
+from ..routing.jit import kernel
+from .limits import Tariff
+from .terrain import Route, Terrain, pairs_of
+from .trees import Arcs
+
+_PATHS_PER_ROUTER = 8
+_FATAL_BITS = 62
+
+
+class Tolls(NamedTuple):
+    """What hops cost. Hop h puts `part[i]` of its traffic on limit `limit[i]`, for each i in
+    `range(start[h], start[h + 1])`. It takes the LSP down in the scenarios whose bits are set in
+    `fatal[h]`, and `bit[limit]` is the bit of a limit's scenario.
+
+    Every pair pays `flat[h]`. `nudge[h]` breaks ties. `fastest[router, target]` is the least delay.
+    """
+
+    start: Ints
+    limit: Ints
+    part: Floats
+    fatal: Ints
+    bit: Ints
+    flat: Floats
+    nudge: Floats
+    delay: Floats
+    fastest: Floats
+    max_delay: float
+
+
+@kernel
+def _toll(tolls: Tolls, prices: Floats, trace: float, hop: int, down: int) -> float:
+    cost = tolls.flat[hop] + trace * tolls.nudge[hop]
+    for entry in range(tolls.start[hop], tolls.start[hop + 1]):
+        if not tolls.bit[tolls.limit[entry]] & down:
+            cost += prices[tolls.limit[entry]] * tolls.part[entry]
+    return float(cost)
+
+
+@kernel
+def _cheapest_path(
+    hops: Arcs, tolls: Tolls, source: int, target: int, prices: Floats, on_igp: Floats
+) -> Ints:
+    """The hops of a loop-free path, or none. `prices` and `on_igp` are the pair's, by limit."""
+    size, capped = len(hops.transit), tolls.max_delay < np.inf
+    trace = 1e-9 * prices.sum() + 1e-18
+    # A label is a partial path: the label before it, its last hop, and where it is down.
+    labels, delays = [(-1, -1, 0)], [0.0]
+    kept, count = np.empty((size, _PATHS_PER_ROUTER), np.int64), np.zeros(size, np.int64)
+    heap, best, least = [(0.0, 0)], -1, np.inf
+    while heap:
+        cost, label = heapq.heappop(heap)
+        _, last, down = labels[label]
+        node = source if last < 0 else hops.head[last]
+        if node == target:
+            if cost < least:
+                best, least = label, cost
+            if not tolls.bit.any():
+                break
+            continue
+        beaten = count[node] == _PATHS_PER_ROUTER
+        for other in kept[node, : count[node]]:
+            beaten |= labels[other][2] == down and (not capped or delays[other] <= delays[label])
+        if beaten:
+            continue
+        kept[node, count[node]] = label
+        count[node] += 1
+        for hop in hops.leaving[hops.start[node] : hops.start[node + 1]]:
+            head, delay = hops.head[hop], delays[label] + tolls.delay[hop]
+            if not (hops.transit[head] or head == target):
+                continue
+            if capped and delay + tolls.fastest[head, target] > tolls.max_delay:
+                continue
+            back = label if count[head] else 0
+            while back and hops.head[labels[back][1]] != head:
+                back = labels[back][0]
+            if back or head == source:
+                continue
+            now, further = down | tolls.fatal[hop], cost
+            if now != down:
+                further, back = 0.0, label
+                for limit in range(len(prices)):
+                    if tolls.bit[limit] & now:
+                        further += prices[limit] * on_igp[limit]
+                while back:
+                    further += _toll(tolls, prices, trace, labels[back][1], now)
+                    back = labels[back][0]
+            heapq.heappush(heap, (further + _toll(tolls, prices, trace, hop, now), len(labels)))
+            labels.append((label, hop, now))
+            delays.append(delay)
+    path, first = np.empty(size, np.int64), size
+    while best > 0:
+        first -= 1
+        best, path[first], _ = labels[best]
+    return path[first:]
+
+
+class Market:
+    """What pairs pay under a tariff. Ties go to short paths over directions with a low `used`."""
+
+    def __init__(
+        self, terrain: Terrain, tariff: Tariff, used: Floats, delay_price: float, max_delay: float
+    ) -> None:
+        self.tariff, self._terrain = tariff, terrain
+        limits, count = tariff.limits, len(terrain.delay)
+        self._parts = np.reshape([x.on_igp for x in limits], tariff.by_pair.T.shape).T.copy()
+        self.on_igp: Floats = (tariff.by_pair * self._parts).sum(axis=1)
+        fatal = np.zeros(count, np.int64)
+        bits: dict[int, int] = {}
+        for limit in limits:
+            if limit.scenario not in bits and len(bits) < _FATAL_BITS and limit.fatal.any():
+                bits[limit.scenario] = 1 << len(bits)
+                fatal[limit.fatal] |= bits[limit.scenario]
+        table = sparse.csr_array(np.reshape([x.on_hop for x in limits], (len(limits), count)).T)
+        self._tolls = Tolls(
+            table.indptr.astype(np.int64),
+            table.indices.astype(np.int64),
+            table.data,
+            fatal,
+            np.array([bits.get(limit.scenario, 0) for limit in limits], np.int64),
+            delay_price * terrain.delay,
+            terrain.carries @ (1 + 8 * (used / (used.max() or 1)) ** 8),
+            terrain.delay,
+            terrain.fastest,
+            float(max_delay),
+        )
+
+    def cheapest(self, pairs: Ints) -> list[Route]:
+        """Each pair's cheapest route; it has no hops if the cap on delay allows none."""
+        terrain, routes = self._terrain, []
+        for pair in pairs.tolist():
+            ends = terrain.sources[pair], terrain.targets[pair]
+            prices = self.tariff.by_pair[pair], self._parts[pair]
+            hops = _cheapest_path(terrain.hops, self._tolls, *ends, *prices)
+            routes.append(Route(pair, tuple(hops.tolist())))
+        return routes
+
+    def extra(self, routes: list[Route]) -> Floats:
+        """What each route's pair pays on it, less what it pays on the IGP."""
+        moved = self._terrain.moved(self.tariff.limits, routes)
+        return np.asarray((moved.T * self.tariff.by_pair[pairs_of(routes)]).sum(axis=1))

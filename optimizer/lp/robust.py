@@ -1,0 +1,46 @@
+"""The robust multipath bound: one routing of any shape must serve every matrix.
+
+Ben Hamouda et al., "Robust Link Weight Optimization Under Demand Uncertainty", (14)-(17). It is
+the steering program for one scenario, with every path allowed. Its prices stand for a weight and
+a possible matrix on each direction, so they prove a bound long before the program is solved.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model import Plan, Scenario
+from .graph import Graph
+from .solver import Deadline
+from .steering import Goal, Steering
+from .terrain import MOST_PAIRS, Terrain
+
+# With a box or a hose, the program has up to one row for each pair and direction.
+_MOST_ROWS = 500_000
+
+
+def fits(graph: Graph) -> bool:
+    """Whether the program is small enough to be worth starting."""
+    traffic = graph.network.traffic
+    pairs = int(traffic.pairs.sum())
+    return pairs <= MOST_PAIRS and not (traffic.uncertain and pairs * len(graph.live) > _MOST_ROWS)
+
+
+def robust_range(
+    graph: Graph, scenario: Scenario, enough: float, deadline: Deadline
+) -> Iterator[tuple[float, float]]:
+    """Bounds from below and above, until they meet, the upper is `enough` or the time is up."""
+    usable = [directions for pairs, directions in graph.layers(scenario) if pairs.any()][-1]
+    terrain = Terrain(graph, Plan(), [scenario], usable, for_routers=False)
+    steering = Steering(terrain, Goal(), penalty=1e-7)
+    steering.settle_for(enough)
+    while steering.program.solve(deadline):
+        market, lower = steering.market(), 0.0
+        if market.tariff.total > 0:
+            routes = market.cheapest(np.flatnonzero(market.on_igp > 0))
+            lower = float(market.on_igp.sum() + market.extra(routes).sum()) / market.tariff.total
+        yield lower, np.inf
+        if not steering.step(deadline) and not deadline.passed:
+            yield lower, lower
+            return
+        yield lower, float(steering.used.max())

@@ -1,0 +1,223 @@
+"""The linear program that steers shares of demands off the IGP and onto explicit paths.
+
+Cherubini et al., "A Linear Programming Model for Traffic Engineering in 100% Survivable Networks
+under combined IS-IS/OSPF and MPLS-TE Protocols", (11)-(16), over paths instead of arcs. It starts
+empty. A path joins when the prices say that it gains, and a limit when the evaluator finds it
+overrun, with the matrix that does the most harm to it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..model import NORMAL, Floats, Ints
+from .delays import Delays
+from .limits import Limits
+from .pricing import Market
+from .solver import Deadline, Program, entries
+from .terrain import Route, Terrain, pairs_of
+
+# Costs are in units of the worst utilization without LSPs.
+_BREACH = 10.0
+_TOLERANCE = 1e-5
+_FULL_CHECK_EVERY = 4
+_LEAST_GAIN = 1e-9
+_NEW_ROUTES = 200
+_NODES = 200
+_NEW_LIMITS = 40
+_PER_DIRECTION = 3
+# The first columns: the peak with no failure, the worst peak, the objective, and the mean delay's
+# excess and safety margin. The rows that tie them together come first too.
+_NORMAL_PEAK, _WORST_PEAK, _OBJECTIVE, _EXCESS, _MARGIN = range(5)
+_MEAN_ROW = 2
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimize (1 - W) x the peak with no failure + W x the worst, within limits on delay (ms)."""
+
+    failure_weight: float = 1.0
+    max_delay: float = np.inf
+    mean_delay: float = np.inf
+
+
+class Steering:
+    """The program, with the routes and limits that it has met so far.
+
+    A route's full share costs `penalty` times the worst utilization without LSPs: the paper's
+    delta. `used` is the last utilization seen by scenario and direction, and `best` the best
+    shares that were checked in all scenarios.
+    """
+
+    def __init__(self, terrain: Terrain, goal: Goal, penalty: float = 1e-6) -> None:
+        self.terrain, self._weight = terrain, goal.failure_weight
+        self.delays = Delays(terrain, goal.max_delay, goal.mean_delay)
+        self.used = terrain.utilization(terrain.igp)
+        self.routes: list[Route] = []
+        self.best: dict[Route, float] = {}
+        self._normal = np.array([scenario == NORMAL for scenario in terrain.scenarios])
+        self._watched = np.zeros(len(self._normal), dtype=bool)
+        self._unit, self._penalty = float(self.used.max()) or 1.0, penalty
+        self._best_value, self._steps = self.objective(self.used), 0
+        self._columns: Ints = np.zeros(0, dtype=int)
+        self._pair_rows = np.full(len(terrain.pairs), -1)
+        self.program = program = Program(scale=1000)
+        program.add_columns([0, 0, 1, _BREACH, 0], high=[np.inf] * 4 + [0])
+        ties = [
+            [1, -1, 0, 0, 0],
+            [1 - self._weight, self._weight, -1, 0, 0],
+            [0, 0, 0, -1, self.delays.count],
+        ]
+        program.add_rows(sparse.csr_array(ties, dtype=float), -np.inf, [0, 0, self.delays.spare])
+        self._limits = Limits(program, terrain, self._unit)
+        self._add_limits(np.arange(len(self._normal)))
+
+    @property
+    def shares(self) -> Floats:
+        """Each route's share of its pair in the last solution."""
+        return self.program.values[self._columns]
+
+    @property
+    def chosen(self) -> dict[Route, float]:
+        """The routes in use, with their shares."""
+        return {self.routes[k]: float(self.shares[k]) for k in np.flatnonzero(self.shares > 1e-7)}
+
+    @property
+    def value(self) -> float:
+        """The objective of the last solution, on the limits met so far."""
+        return float(self.program.values[_OBJECTIVE]) * self._unit
+
+    def objective(self, used: Floats) -> float:
+        """The objective of utilizations in all scenarios."""
+        normal = used[self._normal].max(initial=0)
+        return float((1 - self._weight) * normal + self._weight * used.max())
+
+    def settle_for(self, value: float) -> None:
+        """Give no credit for an objective below this value."""
+        self.program.set_limits(np.array([_OBJECTIVE]), value / self._unit, np.inf)
+
+    def tighten_mean_delay(self, margin: float) -> None:
+        """Stay this far below the limit on the mean delay."""
+        self.program.set_limits(np.array([_MARGIN]), margin, margin)
+
+    def restrict(self, routes: Ints, low: Floats | float, high: Floats | float) -> None:
+        """Confine the shares of some routes."""
+        self.program.set_limits(self._columns[routes], low, high)
+
+    def release(self) -> None:
+        """Let every route have any share again."""
+        self.program.set_limits(self._columns, 0, np.inf)
+
+    def charge(self, factors: Floats | float) -> None:
+        """Make each route's full share cost this many times the penalty."""
+        self.program.set_costs(self._columns, self._costs(self.routes, factors))
+
+    def solve(self, deadline: Deadline, new_routes: bool = True) -> bool:
+        """Reach the optimum over all limits. False if the time ran out first."""
+        while self.program.solve(deadline):
+            if not self.step(deadline, new_routes):
+                return not deadline.passed
+        return False
+
+    def solve_on(self, routes: Ints, deadline: Deadline) -> bool:
+        """Solve with only these routes."""
+        self.program.set_limits(self._columns, 0, 0)
+        self.restrict(routes, 0, np.inf)
+        return self.solve(deadline, new_routes=False)
+
+    def branch(self, pool: Ints, count: int, start: Ints, deadline: Deadline) -> Ints:
+        """A good choice of `count` routes of the pool, on the limits met so far."""
+        self.program.set_limits(self._columns, 0, 0)
+        self.restrict(pool, 0, 1)
+        program = self.program.copy()
+        switches = program.limit_in_use(self._columns[pool], np.zeros_like(pool), count)
+        program.values[switches] = np.isin(pool, start)
+        program.highs.setSolution(len(pool), switches, program.values[switches])
+        program.branch(deadline, mip_max_nodes=_NODES)
+        return pool[program.values[switches] > 0.5]
+
+    def step(self, deadline: Deadline, new_routes: bool = True) -> bool:
+        """Grow the program, which must be solved. False if nothing is missing from it."""
+        self._steps += 1
+        full = bool(self._watched.all()) or self._steps % _FULL_CHECK_EVERY == 0
+        grown = self.check(full)
+        if new_routes and (not grown or self.program.solve(deadline)):
+            grown |= self._add_routes(self._price(deadline))
+        return grown or (not full and self.check())
+
+    def check(self, full: bool = True) -> bool:
+        """Add limits that the solution overruns, in all scenarios or in those that had some."""
+        scenarios, chosen = np.flatnonzero(self._watched | full), self.chosen
+        self.used[scenarios] = self.terrain.utilization(self.terrain.routing(chosen), scenarios)
+        if full and (value := self.objective(self.used)) < self._best_value:
+            self.best, self._best_value = chosen, value
+        return self._add_limits(scenarios)
+
+    def _add_limits(self, scenarios: Ints) -> bool:
+        """Add the most overrun limits. Many failures load a direction alike: a few will do."""
+        values, used = self.program.values, self.used[scenarios]
+        level = np.where(self._normal[scenarios], values[_NORMAL_PEAK], values[_WORST_PEAK])
+        if self._weight == 1:
+            level[:] = values[_OBJECTIVE]
+        excess = used / self._unit - level[:, None]
+        rows = np.argsort(-excess, axis=0, kind="stable")[:_PER_DIRECTION]
+        top = np.take_along_axis(excess, rows, axis=0)
+        order = np.argsort(-top, axis=None, kind="stable")[:_NEW_LIMITS]
+        order = order[top.flat[order] > _TOLERANCE]
+        places = sorted(zip(scenarios[rows.flat[order]], order % used.shape[1], strict=True))
+        grown = False
+        for scenario, direction in places:
+            peak = _NORMAL_PEAK if self._normal[scenario] else _WORST_PEAK
+            grown |= self._limits.impose(scenario, direction, peak, self.routes, self._columns)
+            self._watched[scenario] = True
+        return grown
+
+    def _costs(self, routes: list[Route], factors: Floats | float = 1.0) -> Floats:
+        """A little for each share and each hop; a late pair earns a lot by leaving the IGP."""
+        hops = np.array([len(route.hops) for route in routes])
+        late = self.delays.late[pairs_of(routes)]
+        return np.asarray(self._penalty * factors * (1 + hops / 100) - _BREACH * late)
+
+    def _price(self, deadline: Deadline) -> list[Route]:
+        """New routes that would lower the objective, for the pairs that pay the most."""
+        terrain, prices = self.terrain, self.program.prices
+        delay_price = max(float(prices[_MEAN_ROW]), 0.0)
+        market = self.market(delay_price)
+        entry = np.where(self._pair_rows < 0, 0, prices[self._pair_rows])
+        most = market.on_igp + delay_price * self.delays.on_igp + _BREACH * self.delays.late
+        most -= entry + self._penalty
+        hopeful = np.argsort(-most, kind="stable")[: np.count_nonzero(most > _LEAST_GAIN)]
+        known, found = set(self.routes), []
+        for first in range(0, len(hopeful), _NEW_ROUTES):
+            routes = market.cheapest(hopeful[first : first + _NEW_ROUTES])
+            routes = [route for route in routes if route not in known and terrain.is_sound(route)]
+            cost = self._costs(routes) + market.extra(routes)
+            cost += delay_price * self.delays.added(routes) + entry[pairs_of(routes)]
+            found += [routes[k] for k in np.flatnonzero(cost < -_LEAST_GAIN - self._penalty / 20)]
+            if len(found) >= _NEW_ROUTES // 2 or deadline.passed:
+                break
+        return found
+
+    def market(self, delay_price: float = 0.0) -> Market:
+        """What paths cost at the prices of the last solution."""
+        used = self.used.max(axis=0)
+        return Market(self.terrain, self._limits.tariff(), used, delay_price, self.delays.max_delay)
+
+    def _add_routes(self, routes: list[Route]) -> bool:
+        if not routes:
+            return False
+        program, pairs = self.program, pairs_of(routes)
+        first = np.unique(pairs[self._pair_rows[pairs] < 0])
+        empty = sparse.csr_array((len(first), program.shape[1]))
+        self._pair_rows[first] = program.add_rows(empty, -np.inf, 1)
+        columns = np.arange(len(routes))
+        block = entries(
+            (program.shape[0], len(routes)),
+            (self._pair_rows[pairs], columns, 1),
+            (_MEAN_ROW, columns, self.delays.added(routes)),
+            *self._limits.entries(routes),
+        )
+        self._columns = np.append(self._columns, program.add_columns(self._costs(routes), block))
+        self.routes += routes
+        return True

@@ -1,6 +1,7 @@
 """`igptune lab`: real FRR routers that prove a plan, or that are there to explore."""
 
 import json
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -87,6 +88,9 @@ def up(
     igp: IgpOption = None,
     backend: BackendOption = "netns",
     configs: ConfigsOption = None,
+    ssh: Annotated[
+        bool, typer.Option("--ssh", help="Write a hosts file, to rehearse a push over SSH.")
+    ] = False,
     place: LabOption = _LAB,
 ) -> None:
     """Start a lab, and leave it running until `igptune lab down`.
@@ -94,10 +98,14 @@ def up(
     Example: igptune lab up backbone --plan plan.json
     """
     from ..lab import folder as labs
+    from ..lab.ssh import HOSTS
 
     network, plan = _read(folder, plan_file, igp)
-    labs.up(place, network, plan, backend, configs)
-    print(f"{len(network.routers)} routers are up. Stop them with: igptune lab down")
+    labs.up(place, network, plan, backend, configs, ssh)
+    where = "" if place == _LAB else f" --lab {shlex.quote(str(place))}"
+    print(f"{len(network.routers)} routers are up. Stop them with: igptune lab down{where}")
+    if ssh:
+        print(f"Rehearse a push with: --hosts {shlex.quote(str(place / HOSTS))}")
 
 
 def _change(place: Path, fail: list[str], restore: list[str] | None) -> None:

@@ -10,7 +10,7 @@ from ..configs import Templates, write_folder
 from ..errors import CannotRunError
 from .backend import WAIT_FOR_OWNER, Keeper
 from .box import Box
-from .host import installed, needs_root, require, run
+from .host import locate, needs_root, require, run
 from .topology import Node, Topology
 
 IMAGE = "quay.io/frrouting/frr:10.5.1"
@@ -54,7 +54,7 @@ class Containerlab:
     def keeper(self, topology: Topology) -> Keeper:
         """Deploy the lab from a scratch folder."""
         require(["ip", "nft", "nsenter"])
-        if not installed("containerlab"):
+        if not locate("containerlab"):
             raise CannotRunError(
                 "containerlab is not installed. See https://containerlab.dev/install, "
                 "or use --backend netns"

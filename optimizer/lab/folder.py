@@ -20,15 +20,19 @@ from .box import Box
 from .host import birth, may_signal, needs_root
 from .launch import launch
 from .running import Lab
+from .ssh import FILES as SSH_FILES
+from .ssh import check_ssh, enable_ssh
 
 _FORMAT = 1
 _STATE, _NETWORK, _PLAN = "lab.json", "network", "plan.json"
 
 
 def up(
-    folder: Path, network: Network, plan: Plan, backend: str, configs: Path | None = None
-) -> Lab:
+    folder: Path, network: Network, plan: Plan, backend: str, configs: Path | None, ssh: bool
+) -> None:
     """Start a lab and leave it running."""
+    if ssh:
+        check_ssh(backend)
     if (folder / _STATE).exists():
         if _runs(_read_state(folder)):
             fix = "Stop it with `igptune lab down`, or give another --lab"
@@ -46,8 +50,9 @@ def up(
         write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
         write_network(network, folder / _NETWORK)
         write_plan(plan, folder / _PLAN)
+        if ssh:
+            enable_ssh(lab, folder)
         keeper.stay()
-    return lab
 
 
 def attach(folder: Path) -> Lab:
@@ -66,7 +71,7 @@ def down(folder: Path) -> None:
     if _runs(state):
         dismiss(state["keeper"])
     shutil.rmtree(folder / _NETWORK, ignore_errors=True)
-    for name in (_PLAN, _STATE):
+    for name in (*SSH_FILES, _PLAN, _STATE):
         (folder / name).unlink(missing_ok=True)
     with contextlib.suppress(OSError):
         folder.rmdir()

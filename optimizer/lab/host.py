@@ -20,6 +20,8 @@ _PACKAGES = {
     "unshare": "util-linux",
     "nsenter": "util-linux",
     "mount": "mount",
+    "sshd": "openssh-server",
+    "ssh-keygen": "openssh-client",
     "docker": "docker.io",
 }
 _COMMAND_SECONDS = 120
@@ -31,16 +33,16 @@ def environment() -> dict[str, str]:
     return {**os.environ, "PATH": path, "LC_ALL": "C", "VTYSH_HISTFILE": os.devnull}
 
 
-def installed(program: str) -> bool:
-    """Whether the machine has this program."""
-    return shutil.which(program, path=environment()["PATH"]) is not None
+def locate(program: str) -> str:
+    """A program's path, or "" if the machine lacks it."""
+    return shutil.which(program, path=environment()["PATH"]) or ""
 
 
 def require(programs: Iterable[str]) -> None:
     """Stop, with the command that mends it, unless this is Linux with these programs."""
     if sys.platform != "linux":
         raise CannotRunError("the lab needs Linux. Run it in a Debian or Ubuntu virtual machine")
-    missing = [program for program in programs if not installed(program)]
+    missing = [program for program in programs if not locate(program)]
     if missing:
         packages = " ".join(sorted({_PACKAGES[program] for program in missing}))
         raise CannotRunError(
@@ -49,9 +51,13 @@ def require(programs: Iterable[str]) -> None:
 
 
 def needs_root(why: str) -> CannotRunError:
-    """An error with this very command under sudo, whose PATH lacks a virtual environment."""
-    command = shlex.join(["sudo", sys.executable, "-m", "igptune", *sys.argv[1:]])
-    return CannotRunError(f"{why}. Run: {command}")
+    """An error that says how to run this command as root."""
+    return CannotRunError(f"{why}. Run: {under_sudo()}")
+
+
+def under_sudo() -> str:
+    """This very command under sudo, whose PATH lacks a virtual environment."""
+    return shlex.join(["sudo", sys.executable, "-m", "igptune", *sys.argv[1:]])
 
 
 def run(command: Sequence[str], text: str = "", seconds: float = _COMMAND_SECONDS) -> str:

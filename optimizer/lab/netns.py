@@ -13,10 +13,12 @@ from concurrent.futures import ThreadPoolExecutor
 from ..errors import CannotRunError
 from .backend import WAIT_FOR_OWNER, Keeper
 from .box import Box
-from .host import installed, needs_root, require, run
+from .host import locate, require, run, under_sudo
 from .topology import Node, Topology
 
-# Everything that FRR writes to is private to the node, and in memory.
+# Some machines let anybody make namespaces, but not use them.
+_CHECK_RIGHTS = "ip link set lo up && unshare --mount-proc true || exit"
+# Everything that FRR writes to is private to the node, and in memory. So is the list of accounts.
 _NODE = """
 set -e
 read -r pid _ </proc/self/stat
@@ -26,11 +28,17 @@ for folder in /run /etc/frr /var/log /var/tmp /var/lib/frr; do
 done
 chmod 1777 /var/tmp
 mkdir /run/frr /var/log/frr
-printf %s "$1" >/proc/sys/kernel/hostname || hostname "$1"
+for list in passwd group; do
+    cat "/etc/$list" >"/run/$list"
+    mount --bind "/run/$list" "/etc/$list"
+done
+printf %s "$1" >/proc/sys/kernel/hostname || hostname "$1" || :
 ip link set lo up
 echo "$pid"
 exec sleep infinity >/dev/null 2>&1
 """
+# A user namespace has one user and one group, so FRR's become other names for those.
+_ONE_USER = {"passwd": "frr:x:0:0::/:/bin/false\n", "group": "frr:x:0:frr\nfrrvty:x:0:frr\n"}
 _OWN_FOLDERS = "chown -R frr:frr /etc/frr /run/frr /var/log/frr"
 
 
@@ -40,13 +48,13 @@ class Namespaces:
     def keeper(self, topology: Topology) -> Keeper:
         """Make the namespaces that hold the whole lab."""
         require(["zebra", "vtysh", "ip", "nft", "unshare", "nsenter", "mount"])
+        unshare = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount"]
+        advice = "The lab cannot make namespaces here. In a container, use: docker run --privileged"
         if os.geteuid():
-            raise needs_root("the lab needs root")
-        unshare = ["unshare", "--net", "--pid", "--fork", "--kill-child"]
-        return Keeper(
-            [*unshare, "sh", "-c", WAIT_FOR_OWNER, f"igptune-lab-{topology.name}"],
-            "The lab cannot make namespaces here. In a container, use: docker run --privileged",
-        )
+            unshare += ["--user", "--map-root-user"]
+            advice = f"This machine lets only root make namespaces. Run: {under_sudo()}"
+        script = _CHECK_RIGHTS + WAIT_FOR_OWNER
+        return Keeper([*unshare, "sh", "-c", script, f"igptune-lab-{topology.name}"], advice)
 
     def start(self, topology: Topology, keeper: Keeper) -> dict[str, Box]:
         """Make the nodes, wire them, and start FRR from each one's files."""
@@ -90,8 +98,11 @@ def _make(node: Node, outside: Box) -> Box:
 def _start_frr(node: Node, box: Box) -> None:
     for name, text in node.files.items():
         box.path(f"/etc/frr/{name}").write_text(text, encoding="utf-8")
-    daemons = [name for name in ("zebra", "mgmtd", "staticd", *node.daemons) if installed(name)]
-    starts = [f"{name} -d -P 0 >/var/log/frr/{name}.log 2>&1" for name in daemons]
+    for name, accounts in _ONE_USER.items() if os.geteuid() else ():
+        path = box.path(f"/run/{name}")
+        path.write_bytes(accounts.encode() + path.read_bytes())
+    daemons = [name for name in ("zebra", "mgmtd", "staticd", *node.daemons) if locate(name)]
+    starts = [f"{name} -d -P 0 >/run/said 2>&1 || {{ cat /run/said; exit 1; }}" for name in daemons]
     box.run(["sh", "-ec", "\n".join([_OWN_FOLDERS, *starts])])
     config = node.files["frr.conf"]
     if "set-overload-bit" in config:

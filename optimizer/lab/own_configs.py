@@ -9,7 +9,7 @@ from ..errors import CannotRunError
 from ..formats.text import read_text, refusal
 from ..model import Igp
 from ..model.mistakes import Mistakes
-from .host import installed, run
+from .host import locate, run
 
 _RENDER = "`igptune render --full --platform frr` writes whole configs under the right names"
 _TIMER = re.compile(r"^\s*(ip ospf|isis) (hello-|dead-interval)", re.MULTILINE)
@@ -36,7 +36,7 @@ def read_configs(folder: Path, addressing: Addressing, igp: Igp) -> dict[str, st
 
 
 def _check_syntax(path: Path, text: str, mistakes: Mistakes) -> None:
-    if not installed("zebra"):
+    if not locate("zebra"):
         return
     try:
         run(["vtysh", "--dryrun", "--inputfile", "/dev/stdin"], text)

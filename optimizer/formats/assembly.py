@@ -28,6 +28,7 @@ def assemble(name: str, igp: Igp, links: Table, routers: Table, mistakes: Mistak
     rows = list(links_in(links, {lan.name for _, lan in lans}))
     ends = {end for _, link in rows for end in (link.a, link.b)}
     others = sorted(ends - {node.name for _, node in nodes})
+    first_use = {end: line for line, link in reversed(rows) for end in (link.a, link.b)}
     network = Network(
         name,
         (*(router for _, router in listed), *map(Router, others)),
@@ -45,6 +46,8 @@ def assemble(name: str, igp: Igp, links: Table, routers: Table, mistakes: Mistak
         )
         for index, line in enumerate(lines)
     }
+    for index, other in enumerate(others, len(listed)):
+        places["routers", index] = links.file, first_use[other]
     for flaw in network_flaws(network):
         file, line = places.get((flaw.part, flaw.item), (links.file, None))
         mistakes.add(flaw.problem, flaw.fix, file, line)

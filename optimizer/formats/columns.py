@@ -42,6 +42,11 @@ def column(
     return Column(name, parse, required, tuple(synonyms.split()))
 
 
+def is_note(heading: str) -> bool:
+    """Whether a heading says that its column is for people only."""
+    return squeeze(heading).startswith(_NOTES)
+
+
 class Vocabulary:
     """Recognizes the headings of a set of columns, in any letter case or spacing."""
 
@@ -87,7 +92,7 @@ class Vocabulary:
             elif heading and not _outranks(cells[positions[heading.column]], text, heading):
                 both = f"{quote(cells[positions[heading.column]])} and {quote(text)}"
                 mistakes.add(f"{both} both head {heading.column.name}", "Keep one", file, line)
-            elif squeeze(text) and not squeeze(text).startswith(_NOTES):
+            elif squeeze(text) and not is_note(text):
                 strangers.append(position)
         ignored = []
         for position in strangers:
@@ -107,8 +112,11 @@ class Vocabulary:
     def _misspelt(self, text: str, present: dict[Column, int]) -> Column | None:
         absent = {word: c for word, c in self._words.items() if c not in present}
         stem = squeeze(re.split(r"[(\[]", text)[0])
-        word = nearest(stem, absent, cutoff=0.8) or nearest(
-            stem, (squeeze(c.name) for c in absent.values() if c.required)
+        names = {squeeze(column.name): column.required for column in absent.values()}
+        word = (
+            nearest(stem, names, cutoff=0.75)
+            or nearest(stem, absent, cutoff=0.85)
+            or nearest(stem, filter(names.get, names))
         )
         return absent[word] if word else None
 

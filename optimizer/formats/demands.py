@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -62,8 +63,11 @@ def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffi
         mistakes.add("period is empty", "Give one in every row, or in none", table.file, line)
     rates = empty_rates(max(len(periods), 1), len(routers), table.file)
     source, target = (_positions(table, end, routers, mistakes) for end in ("source", "target"))
-    period = np.array([periods[name] for name in table["period"]], dtype=np.int64)
-    rate, low, high = (np.array(table[key], dtype=float) for key in ("rate", "min", "max"))
+    period = np.fromiter(map(periods.get, table["period"]), np.int64)
+    rate, low, high = (
+        np.array(table[key], dtype=float) if key in table.columns else np.full(len(source), np.nan)
+        for key in ("rate", "min", "max")
+    )
     for row in np.flatnonzero((low > rate) | (rate > high) | (low > high)):
         given = (("min", low[row]), ("rate", rate[row]), ("max", high[row]))
         problem = ", ".join(f"{key} {value:g}" for key, value in given if not np.isnan(value))
@@ -87,7 +91,7 @@ def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffi
 
 def _positions(table: Table, end: str, routers: Mapping[str, int], mistakes: Mistakes) -> Ints:
     """Each row's router at one end, or -1. An unknown name is reported where it first stands."""
-    positions = np.array([routers.get(name, -1) for name in table[end]], dtype=np.int64)
+    positions = np.fromiter(map(routers.get, table[end], repeat(-1)), np.int64)
     names, reported = table[end], {None}
     for row in np.flatnonzero(positions < 0).tolist():
         if (name := names[row]) not in reported:

@@ -5,6 +5,7 @@ in their column, then those in the file, then the habit that goes with the file'
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _NUMBER = re.compile(r"([-+]?)([0-9.,](?:[0-9.,]|[ '’](?=[0-9]{3}(?![0-9])))*)(.*)", re.DOTALL)
@@ -16,12 +17,6 @@ _SHAPES = {
     )
     for decimal, groups in ((".", ", '’"), (",", ". '’"))
 }
-_UNUSUAL = re.compile(r"[,'’−]|[0-9] [0-9]|\.[0-9]{3}\.")
-
-
-def is_plain(cells: Iterable[str], separator: str) -> bool:
-    """Whether the numbers can be read just as they stand."""
-    return separator != ";" and not _UNUSUAL.search("\n".join(cells))
 
 
 def _possible_marks(digits: str) -> str:
@@ -50,7 +45,7 @@ def usual_marks(cells: Iterable[str], separator: str) -> set[str]:
 
 def plain(cell: str, marks: set[str]) -> str:
     """The cell with a decimal point and no grouping. `marks` are the decimal marks in use."""
-    found = _NUMBER.match(cell.replace("−", "-"))
+    found = _NUMBER.match(unicodedata.normalize("NFKC", cell).replace("−", "-"))
     if not found:
         return cell
     sign, digits, rest = found.groups()

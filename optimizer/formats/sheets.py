@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 
 from ..errors import InputError
 from .text import decode, refusal, tidy
@@ -17,10 +17,13 @@ MAX_CELLS = 50_000_000
 HEADER_WITHIN = 50
 
 Row = tuple[int, list[str]]
+# Some rows as they were written, and the line on which each starts.
+Block = tuple[Sequence[int], list[list[str]]]
 
 _SEPARATORS = ",;\t| "
 _EXCEL_HINT = re.compile(r'"?sep=[,;\t|]"?[,;\t]*(?=\n)')
 _END = "\0"
+_BLOCK_ROWS = 250
 
 
 @dataclass(frozen=True)
@@ -28,17 +31,23 @@ class Sheet:
     """One way to see a file as rows: a worksheet, or text split at one `separator`."""
 
     file: str
-    rows: Callable[[], Iterator[Row]]
+    blocks: Callable[[], Iterator[Block]]
     separator: str = ","
     title: str = ""
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that are not blank, without spaces around their cells."""
+        for lines, rows in self.blocks():
+            for line, row in zip(lines, rows, strict=True):
+                if any(cells := [cell.strip() for cell in row]):
+                    yield line, cells
 
     @cached_property
     def top(self) -> list[Row]:
         """The first rows that are not blank, among which the header must be."""
-        top = []
+        top: list[Row] = []
         with suppress(InputError):  # It comes again if this sheet is the one that is read.
-            for line, cells in islice(self.rows(), HEADER_WITHIN):
-                top.append((line, [cell.strip() for cell in cells]))
+            top += islice(self.rows(), HEADER_WITHIN)
         return top
 
 
@@ -74,19 +83,28 @@ def too_large(file: str) -> InputError:
     return refusal(file, problem, "Keep only the columns and periods that you need")
 
 
-def _split(encoded: bytes, separator: str, file: str) -> Iterator[Row]:
+def _split(encoded: bytes, separator: str, file: str) -> Iterator[Block]:
     # A StringIO would copy the whole text, at four bytes a letter, for each look at the top.
-    lines = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8")
+    text = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8")
     # A quote that is never closed swallows the rest of the file, and with it the end mark.
-    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
-    line = 1
-    with suppress(csv.Error):
-        for cells in reader:
-            if (joined := "".join(cells)).endswith(_END):
-                if joined == _END:
-                    return
-                break
-            if joined and not joined.isspace():
-                yield line, cells
-            line = reader.line_num + 1
-    raise refusal(file, "a quote is not closed, or a cell is huge", "Check the quotes", line)
+    reader = csv.reader(chain(text, [_END]), delimiter=separator, skipinitialspace=True)
+    while True:
+        first = reader.line_num + 1
+        rows: list[list[str]] = []
+        try:
+            rows += islice(reader, _BLOCK_ROWS)
+        except csv.Error:
+            rows.append(["a cell over the limit of the csv module", _END])
+        lines: Sequence[int] = range(first, reader.line_num + 1)
+        if len(lines) != len(rows):
+            heights = ("".join(row).count("\n") + 1 for row in rows[:-1])
+            lines = list(accumulate(heights, initial=first))
+        if not "".join(rows[-1]).endswith(_END):
+            yield lines, rows
+            continue
+        if len(rows) > 1:
+            yield lines[:-1], rows[:-1]
+        if rows[-1] != [_END]:
+            problem = "a quote is not closed, or a cell is huge"
+            raise refusal(file, problem, "Check the quotes", lines[-1])
+        return

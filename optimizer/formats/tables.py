@@ -3,26 +3,21 @@
 import csv
 import io
 import logging
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..model.mistakes import Mistakes, quote
-from . import notation, values
 from .atomic import write_file
+from .cells import COMMENT_MARKS, parse_cells, show
 from .columns import Column as Column
-from .columns import Heading, Vocabulary
+from .columns import Vocabulary
 from .sheets import MAX_CELLS, Sheet, sheets_in, too_large
 from .text import read_bytes, refusal
 
 log = logging.getLogger(__name__)
-
-TOTALS = ("total", "totals", "sum", "grandtotal")
-NOTHING = ("", "-", "–", "—", "n/a", "null", "none")
-# Text that a spreadsheet would run as a formula, or that we would skip, is saved after a '.
-_SPECIAL = re.compile(r"'*(?:[-=+@#]|(?:n/a|null|none|–|—)$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,7 +70,10 @@ def find_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
     if not headers:
         next(sheets[0].rows(), None)  # Raises if the very first row is broken.
         raise refusal(sheets[0].file, "the file is empty", "Start with a row of column names")
-    best = max(headers, key=lambda header: len(header.names))
+    required = {column.name for column in columns if column.required}
+    # Split at its spaces, a title such as "Link cost from A to B" would pass for a header.
+    complete = [h for h in headers if h.names and h.names >= required and h.sheet.separator != " "]
+    best = max(complete or headers, key=lambda header: len(header.names))
     rivals = {header.sheet.title for header in headers if header.names == best.names} - {""}
     if best.names and len(rivals) > 1:
         log.warning("%s: read only the worksheet %s", best.sheet.file, quote(best.sheet.title))
@@ -99,43 +97,59 @@ def table_in(sheets: Sequence[Sheet], columns: Sequence[Column], mistakes: Mista
     width = 1 + max((at for at, text in enumerate(header.cells) if text), default=0)
     needed = [position for position, heading in placed.items() if heading.column.required]
     lines, cells = _body(header, width, needed, mistakes)
-    texts = {heading: list(map(str.strip, cells[at::width])) for at, heading in placed.items()}
-    return parse_cells(header.sheet, lines, texts, mistakes)
+    texts = {heading: cells[position::width] for position, heading in placed.items()}
+    return Table(file, lines, parse_cells(header.sheet, lines, texts, mistakes))
 
 
 def _body(
     header: Header, width: int, needed: list[int], mistakes: Mistakes
 ) -> tuple[list[int], list[str]]:
     """The line of each row of data, and all of their cells in one list, `width` to a row."""
-    file, start, first = header.sheet.file, header.line, header.cells[0]
+    file = header.sheet.file
     lines: list[int] = []
     cells: list[str] = []
-    for line, row in header.sheet.rows():
-        lead = row[0]
-        if line <= start or len(row) != width or lead == first or lead[:1] == "#" or "" in row:
-            row = [cell.strip() for cell in row] + [""] * (width - len(row))
-            if not _is_data(header, line, row, needed, mistakes):
-                continue
-            if any(row[width:]):
-                fix = f"Put quotes around a name or number that holds {header.sheet.separator!r}"
-                mistakes.add(f"more cells than the {width} columns", fix, file, line)
+    for numbers, rows in header.sheet.blocks():
+        if numbers[0] > header.line and _all_data(header, rows, width):
+            lines += numbers
+            cells += chain.from_iterable(rows)
+            continue
+        for line, written in zip(numbers, rows, strict=True):
+            row = [cell.strip() for cell in written] + [""] * (width - len(written))
+            if any(row) and _is_data(header, line, row, needed, mistakes):
+                if any(row[width:]):
+                    fix = (
+                        f"Put quotes around a name or number that holds {header.sheet.separator!r}"
+                    )
+                    mistakes.add(f"more cells than the {width} columns", fix, file, line)
+                lines.append(line)
+                cells += row[:width]
             if len(cells) > MAX_CELLS:
                 raise too_large(file)
-            del row[width:]
-        lines.append(line)
-        cells += row
     return lines, cells
+
+
+def _all_data(header: Header, rows: list[list[str]], width: int) -> bool:
+    """Whether a glance at the first cells shows that no row needs a closer look."""
+    return set(map(len, rows)) == {width} and not any(
+        lead in ("", header.cells[0]) or lead.startswith(COMMENT_MARKS) or is_total(lead)
+        for lead in map(str.strip, {row[0] for row in rows})
+    )
+
+
+def is_total(text: str) -> bool:
+    """Whether this is what a spreadsheet calls a row or a column of sums."""
+    return text.lower().rstrip(":") in ("total", "totals", "sum", "grand total")
 
 
 def _is_data(
     header: Header, line: int, row: list[str], needed: list[int], mistakes: Mistakes
 ) -> bool:
     """Tells data from titles, comments, totals and repeats of the header."""
-    if row[: len(header.cells)] == header.cells:
+    if line == header.line or (row[: len(header.cells)] == header.cells and len(header.cells) > 1):
         return False
     complete = all(row[position] for position in needed)
     like_data = complete and len(needed) > 1 and any(row[at][0].isdigit() for at in needed)
-    if row[0].startswith("#"):
+    if row[0].startswith(COMMENT_MARKS):
         if like_data:
             log.warning("%s:%d: skipped a row that begins with #", header.sheet.file, line)
         return False
@@ -144,59 +158,7 @@ def _is_data(
             fix = f"Move it below line {header.line}, or begin it with #"
             mistakes.add("a row of data stands above the header", fix, header.sheet.file, line)
         return False
-    return complete or values.squeeze(next(filter(None, row))) not in TOTALS
-
-
-def parse_cells(
-    sheet: Sheet, lines: list[int], texts: dict[Heading, list[str]], mistakes: Mistakes
-) -> Table:
-    """Give each cell its value. A text that stands in many cells is parsed once."""
-    distinct = {heading: set(cells) for heading, cells in texts.items()}
-    marks = _decimal_marks(sheet, {h: d for h, d in distinct.items() if _is_numeric(h)})
-    columns = {}
-    for heading, cells in texts.items():
-        name, parsed, faults = heading.column.name, {}, {}
-        for text in distinct[heading]:
-            try:
-                parsed[text] = _value(heading, text, marks.get(heading))
-            except ValueError as error:
-                faults[text] = f"{name} is {quote(text) if text else 'empty'}", str(error)
-        for line, text in zip(lines, cells, strict=True) if faults else ():
-            if text in faults:
-                mistakes.add(*faults[text], sheet.file, line)
-        columns[name] = list(map(parsed.get, cells))
-    return Table(sheet.file, lines, columns)
-
-
-def _is_numeric(heading: Heading) -> bool:
-    return heading.column.parse in values.NUMERIC
-
-
-def _decimal_marks(sheet: Sheet, numbers: dict[Heading, set[str]]) -> dict[Heading, set[str]]:
-    """The decimal marks in use in each column, unless all numbers are plain."""
-    if all(notation.is_plain(cells, sheet.separator) for cells in numbers.values()):
-        return {}
-    shown = {heading: notation.shown_marks(cells) for heading, cells in numbers.items()}
-    in_file = set().union(*shown.values())
-    return {
-        heading: shown[heading] or in_file or notation.usual_marks(cells, sheet.separator)
-        for heading, cells in numbers.items()
-    }
-
-
-def _value(heading: Heading, text: str, marks: set[str] | None) -> Any:
-    column, unit = heading
-    if not column.required and text.lower() in NOTHING:
-        return None
-    if not text:
-        raise ValueError("Fill it in")
-    if text[0] == "'" and _SPECIAL.match(text):
-        text = text[1:]
-    elif text.startswith('="') and text.endswith('"') and len(text) > 3:
-        text = text[2:-1]  # How exporters keep Excel from turning 007 into 7.
-    if marks is not None:
-        text = notation.plain(text, marks)
-    return column.parse(f"{text} {unit}" if unit and text[-1].isdigit() else text)
+    return complete or not is_total(next(filter(None, row)))
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -204,7 +166,7 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)
-    writer.writerows(map(_show, row) for row in rows)
+    writer.writerows(map(show, row) for row in rows)
     write_file(path, text.getvalue())
 
 
@@ -212,15 +174,3 @@ def write_rows(path: Path, columns: Sequence[Column], rows: Sequence[dict[str, A
     """Write rows of values by column name, with the columns that any of them uses."""
     header = [c.name for c in columns if any(row.get(c.name) is not None for row in rows)]
     write_table(path, header, ([row.get(name) for name in header] for row in rows))
-
-
-def _show(value: object) -> str:
-    if isinstance(value, str):
-        return f"'{value}" if _SPECIAL.match(value) else value
-    if value is None or value != value:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return repr(float(value)).removesuffix(".0")
-    return str(value)

@@ -21,6 +21,9 @@ _MARKS = {
     "utf-8": (codecs.BOM_UTF8,),
 }
 _DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([\w-]{1,30})")
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+# Bytes that Windows-1252 lacks, or more accented letters in a row than its languages have.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 _NOT_TEXT = {
     (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ"): ("a compressed file", "Unpack it first"),
     (b"\xd0\xcf\x11\xe0",): ("an old or locked Office file", "Save it as .xlsx or CSV"),
@@ -82,16 +85,17 @@ def _legacy_text(content: bytes, file: str, line: int) -> str | None:
     if declared := _DECLARED.match(content):
         with suppress(LookupError, ValueError):
             return content.decode(declared[1].decode())
-    with suppress(UnicodeDecodeError):
-        text = content.decode("cp1252")
-        letter = next(letter for letter in text if not letter.isascii())
-        log.warning(
-            "%s:%d: this is not UTF-8, so it was read as Windows-1252, which gives %r here. "
-            "If that is wrong, save it as UTF-8",
-            *(file, line, letter),
-        )
-        return text
-    return None
+    if _NOT_WESTERN.search(content):
+        return None
+    # Files that were pasted together may be UTF-8 in part, so only the other bytes are replaced.
+    text = content.decode(errors="surrogateescape")
+    letter = next(_WINDOWS_1252[ord(each)] for each in text if ord(each) in _WINDOWS_1252)
+    log.warning(
+        "%s:%d: this is not UTF-8, so it was read as Windows-1252, which gives %r here. "
+        "If that is wrong, save it as UTF-8",
+        *(file, line, letter),
+    )
+    return text.translate(_WINDOWS_1252)
 
 
 def tidy(text: str) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 import openpyxl
 
 from ..errors import InputError
-from .sheets import MAX_CELLS, MAX_ROWS, Row, Sheet, too_large
+from .sheets import MAX_CELLS, MAX_ROWS, Block, Sheet, too_large
 from .text import MAX_FILE_BYTES, MEGABYTE, refusal, tidy
 
 _FORMULA_WITHOUT_RESULT = re.compile(
@@ -51,7 +51,7 @@ def _check_parts(archive: zipfile.ZipFile, file: str) -> None:
             raise refusal(file, problem, "Open it in a spreadsheet program and save it")
 
 
-def _rows(sheet: Any, file: str) -> Iterator[Row]:
+def _rows(sheet: Any, file: str) -> Iterator[Block]:
     sheet.reset_dimensions()  # Some programs record a size that is too small.
     rows, count = enumerate(sheet.iter_rows(), 1), 0
     while True:
@@ -63,8 +63,7 @@ def _rows(sheet: Any, file: str) -> Iterator[Row]:
             raise too_large(file)
         if not line:
             return
-        if "".join(cells).strip():
-            yield line, cells
+        yield [line], [cells]
 
 
 def _text(cell: Any) -> str:

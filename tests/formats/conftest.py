@@ -1,5 +1,6 @@
 import pytest
 
+from igptune.formats.imports.network import import_network
 from igptune.formats.network import read_network
 
 LINKS = "name,a,b,capacity,metric\nL1,ams,fra,10G,10\nL2,fra,par,10G,10\nL3,ams,par,10G,30\n"
@@ -31,3 +32,24 @@ def folder(tmp_path):
 @pytest.fixture
 def triangle(folder):
     return read_network(folder())
+
+
+@pytest.fixture
+def imported(tmp_path):
+    """Import texts, or {file name: text}, with a capacity for the links that have none."""
+
+    def run(*texts, **options):
+        files = {}
+        for number, text in enumerate(texts):
+            files |= text if isinstance(text, dict) else {f"file{number}": text}
+        for name, text in files.items():
+            (tmp_path / name).write_bytes(text.encode() if isinstance(text, str) else text)
+        return import_network(*(tmp_path / name for name in files), **{"capacity": "1G"} | options)
+
+    return run
+
+
+def wiring(network, fields=("metric",)):
+    """The links, whatever their names, order and orientation."""
+    ends = [(way.source, *(getattr(way, f) for f in fields)) for way in network.directions]
+    return sorted(sorted(pair) for pair in zip(ends[::2], ends[1::2], strict=True))

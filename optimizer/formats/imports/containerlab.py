@@ -55,7 +55,9 @@ def read_topology(text: str, draft: Draft) -> None:
     for name in nodes:
         kind, image = (_setting(topology, _mapping(nodes, name), key) for key in ("kind", "image"))
         clue = image if kind in ("linux", "") else kind
-        platform = next((p for p, pattern in _PLATFORMS.items() if pattern.search(clue)), None)
+        platform = next(
+            (p for p, pattern in _PLATFORMS.items() if pattern.search(clue.lower())), None
+        )
         if kind in _BRIDGES:
             draft.add_router(name, nodes.line_of(name), kind="lan")
         else:

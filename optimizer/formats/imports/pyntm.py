@@ -38,13 +38,15 @@ def _tables(text: str, file: str) -> defaultdict[str, list[Row]]:
         if cells[0] in _TABLES:
             title, header = cells[0], []
         elif title and not header:
-            header = [*_TABLES[title][0].split(), *cells[len(_TABLES[title][0].split()) :]]
+            usual = _TABLES[title][0].split()
+            header = cells if set(usual) <= set(cells) else usual + cells[len(usual) :]
         elif title:
             columns, needed = _TABLES[title]
-            if len(cells) < needed or not all(cells[:needed]):
+            row = dict(zip(header, cells, strict=False))
+            if not all(map(row.get, columns.split()[:needed])):
                 fix = "Separate the cells with tabs"
                 raise refusal(file, f"a row of {title} needs {columns}", fix, line)
-            tables[title].append(Row(line, dict(zip(header, cells, strict=False))))
+            tables[title].append(Row(line, row))
     return tables
 
 

@@ -77,9 +77,11 @@ class Sources:
         if is_workbook(content):
             return sum(self._read_table([sheet]) for sheet in sheets_in(content, name)) > 0
         text = decode(content, name)
-        return self._read_text(tidy(text), draft) or (
-            "\0" not in text and self._read_table(text_sheets(text, name))
-        )
+        if not text or text.isspace():
+            raise refusal(name, "the file is empty", "Capture or save it again")
+        if self._read_text(tidy(text), draft):
+            return True
+        return "\0" not in text and text[0] != "{" and self._read_table(text_sheets(text, name))
 
     def _read_text(self, text: str, draft: Draft) -> bool:
         start = text[:_START]

@@ -63,7 +63,7 @@ def _adverts(lsas: list[_Lsa], file: str) -> Iterator[Advert]:
 
 def _add_links(advert: Advert, lsa: _Lsa) -> None:
     advert.loopback = lsa.id
-    whole = [link for link in lsa.links if link.id and link.metric is not None]
+    whole = [link for link in lsa.links if link.kind and link.id and link.metric is not None]
     if len(whole) < max(lsa.count, len(lsa.links)):
         advert.oddities.add("the capture lacks some of the links that these routers announce")
     for link in whole:
@@ -71,7 +71,7 @@ def _add_links(advert: Advert, lsa: _Lsa) -> None:
             advert.add_prefix(f"{link.id}/{link.data}", link.metric)
         elif link.kind == "virtual":
             advert.oddities.add("left out virtual links, which run through another area, of")
-        elif link.kind:
+        else:
             neighbor = lan_node(link.id) if link.kind == "transit" else link.id
             advert.adjacencies.append(Adjacency(neighbor, link.metric, link.data))
 

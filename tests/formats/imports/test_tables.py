@@ -1,0 +1,81 @@
+"""Tables as the network itself, and beside a topology."""
+
+from dataclasses import replace
+
+import pytest
+
+from igptune.errors import InputError
+from igptune.formats.imports.network import import_network
+from igptune.formats.network import read_network
+from tests.formats.conftest import DEMANDS, LINKS, wiring
+from tests.formats.lsdb import captures
+from tests.formats.test_network import FROZEN
+from tests.formats.test_tables import save_workbook
+from tests.networks import build
+
+A, B, C = "10.255.0.1", "10.255.0.2", "10.255.0.3"
+DATABASE = captures.cisco_ospf(build([("a", "b", 1, 2), ("a", "b", 1, 3), ("b", "c", 1, 4)], {}))
+
+
+def capacities(network):
+    return [(link.capacity, link.capacity_ba) for link in network.links]
+
+
+def test_a_network_folder_imports_to_itself():
+    assert import_network(FROZEN) == read_network(FROZEN)
+
+
+def test_one_workbook_with_all_tables(triangle, tmp_path):
+    links, demands = ([row.split(",") for row in text.split()] for text in (LINKS, DEMANDS))
+    save_workbook(tmp_path / "plan.xlsx", Traffic=demands, Circuits=links)
+    assert replace(import_network(tmp_path / "plan.xlsx"), name="net") == triangle
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (f"a,b,capacity\n{B},{A},5\n{B},{C},7\n", [(5, 5), (5, 5), (7, 7)]),
+        (f"a;b;capacity\n{A};{B};5\n{A};{B};6\n", [(5, 5), (6, 6), (9, 9)]),
+        (f"a,b,capacity,capacity_ba\n{C},{B},5,6\n", [(9, 9), (9, 9), (6, 5)]),
+        ("a_address,capacity,capacity_ba\n10.0.1.2,5,6\n", [(9, 9), (6, 5), (9, 9)]),
+        (f"name,capacity\n{A}--{B}--2,5\n", [(9, 9), (5, 5), (9, 9)]),
+    ],
+)
+def test_capacities_from_a_second_file(imported, table, expected):
+    assert capacities(imported(DATABASE, table, capacity=9)) == expected
+
+
+def test_a_table_names_routers_but_does_not_change_live_metrics(imported, caplog):
+    routers = f"router,router id,os\nams,{A},Juniper\nfra,{B},IOS XR\n"
+    links = f"a,b,capacity,metric,a_interface\n{C},fra,5,99,eth7\n"
+    network = imported(DATABASE, links, routers, "src,dst,rate\nams,fra,3\n")
+    assert [(r.name, r.platform) for r in network.routers[:2]] == [
+        ("ams", "junos"),
+        ("fra", "iosxr"),
+    ]
+    assert wiring(network, ("metric", "interface"))[0] == [(C, 4, "eth7"), ("fra", 4, None)]
+    assert (network.links[0].name, network.traffic.rates[0, 0, 1]) == ("ams--fra", 3)
+    assert "kept the topology's metrics" in caplog.text
+
+
+def test_headings_that_fit_links_and_demands(imported):
+    table = f"from,to,bandwidth\n{B},{C},5\n"
+    assert capacities(imported(DATABASE, {"capacities.csv": table}))[2] == (5, 5)
+    assert imported(DATABASE, {"traffic.csv": table}).traffic.rates.sum() == 5
+    with pytest.raises(InputError, match="links or of demands"):
+        imported(DATABASE, table)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (f"a,b,capacity\n{A},10.255.0.33,5\n", {}, f"file1:2: unknown router .*'{C}'"),
+        ("a,b,capacity\n" + f"{A},{B},5\n" * 3, {}, "3 rows are for the same 2 links"),
+        (f"a,b,capacity\n{A},{B},5\n", {"capacity": None}, "no capacity for 1 of 3 links"),
+        (f"a,b,capacity\n{A},{B},5\n", {"capacity": "0"}, "--capacity is '0'"),
+        (f"a,b,capacity\n{A},{B},5\n", {"igp": "ospf", "level": 2}, "--level is for IS-IS"),
+    ],
+)
+def test_refusal(imported, table, options, message):
+    with pytest.raises(InputError, match=message):
+        imported(DATABASE, table, **options)

@@ -38,7 +38,7 @@ echo "$pid"
 exec sleep infinity >/dev/null 2>&1
 """
 # A user namespace has one user and one group, so FRR's become other names for those.
-_ONE_USER = {"passwd": "frr:x:0:0::/:/bin/false\n", "group": "frr:x:0:frr\nfrrvty:x:0:frr\n"}
+_ONE_USER = {"passwd": "frr:*:0:0::/:/bin/false\n", "group": "frr:x:0:frr\nfrrvty:x:0:frr\n"}
 _OWN_FOLDERS = "chown -R frr:frr /etc/frr /run/frr /var/log/frr"
 
 

@@ -1,6 +1,8 @@
 """Sending real packets from router to router, and reading the kernel's counters."""
 
 import errno
+import os
+import random
 import socket
 import subprocess
 import sys
@@ -13,7 +15,7 @@ import numpy as np
 from ..errors import CannotRunError
 from ..model import Ints
 from .box import Box
-from .host import environment
+from .host import environment, needs_root
 from .topology import End
 
 _PAYLOAD = bytes(1000)
@@ -21,29 +23,45 @@ _UDP_BYTES = len(_PAYLOAD) + 8
 _FRAME_BYTES = _UDP_BYTES + 20 + 14
 _SOURCE_PORT = 9
 _PORTS = (10000, 65536)
-_SHUFFLED_PORTS = ", ".join(f"{n} : {20000 + n}" for n in range(1024))
-# Routers that hash alike send all that one of them sent left the same way again. Kernels before
-# 6.11 have one hash for all namespaces, so every router gives each probe a new source port. The
-# second rule does so for a probe in a tunnel. A probe ends at a closed port, and gets no reply.
-_RULES = f"""
-table ip probes {{
-    map ports {{ typeof numgen random mod 1024 : udp sport; elements = {{ {_SHUFFLED_PORTS} }}; }}
+_SEED = Path("/proc/sys/net/ipv4/fib_multipath_hash_seed")
+# A probe ends at a closed port. The reply would quote it, up to the size that ICMP allows.
+_NO_REPLIES = """
+table ip probes {
+    chain leaving {
+        type filter hook output priority raw;
+        icmp type destination-unreachable ip length 576 drop
+    }
+}
+"""
+_NEW_PORTS = ", ".join(f"{n} : {20000 + n}" for n in range(1024))
+# The second rule is for a probe in a tunnel.
+_SHUFFLE = f"""
+table ip shuffle {{
+    map ports {{ typeof numgen random mod 1024 : udp sport; elements = {{ {_NEW_PORTS} }}; }}
     chain arriving {{
         type filter hook prerouting priority raw;
         udp length {_UDP_BYTES} udp sport set numgen random mod 1024 map @ports
         udp dport 4789 udp sport set numgen random mod 1024 map @ports
-    }}
-    chain leaving {{
-        type filter hook output priority raw;
-        icmp type destination-unreachable ip length 576 drop
     }}
 }}
 """
 
 
 def prepare(box: Box) -> None:
-    """Make a router ready for probes."""
-    box.net(["nft", "--file", "-"], _RULES)
+    """Make a router ready for probes.
+
+    If routers hashed alike, all that one sends left would go left again at the next. So each gets
+    its own seed. Kernels before 6.11 have none; there, each gives every probe a new source port.
+    """
+    seeded = _SEED.exists()
+    if seeded:
+        box.net(["tee", str(_SEED)], str(random.randrange(1, 2**31)))
+    try:
+        box.net(["nft", "--file", "-"], _NO_REPLIES + ("" if seeded else _SHUFFLE))
+    except CannotRunError as error:
+        if os.geteuid():
+            raise needs_root("this kernel's nftables need root") from error
+        raise
 
 
 class Probes:

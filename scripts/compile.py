@@ -1,5 +1,6 @@
 """Compile the kernels once, so that parallel test processes do not each do it."""
 
-from igptune.search.auto import warm_up
+from igptune.search.warm_up import warm_up
 
-warm_up("auto")
+for method in ("auto", "pso"):
+    warm_up(method, uncertain=True)

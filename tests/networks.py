@@ -46,3 +46,13 @@ def random_network(seed, size=7, extra=6, top_metric=4, overload=0.0):
         (a, b): rng.uniform(1, 20) for a in names for b in names if a != b and rng.random() < 0.8
     }
     return build(links, demands, [Router(n, overload=rng.random() < overload) for n in names])
+
+
+def meshed_network(seed, size=10):
+    """Two rings through all routers, so that no cut decides and metrics have much to gain."""
+    rng = random.Random(seed)
+    names = [f"r{i}" for i in range(size)]
+    rings = (names, rng.sample(names, size))
+    ends = [(ring[i - 1], ring[i]) for ring in rings for i in range(size)]
+    demands = {(a, b): rng.uniform(1, 20) for a in names for b in names if a != b}
+    return build([(a, b, 200, rng.randint(1, 9)) for a, b in ends], demands)

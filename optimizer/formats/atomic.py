@@ -24,5 +24,19 @@ def write_file(path: Path, content: str | bytes, mode: int = 0o666) -> None:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        fix = "Choose a file that you can write"
-        raise InputError(Mistake(f"cannot write: {error.strerror}", fix, str(path))) from error
+        raise _refusal(path, error.strerror) from error
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, ahead of long work, a path that `write_file` would fail on."""
+    target = path.resolve()
+    folder = next(parent for parent in (*target.parents, target) if os.path.lexists(parent))
+    if os.path.lexists(target) and not target.is_file():
+        raise _refusal(path, "it is not a regular file")
+    if not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
+        raise _refusal(path, f"{folder} is not a folder that you may write in")
+
+
+def _refusal(path: Path, reason: str | None) -> InputError:
+    fix = "Choose a file that you can write"
+    return InputError(Mistake(f"cannot write: {reason}", fix, str(path)))

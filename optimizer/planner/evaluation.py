@@ -12,6 +12,7 @@ from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan
 from ..model.costs import objective_values
 from ..routing import Routing
+from ..traffic import WorstCase, resolve
 
 log = logging.getLogger(__name__)
 
@@ -92,6 +93,11 @@ class Evaluation:
                 }
         return {"mean": None, "max": None, "longest_path": None}
 
+    def worst_matrix(self) -> Floats:
+        """A traffic matrix, by source and target, that causes `worst_utilization`."""
+        direction = self.busiest(self.ranking[0]).index
+        return WorstCase(self.routing).matrix(self.worst_scenario, direction)
+
     def to_json(self) -> dict[str, Any]:
         """What `igptune evaluate --json` prints."""
         worst = self.utilization.max(axis=0)
@@ -129,11 +135,10 @@ def direction_json(direction: Direction) -> dict[str, Any]:
 
 
 def evaluate_in(network: Network, plan: Plan | None, scenarios: Sequence[Scenario]) -> Evaluation:
-    """Evaluate a network and a plan that are already checked."""
+    """Evaluate a resolved network and a plan that are already checked."""
     routing = Routing(network, plan)
-    each = [routing.loads(scenarios, matrix) for matrix in network.traffic.rates]
-    load, lost = np.max([e.load for e in each], axis=0), np.max([e.lost for e in each], axis=0)
-    return Evaluation(routing, tuple(scenarios), load, lost)
+    worst = WorstCase(routing).loads(scenarios)
+    return Evaluation(routing, tuple(scenarios), worst.load, worst.lost)
 
 
 def _warn_of_ambiguities(evaluation: Evaluation) -> None:
@@ -148,12 +153,22 @@ def _warn_of_ambiguities(evaluation: Evaluation) -> None:
 
 
 def evaluate(
-    network: Network, plan: Plan | None = None, failures: str | Iterable[str] = "links"
+    network: Network,
+    plan: Plan | None = None,
+    failures: str | Iterable[str] = "links",
+    *,
+    uncertainty: str | None = None,
+    spread: str | float | None = None,
+    from_history: bool = False,
 ) -> Evaluation:
-    """Compute exact per-hop ECMP loads with no failure and under each of `failures`."""
+    """Compute exact per-hop ECMP loads with no failure and under each of `failures`.
+
+    The other arguments choose the traffic, as the options of `igptune evaluate` do.
+    """
     check_network(network)
     if plan is not None:
         check_plan(network, plan)
+    network = resolve(network, uncertainty, spread, from_history)
     evaluation = evaluate_in(network, plan, scenarios_for(network, failures))
     _warn_of_ambiguities(evaluation)
     return evaluation

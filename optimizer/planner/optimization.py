@@ -1,24 +1,34 @@
 """Find a plan: search for metrics and TE links, place LSPs, and bound what is possible."""
 
-import contextlib
 import math
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event
 from typing import Any
 
 from ..errors import InputError
+from ..lp import place_lsps
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
-from ..search.auto import warm_up
-from ..search.clock import Budget
+from ..search.clock import Budget, Clock
+from ..search.cluster import Cluster
 from ..search.crew import Crew, Progress, Search
-from ..search.judge import Judge
+from ..search.judge import Judge, Verdict
 from ..search.methods import method_named
 from ..search.problem import Problem, Setting
 from ..search.starts import incumbent
+from ..search.warm_up import warm_up
+from ..traffic import resolve
 from .constraints import check_met, check_reachable, constraints_for
-from .evaluation import Evaluation, evaluate_in
+from .evaluation import Evaluation, direction_json, evaluate_in
+from .interrupts import Interrupts
 from .options import Options
+from .proof import Proof, objective_value
+
+_BEFORE_LSPS = 0.7  # the share of the time that metrics get when LSPs follow
+_GAIN_SECONDS = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +46,7 @@ class Optimization:
 def _problem(network: Network, options: Options) -> Problem:
     check_network(network)
     options.check(network)
+    network = resolve(network, options.uncertainty, options.spread, options.from_history)
     if not network.traffic.pairs.any():
         raise InputError("there is no traffic to optimize for. Add rows to demands.csv")
     if options.start:
@@ -52,6 +63,44 @@ def _problem(network: Network, options: Options) -> Problem:
     )
 
 
+def _crew(problem: Problem, options: Options) -> Crew:
+    if options.scheduler:
+        return Cluster(problem, options.jobs, options.scheduler)
+    return Crew(problem, options.jobs)
+
+
+def _budget(options: Options) -> Budget:
+    seconds = options.seconds * (_BEFORE_LSPS if options.wants_lsps else 1)
+    return Budget(seconds, math.inf if options.iterations is None else options.iterations)
+
+
+def _with_lsps(problem: Problem, options: Options, plan: Plan, seconds: float) -> Plan:
+    lsps = place_lsps(
+        problem.network,
+        plan,
+        problem.scenarios,
+        max_lsps=options.max_lsps,
+        restoration=options.restoration,
+        failure_weight=options.failure_weight,
+        max_delay=options.max_delay,
+        mean_delay=options.mean_delay,
+        seconds=max(seconds, options.seconds * (1 - _BEFORE_LSPS)),
+    )
+    return replace(plan, lsps=lsps)
+
+
+def _gains(problem: Problem, best: Verdict, stop: Event) -> list[dict[str, Any]]:
+    """For each changed metric, how much higher the objective would be without that change alone."""
+    judge, clock, gains = Judge(problem), Clock(Budget(_GAIN_SECONDS), stop), []
+    for direction in problem.network.directions:
+        if best.setting.metrics[direction.index] != direction.metric and clock.running:
+            metrics = best.setting.metrics.copy()
+            metrics[direction.index] = direction.metric
+            gain = judge.verdict(replace(best.setting, metrics=metrics)).value - best.value
+            gains.append(direction_json(direction) | {"gain": round(gain, 12) + 0.0})
+    return gains
+
+
 def optimize(
     network: Network,
     options: Options | None = None,
@@ -59,31 +108,43 @@ def optimize(
 ) -> Optimization:
     """Find a plan that is never worse than the current metrics, unless a constraint demands it.
 
-    Ctrl-C ends the search early, and the best plan so far is returned.
+    Ctrl-C ends the search early, and the best plan so far is returned. CheckFailedError means that
+    no plan was found that meets the constraints.
     """
     options = options or Options()
     problem = _problem(network, options)
     network, scenarios = problem.network, problem.scenarios
     method = method_named(options.method, options.parameters)
     check_reachable(network, problem.constraints)
-    warm_up(options.method)
-    crew = Crew(problem, options.jobs)
-    best = incumbent(problem, Judge(problem), 24)
-    budget = Budget(options.seconds, math.inf if options.iterations is None else options.iterations)
-    search = Search(crew, best, budget, options.seed, lambda *_: 0.0, progress)
-    with contextlib.closing(crew):
-        try:
-            method(search)
-        except KeyboardInterrupt:
-            crew.stop.set()
-    seconds = search.seconds
-    plan = search.best.setting.plan(network)
-    check_met(network, plan, scenarios, problem.constraints)
-    before, after = (evaluate_in(network, p, scenarios) for p in (None, plan))
-    result: dict[str, Any] = {
-        "max_utilization": after.max_utilization,
-        "worst_utilization": after.worst_utilization,
-        "worst_failure": after.worst_scenario.name,
-    }
+    proof = Proof(problem, options)
+    with closing(_crew(problem, options)) as crew:
+        if options.te_links or not options.keep_metrics:
+            crew.prepare(partial(warm_up, options.method, network.traffic.uncertain))
+        best = incumbent(problem)
+        search = Search(
+            crew, best, _budget(options), options.seed, proof.so_far, progress, options.checkpoint
+        )
+        with Interrupts(crew.stop) as interrupts:
+            with interrupts.breakable():
+                method(search)
+            plan = search.best.setting.plan(network)
+            if options.wants_lsps and not search.stopped:
+                with interrupts.breakable():
+                    progress(Progress("placing LSPs", search.spent, search.best.value))
+                    plan = _with_lsps(problem, options, plan, options.seconds - search.seconds)
+            seconds, interrupted = search.seconds, search.stopped
+            check_met(network, plan, scenarios, problem.constraints)
+            before, after = (evaluate_in(network, p, scenarios) for p in (None, plan))
+            progress(Progress("finding the lower bound", 1.0, objective_value(problem, after)))
+            result: dict[str, Any] = {
+                "max_utilization": after.max_utilization,
+                "worst_utilization": after.worst_utilization,
+                "worst_failure": after.worst_scenario.name,
+                **proof.conclude(after, hurry=interrupted),
+            }
+            if options.max_changes is not None:
+                result["gains"] = _gains(problem, search.best, crew.stop)
+    if options.checkpoint and not interrupted:
+        options.checkpoint.unlink(missing_ok=True)
     plan = replace(plan, result=result, options=options.record() | {"jobs": crew.jobs})
-    return Optimization(plan, before, after, search.moves, seconds, search.stopped)
+    return Optimization(plan, before, after, search.moves, seconds, interrupted)

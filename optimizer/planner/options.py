@@ -23,6 +23,7 @@ _LEAST = {
     "te_links": 0,
     "te_paths": 1,
     "max_lsps": 0,
+    "ilp_routes": 1,
     "time_limit": 0,
     "bound_time": 0,
     "failure_weight": 0,
@@ -63,6 +64,7 @@ class Options:
     bound: bool = True
     bound_time: float = 10.0
     ilp_bound: bool = False
+    ilp_routes: int | None = None
     scheduler: str | None = None
     checkpoint: Path | None = None
 
@@ -138,6 +140,12 @@ class Options:
                 "--ilp-bound bounds the peak",
                 "Use it with --objective max and without --no-bound",
             )
+        if self.ilp_routes is not None and not self.ilp_bound:
+            yield "--ilp-routes is about the ILP bound", "Add --ilp-bound"
+        if self.ilp_bound and (
+            self.te_links or self.wants_lsps or (self.start and self.start.te_links)
+        ):
+            yield "--ilp-bound holds for metrics alone", "Drop it, or the tunnels"
         if self.checkpoint and self.method != "auto":
             yield "only --method auto can be resumed", "Go on from the plan with --start instead"
         failure_kinds(self.failures)

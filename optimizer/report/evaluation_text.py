@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..planner import Evaluation
+from ..planner.evaluation import Evaluation
 from .terminal import counted, percent, rate, sections, table, way
 
 

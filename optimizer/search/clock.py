@@ -3,7 +3,14 @@
 import math
 import time
 from dataclasses import dataclass
-from threading import Event
+from typing import Protocol
+
+
+class Stop(Protocol):
+    """A request to stop, such as a `threading.Event`."""
+
+    def is_set(self) -> bool:
+        """Whether it has been made."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +27,7 @@ class Budget:
 class Clock:
     """Follows one job through a budget."""
 
-    def __init__(self, budget: Budget, stop: Event | None = None) -> None:
+    def __init__(self, budget: Budget, stop: Stop | None = None) -> None:
         self.budget = budget
         self.moves = 0
         self._stop = stop

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from pathlib import Path
 from threading import Event
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from .problem import Problem
 
 Result = TypeVar("Result")
 
-_TICK = 0.1
+TICK = 0.1
 # A value this close to the bound has met it; the linear programs are no more precise.
 _MEETS = 1 + 2e-4
 
@@ -50,11 +51,15 @@ class Crew:
             futures = [threads.submit(task, self.problem, *args, self.stop) for args in each]
             while not all(future.done() for future in futures):
                 try:
-                    wait(futures, _TICK)
+                    wait(futures, TICK)
                     tick()
                 except KeyboardInterrupt:
                     self.stop.set()
             return [future.result() for future in futures]
+
+    def prepare(self, task: Callable[[], None]) -> None:
+        """Run a task once in every process that will search, before the clock starts."""
+        task()
 
     def close(self) -> None:
         """Let go of what the jobs needed."""
@@ -75,9 +80,11 @@ class Search:
         seed: int,
         bound: Callable[[Verdict, float], float],
         tell: Callable[[Progress], None],
+        checkpoint: Path | None = None,
     ) -> None:
         self.crew, self.best, self.budget, self.seed = crew, best, budget, seed
         self.problem = crew.problem
+        self.checkpoint = checkpoint
         self.moves = 0
         self.target = 0.0
         self._bound, self._tell = bound, tell

@@ -8,7 +8,7 @@ from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
 from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
 from ..routing.repair import WORK, converge
-from .judge import Case, Judge
+from .judge import NORMAL_CASE, Case, Judge
 from .score import new_rows
 from .space import Space
 from .trial import Bench, Cases, Move, measure_all
@@ -44,19 +44,18 @@ class Engine:
 
         With `merge` the cases of one scenario share a row, as objectives that sum links need.
         """
-        normal = self.judge.normal
-        cases = [normal, *(case for case in cases if case[:2] != normal[:2])][: self.room]
+        cases = [NORMAL_CASE, *(case for case in cases if case[:2] != NORMAL_CASE[:2])][: self.room]
         graph, tables, work = self.space.topology.graph, self._tables, self._work
         if merge:
             cases = sorted(cases, key=lambda case: case.scenario)
         tables.weight[0] = self.space.topology.weights(self.space.metrics(values))
         converge(graph, tables, work, 0)
-        carry(graph, tables, work, 0, cases[0].matrix)
+        carry(graph, tables, work, 0, self.judge.matrix(NORMAL_CASE))
         for state, case in enumerate(cases[1:], 1):
             copy_state(graph, tables, 0, tables, state)
             fail(graph, tables, work, state, self._failures, case.scenario)
             if case.key != cases[0].key:
-                carry(graph, tables, work, state, case.matrix)
+                carry(graph, tables, work, state, self.judge.matrix(case))
         of_case = np.array([case.scenario for case in cases])
         starts = np.unique(of_case, return_index=True)[1] if merge else np.arange(len(cases))
         capacity = self.judge.capacity[of_case[starts]]

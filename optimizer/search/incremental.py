@@ -39,7 +39,7 @@ class Incremental:
                 if not trials.running:
                     return
                 raised = metrics[knob] + max(routing.least_detour(trials.space.edges_of(knob)), 1)
-                if raised <= trials.problem.constraints.max_metric:
+                if raised <= trials.space.ceiling:
                     cost = trials.cost_of({knob: int(raised)}, lowest)
                     if cost < math.inf:
                         chosen, lowest = {knob: int(raised)}, cost
@@ -58,7 +58,7 @@ class Multistart(Incremental):
     def starts(self, trials: Trials) -> list[Longs]:
         """Those of the three that are allowed and differ."""
         limits, inverse = trials.problem.constraints, inverse_capacity(trials.problem.network)
-        span = np.array([limits.min_metric, limits.max_metric])
+        span = np.array([limits.min_metric, trials.space.ceiling])
         others = [
             trials.shaped(span[0] * shape, span) for shape in (np.ones_like(inverse), inverse)
         ]

@@ -1,5 +1,7 @@
 """The exact verdict on a setting, over every scenario and all traffic."""
 
+import time
+import zlib
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ from ..routing import Routing
 from ..routing.layout import Longs
 from ..routing.routing import capacities
 from ..routing.topology import Topology
+from ..traffic import WorstCase, typical
 from .problem import Problem, Setting
 from .score import goal_for, new_rows, score
 from .space import Space
@@ -17,22 +20,30 @@ from .trial import DOUBT, Limits, delay_excess
 
 # Values that differ by less than this fraction are equal but for rounding.
 SAME = 1e-9
+_NEW_MATRICES = 12  # from one verdict on uncertain traffic
 
 
 class Case(NamedTuple):
-    """One scenario, by position, with one traffic matrix. `key` tells the matrices apart."""
+    """One scenario, by position, with one traffic matrix, and the peak that they caused.
+
+    Without a `matrix` of its own, `key` is the period. Otherwise it tells the matrices apart.
+    """
 
     scenario: int
     key: int
-    matrix: Floats
     heat: float
+    matrix: Floats | None = None
+
+
+NORMAL_CASE = Case(0, 0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """How good a setting is, and the cases that decide that, hottest first.
 
-    `second` includes the price of the changes. `effort` is what the verdict took.
+    `second` includes the price of the changes. No scenario's peak is above its entry in `peaks`.
+    `effort` and `seconds` are what the verdict took.
     """
 
     setting: Setting
@@ -42,6 +53,7 @@ class Verdict:
     peaks: Floats = field(repr=False)
     cases: list[Case] = field(repr=False)
     effort: int
+    seconds: float
 
     def beats(self, other: "Verdict") -> bool:
         """Whether this breaks fewer constraints, has a lower value, or else a lower second."""
@@ -72,10 +84,17 @@ class Judge:
         self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
         self._today = np.array([direction.metric for direction in problem.network.directions])
         self._pairs = problem.network.traffic.pairs.T.copy()
-        self.normal = Case(0, 0, problem.network.traffic.rates[0], 0.0)
+        traffic = problem.network.traffic
+        self._matrices = (
+            typical(problem.network)[np.newaxis] if traffic.uncertain else traffic.rates
+        )
         # What a changed metric and a TE link must each gain in the second objective, as fractions.
         self.change_price = 1e-7 if problem.then else min(5e-4, 0.06 / len(self._today))
         self.tunnel_price = 1e-6 if problem.then else 0.02
+
+    def matrix(self, case: Case) -> Floats:
+        """A case's traffic."""
+        return self._matrices[case.key] if case.matrix is None else case.matrix
 
     def limits(self, topology: Topology) -> Limits:
         """The constraints on routes, for the kernels."""
@@ -98,11 +117,15 @@ class Judge:
         return self._verdict(space.setting(values), space.topology, space.metrics(values), cases)
 
     def _verdict(self, setting: Setting, topology: Topology, metrics: Longs, count: int) -> Verdict:
-        problem = self.problem
+        problem, started = self.problem, time.monotonic()
         routing = Routing(problem.network, topology=topology, weights=topology.weights(metrics))
         table, cases = self._over_matrices(routing, count)
         costs = np.empty(len(table))
-        second = score(self.second, self._rows, table, costs)
+        second, peaks = score(self.second, self._rows, table, costs), table.max(axis=1)
+        if problem.network.traffic.uncertain:
+            table, peaks, worst = self._over_bounds(routing, table, count)
+            cases = worst + cases[: count // 3]
+            second = score(self.second, self._rows, table, costs) if problem.then else second
         value = score(self.objective, self._rows, table, costs)
         price = self.change_price * np.count_nonzero(setting.metrics != self._today)
         price += self.tunnel_price * len(setting.tunnels)
@@ -111,17 +134,23 @@ class Judge:
         if doubts[1:].any() and not doubts[0]:
             doubtful = np.flatnonzero(doubts)[: max(count // 4, 1)].tolist()
             heat = cases[0].heat if cases else 0.0
-            cases = [self.normal._replace(scenario=s, heat=heat) for s in doubtful] + cases
+            cases = [Case(s, 0, heat) for s in doubtful] + cases
         if problem.constraints.max_delay or problem.constraints.mean_delay:
             violation += delay_excess(*routing.state().arrays, self.limits(topology))
-        peaks = table.max(axis=1)
         return Verdict(
-            setting, violation, value, second * (1 + price), peaks, cases, routing.effort
+            setting,
+            violation,
+            value,
+            second * (1 + price),
+            peaks,
+            cases,
+            routing.effort,
+            time.monotonic() - started,
         )
 
     def _over_matrices(self, routing: Routing, count: int) -> tuple[Floats, list[Case]]:
         """Each direction's highest utilization in each scenario, and the hottest cases."""
-        matrices = self.problem.network.traffic.rates
+        matrices = self._matrices
         heat = np.empty((len(self.capacity), len(matrices)))
         table = np.empty(0)
         for period, matrix in enumerate(matrices):
@@ -131,4 +160,30 @@ class Judge:
             table = used if period == 0 else np.maximum(table, used, out=used)
         hottest = np.argsort(-heat, axis=None, kind="stable")[:count].tolist()
         places = (divmod(at, len(matrices)) for at in hottest)
-        return table, [Case(s, p, matrices[p], float(heat[s, p])) for s, p in places]
+        return table, [Case(s, p, float(heat[s, p])) for s, p in places]
+
+    def _over_bounds(
+        self, routing: Routing, usual: Floats, count: int
+    ) -> tuple[Floats, Floats, list[Case]]:
+        """For uncertain traffic: the table, a ceiling on each scenario's peak, and the worst cases.
+
+        A peak needs only its few candidates solved exactly. The rest of the table stays as `usual`.
+        """
+        problem, worst = self.problem, WorstCase(routing)
+        found = worst.peaks(problem.scenarios, min(max(count, 1), _NEW_MATRICES))
+        if self.objective.normal_weight and len(problem.scenarios) > 1:
+            found += worst.peaks(problem.scenarios[:1], _NEW_MATRICES // 2)
+        if problem.objective == "max" and not problem.then:
+            table, peaks = usual, np.full(len(usual), found[0].utilization)
+            for peak in found:
+                table[peak.scenario, peak.direction] = peak.utilization
+        else:
+            table = worst.loads(problem.scenarios).load / self.capacity
+            peaks = table.max(axis=1)
+        cases = [
+            Case(
+                peak.scenario, -1 - zlib.crc32(peak.matrix.tobytes()), peak.utilization, peak.matrix
+            )
+            for peak in found
+        ]
+        return table, peaks, cases

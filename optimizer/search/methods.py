@@ -4,20 +4,21 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from threading import Event
 from typing import Protocol
 
 import numpy as np
 
 from ..errors import InputError
-from .auto import auto, tidy
-from .clock import Budget, Clock
+from .auto import auto
+from .clock import Budget, Clock, Stop
 from .crew import Search
 from .incremental import Incremental, Multistart
 from .judge import Verdict
 from .metl import Metl
-from .problem import Problem
+from .problem import Problem, Setting
+from .prune import tidy
 from .pso import Pso
+from .te_links import with_busiest_pairs
 from .threshold import Threshold
 from .trials import Trials
 
@@ -44,14 +45,15 @@ METHODS = ("auto", *_PUBLISHED)
 def _job(
     problem: Problem,
     method: Published,
+    start: Setting,
     best: Verdict,
     budget: Budget,
     target: float,
     place: tuple[int, int, int],
-    stop: Event | None,
+    stop: Stop | None,
 ) -> tuple[Verdict, int]:
     seed, job, jobs = place
-    trials = Trials(problem, best, Clock(budget, stop), target)
+    trials = Trials(problem, start, best, Clock(budget, stop), target)
     if len(trials.space.first):
         method.run(trials, np.random.default_rng([seed, job]), job, jobs)
     return trials.best, trials.clock.moves
@@ -63,11 +65,15 @@ def _run_published(method: Published, search: Search) -> None:
     budget, jobs = search.budget, search.crew.jobs
     portion = Budget(budget.seconds * (1 - _PRUNING) - search.seconds, budget.moves)
     target = 0.0 if search.problem.then else search.target
-    each = [(method, search.best, portion, target, (search.seed, job, jobs)) for job in range(jobs)]
+    start = with_busiest_pairs(search.problem, search.best.setting)
+    each = [
+        (method, start, search.best, portion, target, (search.seed, job, jobs))
+        for job in range(jobs)
+    ]
     for best, moves in search.run("searching", _job, each):
         search.offer(best)
         search.moves += moves
-    tidy(search)
+    tidy(search, budget.seconds)
 
 
 def method_named(name: str, parameters: Mapping[str, float]) -> Callable[[Search], None]:

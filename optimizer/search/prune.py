@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .clock import Clock
+from .clock import Budget, Clock, Stop
+from .crew import Search
 from .engine import Engine
 from .judge import SAME, Judge, Verdict
 from .pool import Pool
@@ -13,6 +14,7 @@ from .trial import TURNS, Bench, attempt, conclude
 
 _MOST_CASES = 512
 _MOST_SETBACKS = 8
+_LEAST_SECONDS = 0.5
 
 
 def _revert(judge: Judge, space: Space, bench: Bench, best: Verdict, clock: Clock) -> bool:
@@ -58,3 +60,15 @@ def prune(problem: Problem, best: Verdict, clock: Clock) -> Verdict:
         else:
             setbacks += 1
     return best
+
+
+def _task(problem: Problem, best: Verdict, seconds: float, hurry: bool, stop: Stop) -> Verdict:
+    return prune(problem, best, Clock(Budget(seconds), None if hurry else stop))
+
+
+def tidy(search: Search, until: float) -> None:
+    """Prune the search's best setting by the time `until`; after Ctrl-C, only for a moment."""
+    seconds = _LEAST_SECONDS if search.stopped else max(until - search.seconds, _LEAST_SECONDS)
+    if seconds > search.best.seconds:
+        each = [(search.best, seconds, search.stopped)]
+        (search.best,) = search.run("undoing needless changes", _task, each)

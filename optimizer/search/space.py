@@ -17,6 +17,7 @@ OFF = FAR  # as a tunnel's value
 # Small whole multiples of one step make the ties that ECMP needs.
 _STEPS_IN_A_TYPICAL_METRIC = 8
 _STEPS_IN_THE_RANGE = 24
+_ROOM_ABOVE = 4
 
 
 class Knobs(NamedTuple):
@@ -108,6 +109,8 @@ class Space:
         pair = [pairs.setdefault((te.source, te.target), len(pairs)) for te in self.tunnels]
         in_use = [d.index for d in network.directions if d.metric and not d.drained]
         low, high, step = _scale(problem.start.metrics[in_use or slice(None)], limits)
+        # No method goes higher, so that none can push traffic onto a drained link.
+        self.ceiling = min(limits.max_metric, max(_ROOM_ABOVE * high, 255 * step))
         self.knobs = Knobs(
             pack(edges),
             of_edge,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model import Floats, Network, Plan
+from .chain import cases_needed
 from .judge import Judge, Verdict, best_of
 from .problem import Problem, Setting
 from .space import Space
@@ -14,13 +15,13 @@ def inverse_capacity(network: Network) -> Floats:
     return np.asarray(capacity.max() / capacity)
 
 
-def incumbent(problem: Problem, judge: Judge, cases: int) -> Verdict:
+def incumbent(problem: Problem) -> Verdict:
     """What any result must match or beat: the start, or today's metrics if they are better.
 
     Metrics that are out of range or asymmetric against the constraints are made to fit first.
     """
     start, today = problem.start, Setting.of(problem.network, Plan())
-    space = Space(problem, start)
+    space, judge, cases = Space(problem, start), Judge(problem), cases_needed(problem, False)
     settings = [start]
     differs = start.tunnels or not np.array_equal(start.metrics, today.metrics)
     if differs and not problem.constraints.keep_metrics:

@@ -12,7 +12,7 @@ from .clock import Clock
 from .engine import Engine
 from .judge import SAME, Judge, Verdict, best_of
 from .pool import Pool
-from .problem import Problem
+from .problem import Problem, Setting
 from .score import score
 from .space import TODAY, Space
 from .trial import TURNS, attempt, conclude, utilization_after
@@ -30,13 +30,15 @@ class Trials:
     a move that passes gets a full verdict too.
     """
 
-    def __init__(self, problem: Problem, best: Verdict, clock: Clock, target: float) -> None:
+    def __init__(
+        self, problem: Problem, start: Setting, best: Verdict, clock: Clock, target: float
+    ) -> None:
         self.problem, self.best, self.clock = problem, best, clock
         self._target = target
         self.judge = Judge(problem)
-        self.space = Space(problem, best.setting)
+        self.space = Space(problem, start)
         self.step = self.space.knobs.step
-        self.start = self.space.values(self.space.lawful(best.setting))
+        self.start = self.space.values(self.space.lawful(start))
         self._engine = Engine(self.judge, self.space, _MOST_CASES)
         self._pool = Pool()
         self._today = self.space.metrics(np.full(len(self.start), TODAY))[self.space.first]
@@ -49,10 +51,10 @@ class Trials:
 
     def levels(self, low: int, high: int) -> Longs:
         """A paper's range of metrics, in this network's steps and within the operator's range."""
-        limits = self.problem.constraints
+        ceiling = self.space.ceiling
         first = max(low * self.step, self.space.knobs.low)
-        levels = first + self.step * np.arange(max(min(high - low, limits.max_metric), 0) + 1)
-        return np.unique(np.minimum(levels, limits.max_metric))
+        levels = first + self.step * np.arange(max(min(high - low, ceiling), 0) + 1)
+        return np.unique(np.minimum(levels, ceiling))
 
     def random_values(self, random: np.random.Generator, levels: Longs) -> Longs:
         """Random metrics for every knob, or for as many as may change."""

@@ -43,7 +43,7 @@ class ShareFinder:
             return self._from_fractions(scenarios, rows, directions)
         distinct, rows = np.unique(rows, return_inverse=True)
         failures = self._routing.topology.failures([scenarios[row] for row in distinct.tolist()])
-        arrays = *self._routing.state()._arrays, self._spare, self._edges_over
+        arrays = *self._routing.state().arrays, self._spare, self._edges_over
         return _gather(*arrays, failures, rows, directions)
 
     def _from_fractions(

@@ -8,10 +8,7 @@ from igptune.model import MetricChange, Plan, scenarios_for
 from igptune.planner import Options, evaluate, optimize
 from tests import reference
 from tests.networks import build, random_network
-
-
-def run(network, **options):
-    return optimize(network, Options(**{"iterations": 4000, "jobs": 1} | options))
+from tests.search.running import run
 
 
 def every_plan(network, metrics):

@@ -1,0 +1,96 @@
+"""How far a plan can be from the best there is: lower bounds, within a time budget of their own."""
+
+import time
+from typing import Any
+
+from ..lp import Bounder, metl_bound, objective_bound
+from ..search.judge import Verdict
+from ..search.problem import Problem
+from ..search.space import Space
+from .evaluation import Evaluation, direction_json
+from .options import Options
+
+# The shares of a search's budget at which the bound gets more time, and how much of what is left.
+_VISITS = (0.04, 0.4)
+_VISIT_SHARE = 0.3
+
+
+def objective_value(problem: Problem, evaluation: Evaluation) -> float:
+    """The value of the problem's objective."""
+    if problem.objective != "max":
+        return evaluation.objectives[problem.objective]
+    weight = problem.failure_weight
+    return (1 - weight) * evaluation.max_utilization + weight * evaluation.worst_utilization
+
+
+class Proof:
+    """The bounds of one optimization."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self._problem, self._options = problem, options
+        self._plain = problem.objective == "max" and problem.failure_weight == 1
+        self._seconds = options.bound_time
+        self._calls = 0
+        # Bounds that depend on the machine's speed must not end a search that is to be repeatable.
+        self._visits = list(_VISITS) if options.iterations is None else []
+        self._bounder: Bounder | None = None
+        self._ilp: float | None = None
+        if options.bound:
+            self._bounder = Bounder(problem.network, problem.scenarios, self._highest_metric())
+        if options.ilp_bound:
+            self._ilp = metl_bound(
+                problem.network,
+                problem.scenarios,
+                options.failure_weight,
+                options.max_delay,
+                options.ilp_routes,
+                options.bound_time,
+            )
+
+    def _highest_metric(self) -> int | None:
+        problem, start = self._problem, self._problem.start
+        if self._options.wants_lsps or start.tunnels:
+            return None
+        undrained = [d for d in problem.network.directions if not d.drained]
+        metrics = [max(d.metric, int(start.metrics[d.index])) for d in undrained]
+        return max(Space(problem, start).ceiling, *metrics, 1)
+
+    def so_far(self, best: Verdict, spent: float) -> float:
+        """A value that no setting beats, for a search to stop at."""
+        if self._bounder is None or not self._plain:
+            return self._ilp or 0.0
+        started = time.monotonic()
+        self._calls += 1
+        if self._calls <= 2:
+            self._bounder.quick(best.peaks)
+        if self._visits and spent >= self._visits[0]:
+            self._visits.pop(0)
+            self._bounder.tighten(best.peaks, self._seconds * _VISIT_SHARE)
+        self._seconds -= time.monotonic() - started
+        return max(self._bounder.bound.value, self._ilp or 0.0)
+
+    def conclude(self, after: Evaluation, hurry: bool) -> dict[str, Any]:
+        """The keys about bounds in a plan's `result`."""
+        problem, bounder, worst = self._problem, self._bounder, after.worst_utilization
+        value = objective_value(problem, after)
+        if bounder is None:
+            return {"objective_value": value, "lower_bound": None, "gap": None}
+        seconds = 0.0 if hurry else max(self._seconds, 0.0)
+        bounder.quick(after.peaks)
+        bound = bounder.tighten(after.peaks, seconds if self._plain else seconds / 3)
+        floor = lowest = min(bound.value, worst)
+        if not self._plain:
+            weight = problem.failure_weight if problem.objective == "max" else None
+            arguments = problem.network, problem.scenarios, problem.objective, weight
+            floor = objective_bound(*arguments, 2 * seconds / 3)
+        floor = min(max(floor, self._ilp or 0.0), value)
+        result = {
+            "objective_value": value,
+            "objective_bound": floor,
+            "lower_bound": lowest,
+            "gap": value / floor - 1 if floor else None,
+            "bound_method": bound.method,
+            "bound_failure": bound.scenario.name,
+            "cut": [direction_json(problem.network.directions[index]) for index in bound.cut],
+        }
+        return result | ({} if self._ilp is None else {"ilp_bound": self._ilp})

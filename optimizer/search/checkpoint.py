@@ -1,0 +1,104 @@
+"""Saving the method `auto` between rounds, so that a long search can go on after a stop."""
+
+import hashlib
+import json
+import logging
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, Mistake
+from ..formats.atomic import write_file
+from ..model import TeLink
+from .chain import Chain, cases_needed
+from .crew import Search
+from .judge import Judge
+from .problem import Problem, Setting
+
+log = logging.getLogger(__name__)
+
+_FORMAT = 1
+
+
+@dataclass
+class Position:
+    """How far a search has come: which cooling, how much of it, and where the chains are."""
+
+    cooling: int
+    progress: float
+    chains: list[Chain]
+
+
+def _fingerprint(problem: Problem) -> str:
+    network, traffic = problem.network, problem.network.traffic
+    asked = problem.objective, problem.failure_weight, problem.then, problem.constraints
+    text = repr((network.routers, network.links, problem.scenarios, asked, _dump(problem.start)))
+    digest = hashlib.sha256(text.encode())
+    for array in (traffic.rates, traffic.low, traffic.high, traffic.max_sent, traffic.max_received):
+        digest.update(b"" if array is None else array.tobytes())
+    return digest.hexdigest()
+
+
+def _dump(setting: Setting) -> dict[str, Any]:
+    return {"metrics": setting.metrics.tolist(), "te_links": [*map(astuple, setting.tunnels)]}
+
+
+def _setting(saved: dict[str, Any]) -> Setting:
+    tunnels = (TeLink(n, s, t, tuple(links), m) for n, s, t, links, m in saved["te_links"])
+    return Setting(np.array(saved["metrics"], np.int64), tuple(tunnels))
+
+
+class Checkpoint:
+    """One search's file, or no file."""
+
+    def __init__(self, path: Path | None, search: Search) -> None:
+        self._path, self._search = path, search
+        self._problem = _fingerprint(search.problem) if path else ""
+
+    def save(self, position: Position) -> None:
+        """Replace the file with this position."""
+        if self._path:
+            saved = {
+                "format": _FORMAT,
+                "problem": self._problem,
+                "seconds": self._search.seconds,
+                "cooling": position.cooling,
+                "progress": position.progress,
+                "best": _dump(self._search.best.setting),
+                "chains": [
+                    _dump(c.current.setting) | {"dice": int(c.dice[0]), "moves": c.moves}
+                    for c in position.chains
+                ],
+            }
+            write_file(self._path, json.dumps(saved))
+
+    def resume(self) -> Position | None:
+        """The saved position, if any. Restores the search's clock and best setting too."""
+        if not self._path or not self._path.exists():
+            return None
+        try:
+            saved = json.loads(self._path.read_bytes())
+            if (saved["format"], saved["problem"]) == (_FORMAT, self._problem):
+                return self._restore(saved)
+            problem = "this checkpoint is for another network, other options or another version"
+        except (OSError, ValueError, LookupError, TypeError, ArithmeticError):
+            problem = "this is not a checkpoint that can be read"
+        raise InputError(Mistake(problem, "Give --checkpoint a new file name", str(self._path)))
+
+    def _restore(self, saved: dict[str, Any]) -> Position:
+        search = self._search
+        judge, cases = Judge(search.problem), cases_needed(search.problem, polish=False)
+        search.offer(judge.verdict(_setting(saved["best"]), cases))
+        chains = []
+        for job in range(search.crew.jobs):
+            lap, at = divmod(job, len(saved["chains"]))
+            chain = saved["chains"][at]
+            dice = np.array([chain["dice"] ^ lap], np.uint64)
+            current = judge.verdict(_setting(chain), cases)
+            chains.append(Chain(current, search.best, dice, moves=int(chain["moves"])))
+        search.seconds = float(saved["seconds"])
+        search.moves = sum(chain.moves for chain in chains)
+        log.info(f"Resuming from {self._path}, {search.seconds:.0f} s into the search.")
+        return Position(int(saved["cooling"]), float(saved["progress"]), chains)

@@ -1,0 +1,95 @@
+"""Resuming from a checkpoint, and searching on a real Dask cluster on loopback."""
+
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+from distributed import Client
+
+from igptune.errors import CannotRunError, InputError
+from igptune.planner import Options, optimize
+from igptune.search import cluster
+from tests.networks import meshed_network
+
+NETWORK = meshed_network(2, size=20)
+
+
+def test_an_interrupted_search_resumes_where_it_was(tmp_path):
+    file = tmp_path / "search.json"
+    options = Options(iterations=40_000, jobs=1, bound=False, checkpoint=file)
+
+    def press_halfway(progress):
+        if progress.stage == "searching" and progress.spent > 0.5:
+            raise KeyboardInterrupt
+
+    first = optimize(NETWORK, options, press_halfway)
+    assert first.interrupted
+    with pytest.raises(InputError, match="another network"):
+        optimize(meshed_network(3), options)
+    seen = []
+    second = optimize(NETWORK, options, seen.append)
+    assert seen[0].spent >= 0.5
+    assert seen[0].value <= first.after.worst_utilization + 1e-9
+    assert second.moves < 45_000
+    assert not file.exists()
+
+
+def test_another_file_is_not_taken_for_a_checkpoint(tmp_path):
+    (file := tmp_path / "notes.txt").write_text("keep me")
+    with pytest.raises(InputError, match="not a checkpoint"):
+        optimize(NETWORK, Options(iterations=10, checkpoint=file))
+    assert file.read_text() == "keep me"
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """A scheduler's address and its two worker processes."""
+    file, started = tmp_path / "scheduler.json", []
+
+    def start(role, *words):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command += ["--scheduler-file", str(file), *words]
+        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
+
+    try:
+        start("scheduler", "--port", "0")
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny")
+        deadline = time.monotonic() + 120
+        while not (file.exists() and file.read_text().endswith("}")):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        address = json.loads(file.read_text())["address"]
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, started[1:]
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def test_losing_workers_loses_nothing(dask, caplog, monkeypatch):
+    address, workers = dask
+    common = {"iterations": 20_000, "bound": False, "jobs": 2}
+    here = optimize(NETWORK, Options(**common)).plan
+
+    def search_and_kill(worker):
+        def kill(progress):
+            if progress.spent > 0.3:
+                worker.kill()
+
+        plan = optimize(NETWORK, Options(scheduler=address, **common), kill).plan
+        assert worker.wait(5) == -9
+        return plan
+
+    assert search_and_kill(workers[0]) == here
+    assert "this machine alone" not in caplog.text
+    monkeypatch.setattr(cluster, "_PATIENCE", 2)
+    assert search_and_kill(workers[1]) == here
+    assert "this machine alone" in caplog.text
+    with pytest.raises(CannotRunError, match="has no workers"):
+        optimize(NETWORK, Options(scheduler=address))

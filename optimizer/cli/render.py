@@ -89,7 +89,8 @@ def _order(renderer: "Renderer", plan: "Plan", previous: "Plan | None") -> str:
     if not network.traffic.pairs.any():
         logging.getLogger(__name__).warning("the network has no traffic, so no order is suggested")
         return ""
-    return order_text(rollout(network, plan, previous), renderer.edits(plan, previous))
+    stages = [(edit.host.router.name, edit.stage) for edit in renderer.edits(plan, previous)]
+    return order_text(rollout(network, plan, previous), stages)
 
 
 def register(app: typer.Typer) -> None:

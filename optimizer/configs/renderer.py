@@ -18,9 +18,6 @@ Stage = Literal["build", "shift", "clean"]
 # Only a shift moves traffic. Tunnels are built everywhere before it, and removed after it.
 STAGES: tuple[Stage, ...] = ("build", "shift", "clean")
 
-# An unindented line, with its submodes and whatever closes them.
-_BLOCK = re.compile(r"\S.*\n(?:(?: .*|exit|root|!)\n)*")
-
 
 @dataclass(frozen=True)
 class Lines:
@@ -169,10 +166,15 @@ def with_platform(network: Network, platform: str | None) -> Network:
     return replace(network, routers=tuple(replace(r, platform=platform) for r in network.routers))
 
 
+def blocks(text: str) -> list[str]:
+    """Each unindented line of a text, with its submodes and whatever closes them."""
+    return re.findall(r"\S.*\n(?:(?: .*|exit|root|!)\n)*", text)
+
+
 def _without(text: str, other: str) -> str:
     """The blocks of `text` that `other` lacks, once each."""
-    known = set(_BLOCK.findall(other))
-    return "".join(block for block in dict.fromkeys(_BLOCK.findall(text)) if block not in known)
+    known = set(blocks(other))
+    return "".join(block for block in dict.fromkeys(blocks(text)) if block not in known)
 
 
 def _check_numbers(host: Host, before: list[Tunnel], after: list[Tunnel]) -> None:

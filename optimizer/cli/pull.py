@@ -1,0 +1,43 @@
+"""`igptune pull`: live values into a network folder."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import NetworkArgument
+from .push import AskPasswordOption, HostsOption, TimeoutOption, password
+
+
+def pull(
+    folder: NetworkArgument,
+    hosts: HostsOption,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Write a new folder instead."),
+    ] = None,
+    timeout: TimeoutOption = 60,
+    ask_password: AskPasswordOption = False,
+) -> None:
+    """Read metrics, interface names, addresses and loopbacks from the routers into the network.
+
+    Example: igptune pull backbone --hosts backbone/hosts.yaml
+    """
+    from ..formats.network import read_network
+    from ..push import pull as pulling
+    from ..push.pushing import Settings
+    from ..report.push_text import pulled_text
+    from ..report.terminal import sections
+
+    settings = Settings(password=password(ask_password), timeout=timeout)
+    network = read_network(folder, need_traffic=False)
+    pulling.check_destination(folder, output)
+    live = pulling.pull(network, hosts, settings.password, settings.timeout)
+    written = pulling.save(network, live, folder, output)
+    kept = "" if output else ", with a numbered .bak copy of each file that was there"
+    summary = f"Wrote {', '.join(written)} in {output or folder}{kept}"
+    print(sections(pulled_text(network, live), summary if written else "The files are up to date"))
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(pull)

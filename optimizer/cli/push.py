@@ -1,0 +1,127 @@
+"""`igptune push`: a plan to the routers, over SSH."""
+
+import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import IgptuneError
+from .options import NetworkArgument, UncertaintyOption
+from .render import PreviousOption, TemplatesOption
+
+JOURNAL = Path("igptune-journal.json")
+HostsOption = Annotated[
+    Path,
+    typer.Option("--hosts", metavar="FILE", help="A Nornir hosts file that lists the routers."),
+]
+JournalOption = Annotated[
+    Path, typer.Option("--journal", metavar="FILE", help="The record of each router's state.")
+]
+AskPasswordOption = Annotated[
+    bool, typer.Option("--ask-password", help="Ask for a password. IGPTUNE_PASSWORD works too.")
+]
+TimeoutOption = Annotated[
+    float, typer.Option("--timeout", metavar="SECONDS", help="How long a router may stay silent.")
+]
+PauseOption = Annotated[
+    float,
+    typer.Option(
+        "--pause", metavar="SECONDS", help="Time for the IGP to converge after each step."
+    ),
+]
+
+
+def password(ask: bool) -> str | None:
+    """The password of `--ask-password`."""
+    return getpass.getpass("SSH password: ") if ask else None
+
+
+@contextmanager
+def showing_states(journal: Path) -> Iterator[None]:
+    """Print each router's state if the block fails, or is interrupted, with the push unfinished."""
+    from ..push.journal import read_journal
+    from ..report.push_text import journal_text
+
+    try:
+        yield
+    except (IgptuneError, KeyboardInterrupt):
+        if journal.exists() and (found := read_journal(journal)).open:
+            print(journal_text(found), flush=True)
+        raise
+
+
+def push(
+    folder: NetworkArgument,
+    plan_file: Annotated[Path, typer.Option("--plan", metavar="PLAN", help="The plan to push.")],
+    hosts: HostsOption,
+    commit: Annotated[
+        bool, typer.Option("--commit", help="Change the routers. Without it, this is a dry run.")
+    ] = False,
+    previous_file: PreviousOption = None,
+    accept_peak: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PERCENT", help="Go ahead if a step is worse than both ends, up to this."
+        ),
+    ] = None,
+    trust_needs: Annotated[
+        bool, typer.Option("--trust-needs", help="Skip the check of what RSVP tunnels need.")
+    ] = False,
+    journal: JournalOption = JOURNAL,
+    pause: PauseOption = 5,
+    timer: Annotated[
+        int, typer.Option(metavar="SECONDS", help="When an unconfirmed commit rolls back.")
+    ] = 120,
+    timeout: TimeoutOption = 60,
+    ask_password: AskPasswordOption = False,
+    uncertainty: UncertaintyOption = None,
+    templates: TemplatesOption = None,
+) -> None:
+    """Check the routers and show the changes. With --commit, make them one router at a time.
+
+    A failure undoes everything. To resume a push that was cut short, run it again.
+
+    Example: igptune push backbone --plan plan.json --hosts backbone/hosts.yaml --commit
+    """
+    from ..formats.network import read_network
+    from ..formats.plan import read_plan
+    from ..push.pushing import Proposal, Push, Settings, check_consent
+    from ..report.push_text import changes_text, order_text
+    from ..report.terminal import counted, printable, sections
+    from ..traffic import resolve
+    from ..traffic.bounds import parse_share
+
+    def review(proposal: Proposal) -> None:
+        if changes := proposal.changes:
+            stages = [(change.router, change.stage) for change in changes]
+            text = sections(changes_text(changes), order_text(proposal.rollout, stages))
+            print(text, end="\n\n", flush=True)
+
+    network = resolve(read_network(folder), uncertainty)
+    plan = read_plan(plan_file, network)
+    previous = read_plan(previous_file, network) if previous_file else None
+    peak = parse_share(accept_peak, "--accept-peak") if accept_peak else 0
+    settings = Settings(journal, password(ask_password), timeout, pause, timer)
+    job = Push(network, plan, hosts, settings, previous, templates)
+    with showing_states(journal):
+        if commit:
+            done = job.commit(review, peak, trust_needs)
+            routers = len(done.router_states()) if done else 0
+        else:
+            proposal = job.propose(trust_needs)
+            review(proposal)
+            check_consent(proposal.rollout, peak)
+            routers = len({change.router for change in proposal.changes})
+    if not routers:
+        print("Nothing to change: the routers already run this plan")
+    elif commit:
+        print(printable(f"Changed {counted(routers, 'router')}. The journal is {journal}"))
+    else:
+        print(f"This was a dry run. Add --commit to change {counted(routers, 'router')}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(push)

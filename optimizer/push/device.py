@@ -1,0 +1,142 @@
+"""What igptune asks of a router, whatever its platform."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from ipaddress import IPv4Interface
+from typing import ClassVar, Self
+
+from ..configs import Lines
+from ..model import Igp
+from .inventory import Login
+from .ssh import RefusedError, Session
+from .statements import Config, Statement, outcome, parse
+
+
+class Device(ABC):
+    """A connection to one router. `read` takes the config that most other methods look at.
+
+    A change is `lock`, `commit`, then `confirm` or `abandon`.
+    """
+
+    platform: ClassVar[str]
+    driver: ClassVar[str]
+    # A statement that sets a metric, with the groups `interface` and `metric`.
+    metric_statement: ClassVar[re.Pattern[str]]
+    # By protocol, a command that lists adjacencies, and a pattern with `interface` and `neighbour`.
+    adjacencies: ClassVar[dict[str, tuple[str, str]]]
+    config: Config
+
+    def __init__(self, login: Login, igp: Igp, timeout: float) -> None:
+        self.login, self.igp = login, igp
+        self.session = Session(login, self.driver, timeout)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.session.close()
+
+    @abstractmethod
+    def show(self, command: str) -> str:
+        """The output of an operational command, in whichever mode the session is."""
+
+    @abstractmethod
+    def read(self) -> None:
+        """Read the running config into `config`."""
+
+    @abstractmethod
+    def busy(self) -> str | None:
+        """Why the router cannot be changed now: a lock, or an unfinished change."""
+
+    @abstractmethod
+    def metric(self, interface: str) -> int | None:
+        """The metric in force, or None if the interface is not in this IGP."""
+
+    @abstractmethod
+    def addresses(self) -> dict[str, list[IPv4Interface]]:
+        """The IPv4 addresses of each interface."""
+
+    @abstractmethod
+    def wide_metrics(self) -> bool:
+        """Whether IS-IS advertises metrics above 63."""
+
+    @abstractmethod
+    def overloaded(self) -> bool:
+        """Whether the router is configured to carry no transit traffic."""
+
+    @abstractmethod
+    def lock(self) -> None:
+        """Keep others from changing the router."""
+
+    @abstractmethod
+    def commit(self, lines: Lines, inverse: Lines, timer: int) -> None:
+        """Put all of the lines in force, until `timer` seconds pass where the platform can."""
+
+    @abstractmethod
+    def confirm(self) -> None:
+        """Make the change last."""
+
+    @abstractmethod
+    def abandon(self, inverse: Lines) -> None:
+        """Drop whatever is not confirmed, as far as the platform can."""
+
+    def tunnel_is_up(self, name: str, number: int) -> bool:
+        """Whether an RSVP tunnel is signalled."""
+        raise NotImplementedError
+
+    def lacks(self, needs: str) -> list[str]:
+        """The statements of a `.needs` text that the router does not have."""
+        return [s.path for s in parse(self.platform, needs) if not self.config.has(s.path)]
+
+    def advice(self) -> list[str]:
+        """What may keep this router from forwarding as the model does."""
+        return []
+
+    def spelled(self, text: str) -> str:
+        """Rendered lines, with names as this router spells them."""
+        return text
+
+    def negation(self, line: str) -> str | None:
+        """The line that removes a metric which `line` sets, if that differs from the default."""
+        return re.sub(r"^ *", r"\g<0>no ", line)
+
+    def port_key(self, interface: str) -> str:
+        """What is left of an interface's name in every output."""
+        return interface
+
+    def neighbours(self, interfaces: Iterable[str]) -> list[str]:
+        """The adjacencies that are up on these interfaces, each as "NEIGHBOUR on INTERFACE"."""
+        names = {self.port_key(interface): interface for interface in interfaces}
+        command, pattern = self.adjacencies[self.igp.protocol]
+        output = self.show(command.format(process=self.igp.process))
+        return sorted(
+            {
+                f"{found['neighbour']} on {names[key]}"
+                for found in re.finditer(pattern, output, re.MULTILINE)
+                if (key := self.port_key(found["interface"])) in names
+            }
+        )
+
+    def missing(self, lines: Lines) -> list[str]:
+        """What is not as it would be after these lines."""
+        statements = outcome(parse(self.platform, lines.config))
+        return [("" if s.wanted else "no ") + s.path for s in statements if not self._holds(s)]
+
+    def _holds(self, statement: Statement) -> bool:
+        found = self.metric_statement.fullmatch(statement.path)
+        if found and statement.wanted:
+            # Routers leave out default metrics, and print levels in their own way.
+            return self.metric(found["interface"]) == int(found["metric"])
+        return self.config.has(statement.path) == statement.wanted
+
+    def _cost(self, command: str) -> int | None:
+        """The OSPF cost in an interface's details, where the router derives it from bandwidth."""
+        found = re.search(r"\bCost: (\d+)", self.show(command))
+        return int(found[1]) if found else None
+
+
+def refusal(command: str, reply: str) -> RefusedError:
+    """The error for a command that the router did not take, with its words on one line."""
+    words = " ".join(reply.replace("^\n", "\n").split())
+    return RefusedError(f"{command.strip()!r} failed: {words[:400] or 'no reason was given'}")

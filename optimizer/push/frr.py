@@ -1,0 +1,149 @@
+"""The dialogue with FRR, whose login shell is either a Linux shell or vtysh."""
+
+import re
+import shlex
+from collections import defaultdict
+from ipaddress import IPv4Interface
+from typing import ClassVar
+
+from ..configs import Lines
+from ..model import Igp
+from .device import Device, refusal
+from .inventory import Login
+from .ssh import RefusedError
+from .statements import Config
+
+# FRR has no lock, so runs of igptune take one on this folder.
+_LOCK = "/etc/frr"
+_LOCKED = 75
+
+
+class Frr(Device):
+    """FRR has no candidate and no timer: lines act at once, and last once they are saved.
+
+    With a Linux shell, a change is one script that checks the lines, applies them, and applies
+    the inverse if one fails. The router finishes that script even if the connection is lost.
+    """
+
+    platform = "frr"
+    driver = "terminal_server"
+    metric_statement = re.compile(
+        r"interface (?P<interface>\S+) / (ip ospf cost|isis metric( level-\d)?) (?P<metric>\d+)"
+    )
+    adjacencies: ClassVar = {
+        "ospf": (
+            "show ip ospf neighbor",
+            r"^(?P<neighbour>[\d.]+) +\d+ +(Full|2-Way)/.* (?P<interface>[^\s:]+):[\d.]+ ",
+        ),
+        "isis": ("show isis neighbor", r"^ *(?P<neighbour>\S+) +(?P<interface>\S+) +\d +Up\b"),
+    }
+
+    def __init__(self, login: Login, igp: Igp, timeout: float) -> None:
+        super().__init__(login, igp, timeout)
+        self._has_shell: bool | None = None
+
+    @property
+    def has_shell(self) -> bool:
+        """Whether the login shell is a Linux one."""
+        if self._has_shell is None:
+            self._has_shell = self.session.run("true")[0] == 0
+        return self._has_shell
+
+    def _script(self, script: str) -> tuple[int, str]:
+        # A shell reads all of a braced list before it runs any, so half a script does nothing.
+        text = f"{{\nPATH=$PATH:/usr/sbin:/sbin\n{script}\n}} </dev/null\n"
+        return self.session.run("sudo -n sh -s" if self.login.sudo else "sh -s", text)
+
+    def show(self, command: str) -> str:
+        run = self._script if self.has_shell else self.session.run
+        code, reply = run(f"vtysh -c {shlex.quote(command)}" if self.has_shell else command)
+        if code:
+            raise refusal(command, reply)
+        return reply
+
+    def read(self) -> None:
+        self.config = Config("frr", self.show("show running-config"))
+
+    def busy(self) -> str | None:
+        if self.has_shell and self._script(f"exec 9<{_LOCK}; flock -ns 9 || exit {_LOCKED}")[0]:
+            return f"another change is running, or {_LOCK} cannot be locked with flock"
+        return None
+
+    def metric(self, interface: str) -> int | None:
+        stanza = f"interface {interface}"
+        if self.igp.protocol == "ospf":
+            cost = self.config.number(stanza, r"/ ip ospf cost (\d+)")
+            if cost and self.config.has(f"{stanza} / ip ospf area {self.igp.area}"):
+                return cost
+            # The area may come from a network statement.
+            return self._cost(f"show ip ospf interface {interface}")
+        if not self.config.has(f"{stanza} / ip router isis {self.igp.process}"):
+            return None
+        patterns = rf"/ isis metric level-{self.igp.level} (\d+)", r"/ isis metric (\d+)"
+        metric = self.config.number(stanza, *patterns)
+        return 10 if metric is None else metric
+
+    def addresses(self) -> dict[str, list[IPv4Interface]]:
+        # Not from the config: Linux may have set them.
+        addresses, name = defaultdict(list), ""
+        for line in self.show("show interface").splitlines():
+            if found := re.match(r"Interface (\S+)", line):
+                name = found[1]
+            elif found := re.match(r" +inet ([\d./]+)", line):
+                addresses[name].append(IPv4Interface(found[1]))
+        return dict(addresses)
+
+    def wide_metrics(self) -> bool:
+        styles = self.config.under(f"router isis {self.igp.process} / metric-style")
+        return styles in ([], ["wide"])
+
+    def overloaded(self) -> bool:
+        if self.igp.protocol == "ospf":
+            return self.config.has("router ospf / max-metric router-lsa administrative")
+        return "" in self.config.under(f"router isis {self.igp.process} / set-overload-bit")
+
+    def negation(self, line: str) -> str | None:
+        return super().negation(line) if self.igp.protocol == "ospf" else None
+
+    def lock(self) -> None:
+        """The script of `commit` takes the lock."""
+
+    def commit(self, lines: Lines, inverse: Lines, timer: int) -> None:
+        if self.has_shell:
+            code, reply = self._script(_change(lines, inverse))
+        else:
+            code, reply = self.session.run(f"configure terminal\n{lines.config.rstrip()}")
+        if code == _LOCKED:
+            raise RefusedError("another change is running")
+        if code:
+            raise refusal("the change", reply)
+
+    def confirm(self) -> None:
+        if "[OK]" not in (reply := self.show("write memory")) and "saved to" not in reply:
+            raise refusal("write memory", reply)
+
+    def abandon(self, inverse: Lines) -> None:
+        """There is nothing to drop: what was applied is undone as a change of its own."""
+
+
+def _change(lines: Lines, inverse: Lines) -> str:
+    """The script of one change. Its output is held back, so a lost connection cannot end it."""
+
+    def vtysh(text: str, options: str = "") -> str:
+        return f"printf %s {shlex.quote(text)} | vtysh {options}-f /dev/stdin" if text else ":"
+
+    forth = " &&\n".join([*_commands(lines.shell), vtysh(lines.config)])
+    back = "\n".join([vtysh(inverse.config), *_commands(inverse.shell)])
+    return f"""\
+exec 9<{_LOCK}; flock -n 9 || exit {_LOCKED}
+{vtysh(lines.config, "-C ")} || exit
+said=$({{ {forth}
+}} 2>&1) && exit
+{{ {back}
+}} >/dev/null 2>&1
+printf '%s\\n' "$said"
+exit 1"""
+
+
+def _commands(shell: str) -> list[str]:
+    return [line for line in shell.splitlines() if not line.startswith("#")]

@@ -1,0 +1,135 @@
+"""The journal: each change of a push, with its inverse and its state. It holds no secrets."""
+
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any, Literal
+
+from ..configs import Lines
+from ..configs.renderer import STAGES, Stage
+from ..errors import CannotRunError
+from ..formats.atomic import write_file
+from ..formats.json_files import parse_json
+from ..formats.records import Record
+from ..formats.text import read_bytes, read_text, refusal
+from ..model import PLATFORMS, Igp
+
+FORMAT = 1
+# "unknown" is written before a router is touched, and replaced only by what is read from it.
+State = Literal["old", "new", "unknown", "mixed"]
+_STATES = ("old", "new", "unknown", "mixed")
+
+
+@dataclass
+class Change:
+    """One router's edit in one stage, fitted to the config that the router ran.
+
+    `metrics` has each interface with its old and new metric, `tunnels` the name and number of
+    those to wait for, and `neighbours` the adjacencies on `interfaces` before the change.
+    `finished` is false from the first line sent until the router is confirmed or saved.
+    """
+
+    router: str
+    platform: str
+    stage: Stage
+    do: Lines
+    undo: Lines
+    metrics: list[tuple[str, int, int]] = field(default_factory=list)
+    tunnels: list[tuple[str, int]] = field(default_factory=list)
+    interfaces: list[str] = field(default_factory=list)
+    neighbours: list[str] = field(default_factory=list)
+    state: State = "old"
+    finished: bool = True
+
+
+@dataclass
+class Journal:
+    """One push. `plan` is a digest that tells whether a later push resumes this one."""
+
+    path: Path
+    network: str
+    plan: str
+    hosts: str
+    igp: Igp
+    timer: int
+    changes: list[Change]
+
+    @property
+    def open(self) -> bool:
+        """Whether the network is left between the two plans."""
+        states = {change.state if change.finished else "unknown" for change in self.changes}
+        return states not in ({"old"}, {"new"}, set())
+
+    def router_states(self) -> dict[str, str]:
+        """Each router's state. One that has had only some of its stages is "between stages"."""
+        states: dict[str, str] = {}
+        for change in self.changes:
+            both = {states.get(change.router, change.state), change.state}
+            doubts = (state for state in ("unknown", "mixed") if state in both)
+            states[change.router] = next(
+                doubts, change.state if len(both) == 1 else "between stages"
+            )
+        return states
+
+    def save(self) -> None:
+        """Write the journal to disk, whole or not at all."""
+        document = {"format": FORMAT, "routers": self.router_states(), **asdict(self)}
+        del document["path"]
+        write_file(self.path, json.dumps(document, indent=1) + "\n")
+
+
+def keep_copy(path: Path) -> None:
+    """Copy a file to the first free name of FILE.1.bak, FILE.2.bak and so on."""
+    names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+    write_file(next(name for name in names if not name.exists()), read_bytes(path))
+
+
+def read_journal(path: Path) -> Journal:
+    """The journal in a file, refusing a newer format."""
+    top = parse_json(read_text(path), str(path))
+    try:
+        if not isinstance(top, Record):
+            raise TypeError
+        top.check_format(FORMAT)
+        changes = [_change(entry) for entry in top["changes"]]
+        network, plan, hosts = (str(top[key]) for key in ("network", "plan", "hosts"))
+        return Journal(path, network, plan, hosts, Igp(**top["igp"]), int(top["timer"]), changes)
+    except (TypeError, KeyError, ValueError) as error:
+        fix = "Give the file that igptune push wrote, or another name with --journal"
+        raise refusal(path, "this is not a journal of a push", fix) from error
+
+
+def _change(entry: Any) -> Change:
+    change = Change(**{**entry, "do": Lines(**entry["do"]), "undo": Lines(**entry["undo"])})
+    change.metrics = [(str(name), int(old), int(new)) for name, old, new in change.metrics]
+    change.tunnels = [(str(name), int(number)) for name, number in change.tunnels]
+    texts = (change.router, *vars(change.do).values(), *vars(change.undo).values())
+    known = change.platform in PLATFORMS and change.stage in STAGES and change.state in _STATES
+    if not known or not all(isinstance(text, str) for text in texts):
+        raise ValueError
+    return change
+
+
+@contextmanager
+def holding(path: Path) -> Iterator[None]:
+    """Keep other runs away from a journal. The lock ends with the process, however that ends."""
+    lock = path.with_name(f".{path.name}.lock")
+    try:
+        lock.parent.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(lock, os.O_CREAT | os.O_RDWR, 0o666)
+    except OSError as error:
+        fix = "Choose a place that you can write with --journal"
+        raise refusal(path, f"cannot write: {error.strerror}", fix) from error
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CannotRunError(f"another igptune is using {path}. Wait for it to end") from None
+        yield
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,90 @@
+"""Configuration text as statements, so that what was sent can be compared with what runs.
+
+A statement is a Junos line without its verb, or an indented line behind those that it stands
+under, as in "interface eth1 / ip ospf cost 10".
+"""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..formats.settings import parse_area
+
+_NOISE = re.compile(r"\s*([!#].*|exit|root|end|endif|end-policy|end-set)?\s*")
+_VERB = re.compile(r"(set|delete|deactivate) (.*)")
+_AREA = re.compile(r"(?<=/ area )\d{1,9}(?= |$)")
+
+
+class Statement(NamedTuple):
+    """Something that is to be there, or not. `line` is its position in the text, from 0."""
+
+    path: str
+    wanted: bool
+    line: int
+
+
+def parse(platform: str, text: str) -> Iterator[Statement]:
+    """The statements of a text. Lines that only open the way to others are left out."""
+    lines = [(n, line) for n, line in enumerate(text.splitlines()) if not _NOISE.fullmatch(line)]
+    if platform == "junos":
+        for number, line in lines:
+            if found := _VERB.fullmatch(line.strip()):
+                yield Statement(found[2], found[1] == "set", number)
+        return
+    depths = [len(line) - len(line.lstrip()) for _, line in lines] + [0]
+    above: list[tuple[int, str]] = []
+    for index, (number, line) in enumerate(lines):
+        words, depth = " ".join(line.split()), depths[index]
+        above = [parent for parent in above if parent[0] < depth]
+        if depths[index + 1] <= depth:
+            path = " / ".join([*(parent for _, parent in above), words.removeprefix("no ")])
+            path = _AREA.sub(lambda area: parse_area(area[0]), path)
+            yield Statement(path, not words.startswith("no "), number)
+        above.append((depth, words))
+
+
+def within(path: str, outer: str) -> bool:
+    """Whether a statement is `outer`, or a part of it."""
+    return f"{path} ".startswith(f"{outer} ")
+
+
+def outcome(statements: Iterable[Statement]) -> list[Statement]:
+    """What must hold once all have been applied, leaving out what a later one overrides."""
+    kept: list[Statement] = []
+    for new in statements:
+        kept = [
+            old
+            for old in kept
+            if old.wanted == new.wanted
+            or not (within(new.path, old.path) if new.wanted else within(old.path, new.path))
+        ]
+        kept.append(new)
+    return kept
+
+
+class Config:
+    """A router's active statements."""
+
+    def __init__(self, platform: str, text: str) -> None:
+        statements = list(parse(platform, text))
+        inactive = [s.path for s in statements if not s.wanted and platform == "junos"]
+        self._paths = sorted(
+            s.path + " "
+            for s in statements
+            if s.wanted and not any(within(s.path, outer) for outer in inactive)
+        )
+
+    def under(self, outer: str) -> list[str]:
+        """What follows `outer` in each statement that starts with it."""
+        start, end = (bisect_left(self._paths, outer + last) for last in " !")
+        return [path[len(outer) :].strip() for path in self._paths[start:end]]
+
+    def has(self, path: str) -> bool:
+        """Whether this statement is there, perhaps with more after it."""
+        return bool(self.under(path))
+
+    def number(self, outer: str, *patterns: str) -> int | None:
+        """The number in a statement under `outer`, by the first of the patterns that fits one."""
+        found = (re.fullmatch(p, rest) for p in patterns for rest in self.under(outer))
+        return next((int(match[1]) for match in found if match), None)

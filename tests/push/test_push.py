@@ -1,0 +1,316 @@
+"""Pushes to simulated Junos and IOS-XR routers, over SSH on loopback."""
+
+import json
+import os
+import re
+import shutil
+import signal
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from igptune.configs import render
+from igptune.errors import CannotRunError, CheckFailedError, InputError
+from igptune.formats.network import write_network
+from igptune.formats.plan import write_plan
+from igptune.model import MetricChange, Plan
+from igptune.push.journal import holding, read_journal
+from igptune.push.order import rollout
+from tests.configs.samples import LATER, TUNNELS, square
+from tests.networks import random_network
+from tests.push.bench import simulated
+from tests.push.server import PASSWORD
+from tests.push.test_order import random_plan
+
+PLAN = Plan((MetricChange("ab", "a", "b", 9, 10), MetricChange("ab", "b", "a", 100, 10)))
+each_protocol = pytest.mark.parametrize("protocol", ["ospf", "isis"])
+
+
+@pytest.fixture
+def start(tmp_path):
+    with ExitStack() as stack:
+        yield lambda network=None, **options: stack.enter_context(
+            simulated(tmp_path, network or square(), **options)
+        )
+
+
+def push(bench, plan=PLAN, **options):
+    return bench.push(plan, accept_peak=9, **options)
+
+
+def expected(bench, plan, previous=None):
+    """Each router's config with the lines of `igptune render` applied by hand."""
+    files = render(bench.network, plan, previous=previous)
+    return {
+        name: router.running.copy().load(files.get(f"{name}.conf", "")).text()
+        for name, router in bench.routers.items()
+    }
+
+
+def commits(bench):
+    return sum(router.commits for router in bench.routers.values())
+
+
+@each_protocol
+def test_push_twice_and_roll_back(start, protocol):
+    bench = start(square(protocol))
+    old, new = bench.configs(), expected(bench, PLAN)
+    assert [change.router for change in bench.job(PLAN).propose().changes] in (
+        ["a", "b"],
+        ["b", "a"],
+    )
+    assert (commits(bench), bench.journal_path.exists()) == (0, False)
+    push(bench)
+    assert (bench.configs(), bench.states()) == (new, {"a": "new", "b": "new"})
+    assert not any(router.trial or router.owner for router in bench.routers.values())
+    before = commits(bench), bench.journal_path.read_text()
+    assert push(bench) is None
+    assert (commits(bench), bench.journal_path.read_text()) == before
+    bench.rollback()
+    assert (bench.configs(), bench.states()) == (old, {"a": "old", "b": "old"})
+    assert PASSWORD not in bench.journal_path.read_text()
+
+
+@each_protocol
+def test_a_rollback_brings_back_default_metrics_and_area_spelling(start, protocol):
+    def edit(name, text):
+        return re.sub(r".* (metric|cost) 10\n", "", text).replace(" area 0.0.0.0\n", " area 0\n")
+
+    bench = start(square(protocol), edit=edit)
+    old = bench.configs()
+    push(bench)
+    assert "area 0.0.0.0" not in bench.configs()["b"]
+    bench.rollback()
+    assert bench.configs() == old
+
+
+def with_needs(network, *plans, more=""):
+    needs = [render(network, plan) for plan in plans]
+    return lambda name, text: (
+        text + "".join(files.get(f"{name}.needs", "") for files in needs) + more * (name == "a")
+    )
+
+
+@each_protocol
+def test_tunnels_are_built_first_replaced_and_rolled_back(start, protocol):
+    network = square(protocol)
+    theirs = "set protocols rsvp load-balance bandwidth\n"
+    bench = start(network, edit=with_needs(network, TUNNELS, LATER, more=theirs))
+    old, first = bench.configs(), expected(bench, TUNNELS)
+    stages = [change.stage for change in push(bench, TUNNELS).changes]
+    assert stages == ["build"] * 5 + ["shift"] * 4
+    assert bench.configs() == first
+    second = expected(bench, LATER, TUNNELS)
+    assert push(bench, LATER, previous=TUNNELS).changes[-1].stage == "clean"
+    assert bench.configs() == second
+    bench.rollback()
+    bench.journal_path.with_name("igptune-journal.json.1.bak").replace(bench.journal_path)
+    bench.rollback()
+    assert bench.configs() == old
+
+
+@pytest.mark.parametrize("head", ["a", "d"])
+def test_nothing_is_steered_into_a_tunnel_that_stays_down(start, head):
+    plan = Plan(lsps=TUNNELS.lsps)
+    bench = start(edit=with_needs(square(), plan))
+    old = bench.configs()
+    bench.routers[head].down.add("tunnels")
+    with pytest.raises(CheckFailedError, match=f"{head}: the tunnel igptune-.* does not come up"):
+        push(bench, plan)
+    assert bench.configs() == old
+    sent = "\n".join(line for server in bench.servers.values() for line in server.commands)
+    assert not re.search(" install |autoroute", sent)
+
+
+@pytest.mark.parametrize(("name", "port"), [("a", "et-0/0/2.0"), ("b", "HundredGigE0/0/0/1")])
+def test_a_lost_neighbour_undoes_the_push(start, name, port):
+    bench = start(square("isis"))
+    old = bench.configs()
+    bench.routers[name].on_commit = lambda: bench.routers[name].down.add(port)
+    with pytest.raises(CheckFailedError, match=f"{port} is no longer up\nEvery router is back"):
+        push(bench)
+    assert bench.configs() == old
+
+
+def test_a_commit_that_does_nothing_is_noticed(start):
+    bench = start()
+    router, old = bench.routers["a"], bench.routers["a"].running
+    router.on_commit = lambda: setattr(router, "running", old)
+    with pytest.raises(CheckFailedError, match="after the commit it still lacks"):
+        push(bench)
+
+
+def setting(name, **values):
+    return lambda bench: vars(bench.routers[name]).update(values)
+
+
+def loading(name, text):
+    return lambda bench: bench.routers[name].running.load(text)
+
+
+def on_trial(name):
+    return lambda bench: bench.routers[name].commit(bench.routers[name].running, seconds=600)
+
+
+XR_ISIS = "router isis 1\n {}\nroot"
+OBSTACLES = [
+    (loading("a", "set protocols isis interface et-0/0/0.0 level 2 metric 7"), "metric 7, not 10"),
+    (loading("a", "set protocols isis interface et-0/0/2.0 level 2 metric 7"), r"\(ac to c\) has"),
+    (loading("a", "delete protocols isis interface et-0/0/0.0"), "not set up in IS-IS"),
+    (loading("a", "delete interfaces lo0"), "Is this the right router"),
+    (loading("a", "delete interfaces et-0/0/0"), "does not have the address 10.0.0.0/31"),
+    (loading("a", "set protocols isis overload"), "a: it is overloaded"),
+    (loading("b", XR_ISIS.format("set-overload-bit")), "b: it is overloaded"),
+    (loading("b", XR_ISIS.format("address-family ipv4 unicast\nno metric-style wide")), "clip 100"),
+    (setting("a", owner="eve"), "a: another session has locked"),
+    (setting("b", owner="eve"), "b: another session has locked"),
+    (setting("a", foreign_edits="host-name x"), "a: the shared candidate holds uncommitted"),
+    (on_trial("a"), "a: a confirmed commit is waiting"),
+    (on_trial("b"), "b: a confirmed commit is waiting"),
+    (setting("b", down={"HundredGigE0/0/0/1"}), "no IGP neighbour on HundredGigE0/0/0/1"),
+]
+
+
+@pytest.mark.parametrize(("arrange", "reason"), OBSTACLES, ids=[reason for _, reason in OBSTACLES])
+def test_obstacles_stop_a_push_before_anything_changes(start, arrange, reason):
+    bench = start(square("isis"))
+    arrange(bench)
+    before = commits(bench)
+    with pytest.raises(CheckFailedError, match=reason):
+        push(bench)
+    assert (commits(bench), bench.journal_path.exists()) == (before, False)
+
+
+def test_junos_without_wide_metrics_is_refused(start):
+    bench = start(square("isis", metric_style="narrow"))
+    bench.network = square("isis")
+    with pytest.raises(CheckFailedError, match=r"a: .* would clip 64 to 63"):
+        push(bench, Plan((MetricChange("ab", "a", "b", 64),)))
+
+
+def test_invented_interface_names_are_refused(start):
+    bench = start()
+    links = tuple(replace(link, a_interface=None) for link in bench.network.links)
+    bench.network = replace(bench.network, links=links)
+    with pytest.raises(CheckFailedError, match="a: the push uses invented interface names"):
+        push(bench)
+
+
+def test_what_tunnels_need_is_checked_and_a_number_in_use_is_refused(start):
+    bench, plan = start(), Plan(te_links=TUNNELS.te_links[:1])
+    with pytest.raises(CheckFailedError, match="d: its tunnels need: router ospf 1 / mpls"):
+        push(bench, plan)
+    taken = re.search(r"interface tunnel-te\d+", render(bench.network, plan)["b.conf"])[0]
+    bench.routers["b"].running.load(f"{taken}\n destination 192.0.2.77\nroot")
+    with pytest.raises(CheckFailedError, match=f"b: it already has another {taken}"):
+        push(bench, plan, trust_needs=True)
+
+
+def test_an_unreachable_router_stops_a_push(start):
+    bench = start()
+    bench.servers["b"].close()
+    with pytest.raises(CannotRunError, match=r"b: cannot connect to 127\.0\.0\.1"):
+        push(bench)
+    assert commits(bench) == 0
+
+
+def test_an_order_above_both_ends_needs_consent(start):
+    def vendors(seed):
+        network = random_network(seed, size=4, extra=3)
+        return replace(
+            network, routers=tuple(replace(r, platform="junos") for r in network.routers)
+        )
+
+    cases = ((vendors(seed), random_plan(vendors(seed), seed)) for seed in range(40))
+    network, plan = next(case for case in cases if not rollout(*case).safe)
+    bench = start(network)
+    with pytest.raises(CheckFailedError, match=r"--accept-peak [\d.]+%") as refusal:
+        bench.push(plan)
+    assert commits(bench) == 0
+    peak = float(str(refusal.value).split()[-1].rstrip("%")) / 100
+    order = [change.router for change in bench.push(plan, accept_peak=peak).changes]
+    assert order == [step.router for step in rollout(network, plan).steps]
+
+
+def test_a_rollback_does_not_overwrite_later_work(start):
+    bench = start()
+    push(bench)
+    loading("a", "set protocols ospf area 0.0.0.0 interface et-0/0/0.0 metric 500")(bench)
+    before = commits(bench)
+    with pytest.raises(CheckFailedError, match="now has metric 500"):
+        bench.rollback()
+    assert commits(bench) == before
+
+
+def interrupted(bench):
+    """Press Ctrl-C during the first router's commit."""
+
+    def press():
+        for router in bench.routers.values():
+            router.on_commit = None
+        os.kill(os.getpid(), signal.SIGINT)
+
+    for router in bench.routers.values():
+        router.on_commit = press
+    with pytest.raises(KeyboardInterrupt):
+        push(bench)
+
+
+def test_ctrl_c_finishes_the_router_at_hand_and_the_push_resumes(start):
+    bench = start()
+    old, new = bench.configs(), expected(bench, PLAN)
+    interrupted(bench)
+    assert sorted(bench.states().values()) == ["new", "old"]
+    with pytest.raises(CheckFailedError, match="unfinished push of another plan"):
+        push(bench, LATER, trust_needs=True)
+    push(bench)
+    assert bench.configs() == new
+    bench.rollback()
+    assert bench.configs() == old
+
+
+def test_two_runs_cannot_share_a_journal(start):
+    bench = start()
+    with holding(bench.journal_path), pytest.raises(CannotRunError, match="another igptune"):
+        push(bench)
+
+
+def test_a_journal_of_format_1_is_rolled_back(start):
+    bench = start()
+    old = bench.configs()
+    for name, text in render(bench.network, PLAN).items():
+        if name.endswith(".conf"):
+            bench.routers[name[0]].running.load(text)
+    shutil.copy(Path(__file__).with_name("journal-format-1.json"), bench.journal_path)
+    bench.rollback(hosts=bench.hosts)
+    assert bench.configs() == old
+
+
+@pytest.mark.parametrize(
+    ("document", "reason"),
+    [({"format": 2}, "Upgrade igptune"), ({"metrics": []}, "not a journal"), ([], "not a journal")],
+)
+def test_other_files_are_not_taken_for_a_journal(tmp_path, document, reason):
+    (tmp_path / "j.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match=reason):
+        read_journal(tmp_path / "j.json")
+
+
+def test_the_commands(start, igptune):
+    bench = start()
+    bench.write_defaults()
+    write_network(bench.network, bench.folder / "net")
+    write_plan(Plan(PLAN.metrics[1:]), bench.folder / "plan.json")
+    old, options = bench.configs(), {"cwd": bench.folder}
+    command = ("push", "net", "--plan", "plan.json", "--hosts", "hosts.yaml", "--pause", "0")
+    options["env"] = os.environ | {"IGPTUNE_PASSWORD": PASSWORD}
+    dry = igptune(*command, **options).stdout
+    assert "HundredGigE0/0/0/0: 10 -> 100" in dry
+    assert "Add --commit to change 1 router" in dry
+    assert bench.configs() == old
+    assert "Changed 1 router" in igptune(*command, "--commit", **options).stdout
+    assert bench.configs() != old
+    assert re.search("b +old", igptune("rollback", "--pause", "0", **options).stdout)
+    assert bench.configs() == old

@@ -16,6 +16,7 @@ import numpy as np
 from ..model import Floats, Ints
 from ..routing.jit import kernel
 from .limits import Limits, ends
+from .presolve import ceiling, settle
 from .shares import Shares
 
 # Shares that differ by less than this are equal.
@@ -41,25 +42,10 @@ def solve_each(limits: Limits, users: Shares, floors: Floats) -> Floats:
     for at, floor in enumerate(floors):
         pairs = users.pairs[users.start[at] : users.start[at + 1]]
         shares = users.shares[users.start[at] : users.start[at + 1]]
-        loads[at] = _ceiling(limits, pairs, shares) if floor > 0 else np.inf
+        loads[at] = ceiling(limits, pairs, shares) if floor > 0 else np.inf
         if loads[at] >= floor:
             loads[at] = solve(limits, pairs, shares, floor)[0]
     return loads
-
-
-@kernel
-def _ceiling(limits: Limits, pairs: Ints, shares: Floats) -> float:
-    """An upper bound on the worst load, in one pass: only senders or only receivers are limited."""
-    size = len(limits.spare) // 2
-    boxed, top = np.zeros(2 * size), np.zeros(2 * size)
-    base = 0.0
-    for k, pair in enumerate(pairs):
-        base += shares[k] * limits.low[pair]
-        for node in ends(pair, size):
-            boxed[node] += shares[k] * limits.room[pair]
-            top[node] = max(top[node], shares[k])
-    most = np.minimum(boxed, top * limits.spare)
-    return float(base + min(most[:size].sum(), most[size:].sum()))
 
 
 @kernel
@@ -71,10 +57,10 @@ def solve(limits: Limits, pairs: Ints, shares: Floats, floor: float) -> tuple[fl
     sure to stay below `floor`, it stops and returns an upper bound below `floor` instead.
     """
     size = len(limits.spare) // 2
-    load, extra, contested = _uncontested(limits, pairs, shares)
+    load, extra, spare, contested = settle(limits, pairs, shares)
     if not len(contested):
         return load, extra
-    graph = _graph(limits, pairs[contested], shares[contested])
+    graph = _graph(limits, spare, pairs[contested], shares[contested])
     graph.price[:size] = gain = shares[contested].max()
     depth, queue = np.empty(2 * size, np.int32), np.empty(2 * size, np.int32)
     while gain > _TIE:
@@ -93,30 +79,7 @@ def solve(limits: Limits, pairs: Ints, shares: Floats, floor: float) -> tuple[fl
 
 
 @kernel
-def _uncontested(limits: Limits, pairs: Ints, shares: Floats) -> tuple[float, Floats, Ints]:
-    """Raise to their maximum the pairs whose routers have room for all. Most often, that is most.
-
-    Returns the load so far, each pair's extra rate, and the positions of the other pairs.
-    """
-    size = len(limits.spare) // 2
-    left, extra = limits.spare.copy(), np.empty(len(pairs))
-    for k, pair in enumerate(pairs):
-        sender, receiver = ends(pair, size)
-        extra[k] = limits.room[pair]
-        left[sender] -= extra[k]
-        left[receiver] -= extra[k]
-    contested, count, load = np.empty(len(pairs), np.int64), 0, 0.0
-    for k, pair in enumerate(pairs):
-        sender, receiver = ends(pair, size)
-        if extra[k] > 0 and min(left[sender], left[receiver]) < 0:
-            extra[k], contested[count] = 0, k
-            count += 1
-        load += shares[k] * (limits.low[pair] + extra[k])
-    return load, extra, contested[:count]
-
-
-@kernel
-def _graph(limits: Limits, pairs: Ints, shares: Floats) -> _Graph:
+def _graph(limits: Limits, left: Floats, pairs: Ints, shares: Floats) -> _Graph:
     size, count = len(limits.spare) // 2, 2 * len(pairs)
     first = np.zeros(2 * size + 1, np.int32)
     arcs, head = np.empty(count, np.int32), np.empty(count, np.int32)
@@ -128,7 +91,7 @@ def _graph(limits: Limits, pairs: Ints, shares: Floats) -> _Graph:
         residual[2 * k] = limits.room[pair]
         for node in (sender, receiver):
             first[node] += 1
-            spare[node] = min(spare[node] + limits.room[pair], limits.spare[node])
+            spare[node] = min(spare[node] + limits.room[pair], left[node])
     for later in range(1, len(first)):
         first[later] += first[later - 1]
     for arc in range(count):

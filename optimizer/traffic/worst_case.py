@@ -20,7 +20,7 @@ _SAME = 1e-9
 _FEW = 16
 _BATCH_GROWTH = 8
 # Directions whose pairs are held in memory at once.
-_CHUNK = 2048
+_CHUNK = 512
 _BLOCK = 64
 
 

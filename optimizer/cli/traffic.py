@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError, Mistake
 from .options import FailuresOption, JsonOption, NetworkArgument, PlanOption
 
 if TYPE_CHECKING:
@@ -122,15 +121,24 @@ def _is_table(path: Path) -> bool:
 
 def _destination(network: Path, output: Path | None, force: bool) -> Path:
     """Where the traffic goes. The network's own folder only ever gets a new demands.csv."""
+    from ..formats.network import network_files
+    from ..formats.text import refusal
+
     path = output or network
     if path.resolve() == network.resolve():
         path /= "demands.csv"
-    if not _is_table(path) and path.is_file():
-        fix = "Give -o a folder, or a file whose name ends in .csv"
-        raise InputError(Mistake("this is not a folder", fix, str(path)))
+    if not _is_table(path) and (path.is_file() or path.suffix.lower() in (".xlsx", ".tsv")):
+        raise refusal(path, "cannot write this", "Give -o a folder, or a name that ends in .csv")
+    folder = path.parent if path.name == "demands.csv" else path
+    for stem, file in (network_files(folder) if folder.is_dir() else {}).items():
+        rewritten = folder == path or stem == "demands"
+        if rewritten and file.name not in (f"{stem}.csv", "network.yaml"):
+            raise refusal(
+                file, "this would clash with the new files", "Move it, or give another -o"
+            )
     if not force and (any(path.iterdir()) if path.is_dir() else path.exists()):
         fix = "Write somewhere else with -o, or replace it with --force"
-        raise InputError(Mistake("this exists already", fix, str(path)))
+        raise refusal(path, "this exists already", fix)
     return path
 
 

@@ -1,7 +1,7 @@
 """Tables of measured rates: the load on each link, and each router's edge totals."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,37 +11,24 @@ from ..model import Direction, Floats, Network
 from ..model.counters import Counters
 from ..model.mistakes import Mistakes, quote, suggest
 from . import values
-from .tables import Column, Table, read_table
+from .columns import column
+from .tables import TOTALS, Table, read_table
 from .text import refusal
 
-# What pollers write for a sample that they missed.
-_UNKNOWN = ("nan", "-nan", "n/a", "na", "null", "u", "-")
-
-
-def _measured(text: str) -> float | None:
-    if text.lower() in _UNKNOWN:
-        return None
-    if text.startswith("-"):
-        raise ValueError(
-            "A negative rate comes from a counter that wrapped or was reset. "
-            "Leave the cell empty, and poll the 64-bit ifHCOutOctets"
-        )
-    return values.rate(text)
-
-
+_PERIOD = column("period", "time timestamp date hour interval")
 LOAD_COLUMNS = (
-    Column("from", required=True, synonyms=("source", "router")),
-    Column("to", synonyms=("target",)),
-    Column("link"),
-    Column("interface"),
-    Column("load", _measured, synonyms=("rate",)),
-    Column("period"),
+    column("from", "source src router device host", required=True),
+    column("to", "target dst destination neighbor neighbour"),
+    column("link"),
+    column("interface", "port ifname"),
+    column("load", "rate traffic out", values.rate),
+    _PERIOD,
 )
 TOTAL_COLUMNS = (
-    Column("router", required=True, synonyms=("name",)),
-    Column("sent", _measured),
-    Column("received", _measured),
-    Column("period"),
+    column("router", "name node device host", required=True),
+    column("sent", "ingress", values.rate),
+    column("received", "egress", values.rate),
+    _PERIOD,
 )
 
 
@@ -59,7 +46,11 @@ def read_counters(network: Network, loads: Path, totals: Path | None = None) -> 
     for direction in network.directions:
         leaving[direction.source].append(direction)
     directions = [_direction(leaving, row, links, line, mistakes) for line, row in links.rows()]
-    routers = [_router(network, row, edges, line, mistakes) for line, row in edges.rows()]
+    index = network.router_index
+    routers = [
+        index[name] if _is_known(name, index, edges, line, mistakes) else None
+        for line, name in zip(edges.lines, edges["router"], strict=True)
+    ]
     shape = len(periods), len(network.directions)
     (load,) = _spread_out(links, ["load"], directions, periods, shape, mistakes)
     shape = len(periods), len(network.routers)
@@ -78,12 +69,8 @@ def _direction(
     mistakes: Mistakes,
 ) -> int | None:
     """The one direction that fits all that the row says of it."""
-    if "from" not in row:
-        return None
-    source = row["from"]
-    if source not in leaving:
-        fix = suggest(source, leaving, "Use a router that has links")
-        mistakes.add(f"from: unknown router {quote(source)}", fix, table.file, line)
+    source = row.get("from", "")
+    if not _is_known(source, leaving, table, line, mistakes):
         return None
     found = leaving[source]
     for key in ("to", "link", "interface"):
@@ -105,14 +92,14 @@ def _direction(
     return found[0].index
 
 
-def _router(
-    network: Network, row: dict[str, Any], table: Table, line: int, mistakes: Mistakes
-) -> int | None:
-    name = row.get("router")
-    if name is not None and name not in network.router_index:
-        fix = suggest(name, network.router_index, "Use a router that has links")
+def _is_known(
+    name: str | None, routers: Collection[str], table: Table, line: int, mistakes: Mistakes
+) -> bool:
+    """Notes an unknown router, unless it only heads a spreadsheet's row of totals."""
+    if name and name not in routers and values.squeeze(name) not in TOTALS:
+        fix = suggest(name, routers, "Use a router that has links")
         mistakes.add(f"unknown router {quote(name)}", fix, table.file, line)
-    return network.router_index.get(name or "")
+    return name in routers
 
 
 def _spread_out(

@@ -30,6 +30,13 @@ def test_generate_fills_a_network_but_replaces_demands_only_when_forced(igptune,
     assert (folder / "net/links.csv").read_text() == LINKS
 
 
+def test_demands_in_another_format_are_never_shadowed(igptune, folder):
+    (folder / "net/demands.tsv").write_text("source\ttarget\trate\nA\tB\t1\n")
+    done = igptune("traffic", "generate", "net", "--force", cwd=folder, expect=2)
+    assert "demands.tsv" in done.stderr
+    assert not (folder / "net/demands.csv").exists()
+
+
 def test_estimate_writes_a_network_with_bounds_and_reports_residuals(igptune, folder):
     command = "traffic", "estimate", "net", "--loads", "loads.csv", "--totals", "totals.csv"
     done = igptune(*command, "-o", "out", "--json", cwd=folder)

@@ -25,12 +25,19 @@ def read(tmp_path):
 def test_a_direction_is_found_by_neighbour_link_or_interface(read):
     counters = read(
         "from,to,link,interface,load\n"
-        "A,,L1,,1.5G\nA,,,et1,250000 bps\nB,C,,,7\nC,,,,NaN\nB,A,L1,,\n",
+        "A,,L1,,1.5G\nA,,,et1,250000 bps\nB,C,,,7\nC,,,,n/a\nB,A,L1,,\n",
         "router,sent,received\nA,10,0\nC,,2G\n",
     )
     np.testing.assert_array_equal(counters.loads, [[1500, NAN, 0.25, NAN, 7, NAN]])
     np.testing.assert_array_equal(counters.sent, [[10, NAN, NAN]])
     np.testing.assert_array_equal(counters.received, [[0, NAN, 2000]])
+
+
+def test_a_spreadsheets_export_with_units_in_its_headings(read):
+    counters = read(
+        "Device;Neighbor;Load (Gbps)\nB;C;1,5\nTotal;;1,5\n", "Node;Ingress (bps)\nB;2000000\n"
+    )
+    assert (counters.loads[0, 4], counters.sent[0, 1]) == (1500, 2)
 
 
 def test_periods_are_matched_by_name(read):
@@ -45,10 +52,10 @@ def test_periods_are_matched_by_name(read):
     ("rows", "message"),
     [
         ("A,B,5", "loads.csv:2: this row fits the links .*L1.*L2"),
-        ("X,B,5", "loads.csv:2: from: unknown router"),
+        ("X,B,5", "loads.csv:2: unknown router"),
         ("A,C,5", "loads.csv:2: no link from .A. matches to .C."),
         ("B,C,5\nB,C,6", "loads.csv:3: this counter is also on line 2"),
-        ("B,C,-5", "loads.csv:2: .* wrapped or was reset"),
+        ("B,C,-5", "loads.csv:2: load is .-5.. Give a rate from 0"),
         ("B,C,0", "no link has a load"),
         ("", "no link has a load"),
     ],

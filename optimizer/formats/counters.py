@@ -12,7 +12,7 @@ from ..model.counters import Counters
 from ..model.mistakes import Mistakes, quote, suggest
 from . import values
 from .columns import column
-from .tables import TOTALS, Table, read_table
+from .tables import Table, is_total, read_table
 from .text import refusal
 
 _PERIOD = column("period", "time timestamp date hour interval")
@@ -96,7 +96,7 @@ def _is_known(
     name: str | None, routers: Collection[str], table: Table, line: int, mistakes: Mistakes
 ) -> bool:
     """Notes an unknown router, unless it only heads a spreadsheet's row of totals."""
-    if name and name not in routers and values.squeeze(name) not in TOTALS:
+    if name and name not in routers and not is_total(name):
         fix = suggest(name, routers, "Use a router that has links")
         mistakes.add(f"unknown router {quote(name)}", fix, table.file, line)
     return name in routers

@@ -121,7 +121,12 @@ class Device(ABC):
     def missing(self, lines: Lines) -> list[str]:
         """What is not as it would be after these lines."""
         statements = outcome(parse(self.platform, lines.config))
-        return [("" if s.wanted else "no ") + s.path for s in statements if not self._holds(s)]
+        missing = [("" if s.wanted else "no ") + s.path for s in statements if not self._holds(s)]
+        return missing + [line for line in lines.shell.splitlines() if self.done(line) is False]
+
+    def done(self, command: str) -> bool | None:
+        """Whether a shell command has had its effect. None where that cannot be read."""
+        return None
 
     def _holds(self, statement: Statement) -> bool:
         found = self.metric_statement.fullmatch(statement.path)

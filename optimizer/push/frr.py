@@ -7,7 +7,9 @@ from ipaddress import IPv4Interface
 from typing import ClassVar
 
 from ..configs import Lines
+from ..configs.renderer import blocks
 from ..model import Igp
+from . import linux
 from .device import Device, refusal
 from .inventory import Login
 from .ssh import RefusedError
@@ -41,6 +43,7 @@ class Frr(Device):
     def __init__(self, login: Login, igp: Igp, timeout: float) -> None:
         super().__init__(login, igp, timeout)
         self._has_shell: bool | None = None
+        self._listing: str | None = None
 
     @property
     def has_shell(self) -> bool:
@@ -63,6 +66,12 @@ class Frr(Device):
 
     def read(self) -> None:
         self.config = Config("frr", self.show("show running-config"))
+        self._listing = None
+
+    def done(self, command: str) -> bool | None:
+        if self._listing is None:
+            self._listing = self._script(linux.LISTING)[1]
+        return linux.done(command, self._listing)
 
     def busy(self) -> str | None:
         if self.has_shell and self._script(f"exec 9<{_LOCK}; flock -ns 9 || exit {_LOCKED}")[0]:
@@ -109,6 +118,11 @@ class Frr(Device):
         """The script of `commit` takes the lock."""
 
     def commit(self, lines: Lines, inverse: Lines, timer: int) -> None:
+        # Adding what is there, or removing what is not, is an error.
+        lines = Lines(
+            "".join(b for b in blocks(lines.config) if not self._needless(b)),
+            "".join(f"{line}\n" for line in linux.commands(lines.shell) if not self.done(line)),
+        )
         if self.has_shell:
             code, reply = self._script(_change(lines, inverse))
         else:
@@ -117,6 +131,9 @@ class Frr(Device):
             raise RefusedError("another change is running")
         if code:
             raise refusal("the change", reply)
+
+    def _needless(self, block: str) -> bool:
+        return block.startswith("no ") and not self.missing(Lines(block))
 
     def confirm(self) -> None:
         if "[OK]" not in (reply := self.show("write memory")) and "saved to" not in reply:
@@ -132,8 +149,8 @@ def _change(lines: Lines, inverse: Lines) -> str:
     def vtysh(text: str, options: str = "") -> str:
         return f"printf %s {shlex.quote(text)} | vtysh {options}-f /dev/stdin" if text else ":"
 
-    forth = " &&\n".join([*_commands(lines.shell), vtysh(lines.config)])
-    back = "\n".join([vtysh(inverse.config), *_commands(inverse.shell)])
+    forth = " &&\n".join([*linux.commands(lines.shell), vtysh(lines.config)])
+    back = "\n".join([vtysh(inverse.config), *linux.commands(inverse.shell)])
     return f"""\
 exec 9<{_LOCK}; flock -n 9 || exit {_LOCKED}
 {vtysh(lines.config, "-C ")} || exit
@@ -143,7 +160,3 @@ said=$({{ {forth}
 }} >/dev/null 2>&1
 printf '%s\\n' "$said"
 exit 1"""
-
-
-def _commands(shell: str) -> list[str]:
-    return [line for line in shell.splitlines() if not line.startswith("#")]

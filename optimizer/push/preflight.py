@@ -128,7 +128,10 @@ def _fitted(device: Device, edit: Edit, problems: list[str]) -> Change:
     do, undo = (replace(x, config=device.spelled(x.config)) for x in (edit.do, edit.undo))
     if device.missing(do):
         kept = [b for b in blocks(undo.config) if not _removes_their_own(device, b, do, problems)]
-        undo = replace(undo, config=_unsetting(device, "".join(kept), do))
+        shell = [
+            x for x in undo.shell.splitlines(keepends=True) if device.done(x[:-1]) is not False
+        ]
+        undo = Lines(_unsetting(device, "".join(kept), do), "".join(shell))
     return Change(
         edit.host.router.name,
         device.platform,

@@ -1,27 +1,7 @@
 """A lab's FRR router behind the test server, so that faults can strike between its commands."""
 
-import os
 import re
 import subprocess
-from contextlib import ExitStack, contextmanager
-
-import pytest
-
-from igptune.errors import CannotRunError
-from igptune.lab.launch import launch
-from igptune.model import Plan
-
-
-@contextmanager
-def running_lab(network):
-    with ExitStack() as stack:
-        try:
-            lab, _ = stack.enter_context(launch(network, Plan(), "netns", None))
-        except CannotRunError as error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip(str(error))
-        yield lab
 
 
 class LabRouter:

@@ -12,11 +12,13 @@ import pytest
 
 from igptune.configs import full_configs, render
 from igptune.errors import CannotRunError, CheckFailedError, IgptuneError
+from igptune.lab.launch import launch
 from igptune.model import MetricChange, Plan, Router
 from tests.configs.samples import link, square
+from tests.lab.support import needs_lab
 from tests.networks import build
 from tests.push.bench import Bench, push_until_killed, simulated
-from tests.push.real_frr import LabRouter, running_lab
+from tests.push.real_frr import LabRouter
 from tests.push.server import PASSWORD, Fault, new_key
 
 # Each step's command, and a command that comes before it in the session.
@@ -52,7 +54,7 @@ STEPS = {
         "save": ("write memory", ""),
     },
 }
-PLATFORMS = ["junos", "iosxr", pytest.param("frr", marks=pytest.mark.lab)]
+PLATFORMS = ["junos", "iosxr", pytest.param("frr", marks=needs_lab(lambda: None).pytestmark)]
 REFUSALS = [("password", "another", "refused the login"), ("key", new_key(), "has changed")]
 RING = [f"r{number}" for number in range(len(STEPS["frr"]))]
 
@@ -64,7 +66,7 @@ def ring():
 
 @pytest.fixture(scope="module")
 def lab():
-    with running_lab(ring()) as lab:
+    with launch(ring(), Plan(), "netns", None) as (lab, _):
         yield lab
 
 

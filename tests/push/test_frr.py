@@ -5,15 +5,15 @@ from dataclasses import replace
 import pytest
 
 from igptune.errors import CheckFailedError
+from igptune.lab.launch import launch
 from igptune.model import Igp, MetricChange, Plan, Router
 from igptune.push.pull import pull
 from igptune.push.pushing import Push
 from tests.configs.samples import link
+from tests.lab.support import needs_lab
 from tests.networks import build
 from tests.push.bench import Bench
-from tests.push.real_frr import LabRouter, running_lab
-
-pytestmark = pytest.mark.lab
+from tests.push.real_frr import LabRouter
 
 # Names and addresses are invented, as the routers were built from the same files.
 NETWORK = build(
@@ -27,7 +27,7 @@ PLAN = Plan((MetricChange("L1", "a", "b", 100), MetricChange("L2", "a", "b", 10)
 
 @pytest.fixture(scope="module")
 def lab():
-    with running_lab(NETWORK) as lab:
+    with launch(NETWORK, Plan(), "netns", None) as (lab, _):
         yield lab
 
 
@@ -35,6 +35,7 @@ def bench_of(lab, folder, shell="sh"):
     return Bench(folder, NETWORK, {name: LabRouter(lab.boxes[name], shell) for name in "ab"})
 
 
+@needs_lab
 @pytest.mark.parametrize("shell", ["sh", "vtysh"])
 def test_push_pull_and_roll_back(lab, tmp_path, shell):
     with bench_of(lab, tmp_path, shell) as bench:
@@ -51,6 +52,7 @@ def test_push_pull_and_roll_back(lab, tmp_path, shell):
         assert bench.configs() == old
 
 
+@needs_lab
 @pytest.mark.parametrize(
     ("shell", "line", "reason"),
     [

@@ -1,0 +1,52 @@
+"""The commands as an operator rehearses them: a lab, its own sshd, and measured packets."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from igptune.formats.network import write_network
+from igptune.formats.plan import write_plan
+from igptune.model import Lsp, MetricChange, Plan, TeLink
+from tests.lab.support import needs_lab, triangle
+
+# A sends 60 to C over links of 100: half straight there, and half by B.
+STRAIGHT = Plan((MetricChange("L3", "A", "C", 15, 20), MetricChange("L2", "B", "C", 12, 10)))
+LSP = Lsp("lsp", "A", "C", ("L1", "L2"), 0.5)
+SHARES = Plan(lsps=(LSP,))
+LATER = Plan(te_links=(TeLink("te", "A", "C", ("L3",), 5),), lsps=(replace(LSP, share=0.1),))
+
+
+@pytest.fixture
+def run(igptune, tmp_path):
+    def run(*arguments):
+        return igptune(*arguments, cwd=tmp_path).stdout
+
+    write_network(triangle(), tmp_path / "net")
+    for name, plan in {"straight": STRAIGHT, "shares": SHARES, "later": LATER}.items():
+        write_plan(plan, tmp_path / name)
+    run("lab", "up", "net", "--ssh")
+    yield run
+    run("lab", "down")
+
+
+def measured(run):
+    """The utilization from A straight to C, and from A to B."""
+    links = json.loads(run("lab", "measure", "--json"))["links"]
+    found = {(link["from"], link["to"]): link["measured"] for link in links}
+    return pytest.approx((found["A", "C"], found["A", "B"]), abs=0.02)
+
+
+def push(run, plan, *more):
+    hosts = ("--hosts", "igptune-lab/hosts.yaml")
+    return run("push", "net", "--plan", plan, *hosts, "--pause", "0", "--commit", *more)
+
+
+@needs_lab
+def test_a_push_gives_the_plans_loads_and_a_rollback_the_first_ones(run):
+    assert measured(run) == (0.3, 0.3)
+    assert "Changed 2 routers" in push(run, "straight")
+    assert measured(run) == (0.6, 0)
+    assert "Nothing to change" in push(run, "straight")
+    run("rollback", "--pause", "0")
+    assert measured(run) == (0.3, 0.3)

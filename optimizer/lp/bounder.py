@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..traffic import heaviest, typical
-from .cuts import find_cuts, measure, promising_cuts
+from .cuts import KnownCuts, find_cuts, measure
 from .flow import TOLERANCE, Peak, Spread, narrow
 from .graph import Case, Graph
 from .robust import fits, robust_range
@@ -19,7 +19,6 @@ _QUICK_SCENARIOS = 8
 _QUICK_PASSES = 3
 _PASSES = 12
 _MATRIX_ROUNDS = 4
-_KNOWN_CUTS = 300
 _TIE = 1 + TOLERANCE / 2
 _MARGIN = 1 + 2 * TOLERANCE
 
@@ -65,7 +64,7 @@ class Bounder:
         self._promise = np.full(len(scenarios), np.inf)
         self._screened, self._solved, self._finished = np.zeros((3, len(scenarios)), dtype=bool)
         self._normal: Spread | None = None
-        self._sides: dict[bytes, Flags] = {}
+        self._cuts = KnownCuts(self._graph, scenarios, self._guide)
         self._measured: set[tuple[int, bytes]] = set()
 
     @property
@@ -90,14 +89,7 @@ class Bounder:
         try:
             self._try_known_cuts(16, deadline)
             while not deadline.passed and (self._open() & ~self._solved).any():
-                screening = deadline.share(0.4)
-                for count, index in enumerate(self._queue(self._screened)):
-                    if not self._absorbed(index, deadline):
-                        self._screen(index, _PASSES, deadline)
-                    if count & (count + 1) == 0:
-                        self._try_known_cuts(8, screening)
-                    if screening.passed:
-                        break
+                self._screen_many(deadline.share(0.5), deadline)
                 for index in self._queue(self._solved, only=self._screened):
                     if deadline.passed:
                         break
@@ -147,26 +139,28 @@ class Bounder:
     def _offer_cuts(self, index: int, case: Case, prices: Floats) -> None:
         for cut in find_cuts(case, prices)[:3]:
             self._offer_cut(index, case, cut.inside)
-            if len(self._sides) < _KNOWN_CUTS:
-                for side in (cut.inside, ~cut.inside):
-                    self._sides[side.tobytes()] = side
+            self._cuts.add(cut.inside)
 
     def _try_known_cuts(self, count: int, deadline: Deadline) -> None:
         """A cut that is tight in one scenario is often tighter in another."""
-        waiting = np.flatnonzero(self._open())
-        if deadline.passed or not len(waiting):
-            return
-        scenarios = [self._scenarios[index] for index in waiting.tolist()]
-        sides, values = promising_cuts(self._graph, scenarios, self._guide, [*self._sides.values()])
         # An estimate above the ceiling counts traffic that the scenario cuts off.
-        for row in np.argsort(-np.minimum(values, self._ceiling[waiting]), kind="stable"):
-            index = int(waiting[row])
-            if count == 0 or deadline.passed:
+        hopes = np.minimum(self._cuts.estimate, self._ceiling)
+        for index in np.argsort(-hopes, kind="stable")[: 4 * count].tolist():
+            # Uncertain traffic can load a cut more than the guide does.
+            hopeless = hopes[index] <= self.bound.value * _MARGIN and not self._traffic.uncertain
+            if hopeless or count == 0 or deadline.passed:
                 return
-            new = (index, sides[row].tobytes()) not in self._measured
-            if new and (values[row] > self.bound.value or not self._one_matrix):
-                self._offer_cut(index, self._case(index, self._guide), sides[row])
+            if (index, self._cuts.best[index].tobytes()) not in self._measured:
+                self._offer_cut(index, self._case(index, self._guide), self._cuts.best[index])
                 count -= 1
+
+    def _screen_many(self, enough: Deadline, deadline: Deadline) -> None:
+        for index in self._queue(self._screened):
+            if not self._absorbed(index, deadline):
+                self._screen(index, _PASSES, deadline)
+                self._try_known_cuts(4, deadline)
+            if enough.passed:
+                return
 
     def _absorbed(self, index: int, deadline: Deadline) -> bool:
         """Whether detours from a good routing with no failure show a scenario to be harmless."""

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..model import Flags, Floats, Ints, Scenario
+from ..model import NORMAL, Flags, Floats, Ints, Scenario
 from ..routing.jit import kernel
 from .graph import Case, Graph
+from .solver import entries
 from .trees import Arcs, distances
 
 
@@ -115,24 +116,40 @@ def find_cuts(case: Case, prices: Floats, tries: int = 8) -> list[Cut]:
     return sorted((measure(case, side) for side in distinct.values()), key=lambda cut: -cut.value)
 
 
-def promising_cuts(
-    graph: Graph, scenarios: Sequence[Scenario], matrix: Floats, known: Sequence[Flags]
-) -> tuple[Flags, Floats]:
-    """For each scenario the best of the known cuts and those around one router, and its estimate.
+class KnownCuts:
+    """The cuts around each router and those found since, with the best one for each scenario.
 
-    An estimate is no bound: it counts traffic that the scenario cuts off.
+    Its `estimate` is no bound: it counts traffic that the scenario cuts off.
     """
-    count, nodes = len(matrix), len(graph.arcs.transit)
-    alone = np.eye(count, nodes, dtype=bool)
-    sides = np.vstack([alone, ~alone, *known])
-    others = sides[2 * count :, :count]
-    crossing = np.r_[
-        matrix.sum(axis=1), matrix.sum(axis=0), (others @ matrix * ~others).sum(axis=1)
-    ]
-    out = sparse.csr_array(leaving(graph, sides) & graph.preferred, dtype=float)
-    best, values = np.zeros(len(scenarios), dtype=int), np.zeros(len(scenarios))
-    for row, scenario in enumerate(scenarios):
-        room = out @ (graph.capacities(scenario) * graph.alive(scenario))
-        ratios = np.divide(crossing, room, out=np.zeros(len(room)), where=room > 0)
-        best[row], values[row] = ratios.argmax(), ratios.max()
-    return sides[best], values
+
+    def __init__(self, graph: Graph, scenarios: Sequence[Scenario], matrix: Floats) -> None:
+        self._graph, self._matrix = graph, matrix
+        self._capacity = graph.capacities(NORMAL)
+        losses = []
+        for row, scenario in enumerate(scenarios):
+            lost = self._capacity - graph.capacities(scenario) * graph.alive(scenario)
+            losses.append((row, where := np.flatnonzero(lost), lost[where]))
+        self._lost = entries((len(scenarios), len(self._capacity)), *losses).tocsr()
+        self._seen: set[bytes] = set()
+        self.estimate = np.zeros(len(scenarios))
+        self.best = np.zeros((len(scenarios), len(graph.arcs.transit)), dtype=bool)
+        alone = np.eye(len(matrix), len(graph.arcs.transit), dtype=bool)
+        self._compare(alone, matrix.sum(axis=1))
+        self._compare(~alone, matrix.sum(axis=0))
+
+    def add(self, inside: Flags) -> None:
+        """Learn a cut, in both directions."""
+        if inside.tobytes() not in self._seen:
+            self._seen.add(inside.tobytes())
+            sides = np.array([inside, ~inside])
+            routers = sides[:, : len(self._matrix)]
+            self._compare(sides, (routers @ self._matrix * ~routers).sum(axis=1))
+
+    def _compare(self, sides: Flags, crossing: Floats) -> None:
+        out = sparse.csr_array(leaving(self._graph, sides) & self._graph.preferred, dtype=float)
+        whole = out @ self._capacity
+        room = whole - (self._lost @ out.T).toarray()
+        ratios = np.divide(crossing, room, out=np.zeros(room.shape), where=room > 1e-9 * whole)
+        better = ratios.max(axis=1) > self.estimate
+        self.estimate[better] = ratios[better].max(axis=1)
+        self.best[better] = sides[ratios[better].argmax(axis=1)]

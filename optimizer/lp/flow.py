@@ -143,8 +143,7 @@ class Spread:
         demand = np.zeros((len(failed), len(graph.arcs.transit)))
         demand[ends] = load[failed]
         senders = Senders(sources, np.zeros_like(sources), demand, usable[None])
-        layers = [(self.case.connected, usable)]
-        detours = Spread(Case(graph, graph.capacities(scenario), layers, senders), load * alive)
+        detours = Spread(Case(graph, graph.capacities(scenario), [], senders), load * alive)
         detours.settle(12 * bool(len(failed)), deadline, enough)
         return float(detours.used.max())
 

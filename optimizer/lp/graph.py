@@ -121,7 +121,7 @@ class Case:
     @property
     def alive(self) -> Flags:
         """The directions that are up."""
-        return self.layers[-1][1]
+        return np.asarray(self.senders.usable[-1])
 
     @property
     def connected(self) -> Flags:

@@ -168,7 +168,7 @@ class Program:
         highs.HandleUserInterrupt = True
         thread = highs.startSolve()
         try:
-            while thread.is_alive():
+            while thread.is_alive() and not deadline.passed:
                 thread.join(SLICE_SECONDS)
         finally:
             highs.cancelSolve()

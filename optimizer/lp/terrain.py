@@ -81,7 +81,7 @@ class Terrain:
             dtype=bool,
         )
         self._edges = [topology.edges[number] for number in np.flatnonzero(chosen)]
-        self.delay: Floats = topology.delays()[chosen]
+        self.delay: Floats = topology.delays[chosen]
         ends = np.array([(edge.tail, edge.head) for edge in self._edges], np.int64).reshape(-1, 2)
         self.hops = arcs_of(ends[:, 0].copy(), ends[:, 1].copy(), graph.arcs.transit[graph.routers])
         carried = [(hop, edge.carries, 1) for hop, edge in enumerate(self._edges)]

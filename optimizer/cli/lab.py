@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import FailuresOption, JsonOption, NetworkArgument, PlanOption
+from .options import (
+    FailuresOption,
+    HistoryOption,
+    JsonOption,
+    NetworkArgument,
+    PlanOption,
+    SpreadOption,
+    UncertaintyOption,
+)
 
 if TYPE_CHECKING:
     from ..model import Network, Plan
@@ -45,6 +53,13 @@ def verify(
     folder: NetworkArgument,
     plan_file: PlanOption = None,
     failures: FailuresOption = "links",
+    worst: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Try only the N failures with the highest peaks."),
+    ] = None,
+    uncertainty: UncertaintyOption = None,
+    spread: SpreadOption = None,
+    from_history: HistoryOption = False,
     igp: IgpOption = None,
     backend: BackendOption = "netns",
     configs: ConfigsOption = None,
@@ -58,7 +73,17 @@ def verify(
     from ..report.lab_text import verdict_text
 
     network, plan = _read(folder, plan_file, igp, need_traffic=True)
-    verdict = lab.verify(network, plan, failures, backend=backend, configs=configs)
+    verdict = lab.verify(
+        network,
+        plan,
+        failures,
+        worst=worst,
+        uncertainty=uncertainty,
+        spread=spread,
+        from_history=from_history,
+        backend=backend,
+        configs=configs,
+    )
     print(json.dumps(verdict.to_json(), indent=2) if as_json else verdict_text(verdict))
     raise typer.Exit(0 if verdict.passed else 1)
 

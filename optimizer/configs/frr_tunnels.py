@@ -1,12 +1,194 @@
-"""Tunnels on FRR."""
+"""Tunnels on FRR, which has no RSVP: VXLAN devices whose outer packets follow static routes.
+
+A pinned tunnel ends at an address that the IGP does not know, so only its own routes lead there.
+A loose tunnel ends at a loopback, so it follows the IGP. It serves as a link's bypass, as the
+IGP's share of a pair, and as the way of an LSP that is down.
+"""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from ipaddress import IPv4Address, IPv4Network
 
 from ..errors import InputError
-from ..model import Network, Plan
-from .addressing import Addressing
+from ..model import Lsp, Network, Plan, TeLink
+from .addressing import Addressing, Port
+
+# Set aside for benchmarks by RFC 2544, so no customer has it. Each tunnel takes four addresses.
+_RANGE = IPv4Network("198.18.0.0/15")
+_SLOTS = _RANGE.num_addresses // 4
+_FIRST_NUMBER = 100_000
+_FALLBACK_DISTANCE = 200
+# Shares go to the kernel as whole parts of this. It takes weights up to 256.
+_WHOLE = 200
 
 
-def frr_tunnels(network: Network, plan: Plan, addressing: Addressing) -> dict[str, object]:
+@dataclass(frozen=True)
+class Slot:
+    """A tunnel's own addresses, and its `number`: a VNI, or a routing table."""
+
+    kind: str
+    index: int
+
+    @property
+    def number(self) -> int:
+        return _FIRST_NUMBER + self.index
+
+    @property
+    def device(self) -> str:
+        """The name of the interface, at both ends."""
+        return f"{self.kind}{self.number}"
+
+    @property
+    def mac(self) -> str:
+        """The MAC address of the receiving end, which a one-way tunnel cannot ask for."""
+        return "02:00:00:" + self.number.to_bytes(3, "big").hex(":")
+
+    def outer(self, at_tail: bool = True) -> IPv4Address:
+        """Where a pinned tunnel's packets are addressed to."""
+        return _RANGE[4 * self.index + at_tail]
+
+    def inner(self, at_tail: bool = True) -> IPv4Address:
+        """The address of one end, inside the tunnel."""
+        return _RANGE[4 * self.index + 2 + at_tail]
+
+
+@dataclass(frozen=True)
+class Route:
+    """A static route for one address. Without a `gateway`, it discards."""
+
+    address: IPv4Address
+    gateway: IPv4Address | None = None
+    interface: str | None = None
+    distance: int | None = None
+    table: int | None = None
+
+
+@dataclass
+class FrrTunnels:
+    """One router's part in the tunnels.
+
+    `te_links` has each TE link that ends here, whether this is its tail, and this end's metric.
+    `senders` has the one-way tunnels that start here, with the address that each sends to.
+    `watches` are routing tables that take over an LSP when a router on its path is gone.
+    `splits` has the weight of each tunnel to a tail's loopback, by that loopback and a table.
+    """
+
+    te_links: list[tuple[Slot, bool, int]] = field(default_factory=list)
+    senders: dict[Slot, IPv4Address] = field(default_factory=dict)
+    receivers: list[Slot] = field(default_factory=list)
+    routes: list[Route] = field(default_factory=list)
+    watches: list[int] = field(default_factory=list)
+    splits: dict[tuple[IPv4Address, int], list[tuple[Slot, int]]] = field(default_factory=dict)
+
+
+def frr_tunnels(network: Network, plan: Plan, addressing: Addressing) -> dict[str, FrrTunnels]:
     """Each router's part in the tunnels, by router name."""
-    if plan.te_links or plan.lsps:
-        raise InputError("FRR cannot signal RSVP. Render this plan with --platform junos or iosxr")
-    return {}
+    builder = _Builder(network, addressing)
+    for te_link in plan.te_links:
+        builder.add_te_link(te_link)
+    pairs = defaultdict(list)
+    for lsp in plan.lsps:
+        pairs[lsp.source, lsp.target].append(lsp)
+    for (source, target), lsps in pairs.items():
+        builder.add_pair(source, target, lsps)
+    return dict(builder.parts)
+
+
+def te_devices(network: Network, plan: Plan, addressing: Addressing) -> list[str]:
+    """The interface name of each of the plan's TE links."""
+    builder = _Builder(network, addressing)
+    return [builder.add_te_link(te_link).device for te_link in plan.te_links]
+
+
+class _Builder:
+    def __init__(self, network: Network, addressing: Addressing) -> None:
+        self.parts: defaultdict[str, FrrTunnels] = defaultdict(FrrTunnels)
+        self._network = network
+        self._ports = addressing.ports
+        self._loopbacks = {name: host.loopback for name, host in addressing.hosts.items()}
+        self._slots: dict[str, Slot] = {}
+        used = [port.address.network for port in self._ports.values()]
+        used += map(IPv4Network, self._loopbacks.values())
+        self._taken = {
+            (int(address) - int(_RANGE[0])) // 4
+            for subnet in used
+            if subnet.overlaps(_RANGE)
+            for address in (subnet if subnet.subnet_of(_RANGE) else _RANGE)
+        }
+
+    def _slot(self, kind: str, *identity: object) -> Slot:
+        """The slot that a hash picks, so that a tunnel keeps it from one plan to the next."""
+        key = json.dumps([kind, *identity])
+        if key not in self._slots:
+            if len(self._taken) == _SLOTS:
+                raise InputError(f"{_RANGE} has no addresses left for tunnels. Use fewer tunnels")
+            index = int.from_bytes(hashlib.sha256(key.encode()).digest()[:4], "big") % _SLOTS
+            while index in self._taken:
+                index = (index + 1) % _SLOTS
+            self._taken.add(index)
+            self._slots[key] = Slot(kind, index)
+        return self._slots[key]
+
+    def _hops(self, tunnel: TeLink | Lsp) -> Iterator[tuple[Port, Port]]:
+        """The near and the far port of each hop. Crossing a LAN is one hop."""
+        path = self._network.walk(tunnel.source, tunnel.links)
+        near = [self._ports[d.index] for d in path if d.index in self._ports]
+        far = [self._ports[d.index ^ 1] for d in path if d.index ^ 1 in self._ports]
+        return zip(near, far, strict=True)
+
+    def _pin(self, address: IPv4Address, near: Port, far: Port, fallback: Slot | None) -> None:
+        self.parts[near.direction.source].routes += [
+            Route(address, far.address.ip, near.name),
+            _fall_back(address, fallback),
+        ]
+
+    def add_te_link(self, te_link: TeLink) -> Slot:
+        slot = self._slot("te", te_link.name, te_link.source, te_link.links)
+        self.parts[te_link.source].te_links.append((slot, False, te_link.metric))
+        self.parts[te_link.target].te_links.append((slot, True, self._network.igp.max_metric))
+        for near, far in self._hops(te_link):
+            self._pin(slot.outer(at_tail=True), near, far, None)
+            self._pin(slot.outer(at_tail=False), far, near, None)
+        return slot
+
+    def add_pair(self, source: str, target: str, lsps: Sequence[Lsp]) -> None:
+        loose = self._loose(source, target)
+        shares = [(self._lsp(lsp, loose), lsp.share) for lsp in lsps]
+        shares.append((loose, 1 - sum(lsp.share for lsp in lsps)))
+        weights = [(slot, round(share * _WHOLE)) for slot, share in shares]
+        split = [(slot, weight) for slot, weight in weights if weight > 0]
+        self.parts[source].splits[self._loopbacks[target], loose.number] = split
+
+    def _loose(self, source: str, target: str) -> Slot:
+        slot = self._slot("igp", source, target)
+        if slot not in self.parts[source].senders:
+            self.parts[source].senders[slot] = self._loopbacks[target]
+            self.parts[target].receivers.append(slot)
+        return slot
+
+    def _lsp(self, lsp: Lsp, loose: Slot) -> Slot:
+        slot, head = self._slot("lsp", lsp.name, lsp.source, lsp.links), self.parts[lsp.source]
+        head.senders[slot] = slot.outer()
+        self.parts[lsp.target].receivers.append(slot)
+        for near, far in self._hops(lsp):
+            router = far.direction.source
+            self._pin(slot.outer(), near, far, self._loose(near.direction.source, router))
+            # While the IGP reaches that router, this table gives a route that its rule ignores.
+            table = self._slot("watch", router).number
+            head.routes += [
+                Route(slot.outer(), self._loopbacks[router], table=table),
+                _fall_back(slot.outer(), loose, table),
+            ]
+            if table not in head.watches:
+                head.watches.append(table)
+        return slot
+
+
+def _fall_back(address: IPv4Address, tunnel: Slot | None, table: int | None = None) -> Route:
+    """The route that takes over from another: into a tunnel, or nowhere, past any default route."""
+    if tunnel is None:
+        return Route(address, distance=_FALLBACK_DISTANCE)
+    return Route(address, tunnel.inner(), tunnel.device, _FALLBACK_DISTANCE, table)

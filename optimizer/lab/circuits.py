@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from ..configs import Addressing
+from ..configs.frr_tunnels import te_devices
 from ..model import Network, Plan
 from .topology import End, link_ends
 
@@ -20,7 +21,7 @@ class Attachment:
 
 @dataclass(frozen=True)
 class Circuit:
-    """A link that the IGP runs over. It works while all of `links` (by position) are up.
+    """A link or TE link that the IGP runs over. It works while all of `links` (by position) are up.
 
     `ports` are its routers' interfaces, and `ends` are those plus a switch's. Circuits with the
     same `segment` hear one another: they are the links to one LAN.
@@ -34,9 +35,9 @@ class Circuit:
 
 
 def circuits_of(network: Network, plan: Plan, addressing: Addressing) -> list[Circuit]:
-    """A circuit for each link, in the order of `network.links`."""
+    """A circuit for each link, in the order of `network.links`, then for each TE link."""
     ends, metrics = link_ends(network, addressing), plan.metrics_in(network)
-    return [
+    circuits = [
         Circuit(
             link.name,
             index if link.b in network.router_index else link.b,
@@ -50,6 +51,15 @@ def circuits_of(network: Network, plan: Plan, addressing: Addressing) -> list[Ci
         )
         for index, link in enumerate(network.links)
     ]
+    for te_link, device in zip(plan.te_links, te_devices(network, plan, addressing), strict=True):
+        ports = {
+            te_link.source: Attachment(device, te_link.metric),
+            te_link.target: Attachment(device, network.igp.max_metric),
+        }
+        links = frozenset(network.link_index[name] for name in te_link.links)
+        devices = tuple(End(addressing.hosts[router].hostname, device) for router in ports)
+        circuits.append(Circuit(te_link.name, len(circuits), links, ports, devices))
+    return circuits
 
 
 def segments(circuits: Iterable[Circuit]) -> dict[str | int, list[str]]:

@@ -3,20 +3,21 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from ..configs import assign, full_configs, write_folder
+from ..configs import Renderer, write_folder
 from ..configs.limits import listed
 from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_plan
 from .backend import Backend, Keeper
-from .circuits import circuits_of, earlier_twins
+from .circuits import Circuit, circuits_of, earlier_twins
 from .containerlab import Containerlab, exported_files, topology_file
 from .netns import Namespaces
 from .own_configs import for_lab, read_configs, set_own_timers
 from .running import Lab
-from .topology import build_topology
+from .topology import Topology, build_topology
 
 log = logging.getLogger(__name__)
 
@@ -25,11 +26,7 @@ _BACKENDS: dict[str, Callable[[], Backend]] = {"netns": Namespaces, "containerla
 
 def export(network: Network, folder: Path, plan: Plan | None = None) -> Path:
     """Write a containerlab lab into `folder`, and give the path of its topology file."""
-    plan = plan or Plan()
-    check_plan(network, plan)
-    _warn_of_twins(network, plan)
-    configs = full_configs(network, plan, lab=True)
-    topology = build_topology(network, assign(network, "frr"), configs)
+    topology = _topology(network, plan or Plan())
     write_folder(exported_files(topology), folder)
     return folder / topology_file(topology)
 
@@ -41,16 +38,7 @@ def launch(
     """A converged lab, which ends with the block unless its keeper is told to stay."""
     if backend not in _BACKENDS:
         raise InputError(f"--backend {backend!r} is not known. Give {' or '.join(_BACKENDS)}")
-    check_plan(network, plan)
-    addressing = assign(network, "frr")
-    if configs is None:
-        texts = full_configs(network, plan, lab=True)
-    else:
-        texts = read_configs(configs, addressing, network.igp)
-        own = set_own_timers(texts)
-        texts = {name: for_lab(text, network.igp, hellos=not own) for name, text in texts.items()}
-    _warn_of_twins(network, plan)
-    topology = build_topology(network, addressing, texts)
+    topology = _topology(network, plan, configs)
     driver = _BACKENDS[backend]()
     with closing(driver.keeper(topology)) as keeper:
         log.info("Starting %d FRR routers", len(network.routers))
@@ -59,11 +47,23 @@ def launch(
         yield lab, keeper
 
 
-def _warn_of_twins(network: Network, plan: Plan) -> None:
+def _topology(network: Network, plan: Plan, own_folder: Path | None = None) -> Topology:
+    check_plan(network, plan)
+    renderer = Renderer(network, "frr", lab=True)
+    configs = renderer.full(plan)
+    if own_folder is not None:
+        own = read_configs(own_folder, renderer.addressing, network.igp)
+        hellos = not set_own_timers(own)
+        for name, text in own.items():
+            configs[name] = replace(configs[name], config=for_lab(text, network.igp, hellos))
+    _warn_of_twins(network, circuits_of(network, plan, renderer.addressing))
+    return build_topology(network, renderer.addressing, configs)
+
+
+def _warn_of_twins(network: Network, circuits: list[Circuit]) -> None:
     """Warn of the fault in isisd that `Lab` works around, where it would change the routes."""
     if network.igp.protocol != "isis":
         return
-    circuits = circuits_of(network, plan, assign(network, "frr"))
     shut = {index for index, link in enumerate(network.links) if link.status == "down"}
     unequal = [
         circuits[position].name

@@ -92,18 +92,18 @@ class Lab:
 
     def observe(self, matrix: Floats, scenario: Scenario = NORMAL) -> Observation:
         """Measure the converged lab against the scenario's capacities; again, if routing moves."""
-        if not matrix.any():
+        if scenario is NORMAL and not matrix.any():
             raise InputError("there is no traffic to send. Give rates in demands.csv")
         capacity = capacities(self.network, [scenario])[0]
         down = self.failed() | self._shut
         for _ in range(_ATTEMPTS):
             views = self._converge(down)
-            since, routes = time.monotonic(), self._routes()
+            since, tables = time.monotonic(), self._tables()
             with self._probes() as sender:
                 measurement = sample(sender.send, matrix, capacity)
             time.sleep(max(0, since + _STILL_SECONDS - time.monotonic()))
-            if self._routes() == routes and self._views() == views:
-                return Observation(measurement, routes, views)
+            if self._tables() == tables and self._views() == views:
+                return Observation(measurement, self._routes(tables), views)
         raise CannotRunError("the lab's routing keeps changing. Try again on a quieter machine")
 
     def _raise_in_order(self, rising: set[int], down: set[int]) -> None:
@@ -169,8 +169,12 @@ class Lab:
             loopbacks[name] = str(host.loopback) if str(host.loopback) in found else found[0]
         return loopbacks
 
-    def _routes(self) -> Routes:
-        """The kernel's next hops, which are not always those that FRR shows."""
+    def _tables(self) -> dict[str, list[Any]]:
+        """The kernel's routes, which are not always those that FRR shows."""
+        words = "-4", "route", "show", "table", "all"
+        return {name: _ip(box, *words) for name, box in self.routers.items()}
+
+    def _routes(self, tables: dict[str, list[Any]]) -> Routes:
         owners = {
             address: router
             for router, interfaces in self._addresses.items()
@@ -180,10 +184,10 @@ class Lab:
         links = {(r, port.name): c.name for c in self.circuits for r, port in c.ports.items()}
         targets = {address: name for name, address in self._loopbacks.items()}
         routes: Routes = {}
-        for name, box in self.routers.items():
+        for name, table in tables.items():
             # The kernel lists a prefix's best route first.
-            for route in reversed(_ip(box, "-4", "route")):
-                if route["dst"] in targets:
+            for route in reversed(table):
+                if route["dst"] in targets and "table" not in route:
                     routes[name, targets[route["dst"]]] = frozenset(
                         (owners.get(hop.get("gateway"), "?"), links.get((name, hop["dev"]), "?"))
                         for hop in route.get("nexthops", [route])

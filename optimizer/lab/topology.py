@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..configs import Addressing, Templates
+from ..configs import Addressing, Lines, Templates
 from ..formats.names import identifiers
 from ..model import Network
 
+# Room for a full packet in a tunnel in a bypass.
 MTU = 1600
 SYSCTLS = {
     "net.ipv4.ip_forward": "1",
@@ -72,16 +73,16 @@ def link_ends(network: Network, addressing: Addressing) -> list[End]:
 
 
 def build_topology(
-    network: Network, addressing: Addressing, configs: Mapping[str, str]
+    network: Network, addressing: Addressing, configs: Mapping[str, Lines]
 ) -> Topology:
-    """The lab for a network, from each router's whole FRR config."""
+    """The lab for a network, from each router's whole FRR config and its tunnels' commands."""
     names = node_names(network)
     ends = link_ends(network, addressing)
     daemons = Templates().render("containerlab/daemons.j2", igp=network.igp)
     files = {"daemons": daemons, "vtysh.conf": "service integrated-vtysh-config\n"}
     nodes = [
-        Node(names[router], {"frr.conf": configs[router], **files}, SYSCTLS)
-        for router in network.router_index
+        Node(names[r], {"frr.conf": own.config, **files}, SYSCTLS, tuple(own.shell.splitlines()))
+        for r, own in configs.items()
     ]
     for lan in network.lans:
         ports = [end.interface for end in ends if end.node == names[lan.name]]

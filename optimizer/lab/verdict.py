@@ -1,21 +1,13 @@
-"""Setting what real routers do beside what the model predicts."""
+"""What a lab found, and when that counts as a pass."""
 
-import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import permutations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..model import NORMAL, Direction, Floats, Network, Plan, Scenario, scenarios_for
-from ..routing import Routing
-from .launch import launch
-from .running import Lab, Observation
+from ..model import Direction, Floats, Network, Scenario
 from .sampling import Measurement, tolerance
-
-log = logging.getLogger(__name__)
 
 # The part of all traffic by which the traffic that is cut off may differ from its prediction.
 _LOST_TOLERANCE = 0.01
@@ -53,6 +45,11 @@ class Trial:
     wrong_routes: tuple[WrongRoute, ...]
 
     @property
+    def busiest(self) -> int:
+        """The direction with the highest predicted utilization."""
+        return int(self.predicted.argmax())
+
+    @property
     def errors(self) -> Floats:
         """How far each direction's measured utilization is from its prediction."""
         return np.abs(self.measurement.utilization - self.predicted)
@@ -88,10 +85,23 @@ class Verdict:
         trials = [*self.trials, *filter(None, [self.restored])]
         return not self.wrong_metrics and all(trial.passed for trial in trials)
 
+    @property
+    def worst(self) -> Trial:
+        """The trial with the highest predicted utilization."""
+        return max(self.trials, key=lambda trial: trial.predicted.max())
+
     def to_json(self) -> dict[str, Any]:
         """The output of `lab verify --json`."""
         return {
             "passed": self.passed,
+            "peak": {
+                "failure": self.worst.scenario.name,
+                **_direction_json(
+                    self.network.directions[self.worst.busiest],
+                    predicted=self.worst.predicted[self.worst.busiest],
+                    measured=self.worst.measurement.utilization[self.worst.busiest],
+                ),
+            },
             "wrong_metrics": [
                 {"link": m.link, "from": m.router, "planned": m.planned, "running": m.running}
                 for m in self.wrong_metrics
@@ -148,59 +158,3 @@ def _trial_json(network: Network, trial: Trial) -> dict[str, Any]:
             for d in network.directions
         ],
     }
-
-
-def verify(
-    network: Network,
-    plan: Plan | None = None,
-    failures: str | Iterable[str] = "links",
-    *,
-    backend: str = "netns",
-    configs: Path | None = None,
-) -> Verdict:
-    """Run the plan on FRR routers through each failure, and compare them with the model."""
-    plan = plan or Plan()
-    scenarios = scenarios_for(network, failures)
-    matrix = network.traffic.nominal
-    trials = []
-    with launch(network, plan, backend, configs) as (lab, _):
-        routing = Routing(network, plan)
-        for number, scenario in enumerate(scenarios, 1):
-            trial, seen = _try(lab, routing, scenario, matrix)
-            if scenario is NORMAL:
-                wrong_metrics = _wrong_metrics(lab, seen)
-            trials.append(trial)
-            outcome = "as predicted" if trial.passed else "NOT as predicted"
-            log.info("[%d/%d] %s: %s", number, len(scenarios), scenario.label, outcome)
-        restored = _try(lab, routing, NORMAL, matrix)[0] if len(scenarios) > 1 else None
-    return Verdict(network, wrong_metrics, tuple(trials), restored)
-
-
-def _try(
-    lab: Lab, routing: Routing, scenario: Scenario, matrix: Floats
-) -> tuple[Trial, Observation]:
-    capacity = routing.capacities([scenario])[0]
-    lab.fail_only(scenario.links)
-    seen = lab.observe(matrix, scenario)
-    loads, state = routing.loads([scenario], matrix), routing.state(scenario)
-    wrong = []
-    for pair in permutations(lab.routers, 2):
-        predicted = sorted((hop.router, hop.via) for hop in state.next_hops(*pair))
-        installed = sorted(seen.routes.get(pair, ()))
-        if predicted != installed:
-            wrong.append(WrongRoute(*pair, tuple(predicted), tuple(installed)))
-    lost, offered = float(loads.lost[0]), float(matrix.sum())
-    trial = Trial(scenario, loads.load[0] / capacity, lost, offered, seen.measurement, tuple(wrong))
-    return trial, seen
-
-
-def _wrong_metrics(lab: Lab, seen: Observation) -> tuple[WrongMetric, ...]:
-    """Metrics are compared too: a wrong one may move no route until something else fails."""
-    return tuple(
-        WrongMetric(circuit.name, router, port.metric, running.metric)
-        for circuit in lab.circuits
-        for router, port in circuit.ports.items()
-        if (running := seen.views[router].interfaces.get(port.name))
-        and running.neighbours
-        and running.metric != port.metric
-    )

@@ -45,7 +45,11 @@ def verdict_text(verdict: Verdict) -> str:
             f"{counted(len(trials), 'row')} above not as predicted. --json lists every difference."
         )
     summary = table(header, rows, right=",".join(header[3:]))
-    return sections(summary, *details, "\n".join(metrics), outcome)
+    link, predicted, measured = _row(network, verdict.worst)[1:4]
+    peak = (
+        f"Peak: {link} with {verdict.worst.scenario.label}, {measured} for a predicted {predicted}."
+    )
+    return sections(summary, peak, *details, "\n".join(metrics), outcome)
 
 
 def measurement_text(network: Network, failed: Iterable[str], measurement: Measurement) -> str:
@@ -70,7 +74,7 @@ def _points(error: float) -> str:
 
 
 def _row(network: Network, trial: Trial) -> list[str]:
-    busiest = int(trial.predicted.argmax())
+    busiest = trial.busiest
     return [
         f"{len(trial.wrong_routes)} WRONG" if trial.wrong_routes else "equal",
         way(network.directions[busiest]),

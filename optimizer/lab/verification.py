@@ -1,0 +1,113 @@
+"""Setting what real routers do beside what the model predicts."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, permutations
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import NORMAL, Network, Plan, Scenario, scenarios_for
+from ..model.checks import check_plan
+from ..model.mistakes import quote
+from ..routing import Routing
+from ..traffic import WorstCase, resolve
+from .launch import launch
+from .running import Lab, Observation
+from .verdict import Trial, Verdict, WrongMetric, WrongRoute
+
+log = logging.getLogger(__name__)
+
+
+def verify(
+    network: Network,
+    plan: Plan | None = None,
+    failures: str | Iterable[str] = "links",
+    *,
+    worst: int | None = None,
+    uncertainty: str | None = None,
+    spread: str | None = None,
+    from_history: bool = False,
+    backend: str = "netns",
+    configs: Path | None = None,
+) -> Verdict:
+    """Run the plan on FRR routers through each failure, and compare them with the model.
+
+    Each scenario gets the traffic that is worst for it. `worst` keeps only that many failures.
+    """
+    network, plan = resolve(network, uncertainty, spread, from_history), plan or Plan()
+    check_plan(network, plan)
+    scenarios = scenarios_for(network, failures)
+    cases = WorstCase(Routing(network, plan))
+    if worst is not None:
+        scenarios = (NORMAL, *_worst_of(scenarios[1:], worst, cases))
+    _check_lans(cases.routing, scenarios)
+    trials = []
+    with launch(network, plan, backend, configs) as (lab, _):
+        for number, scenario in enumerate(scenarios, 1):
+            trial, seen = _try(lab, cases, scenario)
+            if scenario is NORMAL:
+                wrong_metrics = _wrong_metrics(lab, seen)
+            trials.append(trial)
+            outcome = "as predicted" if trial.passed else "NOT as predicted"
+            log.info("[%d/%d] %s: %s", number, len(scenarios), scenario.label, outcome)
+        restored = _try(lab, cases, NORMAL)[0] if len(scenarios) > 1 else None
+    return Verdict(network, wrong_metrics, tuple(trials), restored)
+
+
+def _worst_of(failures: Sequence[Scenario], count: int, cases: WorstCase) -> list[Scenario]:
+    """The failures with the highest peaks, and among equals, those that cut off most."""
+    if count < 1 or not failures:
+        raise InputError("--worst picks among failures. Give it 1 or more, and --failures to pick")
+    loads = cases.loads(failures)
+    peaks = (loads.load / cases.routing.capacities(failures)).max(axis=1)
+    return [failures[i] for i in np.lexsort((-loads.lost, -peaks.round(9)))[:count]]
+
+
+def _check_lans(routing: Routing, scenarios: Sequence[Scenario]) -> None:
+    """Refuse what static routes cannot follow: a failure on the far side of a LAN."""
+    network = routing.network
+    for lsp in routing.plan.lsps:
+        for near, far in pairwise(network.walk(lsp.source, lsp.links)):
+            for scenario in scenarios if far.source not in network.router_index else ():
+                up = [
+                    d.link.status != "down" and d.index // 2 not in scenario.links
+                    for d in (near, far)
+                ]
+                bypassed = routing.state(scenario).lsp_flow(lsp.source, lsp.links) is not None
+                if up == [True, False] and bypassed:
+                    raise InputError(
+                        f"LSP {quote(lsp.name)} crosses the LAN {quote(far.source)}, so without "
+                        f"RSVP {quote(near.source)} cannot see that link {quote(far.link.name)} "
+                        "is down. Choose --failures that leave it up"
+                    )
+
+
+def _try(lab: Lab, cases: WorstCase, scenario: Scenario) -> tuple[Trial, Observation]:
+    routing, matrix = cases.routing, cases.peaks([scenario], 1)[0].matrix
+    capacity = routing.capacities([scenario])[0]
+    lab.fail_only(scenario.links)
+    seen = lab.observe(matrix, scenario)
+    loads, state = routing.loads([scenario], matrix), routing.state(scenario)
+    wrong = []
+    for pair in permutations(lab.routers, 2):
+        predicted = sorted((hop.router, hop.via) for hop in state.next_hops(*pair))
+        installed = sorted(seen.routes.get(pair, ()))
+        if predicted != installed:
+            wrong.append(WrongRoute(*pair, tuple(predicted), tuple(installed)))
+    lost, offered = float(loads.lost[0]), float(matrix.sum())
+    trial = Trial(scenario, loads.load[0] / capacity, lost, offered, seen.measurement, tuple(wrong))
+    return trial, seen
+
+
+def _wrong_metrics(lab: Lab, seen: Observation) -> tuple[WrongMetric, ...]:
+    """Metrics are compared too: a wrong one may move no route until something else fails."""
+    return tuple(
+        WrongMetric(circuit.name, router, port.metric, running.metric)
+        for circuit in lab.circuits
+        for router, port in circuit.ports.items()
+        if (running := seen.views[router].interfaces.get(port.name))
+        and running.neighbours
+        and running.metric != port.metric
+    )

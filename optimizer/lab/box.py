@@ -40,7 +40,7 @@ class Box:
         try:
             foreign = not (self.proc / "ns/user").samefile("/proc/self/ns/user")
         except OSError as error:
-            raise self._gone(error) from error
+            raise CannotRunError(f"cannot reach the node {self.name}: {error.strerror}") from error
         user = ["--user", "--preserve-credentials"] if foreign else []
         return ["nsenter", f"--target={self.pid}", *user, *(f"--{kind}" for kind in kinds), "--"]
 
@@ -55,13 +55,6 @@ class Box:
     def net(self, command: Sequence[str], text: str = "") -> str:
         """Run one of the host's programs on the node's network."""
         return run([*self.enter("net"), *command], text)
-
-    def read(self, table: str) -> str:
-        """One of the kernel's tables in the node's /proc/net."""
-        try:
-            return (self.proc / "net" / table).read_text()
-        except OSError as error:
-            raise self._gone(error) from error
 
     def show(self, daemon: str, *commands: str) -> list[str]:
         """A daemon's answers, from the socket that vtysh uses: vtysh is too slow to poll with."""
@@ -82,6 +75,3 @@ class Box:
         except OSError as error:
             raise CannotRunError(f"{daemon} on {self.name} does not answer: {error}") from error
         return answers
-
-    def _gone(self, error: OSError) -> CannotRunError:
-        return CannotRunError(f"cannot reach the lab's node {self.name}: {error.strerror}")

@@ -3,8 +3,7 @@
 import json
 import time
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,13 +13,13 @@ from ..errors import CannotRunError, CheckFailedError, InputError
 from ..model import NORMAL, Floats, Network, Plan, Scenario
 from ..model.mistakes import quote, suggest
 from ..routing.routing import capacities
-from . import probes
 from .box import Box
 from .circuits import circuits_of, earlier_twins
 from .convergence import Views, converge
 from .igp import read_view
+from .probes import prepare, probing
 from .sampling import Measurement, sample
-from .topology import link_ends, node_names
+from .topology import node_names
 
 # A router's next hops to a target: the neighbour, and the link that leads there.
 Routes = dict[tuple[str, str], frozenset[tuple[str, str]]]
@@ -54,8 +53,8 @@ class Lab:
 
     def boot(self) -> None:
         """Make new routers ready for probes, and wait for them to converge."""
-        for box in self.routers.values():
-            probes.prepare(box)
+        for name, box in self.routers.items():
+            prepare(box, self.addressing.hosts[name].ports)
         self._switch(self._shut, "down")
         self._raise_in_order(set(range(len(self.circuits))) - self._shut, self._shut)
 
@@ -99,8 +98,9 @@ class Lab:
         for _ in range(_ATTEMPTS):
             views = self._converge(down)
             since, tables = time.monotonic(), self._tables()
-            with self._probes() as sender:
-                measurement = sample(sender.send, matrix, capacity)
+            routers, loopbacks = list(self.routers.values()), list(self._loopbacks.values())
+            with probing(routers, loopbacks, len(capacity)) as probes:
+                measurement = sample(probes.send, matrix, capacity)
             time.sleep(max(0, since + _STILL_SECONDS - time.monotonic()))
             if self._tables() == tables and self._views() == views:
                 return Observation(measurement, self._routes(tables), views)
@@ -194,13 +194,6 @@ class Lab:
                         if "dev" in hop and "dead" not in hop["flags"]
                     )
         return routes
-
-    @contextmanager
-    def _probes(self) -> Iterator[probes.Probes]:
-        routers = list(self.routers.values())
-        ends = link_ends(self.network, self.addressing)
-        with probes.senders(routers, list(self._loopbacks.values())) as senders:
-            yield probes.Probes(senders, routers, self.boxes, ends)
 
 
 def _ip(box: Box, *words: str) -> list[Any]:

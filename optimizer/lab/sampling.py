@@ -17,12 +17,12 @@ from ..model import Floats, Ints
 Send = Callable[[Ints], tuple[Ints, int]]
 
 _TOLERANCE = 0.02
-_STANDARD_ERRORS = 5
+_STANDARD_ERRORS = 6
 _BAND_RATIO = 8
 _BANDS = 6
 _FIRST_ROUNDS = 24
 _PACKETS_PER_PAIR = 4
-_SMALLEST_ROUND = 100
+_SMALLEST_ROUND = 200
 _MOST_PACKETS = 20_000_000
 
 
@@ -79,7 +79,7 @@ class _Band:
 
 
 def sample(send: Send, matrix: Floats, capacity: Floats) -> Measurement:
-    """Send packets in proportion to `matrix`, until noise is a fifth of the tolerance."""
+    """Send packets in proportion to `matrix`, until noise is a sixth of the tolerance."""
     random = np.random.default_rng()
     limits = matrix.max() / _BAND_RATIO ** np.arange(1, _BANDS)
     rank = np.digitize(matrix, limits)

@@ -13,6 +13,7 @@ from ..errors import InputError
 from .text import decode, refusal, tidy
 
 MAX_ROWS = 10_000_000
+MAX_COLUMNS = 10_000
 MAX_CELLS = 50_000_000
 HEADER_WITHIN = 50
 
@@ -79,7 +80,8 @@ def text_sheets(text: str, file: str) -> list[Sheet]:
 
 def too_large(file: str) -> InputError:
     """The error for a table that is over the limits."""
-    problem = f"the table is over the limit of {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
+    problem = f"the table is over the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns"
+    problem += f" and {MAX_CELLS:,} cells"
     return refusal(file, problem, "Keep only the columns and periods that you need")
 
 

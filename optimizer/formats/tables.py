@@ -14,7 +14,7 @@ from .atomic import write_file
 from .cells import COMMENT_MARKS, parse_cells, show
 from .columns import Column as Column
 from .columns import Vocabulary
-from .sheets import MAX_CELLS, Sheet, sheets_in, too_large
+from .sheets import MAX_CELLS, MAX_COLUMNS, Sheet, sheets_in, too_large
 from .text import read_bytes, refusal
 
 log = logging.getLogger(__name__)
@@ -84,6 +84,8 @@ def table_in(sheets: Sequence[Sheet], columns: Sequence[Column], mistakes: Mista
     """The table with these columns."""
     header = find_header(sheets, columns)
     file = header.sheet.file
+    if len(header.cells) > MAX_COLUMNS:
+        raise too_large(file)
     placed = (
         Vocabulary(columns).place(header.cells, file, header.line, mistakes) if header.names else {}
     )

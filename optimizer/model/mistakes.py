@@ -1,13 +1,16 @@
 """Gathering every mistake in the input, so that one run reports them all."""
 
+import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from operator import eq
 
 from ..errors import InputError, Mistake
 
 MAX_MISTAKES = 100
 _LONGEST_QUOTE = 60
+_MOST_COMPARED = 200
 
 
 def quote(value: object) -> str:
@@ -19,7 +22,14 @@ def quote(value: object) -> str:
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `word` is most likely a misspelling of."""
     folded = {choice.casefold(): choice for choice in choices}
-    close = get_close_matches(word.casefold()[:200], folded, n=1, cutoff=cutoff)
+    word = word.casefold()[:200]
+
+    def letters_in_place(choice: str) -> int:
+        return sum(map(eq, word, choice)) + sum(map(eq, word[::-1], choice[::-1]))
+
+    # difflib is too slow for thousands of names, so it sees only the likely ones.
+    likely = heapq.nlargest(_MOST_COMPARED, folded, key=letters_in_place)
+    close = get_close_matches(word, likely, n=1, cutoff=cutoff)
     return folded[close[0]] if close else None
 
 

@@ -80,8 +80,8 @@ def _topology(sources: Sources, scope: Scope) -> Draft:
     if not drafts:
         sources.mistakes.raise_any()
         raise InputError(
-            "found no links. Demands need the file with their network beside them, "
-            "as in: igptune import NETWORK_FILE DEMAND_FILE..."
+            "found no links in these files. Give the one that has the topology too, "
+            "as in: igptune import TOPOLOGY DEMANDS..."
         )
     if len(drafts) > 1:
         files = listing([draft.file for draft in drafts])

@@ -15,6 +15,8 @@ from .scope import Scope, choose
 from .systems import resolve
 from .terminal import screen_lines
 
+MAX_JSON_DUMPS = 100
+
 _SIGNS = re.compile(
     r"Link States|OSPF3? (link state )?database|(?i:link[- ]state database)|TED database"
     r'|Dynamic Hostname|hostname database|"(router|network)LinkStates"|"att-?[pP]-?[oO]l"'
@@ -54,7 +56,10 @@ class Database:
         if re.search('"att-?[pP]-?[oO]l"', text):
             problem = "IS-IS databases in JSON are not read, since FRR 8 drops LSPs and links there"
             raise refusal(file, problem, "Capture `show isis database detail`, without json")
-        for document in _json_documents(text) if 'LinkStates"' in text else ():
+        if text.count('LinkStates"') > MAX_JSON_DUMPS:
+            problem = f"the capture is over the limit of {MAX_JSON_DUMPS} dumps in JSON"
+            raise refusal(file, problem, "Keep the newest")
+        for document in _json_documents(text):
             try:
                 self._ospf += ospf.read_json(parse_json(document, file), file)
             except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
@@ -91,14 +96,13 @@ class Database:
 
 
 def _json_documents(text: str) -> Iterator[str]:
-    """Each JSON object that begins a line, after blank lines that keep its line numbers right."""
+    """Each OSPF dump in JSON, after blank lines that keep its line numbers right."""
     lines = text.split("\n")
     start, depth = 0, 0
-    for number, line in enumerate(lines):
+    for number, line in enumerate(lines, 1):
         if depth or line.lstrip().startswith("{"):
-            start = start if depth else number
+            start = start if depth else number - 1
             depth += line.count("{") - line.count("}")
-            if not depth:
-                yield "\n" * start + "\n".join(lines[start : number + 1])
-    if depth:
-        yield "\n" * start + "\n".join(lines[start:])
+            ended = not depth or number == len(lines)
+            if ended and 'LinkStates"' in (document := "\n".join(lines[start:number])):
+                yield "\n" * start + document

@@ -35,6 +35,13 @@ def triangle():
     return build([("A", "B", 100, 10), ("B", "C", 100, 10), ("A", "C", 100, 20)], {("A", "C"): 60})
 
 
+def kite():
+    """A square with a diagonal from B to D, and a tail from C to E."""
+    ends = [("A", "B"), ("B", "C"), ("A", "D"), ("D", "C"), ("B", "D"), ("C", "E")]
+    links = [(a, b, 100, 20 if a + b == "BD" else 10) for a, b in ends]
+    return build(links, {("A", "C"): 40, ("A", "E"): 20, ("B", "C"): 10})
+
+
 def awkward():
     """Unequal parallel links, a LAN, overload, a drain, a link that is down, and a leaf."""
     leaf, busy = "São Paulo: edge 'one'", "no"

@@ -6,8 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 from igptune.formats.network import write_network
+from igptune.lab.launch import launch
+from igptune.model import Plan
 from tests.lab.support import eventually, needs_lab, processes_with, triangle
 
 # A lab.json of format 1, from a lab that has stopped.
@@ -98,3 +101,37 @@ def test_a_stopped_lab_is_cleared_but_not_the_users_files(igptune, tmp_path):
 def test_a_foreign_state_file_is_refused(igptune, tmp_path, state, said):
     (tmp_path / "lab.json").write_text(json.dumps(state))
     assert said in igptune("lab", "down", "--lab", tmp_path, expect=2).stderr
+
+
+@needs_lab
+@pytest.mark.skipif(os.geteuid() != 0, reason="sshd needs root")
+def test_ssh_reaches_each_router_with_the_files_of_lab_up(igptune, tmp_path):
+    write_network(triangle(), tmp_path / "net")
+    folder, accounts = tmp_path / "my lab", Path("/etc/passwd").read_text()
+    igptune("lab", "up", tmp_path / "net", "--ssh", "--lab", folder)
+    try:
+        hosts = yaml.safe_load((folder / "hosts.yaml").read_text())
+        assert list(hosts) == ["A", "B", "C"]
+        ssh = ["ssh", "-F", folder / "ssh_config", "-o", "BatchMode=yes", hosts["B"]["hostname"]]
+        assert "hostname B" in subprocess.check_output([*ssh, "vtysh -c 'show run'"], text=True)
+        assert (folder / "id_ed25519").stat().st_mode & 0o077 == 0
+        assert Path("/etc/passwd").read_text() == accounts
+    finally:
+        igptune("lab", "down", "--lab", folder)
+    assert not folder.exists()
+
+
+def test_ssh_is_refused_with_containerlab(igptune, tmp_path):
+    write_network(triangle(), tmp_path)
+    done = igptune("lab", "up", tmp_path, "--ssh", "--backend", "containerlab", expect=2)
+    assert "no SSH server" in done.stderr
+
+
+@needs_lab
+def test_a_lab_runs_in_a_user_namespace(monkeypatch):
+    """Whoever runs the test, the lab has one mapped user and no rights on the host."""
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    with launch(triangle(), Plan()) as (lab, _):
+        assert lab.routers["A"].run(["cat", "/proc/self/uid_map"]).split()[::2] == ["0", "1"]
+        seen = lab.observe(lab.network.traffic.nominal)
+    assert seen.measurement.utilization[::2] == pytest.approx([0.3] * 3, abs=0.02)

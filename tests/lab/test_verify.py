@@ -1,10 +1,13 @@
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from igptune.formats.network import write_network
+from igptune.lab import probes, verify
 from tests.lab.support import awkward, needs_lab, triangle
+from tests.networks import build
 
 
 def measured(scenario):
@@ -98,3 +101,37 @@ def test_configs_that_cannot_run_are_refused_together(own, tmp_path):
     assert f"A.conf:{lines.index(' ip ospf kost 20') + 1}: FRR does not take" in said
     assert "B.conf: this is not a whole FRR config" in said
     assert "C.conf: there is no config for C" in said
+
+
+@needs_lab
+def test_the_worst_failure_is_measured_with_its_worst_traffic(igptune, tmp_path):
+    links = [("A", "B", 100, 10), ("B", "C", 50, 10), ("A", "C", 200, 10)]
+    write_network(build(links, {("A", "C"): 20}), tmp_path)
+    (tmp_path / "demands.csv").write_text("source,target,rate,min,max\nA,C,20,0,30\nB,C,10,0,15\n")
+    (tmp_path / "routers.csv").write_text("name,max_received\nC,40\n")
+    result = json.loads(igptune("lab", "verify", tmp_path, "--worst", 1, "--json").stdout)
+    assert [scenario["failure"] for scenario in result["scenarios"]] == [None, "L3"]
+    assert measured(result["scenarios"][0])["L2", "B"] == pytest.approx(15 / 50, abs=0.02)
+    peak = {"failure": "L3", "link": "L2", "from": "B", "to": "C", "predicted": 40 / 50}
+    assert result["peak"] == peak | {"measured": pytest.approx(0.8, abs=0.02)}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [("--worst", "0"), ("--worst", "2", "--failures", "none"), ("--backend", "qemu")],
+)
+def test_options_that_make_no_sense_are_refused(igptune, tmp_path, options):
+    write_network(triangle(), tmp_path)
+    assert options[0] in igptune("lab", "verify", tmp_path, *options, expect=2).stderr
+
+
+@needs_lab
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root may rewrite ports")
+def test_kernels_without_hash_seeds_split_evenly_at_every_hop(monkeypatch, tmp_path):
+    monkeypatch.setattr(probes, "_SEED", tmp_path / "missing")
+    ends = ["AB", "AC", "BD", "BE", "CE", "DF", "EF"]
+    network = build([(a, b, 100, 10) for a, b in ends], {("A", "F"): 40})
+    (trial,) = verify(network, failures="none").trials
+    assert trial.measurement.utilization[::2] == pytest.approx(
+        [0.2, 0.2, 0.1, 0.1, 0.2, 0.1, 0.3], abs=0.02
+    )

@@ -1,20 +1,13 @@
 """`igptune evaluate`."""
 
-import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from .options import (
-    FailuresOption,
-    HistoryOption,
-    JsonOption,
-    NetworkArgument,
-    PlanOption,
-    SpreadOption,
-    UncertaintyOption,
-)
+from .groups import traffic_options, what_if_options, with_groups
+from .options import FailuresOption, JsonOption, NetworkArgument, PlanOption
+from .output import print_result
 
 
 def register(app: typer.Typer) -> None:
@@ -22,46 +15,47 @@ def register(app: typer.Typer) -> None:
     app.command("evaluate")(run)
 
 
+@with_groups(traffic=traffic_options, changes=what_if_options)
 def run(
     network: NetworkArgument,
+    *,
     plan: PlanOption = None,
     failures: FailuresOption = "links",
-    uncertainty: UncertaintyOption = None,
-    spread: SpreadOption = None,
-    from_history: HistoryOption = False,
+    traffic: dict[str, Any],
     save_worst: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE", help="Write the matrix behind the worst case as a demands file."
         ),
     ] = None,
+    changes: list[str],
     top: Annotated[int, typer.Option(min=1, metavar="N", help="Rows in each table.")] = 10,
     as_json: JsonOption = False,
 ) -> None:
     """Show link loads with no failure and under each failure.
 
     \b
-    Example:
+    Examples:
       igptune evaluate backbone --plan plan.json --failures links,srlgs
+      igptune evaluate backbone --drain ams-par --grow 20%
     """
     from ..formats.demands import write_demands
-    from ..formats.network import read_network
-    from ..formats.plan import read_plan
     from ..model import Traffic
     from ..planner import evaluate
+    from ..planning import read_case
     from ..report.evaluation_text import evaluation_text
+    from ..report.what_if_text import what_if_text
 
-    loaded = read_network(network)
-    evaluation = evaluate(
-        loaded,
-        read_plan(plan, loaded) if plan else None,
-        failures,
-        uncertainty=uncertainty,
-        spread=spread,
-        from_history=from_history,
-    )
+    case = read_case(network, plan, changes)
+    evaluation = evaluate(case.network, case.plan, failures, **traffic)
+    baseline = evaluate(case.baseline, case.baseline_plan, failures, **traffic) if changes else None
     if save_worst:
-        write_demands(loaded, Traffic(evaluation.worst_matrix()[None]), save_worst)
-    print(
-        json.dumps(evaluation.to_json(), indent=1) if as_json else evaluation_text(evaluation, top)
-    )
+        write_demands(case.network, Traffic(evaluation.worst_matrix()[None]), save_worst)
+    text = None
+    if not as_json:
+        text = (
+            what_if_text(baseline, evaluation, top)
+            if baseline
+            else evaluation_text(evaluation, top)
+        )
+    print_result(case, evaluation, baseline, text)

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from .atomic import write_file
 from .json_files import parse_json
 from .records import Record
 from .text import MEGABYTE, read_text, refusal, tidy
+from .what_if import check_what_if
 
 log = logging.getLogger(__name__)
 
@@ -28,13 +29,26 @@ _LISTS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
 _NOTES = ("result", "options")
 
 
-def read_plan(path: Path | str, network: Network) -> Plan:
-    """Read a plan and check it against the network. Warns if `was` is not today's metric."""
-    file = str(path)
-    top = parse_json(tidy(read_text(Path(path), MAX_PLAN_BYTES)), file)
+def _document(path: Path | str) -> Record:
+    top = parse_json(tidy(read_text(Path(path), MAX_PLAN_BYTES)), str(path))
     if not isinstance(top, Record):
-        raise refusal(file, "this is not a plan", 'A plan looks like {"metrics": [...]}', 1)
+        raise refusal(str(path), "this is not a plan", 'A plan looks like {"metrics": [...]}', 1)
     top.check_format(FORMAT)
+    return top
+
+
+def read_plan_options(path: Path | str) -> dict[str, Any]:
+    """The options that a plan records, which can be read without its network."""
+    options = _document(path).get("options")
+    return options if isinstance(options, dict) else {}
+
+
+def read_plan(path: Path | str, network: Network, *, what_if: Sequence[str] | None = None) -> Plan:
+    """Read a plan and check it against the network. Warns if `was` is not today's metric.
+
+    `what_if` lists the changes, if any, of a network that is only being studied.
+    """
+    file, top = str(path), _document(path)
     mistakes = Mistakes()
     top.check_keys(("format", *_LISTS, *_NOTES), mistakes)
     entries = {part: _entries(top, part, mistakes) for part in _LISTS}
@@ -44,6 +58,8 @@ def read_plan(path: Path | str, network: Network) -> Plan:
         if not isinstance(fields[part], dict):
             mistakes.add(f'"{part}" is not an object', "Remove it", file, top.line)
     plan = Plan(**fields)
+    if isinstance(plan.options, dict):
+        check_what_if(plan.options, file, network, what_if)
     for flaw in plan_flaws(network, plan):
         mistakes.add(flaw.problem, flaw.fix, file, entries[flaw.part][flaw.item or 0][0])
     mistakes.raise_any()

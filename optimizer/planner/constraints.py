@@ -65,12 +65,17 @@ def _check_delays(routing: Routing, limits: Constraints, how: str, margin: float
         )
 
 
+def fastest_routing(network: Network) -> Routing:
+    """The routing in which every pair takes its fastest path."""
+    topology = Topology(network)
+    weights = np.maximum(np.rint(topology.delays * _MICROSECONDS**2), 1).astype(np.int64)
+    return Routing(network, topology=topology, weights=weights)
+
+
 def check_reachable(network: Network, limits: Constraints) -> None:
     """Refuse delay limits that even the fastest paths break, before any search."""
     if limits.max_delay or limits.mean_delay:
-        topology = Topology(network)
-        weights = np.maximum(np.rint(topology.delays * _MICROSECONDS**2), 1).astype(np.int64)
-        fastest = Routing(network, topology=topology, weights=weights)
+        fastest = fastest_routing(network)
         _check_delays(fastest, limits, "cannot be met. Even on their fastest paths", 1 + 1e-6)
 
 

@@ -43,7 +43,8 @@ class Optimization:
     interrupted: bool
 
 
-def _problem(network: Network, options: Options) -> Problem:
+def problem_for(network: Network, options: Options) -> Problem:
+    """What a search works on, once the network and the options are checked."""
     check_network(network)
     options.check(network)
     network = resolve(network, options.uncertainty, options.spread, options.from_history)
@@ -112,7 +113,7 @@ def optimize(
     no plan was found that meets the constraints.
     """
     options = options or Options()
-    problem = _problem(network, options)
+    problem = problem_for(network, options)
     network, scenarios = problem.network, problem.scenarios
     method = method_named(options.method, options.parameters)
     check_reachable(network, problem.constraints)

@@ -1,5 +1,7 @@
 """An evaluation as text."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..planner.evaluation import Evaluation
@@ -8,6 +10,11 @@ from .terminal import counted, percent, rate, sections, table, way
 
 def heading(evaluation: Evaluation) -> str:
     """One line on what was evaluated."""
+    return f"{evaluation.network.name}: {scope(evaluation)}"
+
+
+def scope(evaluation: Evaluation) -> str:
+    """How many routers, links, demands and failures, and which traffic."""
     network = evaluation.network
     parts = [
         counted(len(network.routers), "router"),
@@ -19,7 +26,28 @@ def heading(evaluation: Evaluation) -> str:
         parts.append("each link at its worst over uncertain traffic")
     elif len(network.traffic.periods) > 1:
         parts.append(f"each link at its worst of {len(network.traffic.periods)} periods")
-    return f"{network.name}: {', '.join(parts)}"
+    return ", ".join(parts)
+
+
+def _column(evaluation: Evaluation, objectives: Sequence[str]) -> dict[str, str]:
+    column = {"Peak, no failure": percent(evaluation.max_utilization)}
+    if len(evaluation.scenarios) > 1:
+        column["Peak, worst case"] = percent(evaluation.worst_utilization)
+        column["Worst failure"] = evaluation.worst_scenario.label
+    column["Busiest link"] = way(evaluation.busiest(evaluation.ranking[0]))
+    column |= {name: f"{evaluation.objectives[name]:.6g}" for name in objectives}
+    delay = evaluation.delay_ms
+    if delay["mean"] is not None:
+        column["Delay, mean"] = f"{delay['mean']:.2f} ms"
+        column["Delay, longest path"] = f"{delay['longest_path']:.2f} ms"
+    return column
+
+
+def comparison(evaluations: dict[str, Evaluation], objectives: Sequence[str] = ()) -> str:
+    """The main figures of each evaluation, in a column under its title."""
+    columns = [_column(evaluation, objectives) for evaluation in evaluations.values()]
+    rows = [(key, *(column.get(key, "") for column in columns)) for key in columns[-1]]
+    return table(["", *evaluations], rows)
 
 
 def _verdict(evaluation: Evaluation) -> str:
@@ -42,7 +70,8 @@ def under(evaluation: Evaluation, row: int) -> str:
     return f"when {evaluation.scenarios[row].label} fails" if row else "with no failure"
 
 
-def _links(evaluation: Evaluation, top: int) -> str:
+def busiest_links(evaluation: Evaluation, top: int) -> str:
+    """The `top` directions, by their worst case."""
     used = evaluation.utilization.round(10)
     worst, cause = used.max(axis=0), used.argmax(axis=0)
     header = ["Link", "From", "To", "Load", "No failure", "Worst", "When"]
@@ -75,6 +104,6 @@ def evaluation_text(evaluation: Evaluation, top: int = 10) -> str:
     return sections(
         heading(evaluation),
         _verdict(evaluation),
-        _links(evaluation, top),
+        busiest_links(evaluation, top),
         lost_traffic(evaluation, top),
     )

@@ -3,32 +3,20 @@
 from ..model import Plan
 from ..planner.evaluation import Evaluation
 from ..planner.optimization import Optimization
-from .evaluation_text import heading, lost_traffic, under
+from .evaluation_text import comparison, heading, lost_traffic, under
 from .terminal import counted, percent, sections, table, way
 
 _NO_GAP = 5e-4
 _CUT_IS_THE_LIMIT = 1.02
 
 
-def _column(evaluation: Evaluation, objectives: list[str]) -> dict[str, str]:
-    column = {"Peak, no failure": percent(evaluation.max_utilization)}
-    if len(evaluation.scenarios) > 1:
-        column["Peak, worst case"] = percent(evaluation.worst_utilization)
-        column["Worst failure"] = evaluation.worst_scenario.label
-    column["Busiest link"] = way(evaluation.busiest(evaluation.ranking[0]))
-    column |= {name: f"{evaluation.objectives[name]:.6g}" for name in objectives}
-    delay = evaluation.delay_ms
-    if delay["mean"] is not None:
-        column["Delay, mean"] = f"{delay['mean']:.2f} ms"
-        column["Delay, longest path"] = f"{delay['longest_path']:.2f} ms"
-    return column
-
-
-def _comparison(result: Optimization) -> str:
+def _comparison(result: Optimization, baseline: Evaluation | None) -> str:
     chosen = (result.plan.options.get(key) for key in ("objective", "then"))
     objectives = [name for name in chosen if name not in (None, "max")]
-    before, after = _column(result.before, objectives), _column(result.after, objectives)
-    return table(["", "Before", "After"], [(key, before[key], after[key]) for key in before])
+    if baseline is None:
+        return comparison({"Before": result.before, "After": result.after}, objectives)
+    columns = {"Baseline": baseline, "What-if": result.before, "Optimized": result.after}
+    return comparison(columns, objectives)
 
 
 def _listing(title: str, header: list[str], rows: list[list[object]], top: int) -> str:
@@ -96,11 +84,11 @@ def _bound(result: Optimization) -> str:
     return "\n".join(lines)
 
 
-def optimization_text(result: Optimization, top: int) -> str:
-    """Before and after, the bound, and the first `top` changes of each kind."""
+def optimization_text(result: Optimization, top: int, baseline: Evaluation | None = None) -> str:
+    """Before and after, beside any what-if's `baseline`; the bound; the first `top` changes."""
     return sections(
         heading(result.after),
-        _comparison(result),
+        _comparison(result, baseline),
         _bound(result),
         _metrics(result, top),
         _tunnels(result.plan, top),

@@ -1,0 +1,27 @@
+"""Printing the result of a command that takes what-if changes."""
+
+import json
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from ..planning import Case
+
+
+class Result(Protocol):
+    """Anything with a JSON form."""
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+def print_result(case: "Case", result: Result, baseline: Result | None, text: str | None) -> None:
+    """Print the changes and the text, or JSON if there is no text."""
+    from ..report.terminal import sections
+    from ..report.what_if_text import changes_text
+
+    if text is not None:
+        print(sections(changes_text(case), text))
+        return
+    document = result.to_json()
+    if case.what_if.changes:
+        document |= {"what_if": case.what_if.changes, "baseline": baseline and baseline.to_json()}
+    print(json.dumps(document, indent=1))

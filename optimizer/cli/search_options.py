@@ -1,0 +1,89 @@
+"""The options of a search, which `optimize` and `sweep` share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError
+
+StartOption = Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from this plan.")]
+
+
+def _takes(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def _switch(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=text)
+
+
+def _parameters(pairs: list[str]) -> dict[str, float]:
+    try:
+        return {name.strip(): float(value) for name, value in (p.split("=") for p in pairs)}
+    except ValueError:
+        raise InputError(
+            "--parameter is not understood. Write NAME=NUMBER, as in k_max=20"
+        ) from None
+
+
+def search_options(
+    objective: Annotated[
+        str,
+        _takes("NAME", "max, fortz, fortz-weighted, fortz-max-out, fortz-max-in or fortz-thorup."),
+    ] = "max",
+    then: Annotated[str | None, _takes("NAME", "A second objective, to break ties.")] = None,
+    failure_weight: Annotated[
+        float | None, _takes("W", "Minimize (1-W) x normal peak + W x worst peak.")
+    ] = None,
+    max_changes: Annotated[int | None, _takes("N", "Change at most N directions.")] = None,
+    symmetric: Annotated[bool, _switch("--symmetric", "One metric for both directions.")] = False,
+    min_metric: Annotated[int, _takes("N", "The lowest metric to use.")] = 1,
+    max_metric: Annotated[int | None, _takes("N", "The highest metric to use.")] = None,
+    max_delay: Annotated[float | None, _takes("MS", "Cap the delay of every path in use.")] = None,
+    mean_delay: Annotated[float | None, _takes("MS", "Cap the mean delay over pairs.")] = None,
+    keep_metrics: Annotated[bool, _switch("--keep-metrics", "Only add tunnels.")] = False,
+    te_links: Annotated[int, _takes("M", "Join up to M pairs of routers by TE links.")] = 0,
+    te_paths: Annotated[
+        int | None, _takes("K", "Up to K TE links for each pair [default: 1].")
+    ] = None,
+    allow_tunnel_ties: Annotated[
+        bool,
+        _switch(
+            "--allow-tunnel-ties",
+            "Trust Junos and IOS-XR to split between a TE link and a physical hop.",
+        ),
+    ] = False,
+    lsps: Annotated[bool, _switch("--lsps", "Put shares of demands on explicit LSPs.")] = False,
+    max_lsps: Annotated[int | None, _takes("N", "Place at most N LSPs.")] = None,
+    no_restoration: Annotated[
+        bool, _switch("--no-restoration", "Place LSPs for the state with no failure only.")
+    ] = False,
+    time_limit: Annotated[
+        float | None, _takes("SECONDS", "How long to search [default: 30].")
+    ] = None,
+    iterations: Annotated[int | None, _takes("N", "How many moves each job tries.")] = None,
+    seed: Annotated[int, _takes("N", "With --iterations, repeats a run exactly.")] = 0,
+    jobs: Annotated[int | None, _takes("N", "Searches side by side [default: all cores].")] = None,
+    scheduler: Annotated[str | None, _takes("ADDRESS", "Search on this Dask cluster.")] = None,
+    method: Annotated[
+        str, _takes("NAME", "auto, threshold, metl, pso, incremental or multistart.")
+    ] = "auto",
+    parameter: Annotated[
+        list[str] | None, _takes("NAME=NUMBER", "Set a parameter of the method.")
+    ] = None,
+    no_bound: Annotated[bool, _switch("--no-bound", "Skip the lower bound.")] = False,
+    bound_time: Annotated[float, _takes("SECONDS", "How long to work on the lower bound.")] = 10.0,
+    ilp_bound: Annotated[
+        bool, _switch("--ilp-bound", "Add METL's bound (small networks).")
+    ] = False,
+    ilp_routes: Annotated[
+        int | None, _takes("M", "In that bound, at most M routes a pair.")
+    ] = None,
+) -> dict[str, Any]:
+    """Arguments for `planner.Options`. Most flags have the name of their field."""
+    given = dict(locals())
+    given["restoration"] = not given.pop("no_restoration")
+    given["bound"] = not given.pop("no_bound")
+    given["parameters"] = _parameters(given.pop("parameter") or [])
+    return given

@@ -1,0 +1,133 @@
+"""How far traffic can grow, and which links to upgrade first."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..lp import Bound, Bounder
+from ..model import Direction, Scenario
+from ..planner import Evaluation
+from ..planner.evaluation import direction_json
+
+_BOUND_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """The fullest direction, and the `growth` of all traffic that brings it to the limit.
+
+    Growth is a fraction, below 0 if the direction is over the limit already.
+    """
+
+    direction: Direction
+    scenario: Scenario
+    utilization: float
+    growth: float
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys of every bottleneck in `igptune headroom --json`."""
+        figures = {"growth": self.growth, "utilization": self.utilization}
+        return figures | {"failure": self.scenario.name} | direction_json(self.direction)
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """A link's new capacity where it was `fullest`, and what is `left` after it."""
+
+    fullest: Bottleneck
+    capacity: float
+    left: Bottleneck
+
+
+@dataclass(frozen=True, eq=False)
+class Headroom:
+    """The first bottleneck with no failure and in any scenario. No routing beats `bound`."""
+
+    evaluation: Evaluation
+    limit: float
+    normal: Bottleneck
+    worst: Bottleneck
+    bound: Bound
+    upgrades: tuple[Upgrade, ...]
+
+    @property
+    def best_growth(self) -> float | None:
+        """The growth that no routing can exceed, if a bound was found."""
+        return self.limit / self.bound.value - 1 if self.bound.value else None
+
+    @property
+    def cut(self) -> list[str]:
+        """Links of which one at least must be upgraded to pass `best_growth`."""
+        directions = self.evaluation.network.directions
+        return list(dict.fromkeys(directions[index].link.name for index in self.bound.cut))
+
+    def to_json(self) -> dict[str, Any]:
+        """What `igptune headroom --json` prints."""
+        return {
+            "limit": self.limit,
+            "no_failure": self.normal.to_json(),
+            "worst_case": self.worst.to_json(),
+            "any_routing": {
+                "growth": self.best_growth,
+                "utilization": self.bound.value,
+                "failure": self.bound.scenario.name,
+                "cut": self.cut,
+            },
+            "upgrades": [
+                {
+                    "link": upgrade.fullest.direction.link.name,
+                    "capacity": upgrade.capacity,
+                    "relieves": upgrade.fullest.to_json(),
+                    "then": upgrade.left.to_json(),
+                }
+                for upgrade in self.upgrades
+            ],
+        }
+
+
+def lowest_peak(evaluation: Evaluation) -> Bound:
+    """A bound on the worst utilization of any routing, from a few seconds of work."""
+    bounder = Bounder(evaluation.network, evaluation.scenarios)
+    bounder.quick(evaluation.peaks)
+    return bounder.tighten(evaluation.peaks, _BOUND_SECONDS)
+
+
+def headroom(
+    evaluation: Evaluation, limit: float = 1.0, upgrades: int = 5, factor: float = 2.0
+) -> Headroom:
+    """The growth at which a link reaches `limit`, and the best `upgrades`, each by `factor`.
+
+    Routes do not depend on capacity or traffic. So loads grow in proportion, and upgrading the
+    fullest link each time gives the lowest peak for that many upgrades.
+    """
+    if not 0 < limit < math.inf:
+        raise InputError(f"--limit {limit:.0%} is out of range. Give a utilization such as 80%")
+    if not 1 < factor <= 1000:
+        raise InputError(f"--factor {factor:g} is out of range. Give more than 1, up to 1000")
+    if not evaluation.max_utilization:
+        raise InputError("no link carries traffic, so nothing can grow. Add rows to demands.csv")
+    directions = evaluation.network.directions
+
+    def bottleneck(row: int, direction: int, used: float) -> Bottleneck:
+        return Bottleneck(directions[direction], evaluation.scenarios[row], used, limit / used - 1)
+
+    peaks = evaluation.utilization.max(axis=0)
+    causes = evaluation.utilization.round(10).argmax(axis=0)
+    factors = np.ones(len(directions))
+
+    def fullest() -> Bottleneck:
+        used = peaks / factors
+        direction = int((used / used.max()).round(10).argmax())
+        return bottleneck(causes[direction], direction, float(used[direction]))
+
+    worst, steps = fullest(), []
+    for _ in range(upgrades):
+        before = fullest()
+        index = before.direction.index
+        factors[[index, index ^ 1]] *= factor
+        steps.append(Upgrade(before, before.direction.capacity * float(factors[index]), fullest()))
+    normal = bottleneck(0, evaluation.busiest(0).index, evaluation.max_utilization)
+    return Headroom(evaluation, limit, normal, worst, lowest_peak(evaluation), tuple(steps))

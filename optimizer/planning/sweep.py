@@ -1,0 +1,184 @@
+"""The trade-off over one parameter: an optimization for each of its values."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import dataclass, replace
+from threading import Event
+from typing import Any
+
+from ..errors import CheckFailedError, InputError
+from ..model import Network, Plan
+from ..planner import Evaluation, Options, optimize
+from ..planner.constraints import check_met
+from ..planner.evaluation import evaluate_in
+from ..planner.optimization import problem_for
+from ..planner.proof import objective_value
+from ..search.cluster import Cluster
+from ..search.problem import Problem
+from .parameters import Parameter, Value, lowest_delay, parameter_named
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The best plan for one value with its loads, or else the `reason` why none was found."""
+
+    value: Value
+    plan: Plan | None = None
+    after: Evaluation | None = None
+    objective: float | None = None
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """One entry of `points` in `igptune sweep --json`."""
+        entry = {"value": self.value, "met": self.after is not None, "reason": self.reason}
+        return entry | {"objective_value": self.objective} | figures(self.after)
+
+
+def figures(evaluation: Evaluation | None) -> dict[str, Any]:
+    """What a sweep reports of a plan; all None if there is no plan."""
+    e = evaluation
+    return {
+        "max_utilization": e and e.max_utilization,
+        "worst_utilization": e and e.worst_utilization,
+        "worst_failure": e and e.worst_scenario.name,
+        "mean_delay_ms": e and e.delay_ms["mean"],
+        "longest_path_ms": e and e.delay_ms["longest_path"],
+        "changes": e and len(e.plan.metrics),
+        "te_links": e and len(e.plan.te_links),
+        "lsps": e and len(e.plan.lsps),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The points in rising order. A delay sweep has the fastest paths' `lowest_delay`."""
+
+    parameter: Parameter
+    objective: str
+    before: Evaluation
+    points: tuple[Point, ...]
+    lowest_delay: float | None
+    interrupted: bool
+
+    def to_json(self) -> dict[str, Any]:
+        """What `igptune sweep --json` prints."""
+        return {
+            "parameter": self.parameter.name,
+            "before": figures(self.before),
+            "lowest_delay_ms": self.lowest_delay,
+            "interrupted": self.interrupted,
+            "points": [point.to_json() for point in self.points],
+        }
+
+
+def sweep(
+    network: Network,
+    over: str,
+    values: Iterable[str | float | None] | None = None,
+    options: Options | None = None,
+) -> Sweep:
+    """Optimize once for each value of the parameter `over`, on a cluster several at a time.
+
+    A point takes another's plan if that suits it and is better, so a looser limit is never worse.
+    Ctrl-C ends the sweep with the points so far.
+    """
+    parameter, options = parameter_named(over), options or Options()
+    settings = parameter.settings(network, options, values)
+    problems = {
+        value: problem_for(network, replace(each, te_links=1) if _idle(each) else each)
+        for value, each in settings.items()
+    }
+    if all(map(_idle, settings.values())):
+        raise InputError("--keep-metrics leaves nothing to sweep. Add --lsps or --te-links M")
+    first = next(iter(problems.values()))
+    run = _Run(network, parameter, problems)
+    if options.scheduler:
+        run.side_by_side(settings, _threads(first, options.scheduler))
+    else:
+        run.in_turn(settings)
+    found = [run.points[value] for value in settings if value in run.points]
+    points = tuple(_best(parameter, problems[point.value], point, found) for point in found)
+    before = evaluate_in(first.network, None, first.scenarios)
+    floor = lowest_delay(first.network, parameter.delay) if parameter.delay else None
+    return Sweep(parameter, options.objective, before, points, floor, run.stop.is_set())
+
+
+def _idle(options: Options) -> bool:
+    """Whether nothing may change, as at the start of a sweep over TE links with fixed metrics."""
+    return options.keep_metrics and not options.te_links and not options.wants_lsps
+
+
+def _threads(problem: Problem, scheduler: str) -> int:
+    with closing(Cluster(problem, None, scheduler)) as cluster:
+        return cluster.jobs
+
+
+def _best(parameter: Parameter, problem: Problem, point: Point, found: Sequence[Point]) -> Point:
+    others = found[: found.index(point)] if parameter.is_limit else found
+    offers = [
+        Point(point.value, other.plan, other.after, objective_value(problem, other.after))
+        for other in (point, *others)
+        if other.after
+    ]
+    return min(offers, key=lambda offer: round(offer.objective or 0, 10), default=point)
+
+
+class _Run:
+    """The points that are finished. One that Ctrl-C cuts short would mislead, so it is dropped."""
+
+    def __init__(self, network: Network, parameter: Parameter, problems: dict[Value, Problem]):
+        self._network, self._parameter, self._problems = network, parameter, problems
+        self.points: dict[Value, Point] = {}
+        self.stop = Event()
+
+    def in_turn(self, settings: dict[Value, Options]) -> None:
+        for value, options in settings.items():
+            self._solve(value, options)
+
+    def side_by_side(self, settings: dict[Value, Options], threads: int) -> None:
+        """Share the cluster's threads, so that no point waits while its clock runs."""
+        jobs = next(iter(settings.values())).jobs or max(threads // len(settings), 1)
+        with ThreadPoolExecutor(max(threads // jobs, 1)) as pool:
+            tasks = [
+                pool.submit(self._solve, v, replace(o, jobs=jobs)) for v, o in settings.items()
+            ]
+            try:
+                wait(tasks)
+            except KeyboardInterrupt:
+                self.stop.set()
+        for task in tasks:
+            task.result()
+
+    def _listen(self, _: object = None) -> None:
+        """Pass the main thread's Ctrl-C on to the search that calls this."""
+        if self.stop.is_set():
+            raise KeyboardInterrupt
+
+    def _solve(self, value: Value, options: Options) -> None:
+        try:
+            self._listen()
+            self.points[value] = point = self._point(value, options)
+        except KeyboardInterrupt:
+            self.stop.set()
+            return
+        outcome = f"peak {point.after.worst_utilization:.1%}" if point.after else "not met"
+        done = f"[{len(self.points)}/{len(self._problems)}]"
+        log.info(f"{done} {self._parameter.name} {self._parameter.show(value)}: {outcome}")
+
+    def _point(self, value: Value, options: Options) -> Point:
+        problem = self._problems[value]
+        try:
+            if _idle(options):
+                plan = replace(options.start or Plan(), result={}, options={})
+                check_met(problem.network, plan, problem.scenarios, problem.constraints)
+                return Point(value, plan, evaluate_in(problem.network, plan, problem.scenarios))
+            result = optimize(self._network, options, self._listen)
+        except CheckFailedError as error:
+            return Point(value, reason=str(error))
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return Point(value, result.plan, result.after)

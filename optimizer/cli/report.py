@@ -1,0 +1,106 @@
+"""`igptune report`."""
+
+import json
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError, Mistake
+from .groups import traffic_options, what_if_options, with_groups
+from .options import NetworkArgument, PlanOption
+
+log = logging.getLogger(__name__)
+
+# The options that a plan records, which the report takes over, and what they may hold.
+_RECORDED = {
+    "failures": (str,),
+    "uncertainty": (str,),
+    "spread": (str, float, int),
+    "from_history": (bool,),
+}
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command("report")(run)
+
+
+def _recorded(options: dict[str, Any], file: str) -> dict[str, Any]:
+    found = {key: options[key] for key in _RECORDED if options.get(key) is not None}
+    for key, value in found.items():
+        if not isinstance(value, _RECORDED[key]):
+            raise InputError(Mistake(f'"{key}" in "options" is damaged', "Remove it", file))
+    return found
+
+
+@with_groups(traffic=traffic_options, changes=what_if_options)
+def run(
+    network: NetworkArgument,
+    *,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")
+    ],
+    plan: PlanOption = None,
+    failures: Annotated[
+        str | None,
+        typer.Option(metavar="KINDS", help="As for evaluate [default: the plan's, or links]."),
+    ] = None,
+    lab: Annotated[
+        Path | None, typer.Option(metavar="RESULT.json", help="The output of lab verify --json.")
+    ] = None,
+    traffic: dict[str, Any],
+    changes: list[str],
+    no_what_if: Annotated[
+        bool, typer.Option("--no-what-if", help="Leave out the what-if changes of the plan.")
+    ] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the figures as JSON instead of the verdict.")
+    ] = False,
+) -> None:
+    """Write one HTML file with the verdict, a map, charts, the changes and their configs.
+
+    Failures, traffic and what-if changes are those that the plan was made with, unless you give
+    others.
+
+    \b
+    Example:
+      igptune report backbone --plan plan.json -o report.html
+    """
+    from ..formats.atomic import check_writable, write_file
+    from ..formats.lab_result import read_lab_result
+    from ..formats.plan import read_plan_options
+    from ..formats.what_if import noted_changes
+    from ..planner import evaluate
+    from ..planning import read_case
+    from ..report.document import Report
+    from ..report.terminal import percent, sections
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(Mistake("a report is an HTML file", "End its name in .html", str(output)))
+    if changes and no_what_if:
+        raise InputError("--no-what-if and what-if options contradict each other. Drop one")
+    check_writable(output)
+    options = read_plan_options(plan) if plan else {}
+    settings = _recorded(options, str(plan))
+    if any(traffic.values()):
+        settings |= traffic
+    if failures is not None:
+        settings["failures"] = failures
+    if not changes and not no_what_if:
+        changes = noted_changes(options, str(plan))
+    case = read_case(network, plan, changes)
+    measured = read_lab_result(lab, case.network) if lab else None
+    before = evaluate(case.network, None, **settings)
+    after = evaluate(case.network, case.plan, **settings) if case.plan else None
+    what_if = ""
+    if changes:
+        real = percent(evaluate(case.baseline, None, **settings).worst_utilization)
+        what_if = (
+            f"{case.what_if.sentence} Without that, and with today's metrics, the peak is {real}."
+        )
+    report = Report(before, after, measured, what_if)
+    write_file(output, report.html())
+    print(json.dumps(report.to_json(), indent=1) if as_json else sections(what_if, report.verdict))
+    log.info(f"Wrote {output}")

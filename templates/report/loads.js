@@ -1,0 +1,57 @@
+// Looks up what igptune computed. A `row` is a scenario's position, or WORST.
+// Link number i has the directions 2i and 2i + 1.
+const WORST = -1;
+const SAME = 1e-10;
+
+class Loads {
+  constructor(network, side) {
+    Object.assign(this, { network, side });
+    this.normal = side.load.map((load, direction) => this.cell(0, direction, load));
+    this.worst = [...this.normal];
+    this.peaks = network.scenarios.map((_, row) => {
+      let peak = 0;
+      this.under(row).forEach((cell, direction) => {
+        peak = Math.max(peak, cell.used);
+        if (row < network.asked && cell.used > this.worst[direction].used + SAME) this.worst[direction] = cell;
+      });
+      return peak;
+    });
+  }
+
+  // `row` is the scenario that this load comes from, and `routes` one with the same demands.
+  cell(row, direction, load, routes = row) {
+    const capacity = this.network.scenarios[row].capacity[direction] ?? this.network.capacity[direction];
+    return { row, routes, direction, load, capacity, used: load / capacity };
+  }
+
+  under(row) {
+    if (row === WORST) return this.worst;
+    const cells = [...this.normal];
+    for (const direction of Object.keys(this.network.scenarios[row].capacity).map(Number)) {
+      cells[direction] = this.cell(row, direction, this.side.load[direction], 0);
+    }
+    const [directions, loads] = this.side.moved[row];
+    directions.forEach((direction, at) => (cells[direction] = this.cell(row, direction, loads[at])));
+    return cells;
+  }
+
+  demands({ routes, direction }) {
+    return this.side.demands[`${routes} ${direction}`];
+  }
+}
+
+const rounded = (used) => Math.round(used / SAME) * SAME;
+const busiestFirst = (cells) => [...cells].sort((a, b) => rounded(b.used) - rounded(a.used));
+const band = (network, used) => `band${network.bands.filter((edge) => used > edge + SAME / 2).length}`;
+
+function endsOf(network, direction) {
+  const { ends } = network.links[direction >> 1];
+  return [ends[direction & 1], ends[1 - (direction & 1)]];
+}
+
+function way(network, direction) {
+  const [source, target] = endsOf(network, direction).map((node) => network.nodes[node].name);
+  return `${network.links[direction >> 1].name} ${source} > ${target}`;
+}
+
+const when = (network, row) => (row ? `when ${network.scenarios[row].label} fails` : "with no failure");

@@ -1,0 +1,159 @@
+"""The pages in headless Chromium."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from igptune.formats.network import read_network
+from igptune.formats.plan import write_plan
+from igptune.model import Link, Lsp, MetricChange, Plan, TeLink
+from igptune.planner import Options, evaluate
+from igptune.planning.sweep import sweep
+from igptune.report.document import Report
+from igptune.report.sweep_files import sweep_html
+from igptune.report.terminal import percent, rate
+from tests.networks import build
+from tests.reference import Reference
+
+BACKBONE = "inventory/backbone"
+PLAN = Plan(
+    (MetricChange("fra-vie", "fra1", "vie1", 120), MetricChange("lon-par", "lon1", "par1", 30)),
+    (TeLink("te1", "lon1", "zrh1", ("lon-par", "par-zrh"), 60),),
+    (Lsp("lsp1", "fra1", "mil1", ("fra-vie", "vie-mil"), 0.25),),
+)
+
+
+def rows(page, selector):
+    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.eval_on_selector_all(f"{selector} tr:has(td)", script)
+
+
+def curves(page, chart):
+    return page.eval_on_selector(f"#chart-{chart}", "node => node.data")
+
+
+def click_link(page, direction, **how):
+    page.locator(f"#map-0 .hit[data-direction='{direction.index}']").click(**how)
+
+
+def test_the_numbers_are_those_of_evaluate(igptune, visit, tmp_path):
+    plan, failures = tmp_path / "plan.json", "links,srlgs,members"
+    write_plan(replace(PLAN, options={"failures": failures, "spread": "20%"}), plan)
+    igptune("report", BACKBONE, "--plan", plan, "-o", tmp_path / "report.html")
+    command = "evaluate", BACKBONE, "--failures", failures, "--spread", "20%", "--json"
+    sides = [json.loads(igptune(*command, *more).stdout) for more in ((), ("--plan", plan))]
+    page = visit((tmp_path / "report.html").read_text("utf-8"))
+    shown = {tuple(row[:3]): row for row in rows(page, "#links")}
+    for number, side in enumerate(sides):
+        peak = percent(side["worst_utilization"])
+        assert peak in page.inner_text("#verdict")
+        assert side["worst_failure"] in page.inner_text("#verdict")
+        assert peak in page.inner_text(f"#map-{number} figcaption")
+        assert percent(side["max_utilization"]) in page.inner_text(".tiles")
+        for link in side["links"]:
+            cells = shown[link["link"], link["from"], link["to"]][4 + 3 * number :]
+            assert cells[:2] == [percent(link["utilization"]), percent(link["worst_utilization"])]
+        peaks = [failure["utilization"] for failure in side["failures"]]
+        assert sorted(curves(page, "failures")[number]["y"]) == sorted(peaks)
+        for row, used in enumerate(peaks):
+            option = page.text_content(f"#scenario option[value='{row}']")
+            assert option.split(": ")[1].split(" → ")[number] == percent(used)
+
+
+def test_the_map_answers_clicks_with_exact_loads(visit):
+    network = read_network(BACKBONE)
+    page = visit(Report(evaluate(network, None, "none"), evaluate(network, PLAN, "none")).html())
+    failed = network.direction("par-zrh", "par1")
+    (scenario,) = (s for s in evaluate(network).scenarios if s.name == "par-zrh")
+    models = [Reference(network, plan, scenario) for plan in (None, PLAN)]
+    click_link(page, failed)
+    assert "when link par-zrh fails" in page.inner_text("#map-1 figcaption")
+    assert page.locator("#map-1 .tunnel.te.faded").count() > page.locator(".lsp.faded").count()
+    loads = [model.loads(network.traffic.nominal)[0] for model in models]
+    for row in page.locator("#busiest tr[data-direction]").all():
+        direction = network.directions[int(row.get_attribute("data-direction"))]
+        used = [float(cell.get_attribute("data-value")) for cell in row.locator(".used").all()]
+        assert used == pytest.approx([load[direction.index] / direction.capacity for load in loads])
+
+    chosen, names = network.direction("fra-zrh", "fra1"), list(network.router_index)
+    click_link(page, chosen, modifiers=["Shift"])
+    carried = {
+        f"{names[s]} > {names[t]}": demand
+        * sum(part for part, path in models[1].paths(names[s], names[t]) if chosen.index in path)
+        for (s, t), demand in np.ndenumerate(network.traffic.nominal)
+    }
+    listed = [row for row in rows(page, "#demands > div:last-child") if row[0] in carried]
+    largest = sorted(filter(None, carried.values()), reverse=True)[:10]
+    assert [carried[pair] for pair, *_ in listed] == largest
+    assert [text for _, text, _ in listed] == list(map(rate, largest))
+
+    click_link(page, failed)
+    assert "with no failure" in page.inner_text("#map-1 figcaption")
+    page.check("[name=view][value='1']")
+    assert page.is_hidden("#map-0")
+
+    page.click("#links th:has-text('after: no failure')")
+    peaks = [float(row[5].rstrip("%")) for row in rows(page, "#links")]
+    assert peaks == sorted(peaks, reverse=True)
+    assert [row[1] for row in rows(page, "#rollout")] in (["lon1", "fra1"], ["fra1", "lon1"])
+    assert "metric 120" in page.text_content("details:has-text('fra1.conf')")
+    assert page.pdf().count(b"/Type /Page\n") > 1
+
+
+def test_hostile_names_stay_text(visit):
+    names = [
+        "</script><script>alert(1)</script>",
+        "<img src=x onerror=alert(2)>",
+        "<a href='x'>&amp;\"{{7*7}}%{x}",
+        "__proto__",
+        "<!--東京 $x$",
+    ]
+    links = [
+        Link(f"<b>{number}</b>", a, b, 10, 10, delay_ms=1, srlgs=(names[1],))
+        for number, (a, b) in enumerate(zip(names, names[1:] + names[:1], strict=True))
+    ]
+    network = build(links, {(a, b): 1 for a in names for b in names if a != b})
+    network = replace(network, name="</title><script>alert(3)</script>")
+    plan = Plan(
+        (MetricChange(links[0].name, names[0], names[1], 25),),
+        (TeLink(names[1], names[0], names[2], (links[0].name, links[1].name), 5),),
+    )
+    page = visit(Report(evaluate(network), evaluate(network, plan), what_if=names[1]).html())
+    assert page.inner_text("h1") == network.name
+    assert {row[1] for row in rows(page, "#links")} == set(names)
+    for node, name in enumerate(network.router_index):
+        page.hover(f"#map-0 [data-node='{node}']")
+        assert page.text_content("#tooltip") == name
+    assert links[0].name in page.locator("#chart-failures .xtick").all_text_contents()
+    for mark, name in (("alert(1)", names[0]), ("7*7", names[2])):
+        hover = "(node, at) => Plotly.Fx.hover(node, [{curveNumber: 0, pointNumber: at}])"
+        texts = curves(page, "utilization")[0]["text"]
+        at = next(i for i, text in enumerate(texts) if mark in text)
+        page.eval_on_selector("#chart-utilization", hover, at)
+        page.locator("#chart-utilization .hovertext", has_text=name).wait_for(state="attached")
+    assert page.locator("main :is(script, img, a, b)").count() == 0
+
+
+def test_a_network_alone_with_a_lab_result(igptune, visit, tmp_path):
+    today = evaluate(read_network("inventory/small"), failures="none").to_json()
+    links = [k | {"predicted": k["utilization"], "measured": 0.5} for k in today["links"]]
+    result = {"passed": False, "scenarios": [{"failure": None, "links": links}]}
+    (tmp_path / "lab.json").write_text(json.dumps(result))
+    igptune("report", "inventory/small", "--lab", tmp_path / "lab.json", "-o", tmp_path / "r.html")
+    page = visit((tmp_path / "r.html").read_text("utf-8"))
+    assert "The lab run FAILED" in page.inner_text(".banner:visible")
+    (points,) = curves(page, "lab")
+    assert set(points["y"]) == {0.5}
+    assert set(points["x"]) <= {link["predicted"] for link in links}
+    assert page.locator(".map").count() == 1
+
+
+def test_a_sweep_is_drawn(visit):
+    options = Options(iterations=200, jobs=1)
+    found = sweep(read_network("inventory/small"), "max-delay", [1, "lowest", None], options)
+    page = visit(sweep_html(found))
+    peaks = [point["worst_utilization"] for point in found.to_json()["points"]]
+    assert curves(page, "peaks")[0]["y"] == peaks
+    assert rows(page, "#points")[1][:2] == ["1", "not met"]

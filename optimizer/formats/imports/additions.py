@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 
 # A link that is there already can be picked by its name or an address, instead of by its ends.
 LINK_COLUMNS = tuple(replace(column, required=False) for column in links.COLUMNS)
+_LIVE = ("loopback", "overload")
 
 
 def _aliases(draft: Draft) -> dict[str, str]:
@@ -24,7 +25,7 @@ def _aliases(draft: Draft) -> dict[str, str]:
 
 def add_routers(draft: Draft, table: Table) -> None:
     """Add columns to routers. A row that matches only by its loopback renames the router."""
-    aliases, renamed, strangers = _aliases(draft), {}, []
+    aliases, renamed, strangers, stale = _aliases(draft), {}, [], []
     seen: set[str] = set()
     for line, row in table.rows():
         name = row.pop("name", None)
@@ -36,9 +37,14 @@ def add_routers(draft: Draft, table: Table) -> None:
             draft.mistakes.add(problem, "Keep one row", table.file, line)
         else:
             seen |= {old, name}
-            draft.routers.setdefault(old, Row(0, {})).values.update(row)
+            router = draft.routers.setdefault(old, Row(0, {})).values
+            live = {key: router[key] for key in _LIVE if key in router}
+            if any(row.get(key, value) != value for key, value in live.items()):
+                stale.append(f"line {line}")
+            router.update(row | live)
             renamed[old] = old if name is None or name in aliases else name
     left_out(f"rows of {table.file} that match no router", strangers)
+    _warn_of_stale("loopbacks and overload bits", table, stale)
     draft.routers = {renamed.get(name, name): row for name, row in draft.routers.items()}
     for _, link in draft.links:
         link.update({end: renamed.get(link[end], link[end]) for end in "ab"})
@@ -87,8 +93,12 @@ def add_links(draft: Draft, table: Table) -> None:
         for link, (line, row) in zip(matches, rows * len(matches), strict=False):
             if not _update(link, row, named=len(rows) == len(matches)):
                 stale.append(f"line {line}")
-    if stale:
-        log.warning("kept the topology's metrics, not those of %s: %s", table.file, listing(stale))
+    _warn_of_stale("metrics", table, stale)
+
+
+def _warn_of_stale(what: str, table: Table, lines: list[str]) -> None:
+    if lines:
+        log.warning("kept the topology's %s, not those of %s: %s", what, table.file, listing(lines))
 
 
 def _update(link: Values, row: Values, named: bool) -> bool:

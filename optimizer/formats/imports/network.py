@@ -73,7 +73,10 @@ def parse_capacity(capacity: float | str | None) -> float | None:
 def _topology(sources: Sources, scope: Scope) -> Draft:
     """The one draft that has links."""
     drafts = [draft for draft in sources.drafts if draft.links]
+    name, igp = sources.settings or (None, None)
     if sources.database.files:
+        if igp and scope.process is None:
+            scope = replace(scope, process=igp.process)
         drafts.append(draft_of(sources.database, scope, sources.mistakes))
     elif not drafts and sources.links:
         drafts.append(_from_table(sources.links.pop(0), sources))
@@ -87,13 +90,11 @@ def _topology(sources: Sources, scope: Scope) -> Draft:
         files = listing([draft.file for draft in drafts])
         raise InputError(f"found more than one topology: {files}. Import one at a time")
     (draft,) = drafts
+    draft.name = name or draft.name
     if draft.igp is None:
-        name, draft.igp = sources.settings or (None, None)
-        draft.name = name or draft.name
         if scope.vrf is not None:
             raise InputError("--vrf picks a part of a link-state database, and none was given")
-        if scope != Scope():
-            draft.igp = scope.applied_to(draft.igp or Igp())
+        draft.igp = igp if scope == Scope() else scope.applied_to(igp or Igp())
     return draft
 
 

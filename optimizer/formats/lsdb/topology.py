@@ -188,7 +188,8 @@ def _add_routers(draft: Draft, nodes: Nodes) -> None:
             subnet = subnet_of(Adjacency("", address=node.loopback), node)
             own = address and (not subnet or IPv4Network(address) in node.prefixes)
             loopback = node.loopback if own else None
-            draft.add_router(name, _line(draft, node), loopback=loopback, overload=node.overload)
+            overload = node.overload if node.scope.igp == "isis" else None
+            draft.add_router(name, _line(draft, node), loopback=loopback, overload=overload)
 
 
 def _drop_shared_addresses(draft: Draft) -> None:

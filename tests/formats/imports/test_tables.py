@@ -6,7 +6,8 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.formats.imports.network import import_network
-from igptune.formats.network import read_network
+from igptune.formats.network import read_network, write_network
+from igptune.model import Router
 from tests.formats.conftest import DEMANDS, LINKS, wiring
 from tests.formats.lsdb import captures
 from tests.formats.test_network import FROZEN
@@ -79,3 +80,13 @@ def test_headings_that_fit_links_and_demands(imported):
 def test_refusal(imported, table, options, message):
     with pytest.raises(InputError, match=message):
         imported(DATABASE, table, **options)
+
+
+def test_a_refresh_keeps_what_the_user_added_and_takes_what_the_routers_run(imported, tmp_path):
+    rows = [("a", "b", 1, 2), ("a", "b", 1, 3), ("b", "c", 1, 4)]
+    before = captures.frr_isis(build(rows, {}, [Router("c", overload=True)]))
+    extras = ("name,platform\na,junos\n", "a,b,capacity,srlgs\na,b,5,duct\na,b,6,\n")
+    write_network(imported(before, *extras), tmp_path / "net")
+    now = captures.frr_isis(build([*rows[:2], ("b", "c", 1, 9)], {}))
+    old = {file.name: file.read_text() for file in (tmp_path / "net").iterdir()}
+    assert imported(now, old, capacity=None) == imported(now, *extras)

@@ -5,7 +5,7 @@ with no failure are listed, as there. Rerouted traffic is a flow from each sourc
 same loads as a list of routes, and is not counted against `max_routes`.
 """
 
-import contextlib
+import logging
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -14,12 +14,16 @@ from numpy.typing import ArrayLike
 
 from ..errors import CannotRunError, CheckFailedError, InputError
 from ..model import NORMAL, Floats, Network, Scenario
+from ..routing import Routing
 from .graph import Graph
 from .solver import Deadline, Program, entries
 from .trees import distances
 
+log = logging.getLogger(__name__)
+
 MOST_ROUTES = 40_000
 MOST_FLOWS = 150_000
+_FIRST_FAILURES = 4
 _ROUNDING = 1e-9
 
 
@@ -136,7 +140,7 @@ def metl_bound(
 
     It holds for every plan without TE links whose paths with no failure keep to `max_delay` and
     number `max_routes` at most for each pair: a failure never takes traffic off a path that
-    survives it. If the time runs out over `max_routes`, what has been proved so far is returned.
+    survives it. If the time runs out, what has been proved so far is returned.
     """
     if max_routes is not None and max_routes < 1:
         raise InputError(f"each pair needs at least one route, not {max_routes}")
@@ -150,17 +154,25 @@ def metl_bound(
         return 0.0
     cap = np.inf if max_delay is None else max_delay + _ROUNDING
     model = _Model(graph, matrix, cap, 1.0 if failure_weight is None else failure_weight)
-    for scenario in scenarios:
-        if scenario != NORMAL:
+    failures = [scenario for scenario in scenarios if scenario != NORMAL]
+    peaks = Routing(network).utilization(failures, matrix).max(axis=1)
+    failures = [failures[index] for index in np.argsort(-peaks, kind="stable").tolist()]
+    # The worst few failures are quick to solve, and give a bound even if all take too long.
+    bound = None
+    for batch in (failures[:_FIRST_FAILURES], failures[_FIRST_FAILURES:]):
+        for scenario in batch:
             model.survive(scenario)
-    if not model.program.solve_afresh(deadline, vertex=max_routes is not None):
+        if batch or bound is None:
+            if not model.program.solve_afresh(deadline, vertex=max_routes is not None):
+                break
+            bound = model.program.objective
+    if bound is None:
         raise CannotRunError(
-            f"--ilp-bound found no bound in {seconds:g} s. Drop it to keep the usual bound"
+            f"--ilp-bound found no bound in {seconds:g} s. Raise --bound-time, or drop --ilp-bound"
         )
-    relaxed = model.program.objective
-    if max_routes is None or model.most_routes() <= max_routes:
-        return relaxed
-    model.limit_routes(max_routes)
-    with contextlib.suppress(KeyboardInterrupt):
-        return max(relaxed, model.program.branch(deadline, mip_lp_solver="ipm"))
-    return relaxed
+    if max_routes is not None and not deadline.passed and model.most_routes() > max_routes:
+        model.limit_routes(max_routes)
+        bound = max(bound, model.program.branch(deadline, mip_lp_solver="ipm"))
+    if deadline.passed:
+        log.warning("--ilp-bound ran out of time. Its bound holds; --bound-time may raise it")
+    return bound

@@ -11,7 +11,7 @@ from scipy import sparse
 from ..model import Floats, Ints
 
 # HiGHS does not see Ctrl-C, so it runs for this long at a time and resumes from its basis.
-SLICE_SECONDS = 0.5
+SLICE_SECONDS = 1.0
 _DUAL, _PRIMAL = 1, 4
 
 
@@ -107,10 +107,10 @@ class Program:
         """Optimize from the last basis. False if time ran out or HiGHS found no optimum."""
         highs = self.highs
         highs.setOptionValue("simplex_strategy", self._strategy)
+        highs.setOptionValue("presolve", "off")
         restarted = False
         while not deadline.passed:
             seconds = min(deadline.left, SLICE_SECONDS)
-            highs.setOptionValue("presolve", "off")
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
             highs.run()
             status = highs.getModelStatus()
@@ -151,6 +151,8 @@ class Program:
 
     def solve_afresh(self, deadline: Deadline, vertex: bool) -> bool:
         """Optimize by the interior-point method, for programs too degenerate for the simplex."""
+        if deadline.passed:
+            return False
         self._run(deadline, solver="ipm", run_crossover="on" if vertex else "off")
         self.objective = self.highs.getObjectiveValue() / self._scale
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
@@ -161,15 +163,15 @@ class Program:
         return float(self.highs.getInfo().mip_dual_bound) / self._scale
 
     def _run(self, deadline: Deadline, **options: object) -> None:
-        """Run a method that cannot resume, in a thread that Ctrl-C can call off."""
+        """Run a method that cannot resume, in a thread that the deadline or Ctrl-C calls off."""
         highs = self.highs
-        for name, value in {"presolve": "choose", "time_limit": deadline.left, **options}.items():
+        for name, value in {"presolve": "choose", "time_limit": np.inf, **options}.items():
             highs.setOptionValue(name, value)
         highs.HandleUserInterrupt = True
         thread = highs.startSolve()
         try:
             while thread.is_alive() and not deadline.passed:
-                thread.join(SLICE_SECONDS)
+                thread.join(min(deadline.left, SLICE_SECONDS))
         finally:
             highs.cancelSolve()
             highs.wait()

@@ -12,6 +12,7 @@ from igptune.model import NORMAL, Lsp, Plan
 from tests.reference import Reference
 from tests.routing.test_against_reference import awkward_network
 
+AMPLE = 3600  # seconds, so that no result depends on the machine
 EVERY_KIND = "links,routers,srlgs,members"
 PHI = [(1, 0), (3, 2 / 3), (10, 16 / 3), (70, 178 / 3), (500, 1468 / 3), (5000, 16318 / 3)]
 

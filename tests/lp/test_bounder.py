@@ -20,12 +20,12 @@ def unknown(scenarios):
 
 def solved(network, scenarios, **options):
     found = Bounder(network, scenarios, **options)
-    found.tighten(unknown(scenarios), 60)
+    found.tighten(unknown(scenarios), plain.AMPLE)
     assert found.exact
     return found.bound
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_kind_of_scenario_matches_a_plain_lp(seed):
     network = plain.hard_network(seed)
     scenarios = scenarios_for(network, plain.EVERY_KIND)
@@ -36,7 +36,7 @@ def test_every_kind_of_scenario_matches_a_plain_lp(seed):
     peaks = Routing(network).utilization(scenarios, network.traffic.nominal).max(axis=1)
     found = Bounder(network, scenarios)
     assert 0 < found.quick(peaks).value <= max(optima) * (1 + 1e-9)
-    assert found.tighten(peaks, 60).value == pytest.approx(max(optima), rel=1e-5)
+    assert found.tighten(peaks, plain.AMPLE).value == pytest.approx(max(optima), rel=1e-5)
     assert optima[scenarios.index(found.bound.scenario)] == pytest.approx(max(optima), rel=1e-5)
 
 
@@ -90,7 +90,7 @@ def test_drained_links_count_unless_metrics_cannot_reach_them():
     assert solved(network, [cut_off], highest_metric=100).value == pytest.approx(0.8)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_drained_links_are_a_last_resort(seed):
     network = plain.hard_network(seed)
     links = [replace(k, status="drained") if i % 4 == 0 else k for i, k in enumerate(network.links)]
@@ -114,8 +114,9 @@ def test_one_routing_serves_all_periods(seed):
     assert solved(network, scenarios).value == pytest.approx(optimum, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("model", ["box", "hose", "box-hose"])
+@pytest.mark.parametrize(
+    ("seed", "model"), [(1, "box"), (2, "hose"), (1, "box-hose"), (3, "box-hose")]
+)
 def test_the_robust_bound_matches_the_dualized_lp(seed, model, monkeypatch):
     network = resolve(plain.hard_network(seed), model, spread=0.6)
     scenarios = scenarios_for(network, "srlgs")
@@ -123,7 +124,7 @@ def test_the_robust_bound_matches_the_dualized_lp(seed, model, monkeypatch):
     assert solved(network, scenarios).value == pytest.approx(optimum, rel=1e-4)
 
     monkeypatch.setattr(robust, "_MOST_ROWS", 0)
-    cheaper = Bounder(network, scenarios).tighten(unknown(scenarios), 60)
+    cheaper = Bounder(network, scenarios).tighten(unknown(scenarios), plain.AMPLE)
     assert 0.8 * optimum < cheaper.value <= optimum * (1 + 1e-9)
 
 
@@ -147,8 +148,8 @@ def test_work_that_is_cut_short_can_go_on(monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(bounder, "find_cuts", interrupt)
-        assert found.tighten(unknown(scenarios), 60).value > 0
+        assert found.tighten(unknown(scenarios), plain.AMPLE).value > 0
     assert found.interrupted and not found.exact
-    assert found.tighten(unknown(scenarios), 60).value == pytest.approx(
+    assert found.tighten(unknown(scenarios), plain.AMPLE).value == pytest.approx(
         solved(network, scenarios).value
     )

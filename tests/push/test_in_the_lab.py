@@ -50,3 +50,16 @@ def test_a_push_gives_the_plans_loads_and_a_rollback_the_first_ones(run):
     assert "Nothing to change" in push(run, "straight")
     run("rollback", "--pause", "0")
     assert measured(run) == (0.3, 0.3)
+
+
+@needs_lab
+def test_tunnels_are_pushed_replaced_and_rolled_back(run):
+    push(run, "shares", "--accept-peak", "100%")
+    assert measured(run) == (0.15, 0.45)
+    assert "Nothing to change" in push(run, "shares")
+    push(run, "later", "--previous", "shares")
+    assert measured(run) == (0.54, 0.06)
+    run("rollback", "--pause", "0")
+    assert measured(run) == (0.15, 0.45)
+    run("rollback", "--pause", "0", "--journal", "igptune-journal.json.1.bak")
+    assert measured(run) == (0.3, 0.3)

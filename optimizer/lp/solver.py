@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import highspy
 import numpy as np
+from numba.core import event
 from numpy.typing import ArrayLike
 from scipy import sparse
 
@@ -14,17 +15,25 @@ from ..model import Floats, Ints
 SLICE_SECONDS = 1.0
 _DUAL, _PRIMAL = 1, 4
 
+_compiling = event.TimingListener()
+event.register("numba:compiler_lock", _compiling)
+
+
+def _now() -> float:
+    """A clock that stands still while kernels compile, so that a first run gets its full budget."""
+    return time.monotonic() - (float(_compiling.duration) if _compiling.done else 0.0)
+
 
 class Deadline:
     """The moment at which a computation must hand over what it has."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
+        self._end = _now() + seconds
 
     @property
     def left(self) -> float:
         """Seconds to go."""
-        return max(self._end - time.monotonic(), 0.0)
+        return max(self._end - _now(), 0.0)
 
     @property
     def passed(self) -> bool:

@@ -2,7 +2,7 @@
 
 from .addressing import Addressing, Host, Port, assign
 from .folder import write_folder
-from .render import full_configs, render, with_igp
+from .render import render, with_igp
 from .renderer import Edit, Lines, Renderer, with_platform
 from .templates import Templates
 
@@ -15,7 +15,6 @@ __all__ = [
     "Renderer",
     "Templates",
     "assign",
-    "full_configs",
     "render",
     "with_igp",
     "with_platform",

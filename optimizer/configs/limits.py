@@ -28,8 +28,8 @@ def listed(names: Iterable[str], most: int = 6) -> str:
 def check_igp(igp: Igp) -> None:
     """Refuse a process or area that would not be one word in a config."""
     for key, value in (("process", igp.process), ("area", igp.area)):
-        if not re.fullmatch(r"\w[\w.-]{0,35}", value, re.ASCII):
-            fix = "Use up to 36 letters, digits, dots, hyphens and underscores"
+        if not re.fullmatch(r"\w[\w.-]{0,39}", value, re.ASCII):
+            fix = "Use up to 40 letters, digits, dots, hyphens and underscores"
             raise InputError(Mistake(f"{key} {value!r} cannot go in a config", fix, "network.yaml"))
 
 
@@ -85,9 +85,13 @@ def check_tunnels(network: Network, plan: Plan) -> None:
 def warn_of_ties(network: Network, plan: Plan) -> None:
     """Warn of ties that a router may not split as the model does, with no failure."""
     from ..routing import Routing
+    from ..routing.topology import Topology
 
+    topology = Topology(network, plan.te_links)
+    if not len(topology.tie_rules.routers):
+        return
     targets: dict[tuple[str, str], list[str]] = {}
-    for tie in Routing(network, plan).state().ambiguities():
+    for tie in Routing(network, plan, topology).state().ambiguities():
         targets.setdefault((tie.router, tie.reason), []).append(tie.target)
     for (router, reason), names in targets.items():
         log.warning("%s to %s: %s. Check the split on the router", router, listed(names), reason)

@@ -31,19 +31,6 @@ def with_igp(network: Network, protocol: str | None) -> Network:
     return network
 
 
-def full_configs(
-    network: Network,
-    plan: Plan | None = None,
-    *,
-    platform: str | None = None,
-    lab: bool = False,
-    templates: Path | None = None,
-) -> dict[str, str]:
-    """Each router's whole config, by router name. `lab` makes them FRR, with fast timers."""
-    renderer = Renderer(network, "frr" if lab else platform, templates, lab)
-    return {name: lines.config for name, lines in renderer.full(plan or Plan()).items()}
-
-
 def render(
     network: Network,
     plan: Plan | None = None,

@@ -143,5 +143,5 @@ class Device(ABC):
 
 def refusal(command: str, reply: str) -> RefusedError:
     """The error for a command that the router did not take, with its words on one line."""
-    words = " ".join(reply.replace("^\n", "\n").split())
+    words = " ".join(re.findall(r"[!-~]+", reply.replace("^\n", "\n")))
     return RefusedError(f"{command.strip()!r} failed: {words[:400] or 'no reason was given'}")

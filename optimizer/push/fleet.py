@@ -13,7 +13,7 @@ from .frr import Frr
 from .inventory import Inventory, Login
 from .iosxr import IosXr
 from .junos import Junos
-from .ssh import LoginError, UnreachableError
+from .ssh import CredentialsError, UnreachableError
 
 T = TypeVar("T")
 
@@ -47,7 +47,7 @@ class Fleet:
         names = list(dict.fromkeys(routers))
         # One router goes first, so that a wrong password does not lock the account everywhere.
         found = {name: visit(name) for name in names[:1]}
-        if not any(isinstance(x, LoginError) and "the login" in str(x) for x in found.values()):
+        if not any(isinstance(x, CredentialsError) for x in found.values()):
             pool = ThreadPoolExecutor(_AT_ONCE)
             try:
                 found.update(zip(names[1:], pool.map(visit, names[1:]), strict=True))

@@ -16,6 +16,12 @@ _EXACT = 12
 # The states that a larger search may simulate, times routers and directions.
 _EFFORT = 150_000_000
 _MOST_STATES = 6000
+# Mending: how far past a hot state a router goes, how often a move that does not cool that state is
+# tried anyway, and how much worse a move may be, as a share of the whole excess.
+_REACH = 4
+_WANDER = 0.05
+_HEAT = 0.4
+_TRIES_PER_STATE = 20
 
 
 @dataclass(frozen=True)
@@ -98,21 +104,14 @@ def _best_order(states: States, start: Moved, movers: Sequence[str], limit: floa
 
 
 def _good_order(states: States, start: Moved, movers: Sequence[str], limit: float) -> list[str]:
-    """Greedy walks from either end in turn, until one is safe or the effort is spent."""
+    """A greedy walk from each end. If neither is safe, the better one is mended."""
     size = len(states.network.routers) * len(states.network.directions)
     budget = max(min(_EFFORT // size, _MOST_STATES), 8 * len(movers))
-    shuffler = random.Random(0)
-    waiting, best, lowest = list(movers), list(movers), float("inf")
-    for attempt in range(budget // len(movers)):
-        backwards = attempt % 2 == 1
-        origin = start.union(movers) if backwards else start
-        order, peak = _walk(states, origin, waiting, limit, budget)
-        if peak < lowest:
-            best, lowest = order[::-1] if backwards else order, peak
-        if lowest <= limit or states.simulated >= budget:
-            break
-        shuffler.shuffle(waiting)
-    return best
+    forth, forth_peak = _walk(states, start, movers, limit, budget)
+    if forth_peak <= limit:
+        return forth
+    back, back_peak = _walk(states, start.union(movers), movers[::-1], limit, budget)
+    return _mend(states, start, forth if forth_peak < back_peak else back[::-1], limit, budget)
 
 
 def _walk(
@@ -133,3 +132,37 @@ def _walk(
         moved ^= {router}
         ceiling = max(ceiling, tried[router])
     return order, ceiling
+
+
+def _mend(states: States, start: Moved, order: list[str], limit: float, budget: int) -> list[str]:
+    """Anneal on the squared excess of each state, moving routers across states that have some."""
+
+    def excess(routers: list[str]) -> float:
+        return max(states.peak(start.union(routers)) - limit, 0) ** 2
+
+    chance = random.Random(0)
+    costs = [excess(order[:count]) for count in range(len(order) + 1)]
+    lowest, best = max(costs), order
+    for _ in range(_TRIES_PER_STATE * budget):
+        if not lowest or states.simulated >= budget:
+            break
+        (hot,) = chance.choices(range(len(costs)), costs)
+        here, beyond = chance.randrange(len(order)), int(chance.expovariate(1 / _REACH))
+        there = min(hot + beyond, len(order) - 1) if here < hot else max(hot - 1 - beyond, 0)
+        trial = order[:here] + order[here + 1 :]
+        trial.insert(there, order[here])
+        if excess(trial[:hot]) >= costs[hot] and chance.random() > _WANDER:
+            continue
+        changed = range(min(here, there) + 1, max(here, there) + 1)
+        allowed = sum(costs[count] for count in changed) + _HEAT * sum(costs) * chance.expovariate(
+            1
+        )
+        new_costs = list(costs)
+        for _, count in sorted((abs(count - hot), count) for count in changed):
+            new_costs[count] = excess(trial[:count])
+            if (allowed := allowed - new_costs[count]) < 0:
+                break
+        else:
+            order, costs = trial, new_costs
+            lowest, best = min((lowest, best), (max(costs), order))
+    return best

@@ -36,6 +36,10 @@ class LoginError(UnreachableError):
     """The credentials or the host key are wrong, so trying again is of no use."""
 
 
+class CredentialsError(LoginError):
+    """The user name, the key or the password is wrong."""
+
+
 class RefusedError(CheckFailedError):
     """The router answered, but not as it should."""
 
@@ -73,13 +77,18 @@ def _arguments(login: Login, timeout: float) -> dict[str, Any]:
         # Paramiko fills in %p and %r from the config alone, so it is told the inventory's values.
         own = f"Port {port}\nUser {arguments['username']}\n{path.read_text(errors='replace')}"
         command = paramiko.SSHConfig.from_text(own).lookup(login.hostname)["proxycommand"]
-        arguments["sock"] = paramiko.ProxyCommand(command)
+        arguments["sock"] = _proxy(command)
     elif entry.get("proxyjump", "none") != "none":
         *outer, last = entry["proxyjump"].split(",")
         jumps = ["-J", ",".join(outer)] if outer else []
         words = ["ssh", "-F", str(path), *jumps, "-W", f"[{host}]:{port}", "--", f"ssh://{last}"]
-        arguments["sock"] = paramiko.ProxyCommand(shlex.join(words))
+        arguments["sock"] = _proxy(shlex.join(words))
     return arguments
+
+
+def _proxy(command: str) -> Any:
+    """A ProxyCommand that outlives Ctrl-C, so that the step at hand can finish."""
+    return paramiko.ProxyCommand(shlex.join(["sh", "-c", f"trap '' INT; exec {command}"]))
 
 
 def _why_not(login: Login, error: Exception) -> UnreachableError:
@@ -94,7 +103,7 @@ def _why_not(login: Login, error: Exception) -> UnreachableError:
     refused = isinstance(cause, paramiko.AuthenticationException) or "No authent" in str(cause)
     if refused and not re.search("timeout|transport shut down", str(cause)):
         fix = "Check the user name and key, or give IGPTUNE_PASSWORD or --ask-password"
-        return LoginError(f"{login.hostname} refused the login. {fix}")
+        return CredentialsError(f"{login.hostname} refused the login. {fix}")
     reason = " ".join(str(cause).split())[:200] or "the connection was closed"
     return UnreachableError(f"cannot connect to {login.hostname}: {reason}")
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from igptune.configs import full_configs, render, write_folder
+from igptune.configs import Renderer, render, write_folder
 from igptune.errors import InputError
 from igptune.formats.network import write_network
 from igptune.formats.plan import write_plan
@@ -34,7 +34,7 @@ def test_independent_checkers_accept_every_line(network, platform):
     texts = [*render(network, PLAN, platform=platform).values()]
     texts += render(network, PLAN, platform=platform, full=True).values()
     if platform == "frr":
-        texts += full_configs(network, PLAN, lab=True).values()
+        texts += [x.config for x in Renderer(network, "frr", lab=True).full(PLAN).values()]
     assert ERRORS[platform]("".join(texts)) == []
 
 

@@ -2,7 +2,8 @@
 
 import yaml
 
-from igptune.configs import full_configs
+from igptune.configs import Renderer
+from igptune.model import Plan
 from igptune.push import pushing
 from igptune.push.journal import read_journal
 from tests.push.server import PASSWORD, Server
@@ -60,11 +61,11 @@ class Bench:
         return read_journal(self.journal_path).router_states()
 
 
-def simulated(folder, network, plan=None, edit=lambda name, text: text):
+def simulated(folder, network, edit=lambda name, text: text):
     """A bench whose routers run the network's whole configs, as `edit` leaves them."""
     routers = {
-        name: SIMULATED[network.router(name).platform](name, edit(name, text))
-        for name, text in full_configs(network, plan).items()
+        name: SIMULATED[network.router(name).platform](name, edit(name, lines.config))
+        for name, lines in Renderer(network).full(Plan()).items()
     }
     return Bench(folder, network, routers)
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from igptune.configs import full_configs, render
+from igptune.configs import render
 from igptune.errors import CannotRunError, CheckFailedError, IgptuneError
 from igptune.lab.launch import launch
 from igptune.model import MetricChange, Plan, Router
@@ -110,7 +110,7 @@ def check_journal(bench, plan, old):
         if isinstance(bench.routers[name], LabRouter):
             new = old[name].replace("cost 10", "cost 41")
         else:
-            whole = full_configs(bench.network)[name]
+            whole = render(bench.network, full=True)[f"{name}.conf"]
             new = bench.routers[name].store(whole + files[f"{name}.conf"]).text()
         assert now[name] == {"old": old[name], "new": new}[state]
     return set(states.values())

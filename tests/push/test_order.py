@@ -74,6 +74,18 @@ def test_many_routers_get_a_safe_order(seed):
     assert max(peak(after(network, plan, order[:n])) for n in range(31)) <= found.limit + 1e-9
 
 
+@pytest.mark.parametrize("seed", [191, 253, 259])
+def test_mending_finds_safe_orders_that_greedy_walks_miss(seed, monkeypatch):
+    network = random_network(seed, size=13, extra=13)
+    plan = random_plan(network, seed)
+    found = rollout(network, plan)
+    order = [step.router for step in found.steps]
+    assert sorted(order) == list(network.router_index)
+    assert max(peak(after(network, plan, order[:n])) for n in range(14)) <= found.limit + 1e-9
+    monkeypatch.setattr("igptune.push.order._TRIES_PER_STATE", 0)
+    assert not rollout(network, plan).safe
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_micro_loops_are_the_cycles_in_old_and_new_next_hops(seed):
     network = random_network(seed, top_metric=9, overload=0.15)

@@ -37,7 +37,11 @@ class Frr(Device):
             "show ip ospf neighbor",
             r"^(?P<neighbour>[\d.]+) +\d+ +(Full|2-Way)/.* (?P<interface>[^\s:]+):[\d.]+ ",
         ),
-        "isis": ("show isis neighbor", r"^ *(?P<neighbour>\S+) +(?P<interface>\S+) +\d +Up\b"),
+        # In the short table, long names run into the next column.
+        "isis": (
+            "show isis neighbor detail",
+            r"^ *(?P<neighbour>\S+) *\n +Interface: (?P<interface>\S+), Level: \d, State: Up\b",
+        ),
     }
 
     def __init__(self, login: Login, igp: Igp, timeout: float) -> None:

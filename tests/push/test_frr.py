@@ -15,9 +15,9 @@ from tests.networks import build
 from tests.push.bench import Bench
 from tests.push.real_frr import LabRouter
 
-# Names and addresses are invented, as the routers were built from the same files.
+# Invented names and addresses will do, as the routers were built from the same files.
 NETWORK = build(
-    [link("L1", "a", "b"), link("L2", "a", "b", 20, metric_ba=30)],
+    [link("L1", "a", "b"), link("L2", "a", "b", 20, metric_ba=30, a_interface="Bundle-Ether12")],
     {("a", "b"): 1},
     [Router("a", "frr"), Router("b", "frr")],
     igp=Igp("isis"),
@@ -44,7 +44,7 @@ def test_push_pull_and_roll_back(lab, tmp_path, shell):
         pulled = pull(NETWORK, bench.hosts)
         assert [(x.metric, x.metric_ba, x.a_interface) for x in pulled.links] == [
             (100, 10, "eth1"),
-            (10, 30, "eth2"),
+            (10, 30, "Bundle-Ether12"),
         ]
         assert pulled.routers[0] == replace(NETWORK.routers[0], loopback="10.255.0.1")
         assert "isis metric level-2 100" in lab.boxes["a"].path("/etc/frr/frr.conf").read_text()

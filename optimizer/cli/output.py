@@ -23,5 +23,7 @@ def print_result(case: "Case", result: Result, baseline: Result | None, text: st
         return
     document = result.to_json()
     if case.what_if.changes:
-        document |= {"what_if": case.what_if.changes, "baseline": baseline and baseline.to_json()}
+        document["what_if"] = case.what_if.changes
+    if baseline:
+        document["baseline"] = baseline.to_json()
     print(json.dumps(document, indent=1))

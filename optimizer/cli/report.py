@@ -102,5 +102,6 @@ def run(
         )
     report = Report(before, after, measured, what_if)
     write_file(output, report.html())
-    print(json.dumps(report.to_json(), indent=1) if as_json else sections(what_if, report.verdict))
+    text = sections(what_if, report.verdict, *report.cautions)
+    print(json.dumps(report.to_json(), indent=1) if as_json else text)
     log.info(f"Wrote {output}")

@@ -16,6 +16,7 @@ Figure = dict[str, Any]
 BEFORE, AFTER, BOUND = "#d9730d", "#1f63a8", "#1b7f6b"
 _INK, _GRID, _FULL = "#39434f", "#e8ecf1", "#8c0f3c"
 _NAMED_FAILURES = 60
+_MANY = 200
 _LONGEST_TICK = 16
 # Points of a scatter plot that are closer than this part of an axis are drawn as one.
 _RESOLUTION = 1 / 100
@@ -61,9 +62,14 @@ def _highest(sides: dict[str, Evaluation]) -> float:
     return max(evaluation.worst_utilization for evaluation in sides.values())
 
 
+def _rank_axis(title: str, count: int) -> dict[str, Any]:
+    """Among hundreds, only a logarithmic scale leaves room for the few that matter."""
+    return axis(f"{title} (log scale)", type="log", dtick=1) if count > _MANY else axis(title)
+
+
 def utilization_chart(sides: dict[str, Evaluation]) -> Figure:
     """Every direction's utilization, highest first."""
-    traces = []
+    traces: list[Figure] = []
     for title, evaluation, colour in _colours(sides):
         names = [literal(way(direction)) for direction in evaluation.network.directions]
         curves = {"no failure": evaluation.utilization[0]}
@@ -82,7 +88,8 @@ def utilization_chart(sides: dict[str, Evaluation]) -> Figure:
                     "hovertemplate": "%{text}: %{y}",
                 }
             )
-    x, y = axis("Link directions, busiest first"), axis("Utilization", percent=True)
+    x = _rank_axis("Link directions, busiest first", len(traces[0]["y"]))
+    y = axis("Utilization", percent=True)
     return figure(traces, x, y, shapes=full_line(_highest(sides)))
 
 
@@ -110,7 +117,7 @@ def failure_chart(sides: dict[str, Evaluation]) -> Figure | None:
         | ({"type": "bar"} if few else {"mode": "markers", "marker": {"color": colour, "size": 5}})
         for title, evaluation, colour in _colours(sides)
     ]
-    x = axis("Failures, worst first", showgrid=False)
+    x = _rank_axis("Failures, worst first", len(order)) | {"showgrid": False}
     if few:
         ticks = [literal((scenarios[row].name or "none")[:_LONGEST_TICK]) for row in order]
         x |= {"tickvals": list(range(1, len(order) + 1)), "ticktext": ticks, "tickangle": -60}

@@ -15,6 +15,7 @@ from ..model import NORMAL, Direction
 from ..planner import Evaluation
 from ..planning.headroom import lowest_peak
 from ..push.order import rollout
+from ..traffic import WorstCase
 from . import charts
 from .evaluation_text import scope
 from .map_data import map_data
@@ -81,10 +82,19 @@ class Report:
         """The sentences at the top."""
         return verdict(self.before, self.after, self.bound)
 
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What stands right below the verdict, such as lost traffic."""
+        return list(cautions(self._last, self.lab))
+
     def to_json(self) -> dict[str, Any]:
         """What `igptune report --json` prints."""
         sides = {"before": self.before.to_json(), "after": self.after and self.after.to_json()}
-        return {"verdict": self.verdict, "lower_bound": self.bound} | sides
+        return {
+            "verdict": self.verdict,
+            "cautions": self.cautions,
+            "lower_bound": self.bound,
+        } | sides
 
     def _charts(self) -> dict[str, charts.Figure]:
         figures = {
@@ -108,7 +118,7 @@ class Report:
             scope=scope(last),
             what_if=self.what_if,
             verdict=self.verdict,
-            cautions=list(cautions(last, self.lab)),
+            cautions=self.cautions,
             tiles=list(tiles(sides, self.bound, self.lab)),
             sides=list(self._sides),
             failures=len(last.scenarios) > 1,
@@ -124,12 +134,18 @@ class Report:
 
 
 def _check_lab(lab: LabResult, evaluation: Evaluation) -> None:
-    nominal = evaluation.network.traffic.nominal
-    expected = evaluation.routing.utilization([NORMAL], nominal)[0]
-    if any(abs(expected[index] - used) > _LAB_ROUNDING for index, used in lab.normal.items()):
-        problem = "this lab ran another plan, or other traffic, than the report is about"
-        fix = "Give lab verify and report the same network and --plan"
-        raise InputError(Mistake(problem, fix, lab.file))
+    """With no failure, the lab must have predicted the loads of the nominal or the worst matrix."""
+    routing = evaluation.routing
+    for matrix in (
+        routing.network.traffic.nominal,
+        WorstCase(routing).peaks([NORMAL], 1)[0].matrix,
+    ):
+        expected = routing.utilization([NORMAL], matrix)[0]
+        if all(abs(expected[index] - used) < _LAB_ROUNDING for index, used in lab.normal.items()):
+            return
+    problem = "this lab ran another plan, or other traffic, than the report is about"
+    fix = "Give lab verify and report the same network, --plan and uncertainty options"
+    raise InputError(Mistake(problem, fix, lab.file))
 
 
 def _links(sides: list[Evaluation]) -> Iterator[tuple[Direction, list[_Load]]]:

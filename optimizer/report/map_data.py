@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Flags, Floats, Lsp, Network, Plan, Scenario, TeLink, scenarios_for
+from ..model import Flags, Floats, Ints, Lsp, Network, Plan, Scenario, TeLink, scenarios_for
 from ..planner import Evaluation
 from ..planner.evaluation import evaluate_in
 from ..traffic import typical
@@ -155,14 +155,17 @@ def _demands(evaluation: Evaluation, moved: Flags) -> dict[str, Any]:
     return lists
 
 
-def _largest(by_pair: Floats, pairs: Any, shares: Floats) -> dict[str, Any]:
+def _largest(by_pair: Floats, pairs: Ints, shares: Floats) -> dict[str, Any]:
     """The count and sum of a direction's demands, and the largest as [pair, Mbit/s, share]."""
     periods = by_pair[:, pairs] * shares
     rates = periods[periods.sum(axis=1).argmax()]
-    count = int(np.count_nonzero(rates))
-    top = np.argsort(-rates, kind="stable")[: min(count, _DEMANDS_LISTED)]
-    return {
-        "count": count,
-        "total": float(rates.sum()),
-        "top": [[int(pairs[i]), float(f"{rates[i]:.6g}"), round(shares[i], 4)] for i in top],
-    }
+    top = np.flatnonzero(rates)
+    count = len(top)
+    if count > _DEMANDS_LISTED:
+        top = np.argpartition(rates, -_DEMANDS_LISTED)[-_DEMANDS_LISTED:]
+    top = top[np.lexsort((pairs[top], -rates[top]))]
+    columns = pairs[top].tolist(), rates[top].tolist(), shares[top].round(3).tolist()
+    listed = [
+        [pair, float(f"{rate:.6g}"), share] for pair, rate, share in zip(*columns, strict=True)
+    ]
+    return {"count": count, "total": float(rates.sum()), "top": listed}

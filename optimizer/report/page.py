@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 import json
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from importlib.resources import files
@@ -22,7 +23,7 @@ BANDS = (0.4, 0.6, 0.8, 1.0)
 
 def band(utilization: float) -> int:
     """The step of the colour scale. A link that is exactly full is not overloaded."""
-    return sum(round(utilization, 10) > edge for edge in BANDS)
+    return bisect_left(BANDS, round(float(utilization), 10))
 
 
 def _base64(content: bytes) -> str:

@@ -46,7 +46,7 @@ def _peak_chart(sweep: Sweep) -> Figure:
     if any(bounds):
         line = {"color": BOUND, "width": 1.5, "dash": "dash"}
         flat = {"y": [min(filter(None, bounds))] * len(sweep.points), "mode": "lines", "line": line}
-        chart["data"].append(chart["data"][0] | flat | {"name": "Lower bound"})
+        chart["data"].append(chart["data"][0] | flat | {"name": "Bound on the worst case"})
     return chart
 
 

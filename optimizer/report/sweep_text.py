@@ -20,8 +20,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def sweep_rows(sweep: Sweep) -> tuple[list[str], list[list[str]]]:
-    """A header, then today's figures and each point's. Columns that say nothing are left out."""
-    entries: dict[str, dict[str, Any]] = {"today": figures(sweep.before)}
+    """A header, then the figures with no plan and of each point. Idle columns are left out."""
+    entries: dict[str, dict[str, Any]] = {"no plan": figures(sweep.before)}
     entries |= {sweep.parameter.show(point.value): point.to_json() for point in sweep.points}
     keys = [k for k in _COLUMNS if k == "changes" or any(e.get(k) for e in entries.values())]
     repeats = {"worst_utilization"} if len(sweep.before.scenarios) == 1 else set()

@@ -84,6 +84,12 @@ def verdict(before: Evaluation, after: Evaluation | None, bound: float) -> str:
     return " ".join([*sentences, _bound_sentence(peak, bound)]).strip()
 
 
+def _changes_tile(plan: Plan) -> Tile:
+    heads = [entry.source for part in (plan.metrics, plan.te_links, plan.lsps) for entry in part]
+    routers = {*heads, *(te_link.target for te_link in plan.te_links)}
+    return Tile("Changes", [Figure(str(len(heads)))], f"on {counted(len(routers), 'router')}")
+
+
 def tiles(sides: list[Evaluation], bound: float, lab: LabResult | None) -> Iterator[Tile]:
     """The headline figures. Their notes are about the last of the `sides`."""
 
@@ -105,11 +111,7 @@ def tiles(sides: list[Evaluation], bound: float, lab: LabResult | None) -> Itera
         longest = " → ".join(f"{side.delay_ms['longest_path']:.2f}" for side in sides)
         yield Tile("Mean delay, ms", means, f"longest path {longest}")
     if len(sides) > 1:
-        plan = last.plan
-        heads = [
-            entry.source for part in (plan.metrics, plan.te_links, plan.lsps) for entry in part
-        ]
-        yield Tile("Changes", [Figure(str(len(heads)))], f"on {counted(len(set(heads)), 'router')}")
+        yield _changes_tile(last.plan)
     if lab:
         note = f"{counted(lab.scenarios, 'scenario')}, within {100 * lab.largest_error:.1f} points"
         yield Tile("Lab", [Figure("passed" if lab.passed else "failed", not lab.passed)], note)

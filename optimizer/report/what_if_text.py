@@ -34,7 +34,7 @@ def what_if_text(baseline: Evaluation, changed: Evaluation, top: int) -> str:
     return sections(
         heading(changed),
         comparison({"Baseline": baseline, "What-if": changed}),
+        lost_traffic(changed, top),
         f"The worst cases that move most:\n{moved}" if rows else "No link's worst case moves.",
         f"The busiest links with the changes:\n{busiest_links(changed, top)}",
-        lost_traffic(changed, top),
     )

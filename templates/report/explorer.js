@@ -156,10 +156,10 @@ class Explorer {
   }
 
   caption({ ranked: [peak], lost }) {
-    const cause = when(this.network, this.row === WORST ? peak.row : this.row);
+    const highest = `Peak ${percent(peak.used)} on ${way(this.network, peak.direction)}`;
+    if (this.row === WORST) return `each link at its worst\n${highest} ${when(this.network, peak.row)}`;
     const cutOff = lost[this.row] ? `; ${rate(lost[this.row])} is cut off` : "";
-    const lead = this.row === WORST ? "Each link at its worst. Peak" : "Peak";
-    return `${lead} ${percent(peak.used)} on ${way(this.network, peak.direction)} ${cause}${cutOff}`;
+    return `${when(this.network, this.row)}\n${highest}${cutOff}`;
   }
 
   draw() {

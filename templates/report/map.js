@@ -151,7 +151,8 @@ class NetworkMap {
 
   node(node, scenario) {
     const [[x, y], r] = [this.points[node], 4.4 * this.size];
-    const common = { class: `node${scenario.router === node ? " failed" : ""}`, "data-node": node };
+    const look = scenario.router === node ? "node failed" : "node";
+    const common = { class: look, "stroke-width": 1.2 * this.size, "data-node": node };
     if (node < this.network.routers) return shape("circle", { cx: x, cy: y, r, ...common });
     return shape("rect", { x: x - r, y: y - r, width: 2 * r, height: 2 * r, ...common });
   }

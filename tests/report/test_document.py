@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from igptune.errors import InputError
 from igptune.formats.lab_result import read_lab_result
 from igptune.formats.plan import write_plan
-from igptune.model import Lan, Link, MetricChange, Plan, Router
+from igptune.model import Lan, Link, MetricChange, Plan, Router, Traffic
 from igptune.planner import evaluate
 from igptune.report.document import Report
 from igptune.report.layout import positions
@@ -31,6 +31,14 @@ def test_the_verdict():
     assert report(Plan()).verdict.endswith("No routing can go below 60.0%.")
 
 
+def test_lost_traffic_does_not_pass_as_relief():
+    assert report(EVEN, "links").cautions == []
+    assert report(EVEN, "routers").cautions == [
+        "Traffic is cut off in 2 scenarios: up to 12 Mbit/s, when router a fails. "
+        "No metric can carry it."
+    ]
+
+
 def test_a_recorded_bound_is_used_only_while_the_plan_gives_its_recorded_results():
     result = {"max_utilization": 0.6, "worst_utilization": 0.6, "lower_bound": 0.55}
     plan = replace(EVEN, result=result)
@@ -50,6 +58,13 @@ def test_a_lab_result_must_be_that_of_the_plan(tmp_path):
     assert "1 scenario, within 1.0 points" in report(EVEN, lab=lab).html()
     with pytest.raises(InputError, match="ran another plan"):
         report(Plan(), lab=lab)
+
+
+def test_a_lab_that_ran_the_busiest_period_is_accepted(tmp_path):
+    periods = Traffic(TWINS.traffic.rates * [[[0.5]], [[0.1]]], ("day", "night"))
+    network = replace(TWINS, traffic=periods)
+    lab = read_lab_result(lab_file(tmp_path), network)
+    assert "chart-lab" in Report(evaluate(network, None, "none"), lab=lab).html()
 
 
 @pytest.mark.parametrize(

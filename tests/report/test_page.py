@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from igptune.formats.network import read_network
 from igptune.formats.plan import write_plan
@@ -93,6 +94,13 @@ def test_the_map_answers_clicks_with_exact_loads(visit):
     assert "with no failure" in page.inner_text("#map-1 figcaption")
     page.check("[name=view][value='1']")
     assert page.is_hidden("#map-0")
+
+    page.click("#tunnels tr:has-text('lsp1')")
+    assert page.get_attribute("#map-1 .tunnel.chosen", "data-name") == "lsp1"
+    node = page.locator("#map-1 [data-node='0']")
+    place = node.get_attribute("cx")
+    page.click("[aria-label='Zoom in']")
+    expect(node).not_to_have_attribute("cx", place, timeout=120_000)
 
     page.click("#links th:has-text('after: no failure')")
     peaks = [float(row[5].rstrip("%")) for row in rows(page, "#links")]

@@ -54,9 +54,16 @@ STEPS = {
         "save": ("write memory", ""),
     },
 }
-PLATFORMS = ["junos", "iosxr", pytest.param("frr", marks=needs_lab(lambda: None).pytestmark)]
 REFUSALS = [("password", "another", "refused the login"), ("key", new_key(), "has changed")]
 RING = [f"r{number}" for number in range(len(STEPS["frr"]))]
+
+
+@needs_lab
+def _on_real_routers():
+    """Only here for its marks."""
+
+
+PLATFORMS = ["junos", "iosxr", pytest.param("frr", marks=_on_real_routers.pytestmark)]
 
 
 def ring():

@@ -56,7 +56,8 @@ class Lab:
         for name, box in self.routers.items():
             prepare(box, self.addressing.hosts[name].ports)
         self._switch(self._shut, "down")
-        self._raise_in_order(set(range(len(self.circuits))) - self._shut, self._shut)
+        rising = set(range(len(self.circuits))) - self._shut
+        self._release(self._hold_twins(rising, self._shut), self._shut)
 
     def failed(self) -> set[int]:
         """The links, by position, that should be up and are not."""
@@ -87,7 +88,9 @@ class Lab:
         before, down = self.failed() | self._shut, set(links) | self._shut
         self._switch(down - before, "down")
         back = {i for i, c in enumerate(self.circuits) if c.links & before and not c.links & down}
-        self._raise_in_order(back, down)
+        held = self._hold_twins(back, down)
+        self._switch(back - held, "up")
+        self._release(held, down)
 
     def observe(self, matrix: Floats, scenario: Scenario = NORMAL) -> Observation:
         """Measure the converged lab against the scenario's capacities; again, if routing moves."""
@@ -106,28 +109,30 @@ class Lab:
                 return Observation(measurement, self._routes(tables), views)
         raise CannotRunError("the lab's routing keeps changing. Try again on a quieter machine")
 
-    def _raise_in_order(self, rising: set[int], down: set[int]) -> None:
-        """Bring circuits up, each after its earlier twins, and wait for convergence.
+    def _hold_twins(self, rising: set[int], down: set[int]) -> set[int]:
+        """Take down the circuits that must come up after the `rising` ones, and give them.
 
         isisd gives the metrics of parallel circuits to its adjacencies in the order in which they
         came up. So the later twins of a circuit that comes back must come up again after it.
         """
-        waiting: set[int] = set()
+        held: set[int] = set()
         while later := {
             position
             for position, earlier in self._twins.items()
-            if earlier & (rising | waiting) and not self.circuits[position].links & down
-        }.difference(waiting):
-            waiting |= later
-        self._switch(waiting, "down")
-        rising = rising - waiting
-        while True:
-            self._switch(rising, "up")
-            self._converge(down, waiting)
-            if not waiting:
-                return
-            rising = {i for i in waiting if not self._twins[i] & waiting} or waiting
-            waiting = waiting - rising
+            if earlier & (rising | held) and not self.circuits[position].links & down
+        }.difference(held):
+            held |= later
+        self._switch(held, "down")
+        return held
+
+    def _release(self, held: set[int], down: set[int]) -> None:
+        """Bring up the held circuits, each after its earlier twins, and wait for convergence."""
+        while held:
+            self._converge(down | held)
+            first = {i for i in held if not self._twins[i] & held} or held
+            self._switch(first, "up")
+            held = held - first
+        self._converge(down)
 
     def _switch(self, circuits: Collection[int], state: str) -> None:
         commands = defaultdict(list)
@@ -136,8 +141,7 @@ class Lab:
         for node, lines in commands.items():
             self.boxes[node].net(["ip", "-batch", "-"], "".join(lines))
 
-    def _converge(self, down: set[int], held: Collection[int] = ()) -> Views:
-        down = down | set(held)
+    def _converge(self, down: set[int]) -> Views:
         live = [c for i, c in enumerate(self.circuits) if i not in down and not c.links & down]
         return converge(self._views, self.circuits, live)
 

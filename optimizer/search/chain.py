@@ -28,8 +28,8 @@ _SLICE = 3_000_000  # between looks at the clock
 _SHORTEST_LEG = 400_000
 _SHORTEST_LEG_WITH_TUNNELS = 3_000_000
 _LEG_OVER_UPKEEP = 6
-P = dict(p0=4, p1=6, hope=0.95, t0=0.003, t1=0.0002, heat=4, tp=2e-4, K=24, KU=64)
-MIX = np.array([0.2, 0.1, 0, 0.25, 0.1, 0.5, 0.35, 0.35, 0.3, 1, 0.3])
+P = dict(p0=3, p1=6, hope=0.95, tc=0.01, S=300, ratio=50, heat=4, tp=2e-4, K=24, KU=64)
+MIX = np.array([0.12, 0.18, 0, 0.25, 0.1, 0.5, 0.35, 0.35, 0.3, 1, 0.3])
 
 
 @dataclass
@@ -42,6 +42,7 @@ class Chain:
     pool: Pool = field(default_factory=Pool)
     penalty: float = 1.0
     moves: int = 0
+    pace: float = 0.0  # how many moves a whole cooling takes
 
 
 @dataclass(frozen=True)
@@ -95,13 +96,15 @@ class _Annealer:
                 scale,
             )
             hope = P["hope"]
-        hot, cold = P["t0"], P["t1"]
+        if progress > round_.start and self.clock.moves:
+            chain.pace = self.clock.moves / (progress - round_.start)
+        hot = P["tc"] * min(chain.pace / max(len(self.space.first), 1) / P["S"], 1)
         leg = Leg(
             guide=guide,
             objective=judge.objective,
             heat=Goal(SMOOTH, 0.0, int(P["heat"]), scale),
             cap=math.inf,
-            temperature=hot * (cold / hot) ** progress,
+            temperature=hot * P["ratio"] ** -progress,
             hope=hope,
             penalty=chain.penalty,
             change_price=0.0,

@@ -24,8 +24,9 @@ _FORMAT = 1
 
 @dataclass
 class Position:
-    """How far a search has come: which cooling, how much of it, and where the chains are."""
+    """How far a search has come: metrics or TE links, which cooling, how much of that, and the chains."""
 
+    stage: int
     cooling: int
     progress: float
     chains: list[Chain]
@@ -64,6 +65,7 @@ class Checkpoint:
                 "format": _FORMAT,
                 "problem": self._problem,
                 "seconds": self._search.seconds,
+                "stage": position.stage,
                 "cooling": position.cooling,
                 "progress": position.progress,
                 "best": _dump(self._search.best.setting),
@@ -101,4 +103,4 @@ class Checkpoint:
         search.seconds = float(saved["seconds"])
         search.moves = sum(chain.moves for chain in chains)
         log.info(f"Resuming from {self._path}, {search.seconds:.0f} s into the search.")
-        return Position(int(saved["cooling"]), float(saved["progress"]), chains)
+        return Position(int(saved["stage"]), int(saved["cooling"]), float(saved["progress"]), chains)

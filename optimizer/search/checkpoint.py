@@ -103,4 +103,6 @@ class Checkpoint:
         search.seconds = float(saved["seconds"])
         search.moves = sum(chain.moves for chain in chains)
         log.info(f"Resuming from {self._path}, {search.seconds:.0f} s into the search.")
-        return Position(int(saved["stage"]), int(saved["cooling"]), float(saved["progress"]), chains)
+        return Position(
+            int(saved["stage"]), int(saved["cooling"]), float(saved["progress"]), chains
+        )

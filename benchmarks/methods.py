@@ -1,0 +1,37 @@
+"""The methods side by side at equal time, and Hartmann's cross-table of objectives.
+
+python benchmarks/methods.py NETWORKS [NAME ...] [--failures KINDS] [--cross]
+"""
+
+from common import header, parser, row
+
+from igptune import Options, optimize, read_network
+from igptune.model.costs import OBJECTIVES
+from igptune.search.methods import METHODS
+
+
+def main() -> None:
+    """Print one of the two tables."""
+    command = parser(__doc__, 10, ("polska", "nobel-eu", "cost266"))
+    command.add_argument("--failures", default="links")
+    command.add_argument("--cross", action="store_true", help="optimize for each, score by all")
+    given = command.parse_args()
+    common = {"time_limit": given.seconds, "seed": given.seed, "jobs": given.jobs}
+    common |= {"failures": given.failures, "bound": False}
+    if not given.cross:
+        header("Network", *METHODS)
+    for name in given.names:
+        network = read_network(given.networks / name)
+        if given.cross:
+            header(f"{name}, optimized for", *OBJECTIVES)
+            for first, then in [*((each, None) for each in OBJECTIVES), ("max", "fortz")]:
+                after = optimize(network, Options(objective=first, then=then, **common)).after
+                scores = (f"{after.objectives[each]:.6g}" for each in OBJECTIVES)
+                row([f"{first}, then {then}" if then else first, *scores])
+        else:
+            results = (optimize(network, Options(method=method, **common)) for method in METHODS)
+            row([name, *(result.after.worst_utilization for result in results)])
+
+
+if __name__ == "__main__":
+    main()

@@ -13,6 +13,7 @@ from .options import Options
 # The shares of a search's budget at which the bound gets more time, and how much of what is left.
 _VISITS = (0.04, 0.4)
 _VISIT_SHARE = 0.3
+_QUICK_LOOKS = (1, 4, 12)  # which of the search's questions get a look for cuts
 
 
 def objective_value(problem: Problem, evaluation: Evaluation) -> float:
@@ -61,7 +62,7 @@ class Proof:
             return self._ilp or 0.0
         started = time.monotonic()
         self._calls += 1
-        if self._calls <= 2:
+        if self._calls in _QUICK_LOOKS:
             self._bounder.quick(best.peaks)
         if self._visits and spent >= self._visits[0]:
             self._visits.pop(0)

@@ -27,15 +27,16 @@ class Leg(NamedTuple):
     guide: Goal
     objective: Goal
     heat: Goal  # weighs the links that moves aim at
-    cap: float
     temperature: float
-    hope: float
-    penalty: float
-    change_price: float
-    tunnel_price: float
+    hope: float  # see `try_move`
+    aim_share: float  # of the moves
     undo_share: float
-    moves: int
-    work: int
+    tunnel_price: float
+    change_price: float = 0.0
+    penalty: float = 1.0
+    cap: float = np.inf
+    moves: int = 0
+    work: int = 0
 
 
 @inlined
@@ -45,12 +46,10 @@ def _price(b: Bench, leg: Leg, knob: int, value: int) -> float:
 
 
 @hot_kernel
-def anneal(
-    b: Bench, leg: Leg, dice: Dice, best: Longs, costs: Floats, mix: Floats
-) -> tuple[int, int, float, float]:
+def anneal(b: Bench, leg: Leg, dice: Dice, best: Longs, costs: Floats) -> tuple[int, float, float]:
     """Try moves until `leg.moves` or `leg.work` is spent, and leave the best values in `best`.
 
-    Returns the number of moves tried and accepted, and the violation and measure of the best.
+    Returns the number of moves tried, and the violation and measure of the best.
     """
     cases, move = b.cases, b.move
     until = b.work.filled[WORK] + leg.work
@@ -62,11 +61,11 @@ def anneal(
     value = score(leg.objective, cases.rows, cases.used[0], costs)
     record = (broken, energy if leg.cap < np.inf else value)
     copy_row(move.values, best)
-    tried = accepted = 0
+    tried = 0
     while tried < leg.moves and b.work.filled[WORK] < until:
         tried += 1
         b.work.filled[WORK] += 4
-        if not propose(b, dice, leg.heat, leg.undo_share, mix):
+        if not propose(b, dice, leg.heat, leg.aim_share, leg.undo_share):
             continue
         new_price = price
         for turn in range(move.sizes[TURNS]):
@@ -82,7 +81,6 @@ def anneal(
                 new_energy *= 1 + new_price + leg.penalty * new_broken
                 if new_energy <= limit:
                     accept(b)
-                    accepted += 1
                     energy, value, price = new_energy, new_value, new_price
                     standing = (new_broken, energy if leg.cap < np.inf else value)
                     if standing < record and value <= leg.cap:
@@ -90,4 +88,4 @@ def anneal(
                         copy_row(move.values, best)
                     continue
         reject(b)
-    return tried, accepted, record[0], record[1]
+    return tried, record[0], record[1]

@@ -10,12 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .chain import Chain, Round, advance, cases_needed
+from .chain import Chain, advance
 from .checkpoint import Checkpoint, Position
 from .clock import Budget
 from .crew import Search
 from .judge import Judge
 from .prune import tidy
+from .schedule import Round, cases_needed
 from .space import Space
 from .starts import first_position
 
@@ -23,16 +24,18 @@ _ROUNDS = 12
 _LONGEST_ROUND = 5.0  # seconds
 _ROUND_OVER_VERDICT = 12
 _ANNEALING = 0.9  # of the budget
+_GENTLE = 0.04  # of the budget, and at most so many moves for each knob:
+_GENTLE_MOVES = 100
 _METRICS_ALONE = 0.3  # of the time, when TE links follow
 _SHARING_FROM = 0.5  # of a cooling
 # The first cooling takes so many moves for each knob, and each later one more. So a long search has
 # a good plan early, and a small network gets several tries.
-_FIRST_COOLING = 1500
+_FIRST_COOLING = 4000
 _GROWTH = 1.5
 _FEWEST_KNOBS = 10
 # Polish ends after so many moves for each knob. Without --then it also keeps to a few seconds.
 _POLISH_MOVES = 3000
-_POLISH_SECONDS = 5.0
+_POLISH_SECONDS = 4.0
 
 
 def _share(chains: list[Chain]) -> None:
@@ -50,11 +53,11 @@ class _Auto:
 
     def _cool(self, position: Position, until: float, moves: float, kind: Round) -> None:
         """Finish a cooling by the time `until`. The whole of it may take `moves` moves."""
-        search = self.search
+        search, polish = self.search, kind.kind == "polish"
         while position.progress < 1 and not search.stopped:
-            if not kind.polish and search.met_bound():
+            if not polish and search.met_bound():
                 return
-            start, share = position.progress, (3 if kind.polish else 1) / _ROUNDS
+            start, share = position.progress, (1 if kind.kind == "full" else 3) / _ROUNDS
             whole = (until - search.seconds) / (1 - start)
             if whole <= 0:
                 return
@@ -63,14 +66,14 @@ class _Auto:
                 share = max(share, _ROUND_OVER_VERDICT * self.verdict_seconds / whole)
             end = 1.0 if start + 1.3 * share > 1 else start + share
             budget = Budget(whole, moves) * (end - start)
-            target = 0.0 if kind.polish else search.target
+            target = 0.0 if polish else search.target
             round_ = replace(kind, start=start, end=end, budget=budget, target=target)
-            doing = "polishing" if kind.polish else "searching"
+            doing = "polishing" if polish else "searching"
             position.chains = search.run(doing, advance, [(c, round_) for c in position.chains])
             search.offer(*(chain.best for chain in position.chains))
             search.moves = sum(chain.moves for chain in position.chains)
             position.progress = start if search.stopped else end
-            if not kind.polish:
+            if kind.kind == "full":
                 self.checkpoint.save(position)
                 if end >= _SHARING_FROM:
                     _share(position.chains)
@@ -88,51 +91,61 @@ class _Auto:
             if position.cooling and left < moves / 2:
                 position.progress = max(position.progress, _SHARING_FROM)
             whole = (quota - tried) / (1 - min(position.progress, 0.99)) if last else moves
-            self._cool(position, until, whole, Round(tunnels=tunnels))
+            self._cool(position, until, whole, Round("full", tunnels, position.cooling))
             if last or search.stopped:
                 return
             pace = (search.seconds - started) / max(search.moves / len(position.chains) - tried, 1)
             position.cooling, position.progress = position.cooling + 1, 0.0
-            position.chains = self._begin(position.stage, position).chains
+            position.chains = self._from_best(position.chains)
 
-    def _begin(self, stage: int, before: Position | None) -> Position:
+    def _from_best(self, chains: list[Chain]) -> list[Chain]:
+        return [replace(c, current=self.search.best, best=self.search.best) for c in chains]
+
+    def _begin(self, gentle: Budget) -> Position:
+        """See if a few changes meet the bound. If not, move to a better place to anneal from."""
         search, problem = self.search, self.search.problem
-        if before:
-            chains = [replace(c, current=search.best, best=search.best) for c in before.chains]
-            return Position(stage, 0, 0.0, chains)
-        first = first_position(problem, Judge(problem), search.best, cases_needed(problem, False))
-        search.offer(first)
         seeds = np.random.SeedSequence(search.seed).generate_state(search.crew.jobs, np.uint64)
-        chains = [Chain(first, search.best, np.array([seed], np.uint64)) for seed in seeds]
-        return Position(stage, 0, 0.0, chains)
+        chains = [Chain(search.best, search.best, np.array([seed], np.uint64)) for seed in seeds]
+        position = Position(0, 0, 0.0, chains)
+        if not search.met_bound() and search.target and gentle.seconds > 8 * self.verdict_seconds:
+            moves = min(gentle.moves, _GENTLE_MOVES * self.knobs)
+            self._cool(position, search.seconds + gentle.seconds, moves, Round("gentle"))
+        if search.stopped or search.met_bound():
+            return position
+        first = first_position(problem, Judge(problem), search.best, cases_needed(problem))
+        search.offer(first)
+        return Position(
+            0, 0, 0.0, [replace(c, current=first) for c in self._from_best(position.chains)]
+        )
 
     def _finish(self, position: Position, until: float, moves: float, tunnels: bool) -> None:
         search, then = self.search, self.search.problem.then
         reserve = 3 * self.verdict_seconds
         seconds = 0.8 * (until - search.seconds) - reserve
         if not then and seconds < math.inf:
-            seconds = min(seconds, max((1 - _ANNEALING) * until, _POLISH_SECONDS))
+            seconds = min(
+                seconds, max(min((1 - _ANNEALING) * until, 30 * reserve), _POLISH_SECONDS)
+            )
         moves = min(moves, _POLISH_MOVES * max(self.knobs, _FEWEST_KNOBS) * (10 if then else 1))
         if seconds > 2 * reserve and not search.best.violation:
-            polish = self._begin(position.stage, position)
-            self._cool(polish, search.seconds + seconds, moves, Round(polish=True, tunnels=tunnels))
-            position.chains = polish.chains
+            position.progress, position.chains = 0.0, self._from_best(position.chains)
+            self._cool(position, search.seconds + seconds, moves, Round("polish", tunnels))
         tidy(search, until - reserve)
 
     def run(self) -> None:
-        search, (seconds, moves) = (
-            self.search,
-            (self.search.budget.seconds, self.search.budget.moves),
-        )
+        search = self.search
+        seconds, moves = search.budget.seconds, search.budget.moves
         stages = [False] * (self.knobs > 0) + [True] * (search.problem.constraints.te_pairs > 0)
         search.budget = Budget(seconds, moves * max(len(stages), 1))
         position = self.checkpoint.resume()
         for stage, tunnels in enumerate(stages):
             if position and (position.stage > stage or search.stopped):
                 continue
-            if not position or position.stage < stage:
-                position = self._begin(stage, position)
             until = seconds * (_METRICS_ALONE if stage < len(stages) - 1 else 1)
+            if not position:
+                position = self._begin(Budget(until, moves) * _GENTLE)
+            elif position.stage < stage:
+                position = Position(stage, 0, 0.0, self._from_best(position.chains))
             annealed = min(until * _ANNEALING, until - 5 * self.verdict_seconds)
             self._anneal(position, annealed, moves * (stage + _ANNEALING), tunnels)
             left = moves * (stage + 1) - search.moves / len(position.chains)

@@ -12,10 +12,11 @@ import numpy as np
 from ..errors import InputError, Mistake
 from ..formats.atomic import write_file
 from ..model import TeLink
-from .chain import Chain, cases_needed
+from .chain import Chain
 from .crew import Search
 from .judge import Judge
 from .problem import Problem, Setting
+from .schedule import cases_needed
 
 log = logging.getLogger(__name__)
 
@@ -91,7 +92,7 @@ class Checkpoint:
 
     def _restore(self, saved: dict[str, Any]) -> Position:
         search = self._search
-        judge, cases = Judge(search.problem), cases_needed(search.problem, polish=False)
+        judge, cases = Judge(search.problem), cases_needed(search.problem)
         search.offer(judge.verdict(_setting(saved["best"]), cases))
         chains = []
         for job in range(search.crew.jobs):

@@ -1,12 +1,21 @@
 """Kernels that propose the annealer's moves."""
 
-from ..model import Floats
 from ..routing.jit import i64, inlined, u32
 from ..routing.layout import FAILED, FAR
 from .dice import Dice, chance, roll
 from .score import Goal, power
 from .space import OFF, TODAY
 from .trial import TURNS, Bench, changes, is_on, to_front, value_after
+
+# Chances. `_relieve` lowers another way, raises the busy link, or else raises the ways in use.
+_SHIFT = 0.18
+_TWO_STEPS = 0.25
+_LEAP = 0.1
+_FURTHER_UPSTREAM = 0.5
+_LOWER_OTHER = 0.35
+_RAISE_HOT = 0.35
+_PAST_THE_TIE = 0.3
+_LIKING_FOR_A_TUNNEL = 0.3  # a way that is one step longer has 1
 
 
 @inlined
@@ -31,15 +40,15 @@ def _set(b: Bench, edge: int, weight: int) -> None:
 
 
 @inlined
-def _nudge(b: Bench, dice: Dice, edge: int, mix: Floats) -> None:
+def _nudge(b: Bench, dice: Dice, edge: int) -> None:
     """A step or two either way, and now and then a leap."""
     knobs, weight = b.knobs, b.tables.weight[0, edge]
     if weight >= FAR:
         gap = b.tables.distance[b.graph.head[edge] % len(b.graph.sink), b.graph.tail[edge]]
         _set(b, edge, gap + knobs.step * (i64(roll(dice, 3)) - 1))
         return
-    steps = 1 + i64(chance(dice) < mix[3])
-    if chance(dice) < mix[4]:
+    steps = 1 + i64(chance(dice) < _TWO_STEPS)
+    if chance(dice) < _LEAP:
         steps = 1 + roll(dice, max(6, weight // knobs.step))
     _set(b, edge, weight + knobs.step * (steps if chance(dice) < 0.5 else -steps))
 
@@ -108,16 +117,26 @@ def _upstream(b: Bench, dice: Dice, row: int, edge: int) -> int:
 
 
 @inlined
-def _slack(b: Bench, state: int, row: int, edge: int) -> int:
-    """By how much an edge misses being a next hop."""
+def _other_way(b: Bench, dice: Dice, state: int, row: int, node: int) -> tuple[int, int]:
+    """An unused edge out of a node, or -1, and its slack. The nearer to a tie, the likelier."""
     g, t = b.graph, b.tables
-    return i64(
-        t.weight[state, edge] + t.distance[row, g.head[edge]] - t.distance[row, g.tail[edge]]
-    )
+    other, gap, total = -1, 0, 0.0
+    for way in range(g.out_start[node], g.out_start[node + 1]):
+        weight, ahead = t.weight[state, way], t.distance[row, g.head[way]]
+        if t.used[row, way] or weight == FAILED or ahead >= FAR:
+            continue
+        if weight == OFF and ahead >= t.distance[row, node]:
+            continue
+        slack = i64(weight + ahead - t.distance[row, node])
+        liking = _LIKING_FOR_A_TUNNEL if weight == OFF else b.knobs.step / slack
+        total += liking
+        if chance(dice) * total < liking:
+            other, gap = i64(way), slack
+    return other, gap
 
 
 @inlined
-def _relieve(b: Bench, dice: Dice, heat: Goal, mix: Floats) -> None:
+def _relieve(b: Bench, dice: Dice, heat: Goal) -> None:
     """Take one flow off a busy link, by the least change that gives it another way."""
     g, t = b.graph, b.tables
     state, hot = _hot_edge(b, dice, heat)
@@ -125,34 +144,23 @@ def _relieve(b: Bench, dice: Dice, heat: Goal, mix: Floats) -> None:
     if row < 0:
         return
     edge = hot
-    while chance(dice) < mix[5]:
+    while chance(dice) < _FURTHER_UPSTREAM:
         edge = _upstream(b, dice, row, edge)
     node = g.tail[edge]
-    other, gap, total = -1, 0, 0.0
-    for way in range(g.out_start[node], g.out_start[node + 1]):
-        ahead = t.distance[row, g.head[way]]
-        if t.used[row, way] or t.weight[state, way] == FAILED or ahead >= FAR:
-            continue
-        slack = _slack(b, state, row, way)
-        off = t.weight[state, way] == OFF
-        if off and ahead >= t.distance[row, node]:
-            continue
-        liking = mix[10] if off else (b.knobs.step / slack) ** mix[9]
-        total += liking
-        if chance(dice) * total < liking:
-            other, gap = i64(way), slack
+    other, gap = _other_way(b, dice, state, row, node)
     kind = chance(dice)
-    if other >= 0 and (kind < mix[6] or t.weight[state, other] == OFF):
-        wanted = t.weight[state, other] - gap - b.knobs.step * (chance(dice) < mix[8])
+    if other >= 0 and (kind < _LOWER_OTHER or t.weight[state, other] == OFF):
+        wanted = t.weight[state, other] - gap - b.knobs.step * (chance(dice) < _PAST_THE_TIE)
         _set(b, other, wanted)
         gap = b.knobs.low - wanted
         if gap <= 0:
             return
     elif other < 0 or (t.hops[row, node] > 1 and chance(dice) < 0.5):
-        _set(b, edge if chance(dice) < 0.5 else hot, t.weight[state, edge] + b.knobs.step)
+        edge = edge if chance(dice) < 0.5 else hot
+        _set(b, edge, t.weight[state, edge] + b.knobs.step)
         return
-    elif kind < mix[6] + mix[7]:
-        _set(b, hot, t.weight[state, hot] + gap + b.knobs.step * (chance(dice) < mix[8]))
+    elif kind < _LOWER_OTHER + _RAISE_HOT:
+        _set(b, hot, t.weight[state, hot] + gap + b.knobs.step * (chance(dice) < _PAST_THE_TIE))
         return
     for way in range(g.out_start[node], g.out_start[node + 1]):
         if t.used[row, way]:
@@ -160,25 +168,18 @@ def _relieve(b: Bench, dice: Dice, heat: Goal, mix: Floats) -> None:
 
 
 @inlined
-def _shift_router(b: Bench, dice: Dice, edge: int) -> None:
-    """Move a step from an edge to all that lead to it or follow it: through routes stay put."""
+def _shift(b: Bench, dice: Dice, edge: int) -> None:
+    """A step on one edge, and the same beside it or the opposite after it, to keep some ties."""
     g, weight = b.graph, b.tables.weight[0]
     step = b.knobs.step if chance(dice) < 0.5 else -b.knobs.step
-    if weight[edge] >= FAR:
-        return
-    _set(b, edge, weight[edge] + step)
-    kind = chance(dice)
-    if kind < 0.5:
-        node = g.head[edge]
-        if g.out_start[node + 1] == g.out_start[node]:
-            return
-        other = g.out_start[node] + roll(dice, g.out_start[node + 1] - g.out_start[node])
-        step = -step
-    else:
-        node = g.tail[edge]
-        other = g.out_start[node] + roll(dice, g.out_start[node + 1] - g.out_start[node])
-    if weight[other] < FAR:
-        _set(b, other, weight[other] + step)
+    beside = chance(dice) < 0.5
+    node = g.tail[edge] if beside else g.head[edge]
+    ways = g.out_start[node + 1] - g.out_start[node]
+    if ways and weight[edge] < FAR:
+        _set(b, edge, weight[edge] + step)
+        other = g.out_start[node] + roll(dice, ways)
+        if weight[other] < FAR:
+            _set(b, other, weight[other] + (step if beside else -step))
 
 
 @inlined
@@ -239,7 +240,7 @@ def _within_tunnels(b: Bench, dice: Dice) -> bool:
 
 
 @inlined
-def propose(b: Bench, dice: Dice, heat: Goal, undo_share: float, mix: Floats) -> bool:
+def propose(b: Bench, dice: Dice, heat: Goal, aim_share: float, undo_share: float) -> bool:
     """Fill in `b.move`. False if the move that came up changes nothing or is not allowed."""
     knobs = b.knobs
     b.move.sizes[TURNS] = 0
@@ -248,10 +249,10 @@ def propose(b: Bench, dice: Dice, heat: Goal, undo_share: float, mix: Floats) ->
         knob = _changed_knob(b, dice, 0, len(b.move.values))
         if knob >= 0 and knobs.may_stay[knob]:
             _add(b, knob, TODAY)
-    elif kind < mix[0]:
-        _relieve(b, dice, heat, mix)
-    elif kind < mix[0] + mix[1]:
-        _shift_router(b, dice, roll(dice, len(b.graph.tail)))
+    elif kind < aim_share:
+        _relieve(b, dice, heat)
+    elif kind < aim_share + _SHIFT:
+        _shift(b, dice, roll(dice, len(b.graph.tail)))
     else:
-        _nudge(b, dice, roll(dice, len(b.graph.tail)), mix)
+        _nudge(b, dice, roll(dice, len(b.graph.tail)))
     return b.move.sizes[TURNS] > 0 and _within_changes(b, dice) and _within_tunnels(b, dice)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..model import Floats, Network, Plan
-from .chain import cases_needed
 from .judge import Judge, Verdict, best_of
 from .problem import Problem, Setting
+from .schedule import cases_needed
 from .space import Space
 
 
@@ -21,7 +21,7 @@ def incumbent(problem: Problem) -> Verdict:
     Metrics that are out of range or asymmetric against the constraints are made to fit first.
     """
     start, today = problem.start, Setting.of(problem.network, Plan())
-    space, judge, cases = Space(problem, start), Judge(problem), cases_needed(problem, False)
+    space, judge, cases = Space(problem, start), Judge(problem), cases_needed(problem)
     settings = [start]
     differs = start.tunnels or not np.array_equal(start.metrics, today.metrics)
     if differs and not problem.constraints.keep_metrics:

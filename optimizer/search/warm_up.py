@@ -4,11 +4,12 @@ import numpy as np
 
 from ..model import Link, Network, Router, Traffic, scenarios_for
 from ..traffic import resolve
-from .chain import Chain, Round, advance
+from .chain import Chain, advance
 from .clock import Budget, Clock
 from .judge import Judge
 from .problem import Constraints, Problem, Setting
 from .prune import prune
+from .schedule import Round
 from .trials import Trials
 
 

@@ -1,0 +1,83 @@
+"""The annealer's temperatures and other settings, by how far a cooling has come.
+
+The numbers were chosen over sparse and meshed networks of 12 to 1,000 routers. They depend on the
+objective, on how many scenarios share it and on the moves there is time for, and on nothing else.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .anneal import Leg
+from .clock import Budget
+from .judge import Judge
+from .problem import Problem
+from .score import PEAK, SMOOTH, Goal
+
+_HOT = 0.01  # the rise in energy, as a fraction, that is readily accepted at first
+_COOLS_BY = 60
+_FULL_HEAT = 300  # moves for each knob: with fewer, there is no time to recover from the heat
+_SUM_OVER_PEAK = 0.15  # one link moves a sum of costs much less than it moves a peak
+_PEAK_CASES = 24
+
+
+@dataclass(frozen=True)
+class Round:
+    """A stretch of a cooling, from `start` to `end` of 1. It ends early at a value of `target`.
+
+    A `gentle` cooling stays cold and pays for each change. `polish` holds the objective where the
+    chain's best has it, and lowers the second objective. With `tunnels`, new TE links are tried.
+    `cooling` counts those before this one.
+    """
+
+    kind: Literal["full", "gentle", "polish"] = "full"
+    tunnels: bool = False
+    cooling: int = 0
+    start: float = 0.0
+    end: float = 1.0
+    budget: Budget = field(default_factory=Budget)
+    target: float = 0.0
+
+
+def cases_needed(problem: Problem, polish: bool = False) -> int:
+    """How many cases to anneal on: the worst few decide a peak, but all of them count in a sum."""
+    if polish or problem.network.traffic.uncertain:
+        return 64
+    return _PEAK_CASES if problem.objective == "max" else 256
+
+
+def leg_at(judge: Judge, round_: Round, progress: float, peak: float, moves_a_knob: float) -> Leg:
+    """The settings at that progress, near that peak utilization."""
+    problem, guide = judge.problem, judge.objective
+    # With more scenarios in the energy, each matters less, and a higher power must pick the peak.
+    crowd = min(len(problem.scenarios), _PEAK_CASES) if guide.normal_weight < 1 else 1
+    # Where there is time for many coolings, every second one is hotter and ends on a sharper peak.
+    bold = round_.cooling > 1 and round_.cooling % 2 == 0
+    hot = _HOT * min(moves_a_knob / _FULL_HEAT, 1) * (2.5 if bold else 1)
+    if guide.kind == PEAK:
+        squarings = min(int(3 + 3 * progress + math.log(crowd, 4.5)), 6 if bold else 5)
+        guide, hot = Goal(SMOOTH, guide.normal_weight, squarings, peak), hot / crowd**0.38
+    else:
+        hot *= _SUM_OVER_PEAK
+    leg = Leg(
+        guide=guide,
+        objective=judge.objective,
+        heat=Goal(SMOOTH, 0.0, 4, peak),
+        temperature=hot * _COOLS_BY**-progress,
+        hope=0.95 if guide.kind == SMOOTH else 0.995,
+        aim_share=0.12,
+        undo_share=0.02 if problem.constraints.max_changes else 0.0,
+        tunnel_price=2e-4,
+    )
+    if round_.kind == "gentle":
+        return leg._replace(temperature=1e-4, aim_share=0.7, undo_share=0.1, change_price=4e-4)
+    if round_.kind == "polish":
+        return leg._replace(
+            guide=judge.second,
+            temperature=2e-4 * 0.03**progress,
+            hope=0.9 if judge.second.kind == PEAK else 0.998,
+            undo_share=0.2,
+            change_price=judge.change_price,
+            tunnel_price=judge.tunnel_price,
+        )
+    return leg

@@ -7,11 +7,10 @@ and bound_worst, those are shown too. Scenarios are ordered by the current metri
 times.
 """
 
-import argparse
 import time
 
 from backbones import backbone
-from folders import add_network_arguments, networks, print_row, references
+from common import folder_parser, networks, print_header, print_row, references
 
 from igptune.lp import Bounder
 from igptune.model import Network, scenarios_for
@@ -40,16 +39,14 @@ def row(network: Network, failures: str, seconds: float) -> list[object]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_network_arguments(parser)
+    parser = folder_parser(__doc__)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--generated", type=int, nargs="*", default=[], metavar="ROUTERS")
     arguments = parser.parse_args()
     known = references(arguments.networks)
     chosen = [*networks(arguments), *(backbone(size, 3 * size) for size in arguments.generated)]
     row(chosen[0], "links", 60)  # Compiles.
-    print_row(COLUMNS)
-    print_row(["---"] * len(COLUMNS))
+    print_header(*COLUMNS)
     for network in chosen:
         for failures, column in (("none", "bound"), ("links", "bound_worst")):
             reference = known.get(network.name, {}).get(column, "")

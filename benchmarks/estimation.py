@@ -9,12 +9,11 @@ itself drawn from a gravity model, as REPETITA's were, flatters the estimate: ju
 networks where gravity alone is far off.
 """
 
-import argparse
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
+from common import folder_parser
 
 from igptune.formats.network import read_network
 from igptune.model import NORMAL, Floats, Network, scenarios_for
@@ -61,9 +60,7 @@ def row(network: Network, counters: Counters) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("networks", type=Path)
-    parser.add_argument("names", nargs="*")
+    parser = folder_parser(__doc__)
     parser.add_argument("--noise", type=float, default=0.0, help="relative standard deviation")
     parser.add_argument("--missing", type=float, default=0.0, help="share of link counters")
     parser.add_argument("--no-totals", action="store_true")

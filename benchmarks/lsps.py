@@ -7,12 +7,11 @@ has a reference.csv with the columns network, bound and lsp_worst, those are sho
 is that of the rounded shares. Times are CPU times.
 """
 
-import argparse
 import time
 from dataclasses import replace
 from pathlib import Path
 
-from folders import add_network_arguments, networks, print_row, references
+from common import folder_parser, networks, print_header, print_row, references
 
 from igptune.formats.plan import read_plan
 from igptune.lp import place_lsps
@@ -24,8 +23,7 @@ MOST_ROUTERS = 100
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_network_arguments(parser)
+    parser = folder_parser(__doc__)
     parser.add_argument("--failures", default="none")
     parser.add_argument("--max-lsps", type=int)
     parser.add_argument("--start", type=Path)
@@ -35,8 +33,7 @@ def main() -> None:
     column = {"none": "bound", "links": "lsp_worst"}.get(arguments.failures, "")
     chosen = [n for n in networks(arguments) if arguments.names or len(n.routers) <= MOST_ROUTERS]
     place_lsps(chosen[0], Plan(), [NORMAL])  # Compiles.
-    print_row(COLUMNS)
-    print_row(["---"] * len(COLUMNS))
+    print_header(*COLUMNS)
     for network in chosen:
         scenarios = scenarios_for(network, arguments.failures)
         plan = read_plan(arguments.start, network) if arguments.start else Plan()

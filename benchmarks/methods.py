@@ -3,34 +3,34 @@
 python benchmarks/methods.py NETWORKS [NAME ...] [--failures KINDS] [--cross]
 """
 
-from common import header, parser, row
+from common import networks, print_header, print_row, search_parser
 
-from igptune import Options, optimize, read_network
+from igptune import Options, optimize
 from igptune.model.costs import OBJECTIVES
 from igptune.search.methods import METHODS
 
 
 def main() -> None:
     """Print one of the two tables."""
-    command = parser(__doc__, 10, ("polska", "nobel-eu", "cost266"))
+    command = search_parser(__doc__, 10, ("polska", "nobel-eu", "cost266"))
     command.add_argument("--failures", default="links")
     command.add_argument("--cross", action="store_true", help="optimize for each, score by all")
     given = command.parse_args()
     common = {"time_limit": given.seconds, "seed": given.seed, "jobs": given.jobs}
     common |= {"failures": given.failures, "bound": False}
     if not given.cross:
-        header("Network", *METHODS)
-    for name in given.names:
-        network = read_network(given.networks / name)
+        print_header("Network", *METHODS)
+    for network in networks(given):
+        name = network.name
         if given.cross:
-            header(f"{name}, optimized for", *OBJECTIVES)
+            print_header(f"{name}, optimized for", *OBJECTIVES)
             for first, then in [*((each, None) for each in OBJECTIVES), ("max", "fortz")]:
                 after = optimize(network, Options(objective=first, then=then, **common)).after
                 scores = (f"{after.objectives[each]:.6g}" for each in OBJECTIVES)
-                row([f"{first}, then {then}" if then else first, *scores])
+                print_row([f"{first}, then {then}" if then else first, *scores])
         else:
             results = (optimize(network, Options(method=method, **common)) for method in METHODS)
-            row([name, *(result.after.worst_utilization for result in results)])
+            print_row([name, *(result.after.worst_utilization for result in results)])
 
 
 if __name__ == "__main__":

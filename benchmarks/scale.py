@@ -12,7 +12,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 from backbones import backbone
-from common import header, row
+from common import print_header, print_row
 
 from igptune import Options, evaluate, optimize
 
@@ -47,12 +47,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     options = Options(time_limit=given.seconds, spread=given.spread, seed=given.seed)
-    header(
+    print_header(
         "Routers", "All failures", "Today", "Optimized", "Bound", "Search", "Whole run", "Memory"
     )
     for routers in given.routers:
         with ProcessPoolExecutor(1) as process:
-            row(process.submit(measure, routers, options).result())
+            print_row(process.submit(measure, routers, options).result())
 
 
 if __name__ == "__main__":

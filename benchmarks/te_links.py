@@ -11,9 +11,9 @@ with its TE links all kept, whether or not that beats today's metrics.
 from statistics import mean
 
 import numpy as np
-from common import header, parser, row
+from common import networks, print_header, print_row, search_parser
 
-from igptune import Evaluation, Network, Options, Plan, evaluate, optimize, read_network
+from igptune import Evaluation, Network, Options, Plan, evaluate, optimize
 from igptune.model import scenarios_for
 from igptune.search.clock import Budget, Clock
 from igptune.search.judge import Judge
@@ -42,9 +42,9 @@ def published(
 
 def main() -> None:
     """Print the grid and the ratios for each network."""
-    given = parser(__doc__, 2, ("polska", "nobel-eu")).parse_args()
-    for name in given.names:
-        network = read_network(given.networks / name)
+    given = search_parser(__doc__, 2, ("polska", "nobel-eu")).parse_args()
+    for network in networks(given):
+        name = network.name
         optimize(network, Options(method="pso", iterations=1, bound=False))  # compiles
 
         def peaks(
@@ -56,9 +56,9 @@ def main() -> None:
 
         plain = peaks("links", (0, 1))[0]
         grid = {(m, k): peaks("links", (m, k)) for m in _PAIRS for k in _PATHS}
-        header(name, "m = 0", *(f"m = {m}" for m in _PAIRS))
+        print_header(name, "m = 0", *(f"m = {m}" for m in _PAIRS))
         for k in _PATHS:
-            row([f"k = {k}", plain, *(grid[m, k][0] for m in _PAIRS)])
+            print_row([f"k = {k}", plain, *(grid[m, k][0] for m in _PAIRS)])
         best = min(grid, key=lambda cell: grid[cell][0])
         (worst, normal), (so_worst, so_normal) = grid[best], peaks("none", best)
         print(

@@ -6,12 +6,11 @@ NETWORKS is a folder of network folders. Without names, all that have a box and 
 named one without them gets `--spread 50%`. Times are CPU times.
 """
 
-import argparse
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import numpy as np
+from common import folder_parser
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -77,9 +76,7 @@ def row(network: Network) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("networks", type=Path)
-    parser.add_argument("names", nargs="*")
+    parser = folder_parser(__doc__)
     options = parser.parse_args()
     print(
         "| Network | Box-hose | Hose | Box-hose, link failures | All loads: linprog "

@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -56,8 +55,7 @@ def _options(
 
 
 for _name in _COMMANDS:
-    if find_spec(f".{_name}", __package__):
-        import_module(f".{_name}", __package__).register(app)
+    import_module(f".{_name}", __package__).register(app)
 
 
 class _Messages(logging.Handler):

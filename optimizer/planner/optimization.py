@@ -1,5 +1,6 @@
 """Find a plan: search for metrics and TE links, place LSPs, and bound what is possible."""
 
+import logging
 import math
 from collections.abc import Callable
 from contextlib import closing
@@ -26,6 +27,8 @@ from .evaluation import Evaluation, direction_json, evaluate_in
 from .interrupts import Interrupts
 from .options import Options
 from .proof import Proof, objective_value
+
+log = logging.getLogger(__name__)
 
 _BEFORE_LSPS = 0.7  # the share of the time that metrics get when LSPs follow
 _GAIN_SECONDS = 60.0
@@ -136,6 +139,8 @@ def optimize(
             seconds, interrupted = search.seconds, search.stopped
             check_met(network, plan, scenarios, problem.constraints)
             before, after = (evaluate_in(network, p, scenarios) for p in (None, plan))
+            if not options.restoration and after.worst_utilization > before.worst_utilization:
+                log.warning("these LSPs ignore failures, and make the worst one worse")
             progress(Progress("finding the lower bound", 1.0, objective_value(problem, after)))
             result: dict[str, Any] = {
                 "max_utilization": after.max_utilization,

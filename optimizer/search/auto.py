@@ -79,7 +79,7 @@ class _Auto:
                     _share(position.chains)
 
     def _anneal(self, position: Position, until: float, quota: float, tunnels: bool) -> None:
-        """Cool again and again, until the time `until` or until each job has tried `quota` moves."""
+        """Cool again and again, until the time `until` or each job has tried `quota` moves."""
         search, pace = self.search, 0.0
         while not search.stopped and not search.met_bound():
             started, tried = search.seconds, search.moves / len(position.chains)

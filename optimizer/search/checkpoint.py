@@ -25,7 +25,7 @@ _FORMAT = 1
 
 @dataclass
 class Position:
-    """How far a search has come: metrics or TE links, which cooling, how much of that, and the chains."""
+    """Where a search is: at metrics or TE links, in which cooling, and how far into it."""
 
     stage: int
     cooling: int

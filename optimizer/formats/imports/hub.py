@@ -23,7 +23,7 @@ def read_topology(key: str, draft: Draft) -> None:
     try:
         import topohub
     except ImportError:
-        fix = "Install it with: pip install 'igptune[topohub]'"
+        fix = "Install it with: pip install topohub"
         raise CannotRunError(f"{PREFIX} needs the package topohub. {fix}") from None
     try:
         if not _KEY.fullmatch(key):

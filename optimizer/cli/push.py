@@ -8,8 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import IgptuneError
-from .options import NetworkArgument, UncertaintyOption
+from .options import HistoryOption, NetworkArgument, SpreadOption, UncertaintyOption
 from .render import PreviousOption, TemplatesOption
 
 JOURNAL = Path("igptune-journal.json")
@@ -47,7 +46,7 @@ def showing_states(journal: Path) -> Iterator[None]:
 
     try:
         yield
-    except (IgptuneError, KeyboardInterrupt):
+    except (Exception, KeyboardInterrupt):
         if journal.exists() and (found := read_journal(journal)).open:
             print(journal_text(found), flush=True)
         raise
@@ -78,6 +77,8 @@ def push(
     timeout: TimeoutOption = 60,
     ask_password: AskPasswordOption = False,
     uncertainty: UncertaintyOption = None,
+    spread: SpreadOption = None,
+    from_history: HistoryOption = False,
     templates: TemplatesOption = None,
 ) -> None:
     """Check the routers and show the changes. With --commit, make them one router at a time.
@@ -100,7 +101,7 @@ def push(
             text = sections(changes_text(changes), order_text(proposal.rollout, stages))
             print(text, end="\n\n", flush=True)
 
-    network = resolve(read_network(folder), uncertainty)
+    network = resolve(read_network(folder), uncertainty, spread, from_history)
     plan = read_plan(plan_file, network)
     previous = read_plan(previous_file, network) if previous_file else None
     peak = parse_share(accept_peak, "--accept-peak") if accept_peak else 0

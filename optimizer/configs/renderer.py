@@ -91,6 +91,17 @@ class Renderer:
             if isinstance(parts.get(name), Rsvp)
         }
 
+    def tunnel_names(self, plan: Plan) -> set[str]:
+        """What routers call the plan's tunnels: RSVP LSPs, or Linux devices under FRR."""
+        names: set[str] = set()
+        for part in self._tunnels(plan).values():
+            if isinstance(part, Rsvp):
+                names.update(tunnel.name for tunnel in part.heads)
+            else:
+                names.update(slot.device for slot in part.senders)
+                names.update(slot.device for slot, _, _ in part.te_links)
+        return names
+
     def edits(self, plan: Plan, previous: Plan | None = None) -> list[Edit]:
         """What takes routers from the network, or the `previous` plan, to this one, by stage."""
         previous = previous or Plan()

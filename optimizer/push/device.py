@@ -66,6 +66,10 @@ class Device(ABC):
         """Whether the router is configured to carry no transit traffic."""
 
     @abstractmethod
+    def tunnel_names(self) -> list[str]:
+        """The router's tunnels that are named as igptune names them."""
+
+    @abstractmethod
     def lock(self) -> None:
         """Keep others from changing the router."""
 

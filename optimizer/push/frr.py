@@ -73,9 +73,20 @@ class Frr(Device):
         self._listing = None
 
     def done(self, command: str) -> bool | None:
+        return linux.done(command, self._linux())
+
+    def _linux(self) -> str:
         if self._listing is None:
-            self._listing = self._script(linux.LISTING)[1]
-        return linux.done(command, self._listing)
+            code, reply = self._script(linux.LISTING)
+            if code:
+                raise refusal("ip", reply)
+            self._listing = reply
+        return self._listing
+
+    def tunnel_names(self) -> list[str]:
+        # Not from FRR, which remembers deleted devices.
+        pattern = r"^link \d+: ((?:te|lsp)1\d{5})\b"
+        return re.findall(pattern, self._linux(), re.MULTILINE) if self.has_shell else []
 
     def busy(self) -> str | None:
         if self.has_shell and self._script(f"exec 9<{_LOCK}; flock -ns 9 || exit {_LOCKED}")[0]:

@@ -135,6 +135,10 @@ class IosXr(Device):
         # Outputs shorten GigabitEthernet to Gi, and Bundle-Ether to BE.
         return re.sub(r"(?<=^[A-Za-z])[A-Za-z-]*", "", interface)
 
+    def tunnel_names(self) -> list[str]:
+        paths = self.config.under("explicit-path name")
+        return [rest.split()[0] for rest in paths if rest.startswith("igptune-")]
+
     def tunnel_is_up(self, name: str, number: int) -> bool:
         return bool(re.search(r"Oper: +up\b", self.show(f"show mpls traffic-eng tunnels {number}")))
 

@@ -4,7 +4,7 @@ import fcntl
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
@@ -65,6 +65,11 @@ class Journal:
         states = {change.state if change.finished else "unknown" for change in self.changes}
         return states not in ({"old"}, {"new"}, set())
 
+    @property
+    def touched(self) -> list[Change]:
+        """The changes that were begun, and are not wholly undone."""
+        return [change for change in self.changes if change.state != "old" or not change.finished]
+
     def router_states(self) -> dict[str, str]:
         """Each router's state. One that has had only some of its stages is "between stages"."""
         states: dict[str, str] = {}
@@ -81,6 +86,13 @@ class Journal:
         document = {"format": FORMAT, "routers": self.router_states(), **asdict(self)}
         del document["path"]
         write_file(self.path, json.dumps(document, indent=1) + "\n")
+        # Until its folder is on disk too, a power cut could bring back the journal before this one.
+        with suppress(OSError):
+            folder = os.open(self.path.resolve().parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
 
 
 def keep_copy(path: Path) -> None:

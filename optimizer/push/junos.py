@@ -101,6 +101,10 @@ class Junos(Device):
     def negation(self, line: str) -> str:
         return "delete " + " ".join(line.split()[1:-1])
 
+    def tunnel_names(self) -> list[str]:
+        lsps = self.config.under("protocols mpls label-switched-path")
+        return [rest.split()[0] for rest in lsps if rest.startswith("igptune-")]
+
     def tunnel_is_up(self, name: str, number: int) -> bool:
         table = self.show(f"show mpls lsp ingress name {name}")
         return bool(re.search(rf"^\S+ +\S+ +Up .*{re.escape(name)}\s*$", table, re.MULTILINE))

@@ -4,7 +4,8 @@ import re
 
 # Each object's listing, one entry a line, behind the object's name.
 LISTING = "\n".join(
-    f"ip -oneline {command} | sed 's/^/{command.split()[0]} /'"
+    f"said=$(ip -oneline {command}) || exit; "
+    f"printf '%s\\n' \"$said\" | sed 's/^/{command.split()[0]} /'"
     for command in ("link", "address", "neighbor", "route show table all", "rule")
 )
 

@@ -1,7 +1,7 @@
 """Reading a router before anything changes: reasons to refuse, and its edits fitted to it."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from ipaddress import IPv4Interface
 
@@ -25,13 +25,14 @@ _PULL = "Run igptune pull, and check or redo the plan"
 class Expectation:
     """What a push wants of one router.
 
-    `metrics` are those before the push, by direction. `invented` names the kinds of invented
-    value that the push relies on.
+    `metrics` are those before the push, by direction, and `tunnels` the names of those before and
+    after it. `invented` names the kinds of invented value that the push relies on.
     """
 
     host: Host
     edits: Sequence[Edit]
     metrics: Sequence[int]
+    tunnels: Collection[str]
     needs: str
     invented: Sequence[str]
     trust_needs: bool
@@ -101,6 +102,9 @@ def _drift(device: Device, expected: Expectation, running: _Addresses) -> Iterat
             yield f"{port.name} ({port.description}) has metric {metric}, not {was}. {_PULL}"
     if device.overloaded() != host.router.overload:
         yield f"it is {'not ' * host.router.overload}overloaded, unlike in routers.csv. {_PULL}"
+    if strays := [name for name in device.tunnel_names() if name not in expected.tunnels]:
+        fix = "Give that plan as --previous, or roll it back"
+        yield f"it has tunnels of another plan: {listed(strays, 3)}. {fix}"
     if expected.edits:
         up = {entry.split()[-1] for entry in device.neighbours(port.name for port in host.ports)}
         silent = [p.name for p in ports if p.name not in up and p.direction.link.status == "up"]

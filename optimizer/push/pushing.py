@@ -91,6 +91,7 @@ class Push:
         """Read the routers and find an order. It changes nothing, and raises on any obstacle."""
         self._unfinished()
         renderer = self._renderer
+        tunnels = renderer.tunnel_names(self._plan) | renderer.tunnel_names(self._previous)
         metrics = self._previous.metrics_in(renderer.network)
         inventions, invented = Inventions(renderer.addressing), defaultdict(set)
         for edit in self._edits:
@@ -104,7 +105,8 @@ class Push:
             host, needs = renderer.addressing.hosts[name], self._needs.get(name, "")
             edits = [edit for edit in self._edits if edit.host is host]
             kinds = sorted(invented[name])
-            return inspect(device, Expectation(host, edits, metrics, needs, kinds, trust_needs))
+            expected = Expectation(host, edits, metrics, tunnels, needs, kinds, trust_needs)
+            return inspect(device, expected)
 
         changes = [c for own in self._fleet.survey(self._fleet.logins, look).values() for c in own]
         waiting = {change.router for change in changes if change.stage == "shift"}
@@ -145,7 +147,7 @@ class Push:
                 str(self._inventory.path.resolve()),
                 self._fleet.igp,
                 settings.timer,
-                _resumed(earlier.changes if earlier else [], proposal.changes),
+                _resumed(earlier.touched if earlier else [], proposal.changes),
             )
             journal.save()
             _run(Runner(journal, self._fleet, settings.pause))
@@ -177,7 +179,7 @@ def _starting_point(plan: Plan, previous: Plan) -> Plan:
 
 def _resumed(earlier: list[Change], remaining: list[Change]) -> list[Change]:
     """The changes that were made, then the rest. One that was begun keeps its first inverse."""
-    begun = {(c.router, c.stage): c for c in earlier if c.state != "old" or not c.finished}
+    begun = {(c.router, c.stage): c for c in earlier}
     rest = [begun.pop((change.router, change.stage), change) for change in remaining]
     for change in rest:
         change.state = "old" if change.state == "new" else change.state
@@ -186,7 +188,7 @@ def _resumed(earlier: list[Change], remaining: list[Change]) -> list[Change]:
 
 def check_consent(order: Rollout, accept_peak: float) -> None:
     """Refuse an order that is worse in between than at both ends, unless its peak is accepted."""
-    if not order.safe and round(order.peak, 3) > accept_peak:
+    if not order.safe and round(order.peak, 3) > round(accept_peak, 9):
         raise CheckFailedError(
             f"on the way, utilization reaches {order.peak:.1%}, above both ends. "
             f"To go ahead, give --accept-peak {order.peak:.1%}"
@@ -212,6 +214,9 @@ def _run(runner: Runner) -> None:
                 raise CannotRunError("\n".join([str(failure), *problems, fix])) from failure
             if not stopped():
                 raise CheckFailedError(f"{failure}\nEvery router is back as it was") from failure
+        else:
+            if stopped() and not runner.journal.open and runner.journal.touched:
+                log.warning("that was the last router, so the push is complete")
 
 
 def rollback(settings: Settings, hosts: Path | None = None, dry_run: bool = False) -> Journal:
@@ -221,7 +226,7 @@ def rollback(settings: Settings, hosts: Path | None = None, dry_run: bool = Fals
         raise InputError(Mistake("there is no journal", fix, str(settings.journal)))
     with holding(settings.journal):
         journal = read_journal(settings.journal)
-        touched = [c for c in journal.changes if c.state != "old" or not c.finished]
+        touched = journal.touched
         platforms: dict[str, str | None] = {change.router: change.platform for change in touched}
         logins = logins_for(Inventory(hosts or journal.hosts), platforms, settings.password)
         fleet = Fleet(logins, journal.igp, settings.timeout)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
+from ..configs import Lines
 from ..errors import CheckFailedError, IgptuneError
 from .device import Device
 from .fleet import Fleet
@@ -49,9 +50,7 @@ class Runner:
         may steer into them.
         """
         problems, failed_stage = [], None
-        for change in reversed(self.journal.changes):
-            if change.state == "old" and change.finished:
-                continue
+        for change in reversed(self.journal.touched):
             if stopped() or failed_stage not in (None, change.stage):
                 break
             try:
@@ -105,14 +104,17 @@ class Runner:
                         change.neighbours = device.neighbours(change.interfaces)
                     self._note(change, "unknown", finished=False)
                     device.commit(lines, inverse, self.journal.timer)
-                    device.read()
-                    if missing := device.missing(lines):
-                        raise RefusedError(f"after the commit it still lacks: {missing[0]}")
+                    _read_back(device, lines, "after the commit it still lacks")
                     if change.stage == "shift":
                         time.sleep(self.pause)
                 if goal == "new":
                     _await_health(device, change)
                 device.confirm()
+                if state != goal:
+                    # Junos takes a confirmation that comes too late for an empty commit.
+                    _read_back(
+                        device, lines, "the change did not last. Is --timer too short? It lacks"
+                    )
             except RefusedError:
                 with suppress(IgptuneError):
                     device.abandon(inverse)
@@ -137,6 +139,12 @@ def check_metrics(device: Device, change: Change) -> None:
                 f"{interface} now has metric {metric}, neither the old {old} nor the new {new}"
             )
             raise RefusedError(f"{problem}. Set one of those by hand, and try again")
+
+
+def _read_back(device: Device, lines: Lines, problem: str) -> None:
+    device.read()
+    if missing := device.missing(lines):
+        raise RefusedError(f"{problem}: {missing[0]}")
 
 
 def _await_health(device: Device, change: Change) -> None:

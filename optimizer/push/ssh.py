@@ -25,6 +25,7 @@ _PASSED_ON = (
 _USUAL_KEYS = ("~/.ssh/id_ed25519", "~/.ssh/id_ecdsa", "~/.ssh/id_rsa")
 _BROKEN = (OSError, EOFError, paramiko.SSHException, netmiko.NetmikoBaseException)
 _QUESTION = re.compile(r"(\[yes,no\] \(\w+\)|\[(no|yes|cancel|confirm)\]:?) ?$")
+_SHELL_WORD = re.compile(r"[\w:][\w.:@%+-]*")
 _POLL = 0.005
 
 
@@ -74,6 +75,9 @@ def _arguments(login: Login, timeout: float) -> dict[str, Any]:
         "read_timeout_override": timeout,
     } | {key: extras[key] for key in _PASSED_ON if key in extras}
     if entry.get("proxycommand"):
+        for word in (login.hostname, arguments["username"]):
+            if not _SHELL_WORD.fullmatch(word):
+                raise ValueError(f"{word!r} cannot go in a ProxyCommand. Correct the hosts file")
         # Paramiko fills in %p and %r from the config alone, so it is told the inventory's values.
         own = f"Port {port}\nUser {arguments['username']}\n{path.read_text(errors='replace')}"
         command = paramiko.SSHConfig.from_text(own).lookup(login.hostname)["proxycommand"]

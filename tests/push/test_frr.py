@@ -6,7 +6,7 @@ import pytest
 
 from igptune.errors import CheckFailedError
 from igptune.lab.launch import launch
-from igptune.model import Igp, MetricChange, Plan, Router
+from igptune.model import Igp, Lsp, MetricChange, Plan, Router
 from igptune.push.pull import pull
 from igptune.push.pushing import Push
 from tests.configs.samples import link
@@ -14,6 +14,7 @@ from tests.lab.support import needs_lab
 from tests.networks import build
 from tests.push.bench import Bench
 from tests.push.real_frr import LabRouter
+from tests.push.server import Fault
 
 # Invented names and addresses will do, as the routers were built from the same files.
 NETWORK = build(
@@ -50,6 +51,19 @@ def test_push_pull_and_roll_back(lab, tmp_path, shell):
         assert "isis metric level-2 100" in lab.boxes["a"].path("/etc/frr/frr.conf").read_text()
         bench.rollback()
         assert bench.configs() == old
+
+
+@needs_lab
+def test_tunnels_are_not_taken_for_gone_or_overlooked(lab, tmp_path):
+    with bench_of(lab, tmp_path) as bench:
+        bench.push(Plan(lsps=(Lsp("lsp", "a", "b", ("L2",), 0.5),)), accept_peak=9)
+        with pytest.raises(CheckFailedError, match=r"a: it has tunnels of another plan: lsp\d+"):
+            bench.push(PLAN)
+        bench.servers["a"].fault = Fault("refuse", "ip -oneline", "")
+        with pytest.raises(CheckFailedError, match="a: 'ip' failed"):
+            bench.rollback()
+        bench.rollback()
+        assert "lsp" not in lab.boxes["a"].net(["ip", "link"])
 
 
 @needs_lab

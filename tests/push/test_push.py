@@ -8,6 +8,7 @@ import signal
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -17,11 +18,14 @@ from igptune.formats.network import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import MetricChange, Plan
 from igptune.push.journal import holding, read_journal
-from igptune.push.order import rollout
+from igptune.push.order import Rollout, Step, rollout
+from igptune.push.pushing import check_consent
+from igptune.traffic.bounds import parse_share
 from tests.configs.samples import LATER, TUNNELS, square
 from tests.networks import random_network
 from tests.push.bench import simulated
 from tests.push.server import PASSWORD
+from tests.push.simulated import JunosSession
 from tests.push.test_order import random_plan
 
 PLAN = Plan((MetricChange("ab", "a", "b", 9, 10), MetricChange("ab", "b", "a", 100, 10)))
@@ -142,6 +146,34 @@ def test_a_commit_that_does_nothing_is_noticed(start):
         push(bench)
 
 
+def test_a_timer_that_runs_out_before_the_confirmation_is_noticed(start):
+    bench = start()
+    router, old, answer = bench.routers["a"], bench.configs(), JunosSession.answer
+
+    def late(session, command):
+        if command.startswith("commit comment") and router.trial:
+            router.roll_back()
+            session.candidate = router.running.copy()
+        return answer(session, command)
+
+    with (
+        patch.object(JunosSession, "answer", late),
+        pytest.raises(CheckFailedError, match=r"(?s)a: .*--timer.*Every router is back"),
+    ):
+        push(bench)
+    assert (bench.configs(), set(bench.states().values())) == (old, {"old"})
+
+
+def test_tunnels_of_a_plan_that_is_not_given_as_previous_are_refused(start):
+    bench = start(edit=with_needs(square(), TUNNELS))
+    push(bench, Plan(te_links=TUNNELS.te_links))
+    before = commits(bench)
+    with pytest.raises(CheckFailedError) as refusal:
+        push(bench, Plan((*PLAN.metrics, MetricChange("ac", "c", "a", 11))))
+    assert re.findall(r"(\w): it has tunnels of another plan", str(refusal.value)) == ["b", "c"]
+    assert commits(bench) == before
+
+
 def setting(name, **values):
     return lambda bench: vars(bench.routers[name]).update(values)
 
@@ -234,6 +266,14 @@ def test_an_order_above_both_ends_needs_consent(start):
     assert order == [step.router for step in rollout(network, plan).steps]
 
 
+def test_the_peak_that_a_refusal_suggests_is_accepted():
+    for peak in (thousandths / 1000 for thousandths in range(1, 2000)):
+        order = Rollout(0, 0, (Step("a", peak, None, ()),), proven=True)
+        with pytest.raises(CheckFailedError) as refusal:
+            check_consent(order, peak - 0.001)
+        check_consent(order, parse_share(str(refusal.value).split()[-1], "--accept-peak"))
+
+
 def test_a_rollback_does_not_overwrite_later_work(start):
     bench = start()
     push(bench)
@@ -244,7 +284,7 @@ def test_a_rollback_does_not_overwrite_later_work(start):
     assert commits(bench) == before
 
 
-def interrupted(bench):
+def interrupted(bench, plan=PLAN):
     """Press Ctrl-C during the first router's commit."""
 
     def press():
@@ -255,7 +295,14 @@ def interrupted(bench):
     for router in bench.routers.values():
         router.on_commit = press
     with pytest.raises(KeyboardInterrupt):
-        push(bench)
+        push(bench, plan)
+
+
+def test_ctrl_c_on_the_last_router_says_that_the_push_is_complete(start, caplog):
+    bench = start()
+    interrupted(bench, Plan(PLAN.metrics[:1]))
+    assert bench.states() == {"a": "new"}
+    assert "the push is complete" in caplog.text
 
 
 def test_ctrl_c_finishes_the_router_at_hand_and_the_push_resumes(start):

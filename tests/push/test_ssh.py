@@ -65,6 +65,15 @@ def test_an_ssh_config_with_a_jump_host(bench, way):
     assert bench.servers["e"].commands == [f"jump to {bench.servers['a'].port}"]
 
 
+@pytest.mark.parametrize("key", ["hostname", "username"])
+def test_shell_syntax_does_not_reach_a_proxy_command(bench, key):
+    (bench.folder / "ssh_config").write_text("ProxyCommand true %r %h\n")
+    bench.write_defaults(**{key: f"$(touch {bench.folder}/ran)"})
+    with pytest.raises(CannotRunError, match="cannot go in a ProxyCommand"):
+        logs_in(bench)
+    assert not (bench.folder / "ran").exists()
+
+
 def test_an_unknown_host_key_is_refused_unless_that_is_turned_off(bench, caplog):
     (bench.folder / "known_hosts").write_text("")
     with pytest.raises(CannotRunError, match=r"a: the host key of 127\.0\.0\.1 is not known"):

@@ -40,12 +40,15 @@ def run(
       igptune evaluate backbone --drain ams-par --grow 20%
     """
     from ..formats.demands import write_demands
+    from ..formats.network import check_not_input
     from ..model import Traffic
     from ..planner import evaluate
     from ..planning import read_case
     from ..report.evaluation_text import evaluation_text
     from ..report.what_if_text import what_if_text
 
+    if save_worst:
+        check_not_input(save_worst, network)
     case = read_case(network, plan, changes)
     evaluation = evaluate(case.network, case.plan, failures, **traffic)
     baseline = evaluate(case.baseline, case.baseline_plan, failures, **traffic) if changes else None

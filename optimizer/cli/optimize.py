@@ -51,6 +51,7 @@ def run(
       igptune optimize backbone -o plan.json --add-link ams1,ber1,100G
     """
     from ..formats.atomic import check_writable
+    from ..formats.network import check_not_input
     from ..formats.plan import plan_to_json, write_plan
     from ..planner import Options, evaluate, optimize
     from ..planning import read_case
@@ -59,6 +60,7 @@ def run(
     from .progress import progress_bar
 
     check_writable(output)
+    check_not_input(output, network)
     case = read_case(network, start, changes)
     baseline = evaluate(case.baseline, None, failures, **traffic) if changes else None
     options = Options(

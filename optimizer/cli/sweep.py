@@ -59,6 +59,7 @@ def run(
       igptune sweep backbone --over max-delay -o sla.csv --chart sla.html
     """
     from ..formats.atomic import check_writable, write_file
+    from ..formats.network import check_not_input
     from ..formats.plan import write_plan
     from ..planner import Options
     from ..planning import read_case
@@ -68,6 +69,7 @@ def run(
 
     for path in filter(None, (output, chart, plans and plans / "plan.json")):
         check_writable(path)
+        check_not_input(path, network)
     case = read_case(network, start, changes)
     options = Options(failures=failures, start=case.plan, **traffic, **search)
     result = sweep(case.network, over, None if values is None else values.split(","), options)

@@ -75,6 +75,15 @@ def _folder_name(folder: Path) -> str:
     return "".join(filter(str.isprintable, folder.resolve().name)).strip()[:100] or "network"
 
 
+def check_not_input(output: Path, folder: Path) -> None:
+    """Refuse to write a result over one of the network's own files."""
+    if folder.is_dir() and output.exists():
+        for file in network_files(folder).values():
+            if file.exists() and output.samefile(file):
+                problem = "this is one of the network's own files, and would be lost"
+                raise refusal(output, problem, "Write somewhere else")
+
+
 def network_files(folder: Path) -> dict[str, Path]:
     """The files that a folder has for links, demands, routers and network, in any letter case."""
     try:

@@ -6,7 +6,8 @@ from ..errors import CheckFailedError, InputError
 from ..model import Floats, Network, Plan, Scenario
 from ..routing import Routing
 from ..routing.topology import Topology
-from ..search.problem import Constraints, Setting
+from ..search.drains import Drains
+from ..search.problem import Constraints, Problem, Setting
 from .options import Options
 
 _LISTED = 10
@@ -24,16 +25,17 @@ def constraints_for(network: Network, options: Options, start: Setting) -> Const
             f"the --start plan changes {changed} metrics, more than --max-changes "
             f"{options.max_changes}. Raise the limit or start from today's metrics"
         )
+    most = len(network.routers) ** 2 * len(network.directions)  # any more is no limit at all
     return Constraints(
         min_metric=min(options.min_metric, highest),
         max_metric=highest,
         symmetric=options.symmetric,
-        max_changes=options.max_changes,
+        max_changes=options.max_changes and min(options.max_changes, most),
         max_delay=options.max_delay,
         mean_delay=options.mean_delay,
         keep_metrics=options.keep_metrics,
-        te_pairs=options.te_links,
-        te_paths=options.te_paths or 1,
+        te_pairs=min(options.te_links, most),
+        te_paths=min(options.te_paths or 1, most),
         tunnel_ties=options.allow_tunnel_ties,
     )
 
@@ -94,4 +96,15 @@ def check_met(
             "in routers.csv, or allow more time or changes. In the best plan found "
             f"({scenarios[row].label}):\n"
             + "\n".join(f"  {tie.router} > {tie.target}: {tie.reason}" for tie in ties)
+        )
+
+
+def check_drained(problem: Problem, setting: Setting) -> None:
+    """Raise CheckFailedError if the best setting found draws traffic onto a drained link."""
+    routing = Routing(problem.network, setting.plan(problem.network))
+    for row in np.flatnonzero(Drains(problem).excess(setting, routing))[:1]:
+        raise CheckFailedError(
+            "no plan was found that keeps traffic off the drained links: in the best one "
+            f"({problem.scenarios[row].label}), the way around costs as much as their metric. "
+            "Lower --min-metric, loosen other limits, or set their status to down"
         )

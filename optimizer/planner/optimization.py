@@ -22,7 +22,7 @@ from ..search.problem import Problem, Setting
 from ..search.starts import incumbent
 from ..search.warm_up import warm_up
 from ..traffic import resolve
-from .constraints import check_met, check_reachable, constraints_for
+from .constraints import check_drained, check_met, check_reachable, constraints_for
 from .evaluation import Evaluation, direction_json, evaluate_in
 from .interrupts import Interrupts
 from .options import Options
@@ -137,6 +137,7 @@ def optimize(
                     progress(Progress("placing LSPs", search.spent, search.best.value))
                     plan = _with_lsps(problem, options, plan, options.seconds - search.seconds)
             seconds, interrupted = search.seconds, search.stopped
+            check_drained(problem, search.best.setting)
             check_met(network, plan, scenarios, problem.constraints)
             before, after = (evaluate_in(network, p, scenarios) for p in (None, plan))
             if not options.restoration and after.worst_utilization > before.worst_utilization:

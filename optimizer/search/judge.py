@@ -13,6 +13,7 @@ from ..routing.layout import Longs
 from ..routing.routing import capacities
 from ..routing.topology import Topology
 from ..traffic import WorstCase, typical
+from .drains import Drains
 from .problem import Problem, Setting
 from .score import goal_for, new_rows, score
 from .space import Space
@@ -84,6 +85,7 @@ class Judge:
         self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
         self._today = np.array([direction.metric for direction in problem.network.directions])
         self._pairs = problem.network.traffic.pairs.T.copy()
+        self._drains = Drains(problem)
         traffic = problem.network.traffic
         self._matrices = (
             typical(problem.network)[np.newaxis] if traffic.uncertain else traffic.rates
@@ -130,7 +132,7 @@ class Judge:
         price = self.change_price * np.count_nonzero(setting.metrics != self._today)
         price += self.tunnel_price * len(setting.tunnels)
         doubts = routing.doubts(problem.scenarios)
-        violation = DOUBT * float(doubts.sum())
+        violation = DOUBT * float(doubts.sum() + self._drains.excess(setting, routing).sum())
         if doubts[1:].any() and not doubts[0]:
             doubtful = np.flatnonzero(doubts)[: max(count // 4, 1)].tolist()
             heat = cases[0].heat if cases else 0.0

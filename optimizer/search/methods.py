@@ -23,6 +23,7 @@ from .threshold import Threshold
 from .trials import Trials
 
 _PRUNING = 0.03  # of the time
+_ENDLESS = 2**40  # a count that no search reaches, and that kernels can still hold
 
 
 class Published(Protocol):
@@ -92,5 +93,5 @@ def method_named(name: str, parameters: Mapping[str, float]) -> Callable[[Search
         if not least <= value < math.inf or (whole and value != int(value)):
             kind = "a whole number" if whole else "a number"
             raise InputError(f"--parameter {key}={value:g} must be {kind}, {least} or more")
-        given[key] = int(value) if whole else value
+        given[key] = min(int(value), _ENDLESS) if whole else value
     return partial(_run_published, _PUBLISHED[name](**given)) if fields else auto  # type: ignore[arg-type]

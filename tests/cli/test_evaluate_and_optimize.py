@@ -102,3 +102,53 @@ def test_ctrl_c_on_a_terminal_writes_the_best_plan(tmp_path):
     assert b"searching" in shown
     assert b"Stopped early" in shown
     assert json.loads((tmp_path / "plan.json").read_text())["metrics"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "optimize --iterations 1 -o",
+        "evaluate --save-worst",
+        "sweep --over max-changes --iterations 1 -o",
+    ],
+)
+def test_no_result_is_written_over_the_network(igptune, folder, command):
+    verb, *options = command.split()
+    before = (folder / "demands.csv").read_text()
+    done = igptune(verb, folder, *options, folder / "demands.csv", expect=2)
+    assert "network's own files" in done.stderr
+    assert (folder / "demands.csv").read_text() == before
+
+
+@pytest.mark.parametrize(
+    "options", ["--max-changes N --te-links N --te-paths N", "--method metl --parameter tabu=N"]
+)
+def test_a_huge_limit_is_no_limit(igptune, folder, tmp_path, options):
+    words = f"{options} --failures none --iterations 200 --json".replace("N", "9" * 25).split()
+    done = igptune("optimize", folder, "-o", tmp_path / "plan.json", *words)
+    assert json.loads(done.stdout)["result"]["worst_utilization"] <= 0.8
+
+
+@pytest.fixture
+def drained(folder):
+    """Three hops of 20 beside a link drained at 63: a slightly higher metric would fill it."""
+    (folder / "network.yaml").write_text("igp: isis\nmetric_style: narrow\n")
+    (folder / "links.csv").write_text(
+        "a,b,capacity,metric,status\nA,B,1G,10,drained\nA,C,1G,20,\nC,D,1G,20,\nD,B,1G,20,\n"
+    )
+    (folder / "demands.csv").write_text("source,target,rate\nA,B,500\nC,D,400\n")
+    return folder
+
+
+@pytest.mark.parametrize("method", ["auto", "metl", "threshold"])
+def test_no_traffic_is_drawn_onto_a_drained_link(igptune, drained, tmp_path, method):
+    plan, options = tmp_path / "plan.json", ("--failures", "none", "--json")
+    igptune("optimize", drained, "-o", plan, "--iterations", 1000, "--method", method, *options)
+    links = json.loads(igptune("evaluate", drained, "--plan", plan, *options).stdout)["links"]
+    assert [way["load"] for way in links if way["link"] == "L1"] == [0, 0]
+
+
+def test_a_metric_range_that_would_undo_a_drain_fails(igptune, drained, tmp_path):
+    options = "--iterations", 100, "--min-metric", 30
+    done = igptune("optimize", drained, "-o", tmp_path / "plan.json", *options, expect=1)
+    assert "keeps traffic off the drained links" in done.stderr

@@ -3,11 +3,11 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ..errors import InputError, Mistake
 from ..model import Igp, Lsp, Network, Plan, TeLink
-from ..model.mistakes import quote
+from ..model.mistakes import listed, quote
 from ..model.network import MAX_NARROW_METRIC
 from .addressing import Host
 from .shares import IgpShare
@@ -16,13 +16,6 @@ log = logging.getLogger(__name__)
 
 # FRR starts with wide IS-IS metrics. These start with narrow ones.
 NARROW_BY_DEFAULT = ("junos", "iosxr")
-
-
-def listed(names: Iterable[str], most: int = 6) -> str:
-    """Names for a message, cut short where there are many."""
-    unique = list(dict.fromkeys(names))
-    more = f" and {len(unique) - most} more" if len(unique) > most else ""
-    return ", ".join(unique[:most]) + more
 
 
 def check_igp(igp: Igp) -> None:

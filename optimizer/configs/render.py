@@ -9,8 +9,9 @@ from pathlib import Path
 from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_network, check_plan
+from ..model.mistakes import listed
 from .invented import Inventions
-from .limits import listed, warn_of_clipping, warn_of_ties
+from .limits import warn_of_clipping, warn_of_ties
 from .renderer import Edit, Renderer
 from .shares import with_igp_shares
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..configs import Renderer, write_folder
-from ..configs.limits import listed
 from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_plan
+from ..model.mistakes import listed
 from .backend import Backend, Keeper
 from .circuits import Circuit, circuits_of, earlier_twins
 from .containerlab import Containerlab, exported_files, topology_file

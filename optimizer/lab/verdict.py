@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Direction, Floats, Network, Scenario
+from ..planner.evaluation import direction_json
 from .sampling import Measurement, tolerance
 
 # The part of all traffic by which the traffic that is cut off may differ from its prediction.
@@ -127,8 +128,7 @@ def measurement_json(
 
 def _direction_json(direction: Direction, **values: float) -> dict[str, Any]:
     """One entry of a `links` list."""
-    ends = {"link": direction.link.name, "from": direction.source, "to": direction.target}
-    return ends | {key: round(float(value), 6) for key, value in values.items()}
+    return direction_json(direction) | {key: round(float(x), 6) for key, x in values.items()}
 
 
 def _trial_json(network: Network, trial: Trial) -> dict[str, Any]:

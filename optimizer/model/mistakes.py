@@ -33,6 +33,13 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
     return folded[close[0]] if close else None
 
 
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, once each, and cut short where there are many."""
+    unique = list(dict.fromkeys(names))
+    more = f" and {len(unique) - most:,} more" if len(unique) > most else ""
+    return ", ".join(unique[:most]) + more
+
+
 def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """A fix for an unknown word: the nearest choice, else `otherwise`, else all the choices."""
     choices = list(choices)

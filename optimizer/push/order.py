@@ -154,9 +154,8 @@ def _mend(states: States, start: Moved, order: list[str], limit: float, budget: 
         if excess(trial[:hot]) >= costs[hot] and chance.random() > _WANDER:
             continue
         changed = range(min(here, there) + 1, max(here, there) + 1)
-        allowed = sum(costs[count] for count in changed) + _HEAT * sum(costs) * chance.expovariate(
-            1
-        )
+        slack = _HEAT * sum(costs) * chance.expovariate(1)
+        allowed = sum(costs[count] for count in changed) + slack
         new_costs = list(costs)
         for _, count in sorted((abs(count - hot), count) for count in changed):
             new_costs[count] = excess(trial[:count])

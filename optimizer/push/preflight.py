@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from ipaddress import IPv4Interface
 
 from ..configs import Edit, Host, Lines, Port
-from ..configs.limits import listed
 from ..configs.renderer import blocks
 from ..errors import CheckFailedError
+from ..model.mistakes import listed
 from ..model.network import MAX_NARROW_METRIC
 from .device import Device
 from .frr import Frr

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..configs.limits import listed
 from ..model import Network
+from ..model.mistakes import listed
 from ..push.journal import Change, Journal
 from ..push.order import Rollout, Step
 from .terminal import percent, sections, table, way

@@ -4,10 +4,10 @@ import logging
 from collections import defaultdict
 from dataclasses import replace
 
-from ...model.mistakes import quote, suggest
+from ...model.mistakes import listed, quote, suggest
 from .. import links
 from ..tables import Table
-from .draft import Draft, Row, Values, left_out, listing
+from .draft import Draft, Row, Values, left_out
 
 log = logging.getLogger(__name__)
 
@@ -98,7 +98,7 @@ def add_links(draft: Draft, table: Table) -> None:
 
 def _warn_of_stale(what: str, table: Table, lines: list[str]) -> None:
     if lines:
-        log.warning("kept the topology's %s, not those of %s: %s", what, table.file, listing(lines))
+        log.warning("kept the topology's %s, not those of %s: %s", what, table.file, listed(lines))
 
 
 def _update(link: Values, row: Values, named: bool) -> bool:

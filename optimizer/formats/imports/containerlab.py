@@ -4,12 +4,12 @@ import logging
 import re
 from typing import Any
 
-from ...model.mistakes import quote, suggest
+from ...model.mistakes import listed, quote, suggest
 from ..records import Record
 from ..text import MEGABYTE, refusal
 from ..yaml_files import MAX_YAML_BYTES, parse_yaml
 from .attributes import column_values
-from .draft import Draft, left_out, listing
+from .draft import Draft, left_out
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ def read_topology(text: str, draft: Draft) -> None:
             draft.add_router(name, nodes.line_of(name), platform=platform)
             unknown += [] if platform else [quote(name)]
     if unknown:
-        log.warning("kept as routers, though not FRR, Junos or IOS-XR: %s", listing(unknown))
+        log.warning("kept as routers, though not FRR, Junos or IOS-XR: %s", listed(unknown))
     links = topology.get("links") or []
     if not isinstance(links, list) or not all(isinstance(link, Record) for link in links):
         fix = "Write each as `- endpoints: [r1:eth1, r2:eth1]`"

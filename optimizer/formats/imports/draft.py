@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from ...model import Igp
-from ...model.mistakes import Mistakes, quote
+from ...model.mistakes import Mistakes, listed, quote
 from ..links import OPPOSITES
 from ..tables import Table
 
@@ -15,8 +15,6 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Values = dict[str, Any]
-
-_MOST_NAMED = 8
 
 
 class Row(NamedTuple):
@@ -113,16 +111,10 @@ def joined(forth: Values, back: Values) -> Values:
     return shared | known(forth) | {OPPOSITES[key]: back.get(key) for key in OPPOSITES}
 
 
-def listing(items: Sequence[str]) -> str:
-    """The first few items, and how many more there are."""
-    more = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
-
-
 def left_out(what: str, items: Sequence[str]) -> None:
     """Say what the network will not have, if anything."""
     if items:
-        log.warning("left out %s: %s", what, listing(items))
+        log.warning("left out %s: %s", what, listed(items))
 
 
 def as_table(file: str, rows: Sequence[Row]) -> Table:

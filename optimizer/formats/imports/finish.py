@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 
 from ...model import Igp, Link, Network, Traffic
-from ...model.mistakes import quote
+from ...model.mistakes import listed, quote
 from ...model.network import MAX_OSPF_METRIC
 from ...model.network_checks import MAX_NAME_LENGTH, islands
 from .. import doubts
@@ -18,7 +18,7 @@ from ..demands import empty_rates, traffic_in
 from ..routers import with_hose
 from ..tables import Table
 from ..text import refusal
-from .draft import Draft, Row, as_table, left_out, listing
+from .draft import Draft, Row, as_table, left_out
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +77,7 @@ def _fill_capacities(draft: Draft, capacity: float | None) -> None:
         for _, link in lacking:
             link["capacity"] = capacity
     elif lacking:
-        names = listing([f"{quote(link['a'])} to {quote(link['b'])}" for _, link in lacking])
+        names = listed([f"{quote(link['a'])} to {quote(link['b'])}" for _, link in lacking])
         problem = f"no capacity for {_share(lacking, draft)}: {names}"
         fix = "Give one for them all, as in --capacity 10G, or add a CSV file with a,b,capacity"
         problem += f". {draft.hint}" if draft.hint else ""

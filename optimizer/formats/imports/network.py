@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...model import Igp, Network
-from ...model.mistakes import quote
+from ...model.mistakes import listed, quote
 from .. import values
 from ..lsdb.scope import Scope, wanted_scope
 from ..lsdb.topology import draft_of, name_links
@@ -16,7 +16,7 @@ from ..tables import Table
 from ..text import refusal
 from . import repetita
 from .additions import add_links, add_routers
-from .draft import Draft, Row, listing
+from .draft import Draft, Row
 from .finish import finish
 from .sources import Sources
 
@@ -87,7 +87,7 @@ def _topology(sources: Sources, scope: Scope) -> Draft:
             "as in: igptune import TOPOLOGY DEMANDS..."
         )
     if len(drafts) > 1:
-        files = listing([draft.file for draft in drafts])
+        files = listed([draft.file for draft in drafts])
         raise InputError(f"found more than one topology: {files}. Import one at a time")
     (draft,) = drafts
     draft.name = name or draft.name

@@ -4,11 +4,11 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 
-from ...model.mistakes import quote
+from ...model.mistakes import listed, quote
 from .. import values
 from ..text import refusal
 from ..xml_files import Element
-from .draft import Draft, listing
+from .draft import Draft
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ class _Builder:
             None if draft.links else self._time or None,
         )
         if sizes := [f"{size:g}" for size in sorted(filter(None, self._modules))]:
-            draft.hint = f"The file only offers modules to install, of {listing(sizes)} Mbit/s"
+            draft.hint = f"The file only offers modules to install, of {listed(sizes)} Mbit/s"
         if draft.links and not self._unit:
             log.info("Took capacities and demands as Mbit/s: the file does not say")
 

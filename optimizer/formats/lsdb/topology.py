@@ -8,9 +8,9 @@ from ipaddress import IPv4Network
 from pathlib import Path
 
 from ...model import Igp
-from ...model.mistakes import Mistakes, quote
+from ...model.mistakes import Mistakes, listed, quote
 from ...model.network import MAX_NARROW_METRIC, MAX_WIDE_METRIC
-from ..imports.draft import Draft, Values, joined, left_out, listing
+from ..imports.draft import Draft, Values, joined, left_out
 from ..text import refusal
 from .adverts import Adjacency, Advert, address_of, is_lan
 from .database import Database
@@ -120,7 +120,7 @@ def _two_way(nodes: Nodes) -> Iterator[tuple[Advert, Adjacency, Advert, Adjacenc
             yield from ((nodes[a], ours, nodes[b], theirs) for ours, theirs in pairs)
     left_out("one-way adjacencies", one_way)
     if guesses:
-        log.warning("matched the two sides of parallel links by their order: %s", listing(guesses))
+        log.warning("matched the two sides of parallel links by their order: %s", listed(guesses))
 
 
 def _side(near: Advert, adjacency: Adjacency, far: Advert, database: Database) -> Values:
@@ -174,7 +174,7 @@ def _report_oddities(draft: Draft, nodes: Nodes) -> None:
         problem = "all links are in the IPv6 topology, and igptune reads and changes IPv4 metrics"
         raise refusal(draft.file, problem, "Import a database that has IPv4 adjacencies")
     for oddity, names in oddities.items():
-        log.warning("%s: %s", oddity, listing(names))
+        log.warning("%s: %s", oddity, listed(names))
     if not draft.links:
         problem = "found no links: no adjacency is announced from both ends"
         raise refusal(draft.file, problem, "Capture the whole database, not one router's part")

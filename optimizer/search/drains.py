@@ -6,9 +6,11 @@ import numpy as np
 
 from ..model import Floats, Plan
 from ..routing import Routing
+from ..routing.routing import capacities
 from .problem import Problem, Setting
 
 _ROUNDING = 1e-9
+_TRICKLE = 1e-3
 
 
 class Drains:
@@ -19,6 +21,14 @@ class Drains:
         self._drained = np.array(
             [d.drained and d.source in network.router_index for d in network.directions]
         )
+
+    def capacities(self) -> Floats:
+        """By scenario and direction. Where drained links must stay empty they get next to nothing,
+        which steers moves away from them."""
+        table = capacities(self._problem.network, self._problem.scenarios)
+        if not self._drained.any():
+            return table
+        return np.where(np.outer(self._allowed == 0, self._drained), table * _TRICKLE, table)
 
     def excess(self, setting: Setting, routing: Routing) -> Floats:
         """By scenario: how many more demands cross a drained link. `routing` is the setting's."""
@@ -32,7 +42,8 @@ class Drains:
     @cached_property
     def _allowed(self) -> Floats:
         network = self._problem.network
-        plans = Plan(), self._problem.start.plan(network)
+        start = self._problem.start.plan(network)
+        plans = [Plan(), start] if start.metrics or start.te_links else [Plan()]
         return np.asarray(np.max([self._crossings(Routing(network, p)) for p in plans], axis=0))
 
     def _crossings(self, routing: Routing) -> Floats:

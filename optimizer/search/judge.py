@@ -10,7 +10,6 @@ import numpy as np
 from ..model import Floats
 from ..routing import Routing
 from ..routing.layout import Longs
-from ..routing.routing import capacities
 from ..routing.topology import Topology
 from ..traffic import WorstCase, typical
 from .drains import Drains
@@ -81,11 +80,11 @@ class Judge:
         failures = len(problem.scenarios) - 1
         self.objective = goal_for(problem.objective, failures, problem.failure_weight)
         self.second = goal_for(problem.then, failures)
-        self.capacity = capacities(problem.network, problem.scenarios)
+        self._drains = Drains(problem)
+        self.capacity = self._drains.capacities()
         self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
         self._today = np.array([direction.metric for direction in problem.network.directions])
         self._pairs = problem.network.traffic.pairs.T.copy()
-        self._drains = Drains(problem)
         traffic = problem.network.traffic
         self._matrices = (
             typical(problem.network)[np.newaxis] if traffic.uncertain else traffic.rates

@@ -152,3 +152,12 @@ def test_a_metric_range_that_would_undo_a_drain_fails(igptune, drained, tmp_path
     options = "--iterations", 100, "--min-metric", 30
     done = igptune("optimize", drained, "-o", tmp_path / "plan.json", *options, expect=1)
     assert "keeps traffic off the drained links" in done.stderr
+
+
+def test_a_drained_link_does_not_lure_the_search_from_a_lawful_gain(igptune, drained, tmp_path):
+    with (drained / "links.csv").open("a") as links:
+        links.write("C,E,1G,10,\nE,D,1G,20,\n")
+    (drained / "demands.csv").write_text("source,target,rate\nA,B,300\nC,D,900\n")
+    options = "--failures", "none", "--iterations", 5000, "--json"
+    done = igptune("optimize", drained, "-o", tmp_path / "plan.json", *options)
+    assert json.loads(done.stdout)["result"]["worst_utilization"] == pytest.approx(0.6)

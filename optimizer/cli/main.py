@@ -1,5 +1,7 @@
 """The `igptune` command: registers the verbs, and turns errors into messages and exit codes."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -73,6 +75,9 @@ def _fail(message: str, code: int) -> None:
 
 def main() -> None:
     """Run the command line. Set IGPTUNE_DEBUG=1 to see a traceback instead of a message."""
+    # Loading Numba makes many lasting objects, and sweeping them again and again slows a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     logger = logging.getLogger("igptune")
     logger.handlers = [_Messages()]
     logger.setLevel(logging.INFO)

@@ -50,7 +50,7 @@ def all_delays(
 def doubtful_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> int:
     """How many next hops a router would have to lose for its split to be certain."""
     node = rules.routers[rule]
-    hops = i64(t.hops[row, node])
+    hops = i64(t.hops[row, node]) if row % len(g.sink) != node else 0
     surplus = max(hops - rules.width[rule], 0)
     if hops > 1 and not rules.mixes[rule]:
         tunnels = 0

@@ -15,6 +15,7 @@ _FURTHER_UPSTREAM = 0.5
 _LOWER_OTHER = 0.35
 _RAISE_HOT = 0.35
 _PAST_THE_TIE = 0.3
+_TWIN = 0.3
 _LIKING_FOR_A_TUNNEL = 0.3  # a way that is one step longer has 1
 
 
@@ -183,6 +184,21 @@ def _shift(b: Bench, dice: Dice, edge: int) -> None:
 
 
 @inlined
+def _add_twin(b: Bench, dice: Dice) -> None:
+    """Where a move turns a TE link, give another of its pair the same metric, so that they tie."""
+    knobs, knob, value = b.knobs, b.move.knob[0], b.move.value[0]
+    if b.move.sizes[TURNS] != 1 or knob < knobs.first_tunnel or chance(dice) > _TWIN:
+        return
+    twin, seen = -1, 0
+    for other in range(knobs.first_tunnel, len(b.move.values)):
+        if other != knob and knobs.pair[other] == knobs.pair[knob]:
+            seen += 1
+            if chance(dice) * seen < 1:
+                twin = other
+    _add(b, twin, value)
+
+
+@inlined
 def _changed_knob(b: Bench, dice: Dice, first: int, last: int) -> int:
     """One of the knobs in range(first, last) that is not as today, or -1."""
     chosen, seen = -1, 0
@@ -255,4 +271,5 @@ def propose(b: Bench, dice: Dice, heat: Goal, aim_share: float, undo_share: floa
         _shift(b, dice, roll(dice, len(b.graph.tail)))
     else:
         _nudge(b, dice, roll(dice, len(b.graph.tail)))
+    _add_twin(b, dice)
     return b.move.sizes[TURNS] > 0 and _within_changes(b, dice) and _within_tunnels(b, dice)

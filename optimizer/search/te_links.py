@@ -12,8 +12,10 @@ from ..routing import Routing, State
 from .judge import Judge, Verdict
 from .problem import Problem, Setting
 
-_CANDIDATES = 24
+_PAIRS = 16
 _CASES = 4
+# How much more a full link costs a path. A tunnel beside the busy path can make an uneven split.
+_SHUNNING = (4, 0)
 _PATHS_CONSIDERED = 64
 
 
@@ -130,7 +132,7 @@ def relieving_links(judge: Judge, verdict: Verdict, random: np.random.Generator)
         scenario, matrix = scenarios[case.scenario], judge.matrix(case)
         state, used = routing.state(scenario), routing.utilization([scenario], matrix)[0]
         used /= used.max() or math.inf
-        for _ in range(_CANDIDATES // _CASES):
+        for _ in range(_PAIRS // _CASES):
             hot = network.directions[_pick(used**24, random)]
             if have and random.random() < 0.3:
                 known = have[random.integers(len(have))]
@@ -139,8 +141,9 @@ def relieving_links(judge: Judge, verdict: Verdict, random: np.random.Generator)
                 ends = _ends_around(state, hot, matrix, random)
             else:
                 continue
-            price = (1 + 4 * used**8) * random.uniform(0.5, 1.5, len(used))
-            price[[2 * link + side for link in scenario.links for side in (0, 1)]] *= 8
-            if ends not in neighbours and (path := _cheapest(graph, ends, price.tolist())):
-                found.setdefault((ends[0], _te_link(path).links), _te_link(path))
+            for shunning in _SHUNNING if ends not in neighbours else ():
+                price = (1 + shunning * used**8) * random.uniform(0.5, 1.5, len(used))
+                price[[2 * link + side for link in scenario.links for side in (0, 1)]] *= 8
+                if path := _cheapest(graph, ends, price.tolist()):
+                    found.setdefault((ends[0], _te_link(path).links), _te_link(path))
     return list(found.values())[len(have) :]

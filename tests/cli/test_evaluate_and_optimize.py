@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -84,7 +85,7 @@ def test_ctrl_c_on_a_terminal_writes_the_best_plan(tmp_path):
     command = [sys.executable, "-m", "igptune", "optimize", network, "-o", tmp_path / "plan.json"]
     screen, terminal = pty.openpty()
     with subprocess.Popen(
-        [*command, "--time-limit", "120", "--no-bound"],
+        [*command, "--time-limit", "60", "--no-bound"],
         stdout=subprocess.PIPE,
         stderr=terminal,
         env=os.environ | {"TERM": "xterm"},
@@ -92,14 +93,13 @@ def test_ctrl_c_on_a_terminal_writes_the_best_plan(tmp_path):
     ) as process:
         os.close(terminal)
         shown = b""
-        while b"0:00:01" not in shown:
+        while not re.search(rb"searching.* [1-9]\d?%", shown):
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         while b"Wrote" not in shown:
             shown += os.read(screen, 4096)
         assert process.wait() == 0
     os.close(screen)
-    assert b"searching" in shown
     assert b"Stopped early" in shown
     assert json.loads((tmp_path / "plan.json").read_text())["metrics"]
 

@@ -179,3 +179,9 @@ def test_a_lost_lag_member_counts():
 def test_refusals_say_why(options, message):
     with pytest.raises(InputError, match=message):
         run(triangle(), **options)
+
+
+def test_an_overloaded_router_has_no_tie_towards_itself():
+    links = [("a", "b", 100, 10), ("b", "c", 100, 10), ("c", "a", 100, 10)]
+    network = build(links, {("b", "a"): 1}, [Router("a", overload=True, ecmp_width=1)])
+    assert run(network, iterations=0).plan.metrics == ()

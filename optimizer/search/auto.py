@@ -16,22 +16,18 @@ from .clock import Budget
 from .crew import Search
 from .judge import Judge
 from .prune import tidy
-from .schedule import Round, cases_needed
+from .schedule import Round, cases_needed, is_short, moves_in
 from .space import Space
 from .starts import first_position
 
 _ROUNDS = 12
 _LONGEST_ROUND = 5.0  # seconds
 _ROUND_OVER_VERDICT = 12
-_ANNEALING = 0.9  # of the budget
+_ANNEALING = 0.92  # of the budget
 _GENTLE = 0.04  # of the budget, and at most so many moves for each knob:
 _GENTLE_MOVES = 100
 _METRICS_ALONE = 0.3  # of the time, when TE links follow
 _SHARING_FROM = 0.5  # of a cooling
-# The first cooling takes so many moves for each knob, and each later one more. So a long search has
-# a good plan early, and a small network gets several tries.
-_FIRST_COOLING = 4000
-_GROWTH = 1.5
 _FEWEST_KNOBS = 10
 # Polish ends after so many moves for each knob. Without --then it also keeps to a few seconds.
 _POLISH_MOVES = 3000
@@ -57,7 +53,10 @@ class _Auto:
         while position.progress < 1 and not search.stopped:
             if not polish and search.met_bound():
                 return
-            start, share = position.progress, (1 if kind.kind == "full" else 3) / _ROUNDS
+            start, share = (
+                position.progress,
+                (1 if kind.kind == "full" and not is_short(kind.cooling) else 3) / _ROUNDS,
+            )
             whole = (until - search.seconds) / (1 - start)
             if whole <= 0:
                 return
@@ -86,8 +85,8 @@ class _Auto:
             left = min(quota - tried, (until - started) / pace if pace else math.inf)
             if left < 1 or started >= until:
                 return
-            moves = _FIRST_COOLING * max(self.knobs, _FEWEST_KNOBS) * _GROWTH**position.cooling
-            last = left < (1 + _GROWTH) * moves
+            moves = moves_in(position.cooling) * max(self.knobs, _FEWEST_KNOBS)
+            last = left < 1.5 * moves
             if position.cooling and left < moves / 2:
                 position.progress = max(position.progress, _SHARING_FROM)
             whole = (quota - tried) / (1 - min(position.progress, 0.99)) if last else moves

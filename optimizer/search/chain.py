@@ -6,7 +6,7 @@ that records any new best setting and brings the cases that have become the wors
 
 import copy
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .engine import Engine
 from .judge import SAME, Judge, Verdict, best_of
 from .pool import Pool
 from .problem import Problem
-from .schedule import Round, cases_needed, leg_at
+from .schedule import Round, cases_needed, is_mirrored, leg_at
 from .score import PEAK
 from .space import Space
 from .te_links import relieving_links
@@ -48,6 +48,7 @@ class Chain:
 class _Annealer:
     def __init__(self, problem: Problem, chain: Chain, round_: Round, clock: Clock) -> None:
         self.problem, self.chain, self.round, self.clock = problem, chain, round_, clock
+        self.mirrored = is_mirrored(problem, round_)
         self.judge, self.polish = Judge(problem), round_.kind == "polish"
         self.space, self.engine = self._prepare()
 
@@ -57,7 +58,9 @@ class _Annealer:
         if self.round.tunnels and not self.polish:
             random = np.random.default_rng([chain.dice[0], self.clock.moves])
             spare = relieving_links(self.judge, chain.current, random)
-        space = Space(self.problem, chain.current.setting, spare)
+        limits = self.problem.constraints
+        limits = replace(limits, symmetric=limits.symmetric or self.mirrored)
+        space = Space(replace(self.problem, constraints=limits), chain.current.setting, spare)
         return space, Engine(self.judge, space, cases_needed(self.problem, self.polish))
 
     def _leg(self, work: int) -> Leg:
@@ -66,7 +69,7 @@ class _Annealer:
         if progress > round_.start and self.clock.moves:
             chain.pace = self.clock.moves / (progress - round_.start)
         peak, knobs = max(float(chain.current.peaks.max()), 1e-9), max(len(self.space.first), 1)
-        leg = leg_at(self.judge, round_, progress, peak, chain.pace / knobs)
+        leg = leg_at(self.judge, round_, progress, peak, chain.pace / knobs, self.mirrored)
         leg = leg._replace(penalty=chain.penalty, moves=self.clock.moves_left, work=work)
         return leg._replace(cap=self._cap, penalty=_NO_VIOLATIONS) if self.polish else leg
 

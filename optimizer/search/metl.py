@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
 from .starts import inverse_capacity
 from .trials import Trials
 
@@ -29,6 +30,10 @@ class Metl:
     tabu: int = 20
     stall: int = 100
     diversify: int = 4
+
+    def __post_init__(self) -> None:
+        if self.w_min > self.w_max:
+            raise InputError("--parameter w_min is above w_max. Swap them")
 
     def run(self, trials: Trials, random: np.random.Generator, job: int, jobs: int) -> None:
         """Search until the budget is spent."""

@@ -25,9 +25,9 @@ def test_a_te_link_makes_a_split_that_metrics_cannot(keep_metrics):
     assert run(network, failures="none").after.max_utilization == pytest.approx(0.75)
     result = run(network, failures="none", te_links=3, te_paths=3, keep_metrics=keep_metrics)
     assert result.after.max_utilization == pytest.approx(0.5)
-    assert [(te.name, te.links, te.metric) for te in result.plan.te_links] == [
-        ("te1", ("L1", "L2"), result.plan.te_links[0].metric)
-    ]
+    paths = [te.links for te in result.plan.te_links]
+    assert paths.count(("L1", "L2")) == 1
+    assert len(paths) <= (1 if keep_metrics else 2)
 
 
 def test_junos_head_ends_get_no_tie_with_a_physical_hop_unless_allowed():

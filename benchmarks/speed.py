@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numba
@@ -98,14 +99,23 @@ def evaluators(network: Network) -> None:
         )
 
 
+def _pace(network: Network, seconds: float, jobs: int) -> float:
+    result = optimize(network, Options(time_limit=seconds, jobs=jobs, bound=False))
+    return result.moves / result.seconds
+
+
 def cores(network: Network, seconds: float) -> None:
-    """Print the moves tried by one job and by two."""
-    one, two = (
-        optimize(network, Options(time_limit=seconds, jobs=jobs, bound=False)) for jobs in (1, 2)
+    """Print the moves a second of one job, of two, and of two unrelated processes.
+
+    The last is all that this machine's second core can give.
+    """
+    one, two = _pace(network, seconds, 1), _pace(network, seconds, 2)
+    with ProcessPoolExecutor(2) as processes:
+        apart = sum(processes.map(_pace, [network] * 2, [seconds] * 2, [1, 1]))
+    print(
+        f"\nMoves a second: {one:,.0f} by one job, {two:,.0f} by two ({two / one:.2f} times), "
+        f"{apart:,.0f} by two separate processes ({apart / one:.2f} times)."
     )
-    rates = one.moves / one.seconds, two.moves / two.seconds
-    print(f"\nMoves a second: {rates[0]:,.0f} on one core, {rates[1]:,.0f} on two", end="")
-    print(f" ({rates[1] / rates[0]:.2f} times).")
 
 
 def start_up(folder: Path) -> None:

@@ -19,6 +19,9 @@ _COOLS_BY = 60
 _FULL_HEAT = 300  # moves for each knob: with fewer, there is no time to recover from the heat
 _SUM_OVER_PEAK = 0.15  # one link moves a sum of costs much less than it moves a peak
 _PEAK_CASES = 24
+_EASE = 30  # moves for each knob
+_AIM = 0.12
+_AIM_IN_A_HURRY = 0.08
 _SHARPEN = 0.92  # the progress from which the power is doubled once more
 
 # Which valley a cooling ends in is much a matter of luck, so several beat one long one. They come
@@ -90,6 +93,9 @@ def leg_at(
     problem, guide = judge.problem, judge.objective
     # With more scenarios in the energy, each matters less, and a higher power must pick the peak.
     crowd = min(len(problem.scenarios), _PEAK_CASES) if guide.normal_weight < 1 else 1
+    # With few moves for each knob, more of them aim at busy links. And a low power then spreads the
+    # load, which also helps the many scenarios that are not in the energy.
+    ease = min(moves_a_knob / _EASE, 1)
     hot, cools_by = _HOT * min(moves_a_knob / _FULL_HEAT, 1), _COOLS_BY
     if guide.kind != PEAK:
         hot *= _SUM_OVER_PEAK
@@ -97,7 +103,8 @@ def leg_at(
         guide = Goal(SMOOTH, guide.normal_weight, min(int(4 + 3 * progress), 6), peak)
         cools_by = _SHORT_COOLS_BY
     else:
-        squarings = min(int(3 + 3 * progress + math.log(crowd, 4.5)), 5) + (progress > _SHARPEN)
+        squarings = min(int(3 + 3 * progress + ease * math.log(crowd, 4.5)), 5)
+        squarings += progress > _SHARPEN
         guide, hot = Goal(SMOOTH, guide.normal_weight, squarings, peak), hot / crowd**0.38
         hot *= 2 if mirrored else 1
     leg = Leg(
@@ -106,7 +113,7 @@ def leg_at(
         heat=Goal(SMOOTH, 0.0, 4, peak),
         temperature=hot * cools_by**-progress,
         hope=0.95 if guide.kind == SMOOTH else 0.995,
-        aim_share=0.12,
+        aim_share=_AIM + (1 - ease) * _AIM_IN_A_HURRY,
         undo_share=0.02 if problem.constraints.max_changes else 0.0,
         tunnel_price=2e-4,
     )

@@ -27,7 +27,7 @@ _SHARPEN = 0.92  # the progress from which the power is doubled once more
 # Which valley a cooling ends in is much a matter of luck, so several beat one long one. They come
 # in sets: some usual ones, longer in each set, then some short, hot ones that suit small networks.
 _LONG_MOVES = 2400  # for each knob
-_GROWTH = 2
+_GROWTH = 2.0
 _SHORT_MOVES = 1200
 _SHORT_COOLS_BY = 15
 _LONG_IN_A_SET = 6

@@ -30,10 +30,15 @@ def search_parser(
     return found
 
 
+def network_names(arguments: argparse.Namespace) -> list[str]:
+    """The names that were given, or else all of the folder's."""
+    found = sorted(path.parent.name for path in arguments.networks.glob("*/links.csv"))
+    return arguments.names or found
+
+
 def networks(arguments: argparse.Namespace) -> list[Network]:
     """The named networks, or all of the folder's; resolved, and smallest first."""
-    names = arguments.names or [path.parent.name for path in arguments.networks.glob("*/links.csv")]
-    found = [resolve(read_network(arguments.networks / name)) for name in names]
+    found = [resolve(read_network(arguments.networks / name)) for name in network_names(arguments)]
     return sorted(found, key=lambda network: (len(network.routers), network.name))
 
 

@@ -13,7 +13,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from common import folder_parser
+from common import folder_parser, network_names, print_header
 
 from igptune.formats.network import read_network
 from igptune.model import NORMAL, Floats, Network, scenarios_for
@@ -65,13 +65,18 @@ def main() -> None:
     parser.add_argument("--missing", type=float, default=0.0, help="share of link counters")
     parser.add_argument("--no-totals", action="store_true")
     options = parser.parse_args()
-    print(
-        "| Network | Error: gravity alone | Error: estimate | Traffic inside the box "
-        "| Worst case: true | Estimated | Within the bounds | Warnings | CPU time |"
+    print_header(
+        "Network",
+        "Error: gravity alone",
+        "Error: estimate",
+        "Traffic inside the box",
+        "Worst case: true",
+        "Estimated",
+        "Within the bounds",
+        "Warnings",
+        "CPU time",
     )
-    print("|---" * 9 + "|")
-    everything = sorted(links.parent.name for links in options.networks.glob("*/links.csv"))
-    for name in options.names or everything:
+    for name in network_names(options):
         network = read_network(options.networks / name)
         if not options.names and (network.traffic.uncertain or len(network.traffic.periods) > 1):
             continue

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from common import folder_parser
+from common import folder_parser, network_names, print_header
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -78,13 +78,17 @@ def row(network: Network) -> list[str]:
 def main() -> None:
     parser = folder_parser(__doc__)
     options = parser.parse_args()
-    print(
-        "| Network | Box-hose | Hose | Box-hose, link failures | All loads: linprog "
-        "| All loads: igptune | Ratio | 10 highest only |"
+    print_header(
+        "Network",
+        "Box-hose",
+        "Hose",
+        "Box-hose, link failures",
+        "All loads: linprog",
+        "All loads: igptune",
+        "Ratio",
+        "10 highest only",
     )
-    print("|---" * 8 + "|")
-    everything = sorted(links.parent.name for links in options.networks.glob("*/links.csv"))
-    for name in options.names or everything:
+    for name in network_names(options):
         network = read_network(options.networks / name)
         if network.traffic.high is None or network.traffic.max_sent is None:
             if not options.names:

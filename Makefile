@@ -1,6 +1,6 @@
 BIN := .venv/bin
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint lock freeze
 
 demo:
 	@scripts/setup demo
@@ -21,3 +21,8 @@ lint:
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet -o constraints.txt
+
+# Run it once on each released commit: make freeze, or make freeze COMMIT=...
+freeze:
+	@scripts/setup test
+	scripts/freeze $(COMMIT)

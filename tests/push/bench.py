@@ -1,46 +1,17 @@
-"""Routers behind SSH servers, with the inventory that reaches them."""
-
-import yaml
+"""Served routers, and pushes to them through the library."""
 
 from igptune.configs import Renderer
 from igptune.model import Plan
 from igptune.push import pushing
 from igptune.push.journal import read_journal
-from tests.push.server import PASSWORD, Server
+from tests.push.served import Served
 from tests.push.simulated import SIMULATED
 
 
-class Bench:
+class Bench(Served):
     def __init__(self, folder, network, routers):
-        folder.mkdir(parents=True, exist_ok=True)
-        self.folder, self.network, self.routers = folder, network, routers
-        self.servers = {name: Server(router) for name, router in routers.items()}
-        self.hosts, self.journal_path = folder / "hosts.yaml", folder / "igptune-journal.json"
-        (folder / "known_hosts").write_text("".join(s.known_host for s in self.servers.values()))
-        hosts = {
-            name: {"port": server.port, "platform": network.router(name).platform}
-            for name, server in self.servers.items()
-        }
-        self.hosts.write_text(yaml.safe_dump(hosts))
-        self.write_defaults(password=PASSWORD)
-
-    def write_defaults(self, extras=(), **fields):
-        own = {
-            "alt_key_file": str(self.folder / "known_hosts"),
-            "ssh_config_file": str(self.folder / "ssh_config"),
-            "system_host_keys": False,
-            "allow_agent": False,
-        }
-        options = {"netmiko": {"extras": own | dict(extras)}}
-        defaults = {"hostname": "127.0.0.1", "username": "noc", "connection_options": options}
-        (self.folder / "defaults.yaml").write_text(yaml.safe_dump(defaults | fields))
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        for server in self.servers.values():
-            server.close()
+        super().__init__(folder, routers, {r.name: r.platform for r in network.routers})
+        self.network = network
 
     def settings(self, timeout=30):
         return pushing.Settings(self.journal_path, timeout=timeout, pause=0)
@@ -53,9 +24,6 @@ class Bench:
 
     def rollback(self, **options):
         return pushing.rollback(self.settings(), **options)
-
-    def configs(self):
-        return {name: router.running.text() for name, router in self.routers.items()}
 
     def states(self):
         return read_journal(self.journal_path).router_states()

@@ -1,0 +1,4 @@
+name: every column
+igp: isis
+process: CORE
+metric_style: wide

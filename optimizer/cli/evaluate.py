@@ -43,17 +43,19 @@ def run(
     from ..formats.network import check_not_input
     from ..model import Traffic
     from ..planner import evaluate
-    from ..planning import read_case
     from ..report.evaluation_text import evaluation_text
     from ..report.what_if_text import what_if_text
+    from ..studies import read_study
 
     if save_worst:
         check_not_input(save_worst, network)
-    case = read_case(network, plan, changes)
-    evaluation = evaluate(case.network, case.plan, failures, **traffic)
-    baseline = evaluate(case.baseline, case.baseline_plan, failures, **traffic) if changes else None
+    study = read_study(network, plan, changes)
+    evaluation = evaluate(study.network, study.plan, failures, **traffic)
+    baseline = (
+        evaluate(study.baseline, study.baseline_plan, failures, **traffic) if changes else None
+    )
     if save_worst:
-        write_demands(case.network, Traffic(evaluation.worst_matrix()[None]), save_worst)
+        write_demands(study.network, Traffic(evaluation.worst_matrix()[None]), save_worst)
     text = None
     if not as_json:
         text = (
@@ -61,4 +63,4 @@ def run(
             if baseline
             else evaluation_text(evaluation, top)
         )
-    print_result(case, evaluation, baseline, text)
+    print_result(study, evaluation, baseline, text)

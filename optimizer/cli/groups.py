@@ -58,7 +58,7 @@ def what_if_options(
     add_demand: Annotated[Values, _what_if("A,B,RATE", "A sends this much more to B.")] = None,
     grow: Annotated[Values, _what_if("PERCENT", "all traffic grows, as in 20%.")] = None,
 ) -> list[str]:
-    """The changes as `planning.WhatIf` takes them."""
+    """The changes as `studies.WhatIf` takes them."""
     given = {
         "--fail": fail,
         "--drain": drain,

@@ -40,16 +40,16 @@ def run(
       igptune headroom backbone --plan plan.json --limit 80%
     """
     from ..planner import evaluate
-    from ..planning import read_case
-    from ..planning.headroom import headroom
     from ..report.headroom_text import headroom_text
+    from ..studies import read_study
+    from ..studies.headroom import headroom
     from ..traffic.bounds import parse_share
 
     rules = parse_share(limit, "--limit"), upgrades, factor
-    case, baseline = read_case(network, plan, changes), None
-    room = headroom(evaluate(case.network, case.plan, failures, **traffic), *rules)
+    study, baseline = read_study(network, plan, changes), None
+    room = headroom(evaluate(study.network, study.plan, failures, **traffic), *rules)
     if changes:
         baseline = headroom(
-            evaluate(case.baseline, case.baseline_plan, failures, **traffic), *rules
+            evaluate(study.baseline, study.baseline_plan, failures, **traffic), *rules
         )
-    print_result(case, room, baseline, None if as_json else headroom_text(room, baseline))
+    print_result(study, room, baseline, None if as_json else headroom_text(room, baseline))

@@ -54,21 +54,21 @@ def run(
     from ..formats.network import check_not_input
     from ..formats.plan import plan_to_json, write_plan
     from ..planner import Options, evaluate, optimize
-    from ..planning import read_case
     from ..report.optimization_text import optimization_text
     from ..report.terminal import sections
+    from ..studies import read_study
     from .progress import progress_bar
 
     check_writable(output)
     check_not_input(output, network)
-    case = read_case(network, start, changes)
-    baseline = evaluate(case.baseline, None, failures, **traffic) if changes else None
+    study = read_study(network, start, changes)
+    baseline = evaluate(study.baseline, None, failures, **traffic) if changes else None
     options = Options(
-        failures=failures, start=case.plan, checkpoint=checkpoint, **traffic, **search
+        failures=failures, start=study.plan, checkpoint=checkpoint, **traffic, **search
     )
     with progress_bar() as progress:
-        result = optimize(case.network, options, progress)
-    plan = case.marked(result.plan)
+        result = optimize(study.network, options, progress)
+    plan = study.marked(result.plan)
     if baseline:
         peaks = {key: getattr(baseline, key) for key in ("max_utilization", "worst_utilization")}
         plan = replace(plan, result={**plan.result, "baseline": peaks})
@@ -76,7 +76,7 @@ def run(
     print(
         json.dumps(plan_to_json(plan), indent=1)
         if as_json
-        else sections(case.what_if.sentence, optimization_text(result, top, baseline))
+        else sections(study.what_if.sentence, optimization_text(result, top, baseline))
     )
     stopped = "Stopped early, with the best plan so far. " if result.interrupted else ""
     log.info(f"{stopped}Tried {result.moves:,} moves in {result.seconds:.1f} s. Wrote {output}.")

@@ -4,7 +4,7 @@ import json
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
-    from ..planning import Case
+    from ..studies import Study
 
 
 class Result(Protocol):
@@ -13,17 +13,17 @@ class Result(Protocol):
     def to_json(self) -> dict[str, Any]: ...
 
 
-def print_result(case: "Case", result: Result, baseline: Result | None, text: str | None) -> None:
+def print_result(study: "Study", result: Result, baseline: Result | None, text: str | None) -> None:
     """Print the changes and the text, or JSON if there is no text."""
     from ..report.terminal import sections
     from ..report.what_if_text import changes_text
 
     if text is not None:
-        print(sections(changes_text(case), text))
+        print(sections(changes_text(study), text))
         return
     document = result.to_json()
-    if case.what_if.changes:
-        document["what_if"] = case.what_if.changes
+    if study.what_if.changes:
+        document["what_if"] = study.what_if.changes
     if baseline:
         document["baseline"] = baseline.to_json()
     print(json.dumps(document, indent=1))

@@ -33,12 +33,12 @@ def run(
       igptune paths backbone lon1 waw1 --plan plan.json
       igptune paths backbone lon1 waw1 --fail ham-ber --fail fra1
     """
-    from ..planning import read_case
-    from ..planning.paths import trace
     from ..report.paths_text import paths_text
+    from ..studies import read_study
+    from ..studies.paths import trace
 
-    case = read_case(network, plan, changes, need_traffic=False)
-    found, baseline = trace(case.network, source, target, case.plan, failures), None
-    if changes and {source, target} <= case.baseline.router_index.keys():
-        baseline = trace(case.baseline, source, target, case.baseline_plan, failures)
-    print_result(case, found, baseline, None if as_json else paths_text(found, baseline, top))
+    study = read_study(network, plan, changes, need_traffic=False)
+    found, baseline = trace(study.network, source, target, study.plan, failures), None
+    if changes and {source, target} <= study.baseline.router_index.keys():
+        baseline = trace(study.baseline, source, target, study.baseline_plan, failures)
+    print_result(study, found, baseline, None if as_json else paths_text(found, baseline, top))

@@ -73,9 +73,9 @@ def run(
     from ..formats.plan import read_plan_options
     from ..formats.what_if import noted_changes
     from ..planner import evaluate
-    from ..planning import read_case
     from ..report.document import Report
     from ..report.terminal import percent, sections
+    from ..studies import read_study
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(Mistake("a report is an HTML file", "End its name in .html", str(output)))
@@ -90,15 +90,15 @@ def run(
         settings["failures"] = failures
     if not changes and not no_what_if:
         changes = noted_changes(options, str(plan))
-    case = read_case(network, plan, changes)
-    measured = read_lab_result(lab, case.network) if lab else None
-    before = evaluate(case.network, None, **settings)
-    after = evaluate(case.network, case.plan, **settings) if case.plan else None
+    study = read_study(network, plan, changes)
+    measured = read_lab_result(lab, study.network) if lab else None
+    before = evaluate(study.network, None, **settings)
+    after = evaluate(study.network, study.plan, **settings) if study.plan else None
     what_if = ""
     if changes:
-        real = percent(evaluate(case.baseline, None, **settings).worst_utilization)
+        real = percent(evaluate(study.baseline, None, **settings).worst_utilization)
         what_if = (
-            f"{case.what_if.sentence} Without that, and with today's metrics, the peak is {real}."
+            f"{study.what_if.sentence} Without that, and with today's metrics, the peak is {real}."
         )
     report = Report(before, after, measured, what_if)
     write_file(output, report.html())

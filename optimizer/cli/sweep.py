@@ -62,27 +62,27 @@ def run(
     from ..formats.network import check_not_input
     from ..formats.plan import write_plan
     from ..planner import Options
-    from ..planning import read_case
-    from ..planning.sweep import sweep
     from ..report.sweep_files import sweep_html, write_sweep_csv
     from ..report.sweep_text import sweep_text
+    from ..studies import read_study
+    from ..studies.sweep import sweep
 
     for path in filter(None, (output, chart, plans and plans / "plan.json")):
         check_writable(path)
         check_not_input(path, network)
-    case = read_case(network, start, changes)
-    options = Options(failures=failures, start=case.plan, **traffic, **search)
-    result = sweep(case.network, over, None if values is None else values.split(","), options)
+    study = read_study(network, start, changes)
+    options = Options(failures=failures, start=study.plan, **traffic, **search)
+    result = sweep(study.network, over, None if values is None else values.split(","), options)
     if not result.points:
         raise KeyboardInterrupt
-    print_result(case, result, None, None if as_json else sweep_text(result))
+    print_result(study, result, None, None if as_json else sweep_text(result))
     if output:
         write_sweep_csv(result, output)
     if chart:
-        write_file(chart, sweep_html(result, case.what_if.sentence))
+        write_file(chart, sweep_html(result, study.what_if.sentence))
     for point in result.points:
         if plans and point.plan:
             name = f"{result.parameter.name}-{result.parameter.show(point.value)}.json"
-            write_plan(case.marked(point.plan), plans / name)
+            write_plan(study.marked(point.plan), plans / name)
     if not any(point.plan for point in result.points):
         raise CheckFailedError("no plan was found for any value. Try looser --values")

@@ -13,8 +13,8 @@ from ..errors import InputError, Mistake
 from ..formats.lab_result import LabResult
 from ..model import NORMAL, Direction
 from ..planner import Evaluation
-from ..planning.headroom import lowest_peak
 from ..push.order import rollout
+from ..studies.headroom import lowest_peak
 from ..traffic import WorstCase
 from . import charts
 from .evaluation_text import scope

@@ -1,6 +1,6 @@
 """Headroom as text."""
 
-from ..planning.headroom import Bottleneck, Headroom
+from ..studies.headroom import Bottleneck, Headroom
 from .evaluation_text import heading, lost_traffic
 from .terminal import percent, rate, sections, table, way
 

@@ -1,7 +1,7 @@
 """A pair's paths as text."""
 
-from ..planning.paths import Route, Trace
 from ..routing.state import Path
+from ..studies.paths import Route, Trace
 from .terminal import counted, percent, rate, sections, table
 
 

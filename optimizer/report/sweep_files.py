@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..formats.tables import write_table
-from ..planning.sweep import Point, Sweep
+from ..studies.sweep import Point, Sweep
 from .charts import AFTER, BEFORE, BOUND, Figure, axis, figure, full_line
 from .evaluation_text import scope
 from .page import page

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..planning.sweep import Point, Sweep, figures
+from ..studies.sweep import Point, Sweep, figures
 from .evaluation_text import heading
 from .terminal import percent, sections, table
 

@@ -1,16 +1,16 @@
 """What-if changes as text, and their result beside the baseline."""
 
 from ..planner import Evaluation
-from ..planning import Case
+from ..studies import Study
 from .evaluation_text import busiest_links, comparison, heading, lost_traffic
 from .terminal import percent, sections, table
 
 
-def changes_text(case: Case) -> str:
+def changes_text(study: Study) -> str:
     """The changes in one sentence, or nothing if there are none."""
-    if case.what_if.changes and case.plan and not case.baseline_plan:
-        return f"{case.what_if.sentence} The baseline is without the plan."
-    return case.what_if.sentence
+    if study.what_if.changes and study.plan and not study.baseline_plan:
+        return f"{study.what_if.sentence} The baseline is without the plan."
+    return study.what_if.sentence
 
 
 def _worst(evaluation: Evaluation) -> dict[tuple[str, str, str], float]:

@@ -11,10 +11,10 @@ from igptune.formats.network import read_network
 from igptune.formats.plan import write_plan
 from igptune.model import Link, Lsp, MetricChange, Plan, TeLink
 from igptune.planner import Options, evaluate
-from igptune.planning.sweep import sweep
 from igptune.report.document import Report
 from igptune.report.sweep_files import sweep_html
 from igptune.report.terminal import percent, rate
+from igptune.studies.sweep import sweep
 from tests.networks import build
 from tests.reference import Reference
 

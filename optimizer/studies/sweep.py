@@ -17,7 +17,7 @@ from ..planner.optimization import problem_for
 from ..planner.proof import objective_value
 from ..search.cluster import Cluster
 from ..search.problem import Problem
-from .parameters import Parameter, Value, lowest_delay, parameter_named
+from .sweep_parameters import Parameter, Value, lowest_delay, parameter_named
 
 log = logging.getLogger(__name__)
 

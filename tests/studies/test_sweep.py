@@ -8,8 +8,8 @@ from igptune.formats.network import read_network
 from igptune.formats.plan import read_plan
 from igptune.model import Link, scenarios_for
 from igptune.planner import Options, optimize
-from igptune.planning.sweep import sweep
 from igptune.report.sweep_text import findings
+from igptune.studies.sweep import sweep
 from tests import reference
 from tests.networks import build, random_network
 
@@ -100,7 +100,7 @@ def test_ctrl_c_keeps_the_points_that_are_finished(monkeypatch):
             raise KeyboardInterrupt
         return optimize(network, options, progress)
 
-    monkeypatch.setattr("igptune.planning.sweep.optimize", pressed_at_two)
+    monkeypatch.setattr("igptune.studies.sweep.optimize", pressed_at_two)
     found = sweep(random_network(2), "max-changes", [1, 2, 3], Options(**QUICK))
     assert found.interrupted
     assert [point.value for point in found.points] == [1]

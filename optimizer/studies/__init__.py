@@ -1,6 +1,6 @@
 """Questions about a network that is not there yet: what-if changes, sweeps, headroom, paths."""
 
-from .case import Case, read_case
+from .study import Study, read_study
 from .what_if import WhatIf
 
-__all__ = ["Case", "WhatIf", "read_case"]
+__all__ = ["Study", "WhatIf", "read_study"]

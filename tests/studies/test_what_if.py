@@ -10,7 +10,7 @@ from igptune.formats.network import read_network
 from igptune.formats.plan import read_plan, write_plan
 from igptune.model import Link, MetricChange, Plan, Traffic
 from igptune.planner import evaluate
-from igptune.planning import WhatIf, read_case
+from igptune.studies import WhatIf, read_study
 from tests.networks import build, random_network
 
 
@@ -127,7 +127,7 @@ def test_bad_changes_are_refused(backbone, change, message):
 def test_a_drain_overrides_the_plan_but_not_in_the_baseline(backbone, tmp_path):
     plan = Plan((MetricChange("ams-par", "ams1", "par1", 1),))
     write_plan(plan, tmp_path / "plan.json")
-    case = read_case(backbone, tmp_path / "plan.json", ["--drain ams-par"])
+    case = read_study(backbone, tmp_path / "plan.json", ["--drain ams-par"])
     assert case.baseline_plan == plan
     direction = case.network.direction("ams-par", "ams1").index
     assert not np.any(evaluate(case.network, case.plan).load[:, direction])

@@ -13,7 +13,7 @@ from .what_if import WhatIf
 
 
 @dataclass(frozen=True)
-class Case:
+class Study:
     """The network of the files as `baseline`, the same with changes, and the plan as `given`."""
 
     baseline: Network
@@ -47,14 +47,14 @@ class Case:
         return replace(plan, options={**plan.options, **note})
 
 
-def read_case(
+def read_study(
     folder: Path, plan_file: Path | None, changes: Sequence[str], need_traffic: bool = True
-) -> Case:
+) -> Study:
     """Read a network and a plan, and make the changes."""
     baseline = read_network(folder, need_traffic=need_traffic)
     what_if = WhatIf.of(baseline, changes)
     if plan_file is None:
-        return Case(baseline, what_if)
+        return Study(baseline, what_if)
     undrained = WhatIf.of(baseline, [c for c in what_if.changes if not c.startswith("--drain ")])
     plan = read_plan(plan_file, undrained.network, what_if=what_if.changes)
-    return Case(baseline, what_if, plan)
+    return Study(baseline, what_if, plan)

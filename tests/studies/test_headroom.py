@@ -6,8 +6,8 @@ import pytest
 from igptune.errors import InputError
 from igptune.model import scenarios_for
 from igptune.planner import evaluate
-from igptune.planning import WhatIf
-from igptune.planning.headroom import headroom
+from igptune.studies import WhatIf
+from igptune.studies.headroom import headroom
 from tests import reference
 from tests.networks import build, random_network
 

@@ -81,8 +81,8 @@ def render(
 
 
 def _order(renderer: "Renderer", plan: "Plan", previous: "Plan | None") -> str:
-    from ..push.order import rollout
     from ..report.push_text import order_text
+    from ..rollout.order import rollout
     from ..traffic import resolve
 
     network = resolve(renderer.network)

@@ -1,1 +1,1 @@
-"""Taking a plan to routers over SSH: a safe order, device dialogues and a journal."""
+"""Taking a plan to routers over SSH: the checks before, the steps, and a journal."""

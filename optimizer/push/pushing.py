@@ -17,12 +17,12 @@ from ..configs.renderer import STAGES
 from ..errors import CannotRunError, CheckFailedError, InputError, Mistake
 from ..model import MetricChange, Network, Plan
 from ..model.checks import check_plan
+from ..rollout.order import Rollout, rollout
 from ..traffic import resolve
 from .device import Device
 from .fleet import Fleet, logins_for, with_platforms_of
 from .inventory import Inventory
 from .journal import Change, Journal, holding, keep_copy, read_journal
-from .order import Rollout, rollout
 from .preflight import Expectation, inspect
 from .run import Runner, check_metrics, state_of
 

@@ -13,7 +13,7 @@ from ..errors import InputError, Mistake
 from ..formats.lab_result import LabResult
 from ..model import NORMAL, Direction
 from ..planner import Evaluation
-from ..push.order import rollout
+from ..rollout.order import rollout
 from ..studies.headroom import lowest_peak
 from ..traffic import WorstCase
 from . import charts

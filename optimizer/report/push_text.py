@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..model import Network
 from ..model.mistakes import listed
 from ..push.journal import Change, Journal
-from ..push.order import Rollout, Step
+from ..rollout.order import Rollout, Step
 from .terminal import percent, sections, table, way
 
 

@@ -18,15 +18,15 @@ from igptune.formats.network import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import MetricChange, Plan
 from igptune.push.journal import holding, read_journal
-from igptune.push.order import Rollout, Step, rollout
 from igptune.push.pushing import check_consent
+from igptune.rollout.order import Rollout, Step, rollout
 from igptune.traffic.bounds import parse_share
 from tests.configs.samples import LATER, TUNNELS, square
 from tests.networks import random_network
 from tests.push.bench import simulated
 from tests.push.server import PASSWORD
 from tests.push.simulated import JunosSession
-from tests.push.test_order import random_plan
+from tests.rollout.test_order import random_plan
 
 PLAN = Plan((MetricChange("ab", "a", "b", 9, 10), MetricChange("ab", "b", "a", 100, 10)))
 each_protocol = pytest.mark.parametrize("protocol", ["ospf", "isis"])

@@ -11,8 +11,8 @@ from igptune.configs import with_platform
 from igptune.formats.network import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import NORMAL, MetricChange, Plan, TeLink
-from igptune.push.order import rollout
-from igptune.push.states import Loop
+from igptune.rollout.order import rollout
+from igptune.rollout.states import Loop
 from igptune.routing import Routing
 from igptune.traffic import resolve
 from tests.configs.samples import LATER, TUNNELS, square
@@ -82,7 +82,7 @@ def test_mending_finds_safe_orders_that_greedy_walks_miss(seed, monkeypatch):
     order = [step.router for step in found.steps]
     assert sorted(order) == list(network.router_index)
     assert max(peak(after(network, plan, order[:n])) for n in range(14)) <= found.limit + 1e-9
-    monkeypatch.setattr("igptune.push.order._TRIES_PER_STATE", 0)
+    monkeypatch.setattr("igptune.rollout.order._TRIES_PER_STATE", 0)
     assert not rollout(network, plan).safe
 
 
@@ -141,7 +141,7 @@ def test_uncertain_traffic_counts_at_its_worst():
 
 
 def test_the_order_needs_no_netmiko():
-    code = "import sys, igptune.push.order; assert 'netmiko' not in sys.modules"
+    code = "import sys, igptune.rollout.order; assert 'netmiko' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

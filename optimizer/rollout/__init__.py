@@ -1,0 +1,1 @@
+"""The order in which routers change, which render, report and push all use."""

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .configs import render
     from .errors import CannotRunError, CheckFailedError, IgptuneError, InputError
-    from .formats.graph import from_networkx, to_networkx
-    from .formats.imports.network import import_network
     from .formats.network import read_network, write_network
     from .formats.plan import read_plan, write_plan
+    from .imports.importing import import_network
+    from .imports.networkx_graphs import from_networkx, to_networkx
     from .lab import Verdict, verify
     from .model import Igp, Lan, Link, Lsp, MetricChange, Network, Plan, Router, TeLink, Traffic
     from .planner import Evaluation, Optimization, Options, evaluate, optimize
@@ -53,8 +53,8 @@ __all__ = [
 _HOMES = {
     "configs": "render",
     "errors": "CannotRunError CheckFailedError IgptuneError InputError",
-    "formats.graph": "from_networkx to_networkx",
-    "formats.imports.network": "import_network",
+    "imports.networkx_graphs": "from_networkx to_networkx",
+    "imports.importing": "import_network",
     "formats.network": "read_network write_network",
     "formats.plan": "read_plan write_plan",
     "lab": "Verdict verify",

@@ -52,7 +52,7 @@ def import_(
 
     Example: igptune import isis-database.txt --level 2 --capacity 100G -o mynet
     """
-    from ..formats.imports.network import check_destination, import_network, write_import
+    from ..imports.importing import check_destination, import_network, write_import
 
     check_destination(output, force)
     network = import_network(

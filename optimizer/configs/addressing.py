@@ -8,8 +8,8 @@ from ipaddress import IPv4Address, IPv4Interface, IPv4Network
 from itertools import count
 
 from ..errors import InputError, Mistake
-from ..formats.names import identifiers
 from ..model import PLATFORMS, Direction, Network, Router
+from ..model.identifiers import identifiers
 
 LOOPBACK_RANGES = ("10.255.0.0/16", "172.31.0.0/16")
 LINK_RANGES = ("10.0.0.0/10", "172.16.0.0/13")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Address, IPv4Network
 from typing import Literal
 
-from ..formats.names import identifiers
 from ..model import Direction, Lsp, Network, Plan, TeLink
+from ..model.identifiers import identifiers
 from .addressing import Addressing, Host, Port
 from .shares import WHOLE, IgpShare
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..configs import Addressing, Lines, Templates
-from ..formats.names import identifiers
 from ..model import Network
+from ..model.identifiers import identifiers
 
 # Room for a full packet in a tunnel in a bypass.
 MTU = 1600

@@ -1,12 +1,15 @@
 """Gathering every mistake in the input, so that one run reports them all."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from operator import eq
 
 from ..errors import InputError, Mistake
+
+log = logging.getLogger(__name__)
 
 MAX_MISTAKES = 100
 _LONGEST_QUOTE = 60
@@ -83,3 +86,9 @@ class Mistakes:
     def _in_order(self) -> list[Mistake]:
         files = list(dict.fromkeys(mistake.file for mistake in self._found))
         return sorted(self._found, key=lambda m: (files.index(m.file), m.line or 0))
+
+
+def left_out(what: str, items: Sequence[str]) -> None:
+    """Say what an import leaves out, if anything."""
+    if items:
+        log.warning("left out %s: %s", what, listed(items))

@@ -1,6 +1,6 @@
 from igptune.formats.network import read_network
-from tests.formats.imports import samples
-from tests.formats.lsdb import captures
+from tests.imports import samples
+from tests.lsdb import captures
 from tests.networks import random_network
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from igptune.formats.imports.network import import_network
 from igptune.formats.network import read_network
+from igptune.imports.importing import import_network
 
 LINKS = "name,a,b,capacity,metric\nL1,ams,fra,10G,10\nL2,fra,par,10G,10\nL3,ams,par,10G,30\n"
 DEMANDS = "source,target,rate\nams,par,1500.5\npar,fra,200\n"

@@ -7,7 +7,7 @@ from igptune.formats.network import read_network
 from igptune.model import NORMAL, Lsp, MetricChange, Plan, TeLink, scenarios_for
 from igptune.model.checks import check_plan
 from igptune.routing import Routing
-from tests.formats.lsdb.captures import TRANSIT, cisco_area, cisco_lsa, cisco_ospf
+from tests.lsdb.captures import TRANSIT, cisco_area, cisco_lsa, cisco_ospf
 from tests.networks import random_network
 
 HEADER = "name,a,b,capacity,metric,status,members,srlgs\n"

@@ -11,18 +11,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from igptune.errors import InputError
-from igptune.formats.graph import from_networkx, to_networkx
-from igptune.formats.imports.network import import_network
 from igptune.formats.network import read_network, write_network
 from igptune.formats.plan import read_plan, write_plan
 from igptune.formats.text import tidy
+from igptune.imports.importing import import_network
+from igptune.imports.networkx_graphs import from_networkx, to_networkx
 from igptune.model import Link, Lsp, MetricChange, Network, Plan, Router, Traffic
 from igptune.model.checks import check_network, check_plan
-from tests.formats.imports import samples
-from tests.formats.lsdb import captures
-from tests.formats.lsdb.test_ospf import SEGMENT, A, B, C, frr_json, network_lsa
 from tests.formats.test_network import FROZEN
 from tests.formats.test_tables import save_workbook
+from tests.imports import samples
+from tests.lsdb import captures
+from tests.lsdb.test_ospf import SEGMENT, A, B, C, frr_json, network_lsa
 from tests.networks import random_network
 
 SMALL = random_network(2, size=3, extra=1)

@@ -7,11 +7,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+from ...formats import links, routers, values
+from ...formats.columns import Heading, Vocabulary
+from ...formats.text import refusal, tidy
 from ...model.mistakes import quote
-from .. import links, routers, values
-from ..columns import Heading, Vocabulary
-from ..text import refusal, tidy
-from .draft import Draft, Row, Values
+from ..draft import Draft, Row, Values
 
 log = logging.getLogger(__name__)
 

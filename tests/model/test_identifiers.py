@@ -3,7 +3,7 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
-from igptune.formats.names import identifiers
+from igptune.model.identifiers import identifiers
 
 
 def test_legal_names_stay_and_others_stay_recognizable():

@@ -7,16 +7,16 @@ from dataclasses import replace
 from ipaddress import IPv4Network
 from pathlib import Path
 
+from ...formats.text import refusal
+from ...lsdb.adverts import Adjacency, Advert, address_of, is_lan
+from ...lsdb.database import Database
+from ...lsdb.isis import OTHER_TOPOLOGY
+from ...lsdb.pairing import pair_up, subnet_of
+from ...lsdb.scope import Scope
 from ...model import Igp
-from ...model.mistakes import Mistakes, listed, quote
+from ...model.mistakes import Mistakes, left_out, listed, quote
 from ...model.network import MAX_NARROW_METRIC, MAX_WIDE_METRIC
-from ..imports.draft import Draft, Values, joined, left_out
-from ..text import refusal
-from .adverts import Adjacency, Advert, address_of, is_lan
-from .database import Database
-from .isis import OTHER_TOPOLOGY
-from .pairing import pair_up, subnet_of
-from .scope import Scope
+from ..draft import Draft, Values, joined
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ import logging
 import re
 from collections import defaultdict
 
-from ...model.mistakes import quote
-from .. import values
-from ..text import refusal
-from .draft import Draft, Row, left_out
+from ...formats import values
+from ...formats.text import refusal
+from ...model.mistakes import left_out, quote
+from ..draft import Draft, Row
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ import re
 from importlib.resources import files
 
 from ...errors import CannotRunError
+from ...formats.text import refusal
 from ...model.mistakes import suggest
-from ..text import refusal
+from ..draft import Draft
 from .attributes import read_graph
-from .draft import Draft
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@ import pytest
 from igptune.errors import InputError
 from igptune.model import Igp
 from tests.formats.conftest import wiring
-from tests.formats.lsdb import captures
+from tests.lsdb import captures
 from tests.networks import build, random_network
 
 LEVEL_2 = "IS-IS Level-2 Link State Database:\n"

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from .. import values
+from ..formats import values
 from .adverts import ADDRESS
 from .rules import LineReader, rule
 

@@ -5,8 +5,8 @@ import pytest
 from igptune.errors import InputError
 from igptune.model import Igp
 from tests.formats.conftest import wiring
-from tests.formats.lsdb import captures
-from tests.formats.lsdb.captures import P2P, TRANSIT, cisco_area, cisco_lsa
+from tests.lsdb import captures
+from tests.lsdb.captures import P2P, TRANSIT, cisco_area, cisco_lsa
 from tests.networks import random_network
 
 A, B, C = "1.1.1.1", "2.2.2.2", "3.3.3.3"

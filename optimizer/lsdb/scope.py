@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, replace
 from typing import Any
 
-from ...errors import InputError
-from ...model import Igp
-from ...model.mistakes import quote
-from ..imports.draft import left_out
-from ..settings import parse_area, parse_process, parse_protocol
+from ..errors import InputError
+from ..formats.settings import parse_area, parse_process, parse_protocol
+from ..model import Igp
+from ..model.mistakes import left_out, quote
 
 _ISIS_AREA = re.compile(r"[0-9a-f]{2}(\.[0-9a-f]{2,4})*")
 

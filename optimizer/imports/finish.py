@@ -8,17 +8,17 @@ from itertools import compress
 
 import numpy as np
 
-from ...model import Igp, Link, Network, Traffic
-from ...model.mistakes import listed, quote
-from ...model.network import MAX_OSPF_METRIC
-from ...model.network_checks import MAX_NAME_LENGTH, islands
-from .. import doubts
-from ..assembly import assemble, check_size
-from ..demands import empty_rates, traffic_in
-from ..routers import with_hose
-from ..tables import Table
-from ..text import refusal
-from .draft import Draft, Row, as_table, left_out
+from ..formats import doubts
+from ..formats.assembly import assemble, check_size
+from ..formats.demands import empty_rates, traffic_in
+from ..formats.routers import with_hose
+from ..formats.tables import Table
+from ..formats.text import refusal
+from ..model import Igp, Link, Network, Traffic
+from ..model.mistakes import left_out, listed, quote
+from ..model.network import MAX_OSPF_METRIC
+from ..model.network_checks import MAX_NAME_LENGTH, islands
+from .draft import Draft, Row, as_table
 
 log = logging.getLogger(__name__)
 

@@ -3,10 +3,10 @@ import sys
 import pytest
 
 from igptune.errors import CannotRunError, InputError
-from igptune.formats.imports.network import import_network
+from igptune.imports.importing import import_network
 from igptune.model import Lan, Link, Router
 from tests.formats.conftest import wiring
-from tests.formats.imports import samples
+from tests.imports import samples
 
 
 @pytest.mark.parametrize("text", [samples.SNDLIB_NATIVE, samples.SNDLIB_XML], ids=["native", "xml"])

@@ -5,19 +5,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import InputError
-from ...model import Igp, Network
-from ...model.mistakes import listed, quote
-from .. import values
+from ..errors import InputError
+from ..formats import values
+from ..formats.network import network_files, write_network, write_topology
+from ..formats.tables import Table
+from ..formats.text import refusal
 from ..lsdb.scope import Scope, wanted_scope
-from ..lsdb.topology import draft_of, name_links
-from ..network import network_files, write_network, write_topology
-from ..tables import Table
-from ..text import refusal
-from . import repetita
-from .additions import add_links, add_routers
+from ..model import Igp, Network
+from ..model.mistakes import listed, quote
 from .draft import Draft, Row
 from .finish import finish
+from .readers import repetita
+from .readers.lsdb import draft_of, name_links
+from .side_tables import add_links, add_routers
 from .sources import Sources
 
 log = logging.getLogger(__name__)

@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.imports.network import import_network
 from igptune.formats.network import read_network, write_network
+from igptune.imports.importing import import_network
 from igptune.model import Router
 from tests.formats.conftest import DEMANDS, LINKS, wiring
-from tests.formats.lsdb import captures
 from tests.formats.test_network import FROZEN
 from tests.formats.test_tables import save_workbook
+from tests.lsdb import captures
 from tests.networks import build
 
 A, B, C = "10.255.0.1", "10.255.0.2", "10.255.0.3"

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..json_files import parse_json
-from ..text import refusal
+from ..formats.json_files import parse_json
+from ..formats.text import refusal
 from . import ospf
 from .adverts import Advert, is_lan
 from .bandwidth import Bandwidths

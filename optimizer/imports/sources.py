@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...model import Igp
-from ...model.mistakes import Mistakes
-from .. import demands, routers
+from ..formats import demands, routers
+from ..formats.matrix import find_matrix
+from ..formats.settings import read_settings
+from ..formats.sheets import Sheet, is_workbook, sheets_in, text_sheets
+from ..formats.tables import Table, find_header, table_in
+from ..formats.text import decode, read_bytes, refusal, tidy
+from ..formats.xml_files import parse_xml
 from ..lsdb.database import Database, is_capture
-from ..matrix import find_matrix
-from ..settings import read_settings
-from ..sheets import Sheet, is_workbook, sheets_in, text_sheets
-from ..tables import Table, find_header, table_in
-from ..text import decode, read_bytes, refusal, tidy
-from ..xml_files import parse_xml
-from . import containerlab, hub, pyntm, repetita, sndlib, zoo
-from .additions import LINK_COLUMNS
-from .draft import Draft, left_out
+from ..model import Igp
+from ..model.mistakes import Mistakes, left_out
+from .draft import Draft
+from .readers import containerlab, graphs, pyntm, repetita, sndlib, topohub
+from .side_tables import LINK_COLUMNS
 
 MAX_FILES = 100_000
 
@@ -29,10 +29,10 @@ _TEXT_READERS = (
     (sndlib.NATIVE.search, sndlib.read_native),
     (repetita.GRAPH.match, repetita.read_graph),
     (pyntm.MODEL.search, pyntm.read_model),
-    (zoo.GML.search, zoo.read_gml),
+    (graphs.GML.search, graphs.read_gml),
     (containerlab.TOPOLOGY.search, containerlab.read_topology),
 )
-_XML_READERS = {"network": sndlib.read_xml, "graphml": zoo.read_graphml}
+_XML_READERS = {"network": sndlib.read_xml, "graphml": graphs.read_graphml}
 _XML = re.compile(r"\s*<[?!A-Za-z]")
 # Formats show themselves at the start; only a terminal log may begin with anything.
 _START = 20_000
@@ -66,8 +66,8 @@ class Sources:
     def _read(self, name: str) -> bool:
         path = Path(name)
         draft = Draft(name, path.stem, mistakes=self.mistakes)
-        if name.startswith(hub.PREFIX):
-            hub.read_topology(name.removeprefix(hub.PREFIX), draft)
+        if name.startswith(topohub.PREFIX):
+            topohub.read_topology(name.removeprefix(topohub.PREFIX), draft)
             self.drafts.append(draft)
             return True
         if path.name in ("network.yaml", "network.yml"):

@@ -8,12 +8,12 @@ import html
 import re
 from typing import Any
 
+from ...formats.records import MAX_DEPTH, Record
+from ...formats.text import refusal
+from ...formats.xml_files import Element
 from ...model.mistakes import quote
-from ..records import MAX_DEPTH, Record
-from ..text import refusal
-from ..xml_files import Element
+from ..draft import Draft
 from .attributes import read_graph
-from .draft import Draft
 
 GML = re.compile(r"^[ \t]{0,40}graph\s{0,40}\[", re.MULTILINE)
 

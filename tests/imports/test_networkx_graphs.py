@@ -2,8 +2,8 @@ import networkx as nx
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.graph import from_networkx, to_networkx
 from igptune.formats.network import read_network
+from igptune.imports.networkx_graphs import from_networkx, to_networkx
 from igptune.model import Link
 from tests.formats.test_network import FROZEN
 

@@ -4,10 +4,10 @@ import logging
 from collections import defaultdict
 from dataclasses import replace
 
-from ...model.mistakes import listed, quote, suggest
-from .. import links
-from ..tables import Table
-from .draft import Draft, Row, Values, left_out
+from ..formats import links
+from ..formats.tables import Table
+from ..model.mistakes import left_out, listed, quote, suggest
+from .draft import Draft, Row, Values
 
 log = logging.getLogger(__name__)
 

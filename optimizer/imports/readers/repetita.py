@@ -4,10 +4,10 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 
+from ...formats import values
+from ...formats.text import refusal
 from ...model.mistakes import quote
-from .. import values
-from ..text import refusal
-from .draft import Draft, Row, Values
+from ..draft import Draft, Row, Values
 
 log = logging.getLogger(__name__)
 

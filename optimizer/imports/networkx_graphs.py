@@ -6,13 +6,13 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError
+from ..formats import demands
+from ..formats.routers import router_rows
 from ..model import Igp, Network
-from . import demands
-from .imports.attributes import read_graph
-from .imports.draft import Draft, Row, Values, as_table, known
-from .imports.finish import finish
-from .imports.network import parse_capacity
-from .routers import router_rows
+from .draft import Draft, Row, Values, as_table, known
+from .finish import finish
+from .importing import parse_capacity
+from .readers.attributes import read_graph
 
 _SHARED = ("name", "delay_ms", "srlgs", "members", "fixed", "status")
 

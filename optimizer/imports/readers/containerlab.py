@@ -4,12 +4,12 @@ import logging
 import re
 from typing import Any
 
-from ...model.mistakes import listed, quote, suggest
-from ..records import Record
-from ..text import MEGABYTE, refusal
-from ..yaml_files import MAX_YAML_BYTES, parse_yaml
+from ...formats.records import Record
+from ...formats.text import MEGABYTE, refusal
+from ...formats.yaml_files import MAX_YAML_BYTES, parse_yaml
+from ...model.mistakes import left_out, listed, quote, suggest
+from ..draft import Draft
 from .attributes import column_values
-from .draft import Draft, left_out
 
 log = logging.getLogger(__name__)
 

@@ -1,17 +1,14 @@
 """What a reader found in one file, in the terms of igptune's own tables but not yet complete."""
 
-import logging
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from ...model import Igp
-from ...model.mistakes import Mistakes, listed, quote
-from ..links import OPPOSITES
-from ..tables import Table
-
-log = logging.getLogger(__name__)
+from ..formats.links import OPPOSITES
+from ..formats.tables import Table
+from ..model import Igp
+from ..model.mistakes import Mistakes, left_out, quote
 
 T = TypeVar("T")
 Values = dict[str, Any]
@@ -109,12 +106,6 @@ def joined(forth: Values, back: Values) -> Values:
     """One link from its two directions, each written as if it went from a to b."""
     shared = {key: value for key, value in known(back).items() if key not in OPPOSITES}
     return shared | known(forth) | {OPPOSITES[key]: back.get(key) for key in OPPOSITES}
-
-
-def left_out(what: str, items: Sequence[str]) -> None:
-    """Say what the network will not have, if anything."""
-    if items:
-        log.warning("left out %s: %s", what, listed(items))
 
 
 def as_table(file: str, rows: Sequence[Row]) -> Table:

@@ -4,11 +4,11 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 
+from ...formats import values
+from ...formats.text import refusal
+from ...formats.xml_files import Element
 from ...model.mistakes import listed, quote
-from .. import values
-from ..text import refusal
-from ..xml_files import Element
-from .draft import Draft
+from ..draft import Draft
 
 log = logging.getLogger(__name__)
 

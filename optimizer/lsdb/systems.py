@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from ipaddress import IPv4Network
 
-from ...model.mistakes import quote
-from ..text import refusal
+from ..formats.text import refusal
+from ..model.mistakes import quote
 from .adverts import Advert, lan_node
 from .isis import OTHER_TOPOLOGY, SYSTEM_ID, Lsp
 

@@ -19,7 +19,7 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import Delaunay, distance_matrix
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.model import Floats, Ints, Link, Network, Router, Traffic
 from igptune.traffic.generate import scaled
 

@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 from common import folder_parser, network_names, print_header
 
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.model import NORMAL, Floats, Network, scenarios_for
 from igptune.model.counters import Counters
 from igptune.routing import Routing

@@ -10,7 +10,7 @@ from itertools import islice, permutations
 from math import isqrt
 from pathlib import Path
 
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 
 STYLES: dict[str, tuple[str, Callable[[float], str]]] = {
     "plain": (",", "{:.4f}".format),

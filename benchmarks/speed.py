@@ -17,7 +17,7 @@ import numba
 import numpy as np
 from peers import NetGraph, PyNtm
 
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.model import NORMAL, Network, Plan, scenarios_for
 from igptune.planner import Options, optimize
 from igptune.routing import Routing

@@ -14,7 +14,7 @@ from common import folder_parser, network_names, print_header
 from scipy import sparse
 from scipy.optimize import linprog
 
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.model import NORMAL, Floats, Network, Scenario, scenarios_for
 from igptune.routing import Routing
 from igptune.traffic import WorstCase, resolve

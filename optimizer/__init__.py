@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .configs import render
     from .errors import CannotRunError, CheckFailedError, IgptuneError, InputError
-    from .formats.network import read_network, write_network
+    from .formats.network.folder import read_network, write_network
     from .formats.plan import read_plan, write_plan
     from .imports.importing import import_network
     from .imports.networkx_graphs import from_networkx, to_networkx
@@ -55,7 +55,7 @@ _HOMES = {
     "errors": "CannotRunError CheckFailedError IgptuneError InputError",
     "imports.networkx_graphs": "from_networkx to_networkx",
     "imports.importing": "import_network",
-    "formats.network": "read_network write_network",
+    "formats.network.folder": "read_network write_network",
     "formats.plan": "read_plan write_plan",
     "lab": "Verdict verify",
     "model": "Igp Lan Link Lsp MetricChange Network Plan Router TeLink Traffic",

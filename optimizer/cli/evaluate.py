@@ -39,8 +39,8 @@ def run(
       igptune evaluate backbone --plan plan.json --failures links,srlgs
       igptune evaluate backbone --drain ams-par --grow 20%
     """
-    from ..formats.demands import write_demands
-    from ..formats.network import check_not_input
+    from ..formats.network.demands import write_demands
+    from ..formats.network.folder import check_not_input
     from ..model import Traffic
     from ..planner import evaluate
     from ..report.evaluation_text import evaluation_text

@@ -22,7 +22,7 @@ def init(
 
     Example: igptune init mynet --example backbone
     """
-    from ..formats.examples import copy_example
+    from ..formats.network.examples import copy_example
 
     names = copy_example(example, folder)
     print(f"Wrote {', '.join(names)} to {folder}")

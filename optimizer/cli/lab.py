@@ -41,7 +41,7 @@ def _read(
     folder: Path, plan_file: Path | None, igp: str | None, need_traffic: bool = False
 ) -> tuple["Network", "Plan"]:
     from ..configs import with_igp
-    from ..formats.network import read_network
+    from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
     from ..model import Plan
 

@@ -51,7 +51,7 @@ def run(
       igptune optimize backbone -o plan.json --add-link ams1,ber1,100G
     """
     from ..formats.atomic import check_writable
-    from ..formats.network import check_not_input
+    from ..formats.network.folder import check_not_input
     from ..formats.plan import plan_to_json, write_plan
     from ..planner import Options, evaluate, optimize
     from ..report.optimization_text import optimization_text

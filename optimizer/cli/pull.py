@@ -23,7 +23,7 @@ def pull(
 
     Example: igptune pull backbone --hosts backbone/hosts.yaml
     """
-    from ..formats.network import read_network
+    from ..formats.network.folder import read_network
     from ..push import pull as pulling
     from ..push.pushing import Settings
     from ..report.push_text import pulled_text

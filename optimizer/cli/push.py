@@ -87,7 +87,7 @@ def push(
 
     Example: igptune push backbone --plan plan.json --hosts backbone/hosts.yaml --commit
     """
-    from ..formats.network import read_network
+    from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
     from ..push.pushing import Proposal, Push, Settings, check_consent
     from ..report.push_text import changes_text, order_text

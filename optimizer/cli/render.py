@@ -54,7 +54,7 @@ def render(
     Example: igptune render backbone --plan plan.json -o configs
     """
     from .. import configs
-    from ..formats.network import read_network
+    from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
 
     network = configs.with_igp(read_network(folder, need_traffic=False), igp)

@@ -71,7 +71,7 @@ def run(
     from ..formats.atomic import check_writable, write_file
     from ..formats.lab_result import read_lab_result
     from ..formats.plan import read_plan_options
-    from ..formats.what_if import noted_changes
+    from ..formats.what_if_note import noted_changes
     from ..planner import evaluate
     from ..report.document import Report
     from ..report.terminal import percent, sections

@@ -59,7 +59,7 @@ def run(
       igptune sweep backbone --over max-delay -o sla.csv --chart sla.html
     """
     from ..formats.atomic import check_writable, write_file
-    from ..formats.network import check_not_input
+    from ..formats.network.folder import check_not_input
     from ..formats.plan import write_plan
     from ..planner import Options
     from ..report.sweep_files import sweep_html, write_sweep_csv

@@ -63,7 +63,7 @@ def run_estimate(
       igptune traffic estimate backbone --loads loads.csv --totals totals.csv -o estimated
     """
     from ..formats.counters import read_counters
-    from ..formats.network import read_network
+    from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
     from ..report.traffic_text import estimate_text
     from ..traffic.estimation import estimate
@@ -98,7 +98,7 @@ def run_generate(
     Example:
       igptune traffic generate backbone --utilization 100% --failures links -o synthetic
     """
-    from ..formats.network import read_network
+    from ..formats.network.folder import read_network
     from ..report.traffic_text import generated_text
     from ..traffic.bounds import parse_share
     from ..traffic.generate import generate
@@ -121,7 +121,7 @@ def _is_table(path: Path) -> bool:
 
 def _destination(network: Path, output: Path | None, force: bool) -> Path:
     """Where the traffic goes. The network's own folder only ever gets a new demands.csv."""
-    from ..formats.network import network_files
+    from ..formats.network.folder import network_files
     from ..formats.text import refusal
 
     path = output or network
@@ -143,8 +143,8 @@ def _destination(network: Path, output: Path | None, force: bool) -> Path:
 
 
 def _save(network: "Network", traffic: "Traffic", path: Path) -> None:
-    from ..formats.demands import write_demands
-    from ..formats.network import write_network
+    from ..formats.network.demands import write_demands
+    from ..formats.network.folder import write_network
 
     if not _is_table(path):
         write_network(replace(network, traffic=traffic), path)

@@ -1,1 +1,1 @@
-"""Files to model and back, one module a format."""
+"""igptune's own files, to records and back."""

@@ -10,9 +10,9 @@ import numpy as np
 from ..model import Direction, Floats, Network
 from ..model.counters import Counters
 from ..model.mistakes import Mistakes, quote, suggest
-from . import values
-from .columns import column
-from .tables import Table, is_total, read_table
+from .tables import values
+from .tables.columns import column
+from .tables.table import Table, is_total, read_table
 from .text import refusal
 
 _PERIOD = column("period", "time timestamp date hour interval")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Floats, Network
 from ..model.mistakes import quote
-from .json_files import parse_json
+from .documents.json_files import parse_json
 from .text import MEGABYTE, read_text, refusal
 
 _FIX = "Give the output of igptune lab verify --json for this network and plan"

@@ -10,10 +10,10 @@ from ..model import Lsp, MetricChange, Network, Plan, TeLink
 from ..model.mistakes import Mistakes, quote
 from ..model.plan_checks import plan_flaws
 from .atomic import write_file
-from .json_files import parse_json
-from .records import Record
+from .documents.json_files import parse_json
+from .documents.records import Record
 from .text import MEGABYTE, read_text, refusal, tidy
-from .what_if import check_what_if
+from .what_if_note import check_what_if
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from ..formats.links import OPPOSITES
-from ..formats.tables import Table
+from ..formats.network.links import OPPOSITES
+from ..formats.tables.table import Table
 from ..model import Igp
 from ..model.mistakes import Mistakes, left_out, quote
 

@@ -8,11 +8,11 @@ from itertools import compress
 
 import numpy as np
 
-from ..formats import doubts
-from ..formats.assembly import assemble, check_size
-from ..formats.demands import empty_rates, traffic_in
-from ..formats.routers import with_hose
-from ..formats.tables import Table
+from ..formats.network import plausibility
+from ..formats.network.assembly import assemble, check_size
+from ..formats.network.demands import empty_rates, traffic_in
+from ..formats.network.routers import with_hose
+from ..formats.tables.table import Table
 from ..formats.text import refusal
 from ..model import Igp, Link, Network, Traffic
 from ..model.mistakes import left_out, listed, quote
@@ -46,9 +46,9 @@ def finish(
     draft.mistakes.raise_any()
     traffic = _mirrored(traffic) if both_ways else traffic
     network = replace(network, traffic=with_hose(traffic, routers, network.routers))
-    doubts.doubt_capacities(network, draft.file, links.lines)
+    plausibility.check_capacities(network, draft.file, links.lines)
     if matrices:
-        doubts.doubt_rates(network, matrices[0])
+        plausibility.check_rates(network, matrices[0])
     pairs = traffic.pairs
     if pairs.sum() >= len(pairs) and not (pairs & pairs.T).any():
         log.warning("no demand has one in the other direction; --both-ways adds them")

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats import values
-from ..formats.network import network_files, write_network, write_topology
-from ..formats.tables import Table
+from ..formats.network.folder import network_files, write_network, write_topology
+from ..formats.tables import values
+from ..formats.tables.table import Table
 from ..formats.text import refusal
 from ..lsdb.scope import Scope, wanted_scope
 from ..model import Igp, Network

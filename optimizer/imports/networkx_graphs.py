@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError
-from ..formats import demands
-from ..formats.routers import router_rows
+from ..formats.network import demands
+from ..formats.network.routers import router_rows
 from ..model import Igp, Network
 from .draft import Draft, Row, Values, as_table, known
 from .finish import finish

@@ -4,8 +4,8 @@ import logging
 from collections import defaultdict
 from dataclasses import replace
 
-from ..formats import links
-from ..formats.tables import Table
+from ..formats.network import links
+from ..formats.tables.table import Table
 from ..model.mistakes import left_out, listed, quote, suggest
 from .draft import Draft, Row, Values
 

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..formats import demands, routers
-from ..formats.matrix import find_matrix
-from ..formats.settings import read_settings
-from ..formats.sheets import Sheet, is_workbook, sheets_in, text_sheets
-from ..formats.tables import Table, find_header, table_in
+from ..formats.documents.xml_files import parse_xml
+from ..formats.network import demands, routers
+from ..formats.network.settings import read_settings
+from ..formats.tables.delimited import text_sheets
+from ..formats.tables.matrix import find_matrix
+from ..formats.tables.sheets import Sheet
+from ..formats.tables.table import Table, find_header, is_workbook, sheets_in, table_in
 from ..formats.text import decode, read_bytes, refusal, tidy
-from ..formats.xml_files import parse_xml
 from ..lsdb.database import Database, is_capture
 from ..model import Igp
 from ..model.mistakes import Mistakes, left_out

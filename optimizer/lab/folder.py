@@ -8,10 +8,10 @@ from pathlib import Path
 
 from ..errors import CannotRunError, InputError
 from ..formats.atomic import write_file
-from ..formats.json_files import parse_json
-from ..formats.network import read_network, write_network
+from ..formats.documents.json_files import parse_json
+from ..formats.documents.records import Record
+from ..formats.network.folder import read_network, write_network
 from ..formats.plan import read_plan, write_plan
-from ..formats.records import Record
 from ..formats.text import read_text, refusal
 from ..model import Network, Plan
 from ..model.mistakes import quote, suggest

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ..formats import values
+from ..formats.tables import values
 from .adverts import ADDRESS
 from .rules import LineReader, rule
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..formats.json_files import parse_json
+from ..formats.documents.json_files import parse_json
 from ..formats.text import refusal
 from . import ospf
 from .adverts import Advert, is_lan

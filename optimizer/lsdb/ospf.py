@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..formats.settings import parse_area
+from ..formats.network.settings import parse_area
 from .adverts import ADDRESS, Adjacency, Advert, lan_node
 from .rules import LineReader, rule
 from .scope import Scope

@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 from ..errors import InputError
-from ..formats.settings import parse_area, parse_process, parse_protocol
+from ..formats.network.settings import parse_area, parse_process, parse_protocol
 from ..model import Igp
 from ..model.mistakes import left_out, quote
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..formats.records import Record
-from ..formats.yaml_files import read_yaml
+from ..formats.documents.records import Record
+from ..formats.documents.yaml_files import read_yaml
 from ..model.mistakes import Mistakes, quote, suggest
 
 log = logging.getLogger(__name__)

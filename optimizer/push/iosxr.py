@@ -6,7 +6,7 @@ from ipaddress import IPv4Interface
 from typing import ClassVar
 
 from ..configs import Lines
-from ..formats.settings import parse_area
+from ..formats.network.settings import parse_area
 from .device import Device, refusal
 from .statements import Config
 

@@ -14,8 +14,8 @@ from ..configs import Lines
 from ..configs.renderer import STAGES, Stage
 from ..errors import CannotRunError
 from ..formats.atomic import write_file
-from ..formats.json_files import parse_json
-from ..formats.records import Record
+from ..formats.documents.json_files import parse_json
+from ..formats.documents.records import Record
 from ..formats.text import read_bytes, read_text, refusal
 from ..model import PLATFORMS, Igp
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ..errors import CheckFailedError
 from ..formats.atomic import write_file
-from ..formats.links import write_links
-from ..formats.network import network_files, write_topology
-from ..formats.routers import write_routers
-from ..formats.settings import write_settings
+from ..formats.network.folder import network_files, write_topology
+from ..formats.network.links import write_links
+from ..formats.network.routers import write_routers
+from ..formats.network.settings import write_settings
 from ..formats.text import read_bytes, refusal
 from ..model import Link, Network, Router
 from ..model.checks import check_network

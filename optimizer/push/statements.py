@@ -9,7 +9,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..formats.settings import parse_area
+from ..formats.network.settings import parse_area
 
 _NOISE = re.compile(r"\s*([!#].*|exit|root|end|endif|end-policy|end-set)?\s*")
 _VERB = re.compile(r"(set|delete|deactivate) (.*)")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..formats.tables import write_table
+from ..formats.tables.table import write_table
 from ..studies.sweep import Point, Sweep
 from .charts import AFTER, BEFORE, BOUND, Figure, axis, figure, full_line
 from .evaluation_text import scope

@@ -9,7 +9,7 @@ from statistics import median, median_low, mode
 import numpy as np
 
 from ..errors import InputError
-from ..formats import values
+from ..formats.tables import values
 from ..model import Floats, Link, Network, Router, Traffic
 from ..model.mistakes import quote, suggest
 from ..traffic.bounds import parse_share

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..formats.network import read_network
+from ..formats.network.folder import read_network
 from ..formats.plan import read_plan
-from ..formats.what_if import what_if_note
+from ..formats.what_if_note import what_if_note
 from ..model import Network, Plan
 from ..model.plan_checks import plan_flaws
 from .what_if import WhatIf

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError
-from ..formats import values as cells
+from ..formats.tables import values as cells
 from ..model import Network
 from ..model.mistakes import quote, suggest
 from ..planner import Options

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from tests.networks import random_network
 
 

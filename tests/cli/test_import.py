@@ -1,4 +1,4 @@
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from tests.imports import samples
 from tests.lsdb import captures
 from tests.networks import random_network

@@ -1,7 +1,7 @@
 import pytest
 
-from igptune.formats.examples import EXAMPLES
-from igptune.formats.network import read_network
+from igptune.formats.network.examples import EXAMPLES
+from igptune.formats.network.folder import read_network
 
 
 @pytest.mark.parametrize("example", EXAMPLES)

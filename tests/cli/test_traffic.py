@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 
 LINKS = "a,b,capacity\nA,B,1G\nB,C,1G\n"
 

@@ -4,7 +4,7 @@ import pytest
 
 from igptune.configs import Renderer, render, write_folder
 from igptune.errors import InputError
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import PLATFORMS, MetricChange, Plan, Router
 from tests.configs.golden_files import assert_golden

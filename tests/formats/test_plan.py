@@ -3,10 +3,10 @@ import json
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.formats.plan import plan_to_json, read_plan, write_plan
 from igptune.model import Lsp, MetricChange, Plan, TeLink
-from tests.formats.test_network import FROZEN
+from tests.formats.network.test_folder import FROZEN
 
 
 @pytest.fixture

@@ -11,15 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network, write_network
+from igptune.formats.network.folder import read_network, write_network
 from igptune.formats.plan import read_plan, write_plan
 from igptune.formats.text import tidy
 from igptune.imports.importing import import_network
 from igptune.imports.networkx_graphs import from_networkx, to_networkx
 from igptune.model import Link, Lsp, MetricChange, Network, Plan, Router, Traffic
 from igptune.model.checks import check_network, check_plan
-from tests.formats.test_network import FROZEN
-from tests.formats.test_tables import save_workbook
+from tests.formats.network.test_folder import FROZEN
+from tests.formats.tables.test_table import save_workbook
 from tests.imports import samples
 from tests.lsdb import captures
 from tests.lsdb.test_ospf import SEGMENT, A, B, C, frr_json, network_lsa

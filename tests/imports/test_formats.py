@@ -5,7 +5,7 @@ import pytest
 from igptune.errors import CannotRunError, InputError
 from igptune.imports.importing import import_network
 from igptune.model import Lan, Link, Router
-from tests.formats.conftest import wiring
+from tests.files import wiring
 from tests.imports import samples
 
 

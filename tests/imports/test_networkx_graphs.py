@@ -2,10 +2,10 @@ import networkx as nx
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.imports.networkx_graphs import from_networkx, to_networkx
 from igptune.model import Link
-from tests.formats.test_network import FROZEN
+from tests.formats.network.test_folder import FROZEN
 
 
 def test_everything_survives_the_trip():

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network, write_network
+from igptune.formats.network.folder import read_network, write_network
 from igptune.imports.importing import import_network
 from igptune.model import Router
-from tests.formats.conftest import DEMANDS, LINKS, wiring
-from tests.formats.test_network import FROZEN
-from tests.formats.test_tables import save_workbook
+from tests.files import DEMANDS, LINKS, wiring
+from tests.formats.network.test_folder import FROZEN
+from tests.formats.tables.test_table import save_workbook
 from tests.lsdb import captures
 from tests.networks import build
 

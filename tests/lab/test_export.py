@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from tests.lab import exported
 from tests.lab.support import awkward, needs_lab, processes_with, triangle
 

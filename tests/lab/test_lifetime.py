@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.lab.launch import launch
 from igptune.model import Plan
 from tests.lab.support import eventually, needs_lab, processes_with, triangle

@@ -6,7 +6,7 @@ import pytest
 
 from igptune.configs import render
 from igptune.errors import InputError
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.lab import verify
 from igptune.lab.launch import launch

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.lab import probes, verify
 from tests.lab.support import awkward, needs_lab, triangle
 from tests.networks import build

@@ -2,7 +2,7 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.model import Igp
-from tests.formats.conftest import wiring
+from tests.files import wiring
 from tests.lsdb import captures
 from tests.networks import build, random_network
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.imports.importing import import_network
 from igptune.model import Lan, Link, Router, scenarios_for
 from igptune.routing import Routing

@@ -4,7 +4,7 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.model import Igp
-from tests.formats.conftest import wiring
+from tests.files import wiring
 from tests.lsdb import captures
 from tests.lsdb.captures import P2P, TRANSIT, cisco_area, cisco_lsa
 from tests.networks import random_network

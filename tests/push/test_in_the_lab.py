@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import Lsp, MetricChange, Plan, TeLink
 from tests.lab.support import needs_lab, triangle

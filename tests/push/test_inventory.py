@@ -1,8 +1,8 @@
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.examples import EXAMPLES, copy_example
-from igptune.formats.network import read_network
+from igptune.formats.network.examples import EXAMPLES, copy_example
+from igptune.formats.network.folder import read_network
 from igptune.push.fleet import logins_for, with_platforms_of
 from igptune.push.inventory import Inventory, Login
 from tests.configs.samples import mixed

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from igptune.errors import CheckFailedError, InputError
-from igptune.formats.network import read_network, write_network
+from igptune.formats.network.folder import read_network, write_network
 from igptune.model import Lan, Router
 from igptune.push.pull import check_destination, pull
 from tests.configs.samples import link, square

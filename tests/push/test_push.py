@@ -14,7 +14,7 @@ import pytest
 
 from igptune.configs import render
 from igptune.errors import CannotRunError, CheckFailedError, InputError
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import MetricChange, Plan
 from igptune.push.journal import holding, read_journal

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.formats.plan import write_plan
 from igptune.model import Link, Lsp, MetricChange, Plan, TeLink
 from igptune.planner import Options, evaluate

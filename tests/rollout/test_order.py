@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from igptune.configs import with_platform
-from igptune.formats.network import write_network
+from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import NORMAL, MetricChange, Plan, TeLink
 from igptune.rollout.order import rollout

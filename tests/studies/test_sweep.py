@@ -4,7 +4,7 @@ import json
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.formats.plan import read_plan
 from igptune.model import Link, scenarios_for
 from igptune.planner import Options, optimize

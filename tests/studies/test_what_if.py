@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.examples import copy_example
-from igptune.formats.network import read_network
+from igptune.formats.network.examples import copy_example
+from igptune.formats.network.folder import read_network
 from igptune.formats.plan import read_plan, write_plan
 from igptune.model import Link, MetricChange, Plan, Traffic
 from igptune.planner import evaluate

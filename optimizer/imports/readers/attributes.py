@@ -7,8 +7,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ...formats import links, routers, values
-from ...formats.columns import Heading, Vocabulary
+from ...formats.network import links, routers
+from ...formats.tables import values
+from ...formats.tables.columns import Heading, Vocabulary
 from ...formats.text import refusal, tidy
 from ...model.mistakes import quote
 from ..draft import Draft, Row, Values

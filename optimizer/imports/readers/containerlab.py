@@ -4,9 +4,9 @@ import logging
 import re
 from typing import Any
 
-from ...formats.records import Record
+from ...formats.documents.records import Record
+from ...formats.documents.yaml_files import MAX_YAML_BYTES, parse_yaml
 from ...formats.text import MEGABYTE, refusal
-from ...formats.yaml_files import MAX_YAML_BYTES, parse_yaml
 from ...model.mistakes import left_out, listed, quote, suggest
 from ..draft import Draft
 from .attributes import column_values

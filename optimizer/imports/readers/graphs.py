@@ -8,9 +8,9 @@ import html
 import re
 from typing import Any
 
-from ...formats.records import MAX_DEPTH, Record
+from ...formats.documents.records import MAX_DEPTH, Record
+from ...formats.documents.xml_files import Element
 from ...formats.text import refusal
-from ...formats.xml_files import Element
 from ...model.mistakes import quote
 from ..draft import Draft
 from .attributes import read_graph

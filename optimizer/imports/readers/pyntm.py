@@ -5,7 +5,7 @@ import logging
 import re
 from collections import defaultdict
 
-from ...formats import values
+from ...formats.tables import values
 from ...formats.text import refusal
 from ...model.mistakes import left_out, quote
 from ..draft import Draft, Row

@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 
-from ...formats import values
+from ...formats.tables import values
 from ...formats.text import refusal
 from ...model.mistakes import quote
 from ..draft import Draft, Row, Values

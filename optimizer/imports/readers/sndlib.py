@@ -4,9 +4,9 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 
-from ...formats import values
+from ...formats.documents.xml_files import Element
+from ...formats.tables import values
 from ...formats.text import refusal
-from ...formats.xml_files import Element
 from ...model.mistakes import listed, quote
 from ..draft import Draft
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import Mistake
-from ..model import Network
-from ..model.mistakes import Mistakes, nearest, quote
-from .tables import Table
-from .values import squeeze
+from ...errors import Mistake
+from ...model import Network
+from ...model.mistakes import Mistakes, nearest, quote
+from ..tables.table import Table
+from ..tables.values import squeeze
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ def _warn(problem: str, fix: str, file: str, line: int) -> None:
     log.warning("%s", Mistake(problem, fix, file, line or None))
 
 
-def doubt_capacities(network: Network, file: str, lines: Sequence[int]) -> None:
+def check_capacities(network: Network, file: str, lines: Sequence[int]) -> None:
     """Warn of capacities in the wrong unit. `lines` has the line of each link."""
     usual = float(np.median([link.capacity for link in network.links]))
     odd = [
@@ -42,7 +42,7 @@ def doubt_capacities(network: Network, file: str, lines: Sequence[int]) -> None:
         _warn(problem, _UNITS, file, line)
 
 
-def doubt_rates(network: Network, demands: Table) -> None:
+def check_rates(network: Network, demands: Table) -> None:
     """Warn of demands that are out of all proportion to the links, or to each other."""
     rates = network.traffic.rates.max(axis=0)
     if not rates.any() or len(rates) != len(network.routers):
@@ -69,7 +69,7 @@ def doubt_rates(network: Network, demands: Table) -> None:
     _warn(problem, _UNITS, demands.file, line)
 
 
-def doubt_directions(links: Table) -> None:
+def check_directions(links: Table) -> None:
     """Warn if the rows seem to be one for each direction."""
     ends = Counter(zip(links["a"], links["b"], strict=True))
     if len(ends) > 2 and all(ends[b, a] == count for (a, b), count in ends.items()):
@@ -78,7 +78,7 @@ def doubt_directions(links: Table) -> None:
         _warn(problem, fix, links.file, links.lines[0])
 
 
-def doubt_names(links: Table, routers: Table, demands: Table, mistakes: Mistakes) -> None:
+def check_names(links: Table, routers: Table, demands: Table, mistakes: Mistakes) -> None:
     """Find misspelt ends, which would otherwise become routers of their own.
 
     One is a mistake if routers.csv lists every other router, and else a warning.

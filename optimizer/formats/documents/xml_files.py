@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from ..text import refusal
 from .records import MAX_DEPTH
-from .text import refusal
 
 MAX_XML_ELEMENTS = 5_000_000
 

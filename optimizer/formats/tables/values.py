@@ -6,7 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import TypeVar
 
-from ..model.network_checks import MAX_RATE
+from ...model.network_checks import MAX_RATE
 
 T = TypeVar("T")
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..model import Igp, Lan, Network, Router, Traffic
-from ..model.mistakes import Mistakes
-from ..model.network_checks import MAX_LINKS, MAX_ROUTERS, network_flaws
+from ...model import Igp, Lan, Network, Router, Traffic
+from ...model.mistakes import Mistakes
+from ...model.network_checks import MAX_LINKS, MAX_ROUTERS, network_flaws
+from ..tables.table import Table
+from ..text import refusal
 from .links import links_in
 from .routers import nodes_in
-from .tables import Table
-from .text import refusal
 
 
 def check_size(routers: int, links: int, file: str) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ..model.mistakes import Mistakes, quote
+from ...model.mistakes import Mistakes, quote
 from . import notation, values
 from .columns import Heading
 from .sheets import Sheet

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..model.mistakes import Mistakes, nearest, quote
+from ...model.mistakes import Mistakes, nearest, quote
 from . import values
 from .values import squeeze
 

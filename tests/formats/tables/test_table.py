@@ -10,9 +10,10 @@ import openpyxl
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats import sheets, text, values
-from igptune.formats.network import read_network, write_network
-from tests.formats.conftest import DEMANDS, LINKS
+from igptune.formats import text
+from igptune.formats.network.folder import read_network, write_network
+from igptune.formats.tables import sheets, values
+from tests.files import DEMANDS, LINKS
 
 ROWS = "ams,par,1500.5\npar,fra,200\n"
 
@@ -193,7 +194,7 @@ def test_long_columns_agree_with_single_cells(folder, style):
 
 def test_a_plain_folder_needs_no_heavy_library(folder):
     code = (
-        "import sys; from igptune.formats.network import read_network; read_network(sys.argv[1]); "
+        "import sys; from igptune.formats.network.folder import read_network; read_network(sys.argv[1]); "
         "sys.exit(' '.join({'openpyxl', 'networkx', 'scipy', 'numba'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", code, folder()], check=True)

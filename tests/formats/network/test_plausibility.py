@@ -1,9 +1,9 @@
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.examples import EXAMPLES, copy_example
-from igptune.formats.network import read_network
-from tests.formats.conftest import LINKS
+from igptune.formats.network.examples import EXAMPLES, copy_example
+from igptune.formats.network.folder import read_network
+from tests.files import LINKS
 
 BOTH_WAYS = "a,b,capacity\nams,fra,1G\nfra,ams,1G\nfra,par,1G\npar,fra,1G\n"
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Floats, Lan, Network, Router, Traffic
-from ..model.mistakes import Mistakes, quote
-from . import values
-from .columns import column
-from .tables import Table, write_rows
+from ...model import Floats, Lan, Network, Router, Traffic
+from ...model.mistakes import Mistakes, quote
+from ..tables import values
+from ..tables.columns import column
+from ..tables.table import Table, write_rows
 
 HOSE = ("max_sent", "max_received")
 

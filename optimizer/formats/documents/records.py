@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from ..model.mistakes import Mistakes, quote, suggest
-from .text import refusal
+from ...model.mistakes import Mistakes, quote, suggest
+from ..text import refusal
 
 MAX_DEPTH = 50
 

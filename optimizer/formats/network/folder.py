@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..model import Igp, Network
-from ..model.mistakes import Mistakes, nearest
-from . import demands, doubts, links, routers
+from ...model import Igp, Network
+from ...model.mistakes import Mistakes, nearest
+from ..tables.table import Table, read_table
+from ..text import refusal
+from . import demands, links, plausibility, routers
 from .assembly import assemble
 from .settings import read_settings, write_settings
-from .tables import Table, read_table
-from .text import refusal
 
 log = logging.getLogger(__name__)
 
@@ -60,12 +60,12 @@ def read_network(path: Path | str, need_traffic: bool = True) -> Network:
     network = assemble(name or _folder_name(folder), igp, link_table, router_table, mistakes)
     traffic = demands.traffic_in(demand_table, network.router_index, mistakes)
     network = replace(network, traffic=routers.with_hose(traffic, router_table, network.routers))
-    doubts.doubt_names(link_table, router_table, demand_table, mistakes)
+    plausibility.check_names(link_table, router_table, demand_table, mistakes)
     if len(network.links) == len(link_table.lines) > 0 and None not in link_table["capacity"]:
-        doubts.doubt_capacities(network, link_table.file, link_table.lines)
-        doubts.doubt_rates(network, demand_table)
+        plausibility.check_capacities(network, link_table.file, link_table.lines)
+        plausibility.check_rates(network, demand_table)
     mistakes.raise_any()
-    doubts.doubt_directions(link_table)
+    plausibility.check_directions(link_table)
     if need_traffic and not network.traffic.pairs.any() and not network.traffic.uncertain:
         raise refusal(demand_table.file, "the network has no traffic", _NO_TRAFFIC)
     return network

@@ -3,7 +3,7 @@
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network
+from igptune.formats.network.folder import read_network
 from igptune.model import NORMAL, Lsp, MetricChange, Plan, TeLink, scenarios_for
 from igptune.model.checks import check_plan
 from igptune.routing import Routing

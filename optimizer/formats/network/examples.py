@@ -4,10 +4,10 @@ import os
 from importlib.resources import files
 from pathlib import Path
 
-from ..errors import InputError
-from ..model.mistakes import quote, suggest
-from .atomic import write_file
-from .text import refusal
+from ...errors import InputError
+from ...model.mistakes import quote, suggest
+from ..atomic import write_file
+from ..text import refusal
 
 EXAMPLES = ("small", "backbone")
 

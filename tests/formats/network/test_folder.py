@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.network import read_network, write_network
+from igptune.formats.network.folder import read_network, write_network
 from igptune.model import Igp, Lan, Link, Router
-from tests.formats.conftest import DEMANDS, LINKS
+from tests.files import DEMANDS, LINKS
 
-FROZEN = Path(__file__).parent / "frozen" / "format-1"
+FROZEN = Path(__file__).parents[1] / "frozen" / "format-1"
 
 
 def test_format_1_keeps_its_meaning():

@@ -9,13 +9,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model.mistakes import Mistakes, quote
-from .atomic import write_file
+from ...model.mistakes import Mistakes, quote
+from ..atomic import write_file
+from ..text import decode, read_bytes, refusal
 from .cells import COMMENT_MARKS, parse_cells, show
-from .columns import Column as Column
-from .columns import Vocabulary
-from .sheets import MAX_CELLS, MAX_COLUMNS, Sheet, sheets_in, too_large
-from .text import read_bytes, refusal
+from .columns import Column, Vocabulary
+from .delimited import text_sheets
+from .sheets import MAX_CELLS, MAX_COLUMNS, Sheet, too_large
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +49,20 @@ class Header(NamedTuple):
 def read_table(path: Path, columns: Sequence[Column], mistakes: Mistakes) -> Table:
     """Read a CSV file or a workbook. Bad cells are noted in `mistakes`; a bad file raises."""
     return table_in(sheets_of(path), columns, mistakes)
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether this is an .xlsx file."""
+    return content.startswith(b"PK") and b"xl/workbook" in content
+
+
+def sheets_in(content: bytes, file: str) -> list[Sheet]:
+    """Every way to see a file as rows."""
+    if not is_workbook(content):
+        return text_sheets(decode(content, file), file)
+    from .workbooks import worksheets  # openpyxl is slow to load
+
+    return worksheets(content, file)
 
 
 def sheets_of(path: Path) -> list[Sheet]:

@@ -1,7 +1,7 @@
 import pytest
 
-from igptune.formats.examples import EXAMPLES, copy_example
-from igptune.formats.network import read_network
+from igptune.formats.network.examples import EXAMPLES, copy_example
+from igptune.formats.network.folder import read_network
 from igptune.planner import Options, evaluate, optimize
 
 

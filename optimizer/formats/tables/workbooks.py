@@ -11,9 +11,9 @@ from typing import Any
 
 import openpyxl
 
-from ..errors import InputError
-from .sheets import MAX_CELLS, MAX_ROWS, Block, Sheet, too_large
-from .text import MAX_FILE_BYTES, MEGABYTE, refusal, tidy
+from ...errors import InputError
+from ..text import MAX_FILE_BYTES, MEGABYTE, refusal, tidy
+from .sheets import Block, Sheet, check_extent
 
 _FORMULA_WITHOUT_RESULT = re.compile(
     rb"<c (?![^<>]*t=\"str\")[^<>]*><f[^<]*</f>(<v ?/>|<v></v>|</c>)"
@@ -59,8 +59,7 @@ def _rows(sheet: Any, file: str) -> Iterator[Block]:
             line, row = next(rows, (0, ()))
             cells = [_text(cell) for cell in row]
         count += len(cells)
-        if line > MAX_ROWS or count > MAX_CELLS:
-            raise too_large(file)
+        check_extent(line, count, file)
         if not line:
             return
         yield [line], [cells]

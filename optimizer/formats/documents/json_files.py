@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
+from ..text import refusal
 from .records import MAX_DEPTH, Record
-from .text import refusal
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[][{}\n]')
 

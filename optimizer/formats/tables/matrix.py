@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from itertools import compress
 
-from ..model.mistakes import Mistakes, quote
+from ...model.mistakes import Mistakes, quote
 from . import values
 from .cells import COMMENT_MARKS, NOTHING, parse_cells
 from .columns import Column, Heading, Vocabulary, is_note
 from .sheets import Sheet
-from .tables import Header, Table, is_total
+from .table import Header, Table, is_total
 
 _SOURCE, _TARGET = (Heading(Column(name, required=True)) for name in ("source", "target"))
 _RATE = Column("rate", values.rate, required=True)

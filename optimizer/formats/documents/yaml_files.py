@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 
-from ..model.mistakes import quote
+from ...model.mistakes import quote
+from ..text import MEGABYTE, read_text, refusal
 from .records import MAX_DEPTH, Record
-from .text import MEGABYTE, read_text, refusal
 
 MAX_YAML_BYTES = 8 * MEGABYTE
 MAX_YAML_VALUES = 500_000

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import Floats, Ints, Network, Traffic
-from ..model.mistakes import Mistakes, quote, suggest
-from . import values
-from .columns import column
-from .matrix import find_matrix, matrix_in
-from .sheets import Sheet
-from .tables import Table, find_header, sheets_of, table_in, write_table
-from .text import refusal
+from ...model import Floats, Ints, Network, Traffic
+from ...model.mistakes import Mistakes, quote, suggest
+from ..tables import values
+from ..tables.columns import column
+from ..tables.matrix import find_matrix, matrix_in
+from ..tables.sheets import Sheet
+from ..tables.table import Table, find_header, sheets_of, table_in, write_table
+from ..text import refusal
 
 log = logging.getLogger(__name__)
 

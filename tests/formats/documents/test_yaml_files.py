@@ -1,7 +1,7 @@
 import pytest
 
 from igptune.errors import InputError
-from igptune.formats.yaml_files import parse_yaml
+from igptune.formats.documents.yaml_files import parse_yaml
 
 
 def test_text_stays_text():

@@ -8,13 +8,13 @@ from typing import Any
 
 import yaml
 
-from ..model import Igp, Network
-from ..model.mistakes import Mistakes, quote
-from ..model.network_checks import name_problems
-from .atomic import write_file
-from .records import Record
-from .values import choice
-from .yaml_files import read_yaml
+from ...model import Igp, Network
+from ...model.mistakes import Mistakes, quote
+from ...model.network_checks import name_problems
+from ..atomic import write_file
+from ..documents.records import Record
+from ..documents.yaml_files import read_yaml
+from ..tables.values import choice
 
 FORMAT = 1
 

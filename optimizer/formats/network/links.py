@@ -5,10 +5,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..model import Link, Network
-from . import values
-from .columns import column
-from .tables import Table, write_rows
+from ...model import Link, Network
+from ..tables import values
+from ..tables.columns import column
+from ..tables.table import Table, write_rows
 
 # The columns that belong to one end or direction, and their counterparts.
 OPPOSITES = {

@@ -1,0 +1,1 @@
+"""A network folder, with a module for each of its files."""

@@ -12,7 +12,7 @@ import time
 from backbones import backbone
 from common import folder_parser, networks, print_header, print_row, references
 
-from igptune.lp import Bounder
+from igptune.bounds import Bounder
 from igptune.model import Network, scenarios_for
 from igptune.planner.evaluation import evaluate_in
 

@@ -14,9 +14,9 @@ from pathlib import Path
 from common import folder_parser, networks, print_header, print_row, references
 
 from igptune.formats.plan import read_plan
-from igptune.lp import place_lsps
 from igptune.model import NORMAL, Plan, scenarios_for
 from igptune.planner.evaluation import evaluate_in
+from igptune.steering import place_lsps
 
 COLUMNS = ["Network", "Routers", "Failures", "Without", "With LSPs", "LSPs", "Seconds", "Reference"]
 MOST_ROUTERS = 100

@@ -43,7 +43,7 @@ def run(
     from ..report.headroom_text import headroom_text
     from ..studies import read_study
     from ..studies.headroom import headroom
-    from ..traffic.bounds import parse_share
+    from ..traffic.uncertainty import parse_share
 
     rules = parse_share(limit, "--limit"), upgrades, factor
     study, baseline = read_study(network, plan, changes), None

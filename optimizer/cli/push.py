@@ -93,7 +93,7 @@ def push(
     from ..report.push_text import changes_text, order_text
     from ..report.terminal import counted, printable, sections
     from ..traffic import resolve
-    from ..traffic.bounds import parse_share
+    from ..traffic.uncertainty import parse_share
 
     def review(proposal: Proposal) -> None:
         if changes := proposal.changes:

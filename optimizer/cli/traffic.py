@@ -100,8 +100,8 @@ def run_generate(
     """
     from ..formats.network.folder import read_network
     from ..report.traffic_text import generated_text
-    from ..traffic.bounds import parse_share
     from ..traffic.generate import generate
+    from ..traffic.uncertainty import parse_share
 
     loaded = read_network(network, need_traffic=False)
     path = _destination(network, output, force)

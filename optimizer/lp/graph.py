@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..routing.routing import capacities
 from ..traffic import heaviest
-from .trees import Senders, arcs_of, distances, shortest_loads
+from .shortest_paths import Senders, arcs_of, distances, shortest_loads
 
 
 class Graph:

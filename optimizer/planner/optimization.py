@@ -10,7 +10,6 @@ from threading import Event
 from typing import Any
 
 from ..errors import InputError
-from ..lp import place_lsps
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
 from ..search.clock import Budget, Clock
@@ -21,6 +20,7 @@ from ..search.methods import method_named
 from ..search.problem import Problem, Setting
 from ..search.starts import incumbent
 from ..search.warm_up import warm_up
+from ..steering import place_lsps
 from ..traffic import resolve
 from .constraints import check_drained, check_met, check_reachable, constraints_for
 from .evaluation import Evaluation, direction_json, evaluate_in

@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from ..lp import Bounder, metl_bound, objective_bound
+from ..bounds import Bounder, metl_bound, objective_bound
 from ..search.judge import Verdict
 from ..search.problem import Problem
 from ..search.space import Space

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..formats.tables import values
 from ..model import Floats, Link, Network, Router, Traffic
 from ..model.mistakes import quote, suggest
-from ..traffic.bounds import parse_share
+from ..traffic.uncertainty import parse_share
 
 _BOUNDS = ("low", "high", "max_sent", "max_received")
 

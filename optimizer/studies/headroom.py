@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..bounds import Bound, Bounder
 from ..errors import InputError
-from ..lp import Bound, Bounder
 from ..model import Direction, Scenario
 from ..planner import Evaluation
 from ..planner.evaluation import direction_json

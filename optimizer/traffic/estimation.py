@@ -17,8 +17,8 @@ from ..errors import InputError
 from ..model import Floats, Network, Plan, Traffic
 from ..model.counters import Counters
 from ..routing import Routing
-from .bounds import parse_share
 from .contradictions import contradictions
+from .uncertainty import parse_share
 
 # A counter is missed by this share for each factor of e by which it moves its demands.
 _GIVE = 0.002

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model import Floats, Ints
 from ..routing.jit import kernel
-from .limits import Limits, ends
+from .polytope import Limits, ends
 
 # Shares are sorted into this many grades, which are finer among the small ones.
 _GRADES = 32

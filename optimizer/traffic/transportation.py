@@ -15,7 +15,7 @@ import numpy as np
 
 from ..model import Floats, Ints
 from ..routing.jit import kernel
-from .limits import Limits, ends
+from .polytope import Limits, ends
 from .presolve import ceiling, settle
 from .shares import Shares
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import NORMAL, Flags, Floats, Ints, Network, Scenario, Traffic
 from ..routing import Loads, Routing, State
-from .limits import Limits, filled, limits_of
+from .polytope import Limits, filled, limits_of
 from .shares import ShareFinder
 from .transportation import solve, solve_each
 

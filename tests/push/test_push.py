@@ -20,7 +20,7 @@ from igptune.model import MetricChange, Plan
 from igptune.push.journal import holding, read_journal
 from igptune.push.pushing import check_consent
 from igptune.rollout.order import Rollout, Step, rollout
-from igptune.traffic.bounds import parse_share
+from igptune.traffic.uncertainty import parse_share
 from tests.configs.samples import LATER, TUNNELS, square
 from tests.networks import random_network
 from tests.push.bench import simulated

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model import Flags, Floats
 from ..routing import Routing
-from .terrain import Route, Terrain, pairs_of
+from .underlay import Route, Terrain, pairs_of
 
 # Sums of delays that differ by less than this many ms are equal.
 _ROUNDING = 1e-9

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import CannotRunError, CheckFailedError, InputError
+from ..lp.graph import Graph
+from ..lp.shortest_paths import distances
+from ..lp.solver import Deadline, Program, entries
 from ..model import NORMAL, Floats, Network, Scenario
 from ..routing import Routing
-from .graph import Graph
-from .solver import Deadline, Program, entries
-from .trees import distances
 
 log = logging.getLogger(__name__)
 

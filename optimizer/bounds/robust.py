@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..lp.graph import Graph
+from ..lp.solver import Deadline
 from ..model import Plan, Scenario
-from .graph import Graph
-from .solver import Deadline
-from .steering import Goal, Steering
-from .terrain import MOST_PAIRS, Terrain
+from ..steering.program import Goal, Steering
+from ..steering.underlay import MOST_PAIRS, Terrain
 
 # With a box or a hose, the program has up to one row for each pair and direction.
 _MOST_ROWS = 500_000

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
+from ..lp.graph import Graph
+from ..lp.solver import Deadline
 from ..model import NORMAL, Ints, Lsp, Network, Plan, Scenario
-from .graph import Graph
+from .program import Goal, Steering
 from .selection import fewest, rounded, within
-from .solver import Deadline
-from .steering import Goal, Steering
-from .terrain import Route, Terrain
+from .underlay import Route, Terrain
 
 log = logging.getLogger(__name__)
 

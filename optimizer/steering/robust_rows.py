@@ -8,10 +8,10 @@ one at a time takes hundreds of rounds to get as far.
 
 import numpy as np
 
+from ..lp.solver import Program, entries
 from ..model import Floats, Ints
-from ..traffic.limits import limits_of
-from .solver import Program, entries
-from .terrain import Terrain
+from ..traffic.polytope import limits_of
+from .underlay import Terrain
 
 
 class Surplus:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ..lp.graph import Case, Graph
+from ..lp.shortest_paths import Arcs, distances
+from ..lp.solver import entries
 from ..model import NORMAL, Flags, Floats, Ints, Scenario
 from ..routing.jit import kernel
-from .graph import Case, Graph
-from .solver import entries
-from .trees import Arcs, distances
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..lp.shortest_paths import Arcs
 from ..model import Floats, Ints
 from ..routing.jit import kernel
-from .limits import Tariff
-from .terrain import Route, Terrain, pairs_of
-from .trees import Arcs
+from .capacity_rows import Tariff
+from .underlay import Route, Terrain, pairs_of
 
 _PATHS_PER_ROUTER = 8
 _FATAL_BITS = 62

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..lp.graph import Case, Graph
+from ..lp.solver import Deadline
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..traffic import heaviest, typical
 from .cuts import KnownCuts, find_cuts, measure
 from .flow import TOLERANCE, Peak, Spread, narrow
-from .graph import Case, Graph
 from .robust import fits, robust_range
-from .solver import Deadline
 
 # Routers times directions times scenarios that `quick` may spread traffic over.
 _QUICK_WORK = 1_000_000

@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
+from ..lp.graph import Graph
+from ..lp.shortest_paths import arcs_of, distances
+from ..lp.solver import entries
 from ..model import Flags, Floats, Ints, Lsp, Network, Plan, Scenario
 from ..routing import Routing
 from ..traffic import WorstCase
-from .graph import Graph
-from .solver import entries
-from .trees import arcs_of, distances
 
 # Beyond this many pairs, only the largest may get LSPs.
 MOST_PAIRS = 30_000

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from igptune.bounds import metl_bound, objective_bound
 from igptune.errors import CannotRunError, CheckFailedError, InputError
-from igptune.lp import metl_bound, objective_bound
 from igptune.model import NORMAL, Traffic, scenarios_for
 from igptune.model.costs import OBJECTIVES, objective_values
 from igptune.routing import Routing

@@ -9,14 +9,14 @@ import pytest
 from igptune.configs.limits import check_tunnels
 from igptune.configs.shares import with_igp_shares
 from igptune.errors import InputError
-from igptune.lp import lsps, place_lsps
 from igptune.lp.graph import Graph
 from igptune.lp.solver import Deadline
-from igptune.lp.steering import Goal, Steering
-from igptune.lp.terrain import Terrain
 from igptune.model import NORMAL, Link, Lsp, Plan, Router, TeLink, Traffic, scenarios_for
 from igptune.model.checks import check_plan
 from igptune.routing import Routing
+from igptune.steering import lsps, place_lsps
+from igptune.steering.program import Goal, Steering
+from igptune.steering.underlay import Terrain
 from igptune.traffic import WorstCase, resolve
 from tests import reference
 from tests.lp import plain

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
+from ..lp.graph import Case, Graph
+from ..lp.solver import Deadline
 from ..model import NORMAL, Floats, Network, Scenario
 from ..model.costs import OBJECTIVES
 from .bounder import Bounder
 from .flow import Fortz, Spread, narrow
-from .graph import Case, Graph
-from .solver import Deadline
 
 # A scenario's bound is good enough once it is this close to the optimum.
 _CLOSE = 1e-4

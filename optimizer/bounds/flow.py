@@ -12,11 +12,11 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
+from ..lp.graph import Case
+from ..lp.shortest_paths import Senders, balance, distances
+from ..lp.solver import Deadline, Program, entries
 from ..model import Floats, Ints, Scenario
 from ..model.costs import BREAKS, SLOPES, phi
-from .graph import Case
-from .solver import Deadline, Program, entries
-from .trees import Senders, balance, distances
 
 TOLERANCE = 1e-6
 

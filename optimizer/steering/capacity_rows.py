@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..lp.solver import Program, entries
 from ..model import Floats, Ints
 from ..traffic import heaviest
-from .solver import Program, entries
-from .surplus import Surplus
-from .terrain import Limit, Route, Terrain, pairs_of
+from .robust_rows import Surplus
+from .underlay import Limit, Route, Terrain, pairs_of
 
 
 @dataclass(frozen=True)

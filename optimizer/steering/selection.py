@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..lp.solver import Deadline
 from ..model import Floats, Ints
-from .solver import Deadline
-from .steering import Steering
-from .terrain import Route, pairs_of
+from .program import Steering
+from .underlay import Route, pairs_of
 
 _REWEIGHTINGS = 3
 # A route's next percent costs half as much at this share as its first.

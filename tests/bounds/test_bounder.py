@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from igptune.lp import Bounder, bounder, robust
+from igptune.bounds import Bounder, bounder, robust
 from igptune.model import NORMAL, Link, MetricChange, Plan, Traffic, scenarios_for
 from igptune.routing import Routing
 from igptune.traffic import resolve

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ..lp.solver import Deadline, Program, entries
 from ..model import NORMAL, Floats, Ints
+from .capacity_rows import Limits
 from .delays import Delays
-from .limits import Limits
 from .pricing import Market
-from .solver import Deadline, Program, entries
-from .terrain import Route, Terrain, pairs_of
+from .underlay import Route, Terrain, pairs_of
 
 # Costs are in units of the worst utilization without LSPs.
 _BREACH = 10.0

@@ -22,12 +22,12 @@ from igptune.model import NORMAL, Network, Plan, scenarios_for
 from igptune.planner import Options, optimize
 from igptune.routing import Routing
 from igptune.routing.layout import Longs
-from igptune.search.engine import Engine
-from igptune.search.judge import Judge
+from igptune.search.case_tables import Engine
+from igptune.search.evaluator import Judge
+from igptune.search.kernels.objectives import Goal, score
+from igptune.search.kernels.state import TURNS, Bench, reject, try_move
 from igptune.search.problem import Constraints, Problem, Setting
-from igptune.search.score import Goal, score
 from igptune.search.space import Space
-from igptune.search.trial import TURNS, Bench, reject, try_move
 
 _CHANGES = 20_000
 _PYNTM_FAILURES = 5

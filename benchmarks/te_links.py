@@ -15,12 +15,12 @@ from common import networks, print_header, print_row, search_parser
 
 from igptune import Evaluation, Network, Options, Plan, evaluate, optimize
 from igptune.model import scenarios_for
-from igptune.search.clock import Budget, Clock
-from igptune.search.judge import Judge
+from igptune.search.evaluator import Judge
+from igptune.search.jobs.clock import Budget, Clock
+from igptune.search.local_search import Trials
+from igptune.search.methods.pso import Pso
 from igptune.search.problem import Constraints, Problem, Setting
-from igptune.search.pso import Pso
 from igptune.search.te_links import with_busiest_pairs
-from igptune.search.trials import Trials
 
 _PAIRS, _PATHS, _SEEDS = (2, 4, 6, 8), (1, 2, 3), 3
 

@@ -12,10 +12,10 @@ from typing import Any
 from ..errors import InputError
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
-from ..search.clock import Budget, Clock
-from ..search.cluster import Cluster
-from ..search.crew import Crew, Progress, Search
-from ..search.judge import Judge, Verdict
+from ..search.evaluator import Judge, Verdict
+from ..search.jobs.clock import Budget, Clock
+from ..search.jobs.cluster import Cluster
+from ..search.jobs.workers import Crew, Progress, Search
 from ..search.methods import method_named
 from ..search.problem import Problem, Setting
 from ..search.starts import incumbent

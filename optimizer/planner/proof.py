@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from ..bounds import Bounder, metl_bound, objective_bound
-from ..search.judge import Verdict
+from ..search.evaluator import Verdict
 from ..search.problem import Problem
 from ..search.space import Space
 from .evaluation import Evaluation, direction_json

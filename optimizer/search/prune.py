@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .clock import Budget, Clock, Stop
-from .crew import Search
-from .engine import Engine
-from .judge import SAME, Judge, Verdict
-from .pool import Pool
+from .case_tables import Engine
+from .critical_cases import Pool
+from .evaluator import SAME, Judge, Verdict
+from .jobs.clock import Budget, Clock, Stop
+from .jobs.workers import Search
+from .kernels.objectives import score
+from .kernels.state import TURNS, Bench, attempt, conclude
 from .problem import Problem
-from .score import score
 from .space import TODAY, Space
-from .trial import TURNS, Bench, attempt, conclude
 
 _MOST_CASES = 512
 _MOST_SETBACKS = 8

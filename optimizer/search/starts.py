@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..model import Floats, Network, Plan
-from .judge import Judge, Verdict, best_of
+from .evaluator import Judge, Verdict, best_of
+from .methods.auto.cooling import cases_needed
 from .problem import Problem, Setting
-from .schedule import cases_needed
 from .space import Space
 
 

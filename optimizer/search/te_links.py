@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import Direction, Floats, Network, TeLink
 from ..routing import Routing, State
-from .judge import Judge, Verdict
+from .evaluator import Judge, Verdict
 from .problem import Problem, Setting
 
 _PAIRS = 16

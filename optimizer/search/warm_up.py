@@ -4,13 +4,13 @@ import numpy as np
 
 from ..model import Link, Network, Router, Traffic, scenarios_for
 from ..traffic import resolve
-from .chain import Chain, advance
-from .clock import Budget, Clock
-from .judge import Judge
+from .evaluator import Judge
+from .jobs.clock import Budget, Clock
+from .local_search import Trials
+from .methods.auto.chain import Chain, advance
+from .methods.auto.cooling import Round
 from .problem import Constraints, Problem, Setting
 from .prune import prune
-from .schedule import Round
-from .trials import Trials
 
 
 def warm_up(method: str, uncertain: bool) -> None:

@@ -15,7 +15,7 @@ from ..planner.constraints import check_met
 from ..planner.evaluation import evaluate_in
 from ..planner.optimization import problem_for
 from ..planner.proof import objective_value
-from ..search.cluster import Cluster
+from ..search.jobs.cluster import Cluster
 from ..search.problem import Problem
 from .sweep_parameters import Parameter, Value, lowest_delay, parameter_named
 

@@ -10,7 +10,7 @@ from distributed import Client
 
 from igptune.errors import CannotRunError, InputError
 from igptune.planner import Options, optimize
-from igptune.search import cluster
+from igptune.search.jobs import cluster
 from tests.networks import meshed_network
 
 NETWORK = meshed_network(2, size=20)

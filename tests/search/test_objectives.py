@@ -6,7 +6,7 @@ import pytest
 from igptune.model import Plan, Traffic, scenarios_for
 from igptune.model.costs import OBJECTIVES, phi
 from igptune.planner import evaluate
-from igptune.search.judge import Judge
+from igptune.search.evaluator import Judge
 from igptune.search.methods import METHODS
 from igptune.search.problem import Constraints, Problem, Setting
 from tests import reference

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..routing.jit import inlined, u32
+from ...routing.jit import inlined, u32
 
 Dice = NDArray[np.uint64]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..routing.layout import Longs
-from .starts import inverse_capacity
-from .trials import Trials
+from ...routing.layout import Longs
+from ..local_search import Trials
+from ..starts import inverse_capacity
 
 
 @dataclass(frozen=True)

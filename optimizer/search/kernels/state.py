@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Flags, Floats
-from ..routing.flows import copy_row, link_loads
-from ..routing.jit import hot_kernel, i64, inlined, u32
-from ..routing.layout import FAILED, Graph, Index, Longs, Scratch, Tables
-from ..routing.repair import EDGES, keep, set_weight, undo
-from ..routing.walks import TieRules, count_doubts, delays_to
-from .score import COST_OF_WORST, Goal, Rows, clear, combine, row_cost
-from .space import OFF, TODAY, Knobs
+from ...model import Flags, Floats
+from ...routing.flows import copy_row, link_loads
+from ...routing.jit import hot_kernel, i64, inlined, u32
+from ...routing.layout import FAILED, Graph, Index, Longs, Scratch, Tables
+from ...routing.repair import EDGES, keep, set_weight, undo
+from ...routing.walks import TieRules, count_doubts, delays_to
+from ..space import OFF, TODAY, Knobs
+from .objectives import COST_OF_WORST, Goal, Rows, clear, combine, row_cost
 
 # Slots of Move.sizes.
 TURNS, ROWS_TRIED = range(2)

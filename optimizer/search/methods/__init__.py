@@ -8,19 +8,19 @@ from typing import Protocol
 
 import numpy as np
 
-from ..errors import InputError
+from ...errors import InputError
+from ..evaluator import Verdict
+from ..jobs.clock import Budget, Clock, Stop
+from ..jobs.workers import Search
+from ..local_search import Trials
+from ..problem import Problem, Setting
+from ..prune import tidy
+from ..te_links import with_busiest_pairs
 from .auto import auto
-from .clock import Budget, Clock, Stop
-from .crew import Search
 from .incremental import Incremental, Multistart
-from .judge import Verdict
 from .metl import Metl
-from .problem import Problem, Setting
-from .prune import tidy
 from .pso import Pso
-from .te_links import with_busiest_pairs
 from .threshold import Threshold
-from .trials import Trials
 
 _PRUNING = 0.03  # of the time
 _ENDLESS = 2**40  # a count that no search reaches, and that kernels can still hold

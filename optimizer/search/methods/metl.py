@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from .starts import inverse_capacity
-from .trials import Trials
+from ...errors import InputError
+from ..local_search import Trials
+from ..starts import inverse_capacity
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Floats
-from ..routing.flows import copy_row
-from ..routing.jit import hot_kernel, inlined
-from ..routing.layout import Longs
-from ..routing.repair import WORK
-from .dice import Dice, chance
+from ...model import Floats
+from ...routing.flows import copy_row
+from ...routing.jit import hot_kernel, inlined
+from ...routing.layout import Longs
+from ...routing.repair import WORK
 from .moves import propose
-from .score import Goal, score
-from .trial import TURNS, Bench, accept, changes, reject, try_move, violation
+from .objectives import Goal, score
+from .rng import Dice, chance
+from .state import TURNS, Bench, accept, changes, reject, try_move, violation
 
 
 class Leg(NamedTuple):

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from ..errors import CannotRunError, InputError
-from .crew import TICK, Crew, Result
-from .problem import Problem
+from ...errors import CannotRunError, InputError
+from ..problem import Problem
+from .workers import TICK, Crew, Result
 
 log = logging.getLogger(__name__)
 

@@ -1,6 +1,6 @@
 """The cases that a search works on: those that have lately been the worst."""
 
-from .judge import Case
+from .evaluator import Case
 
 # A case that has cooled stays for a while, or the search would forget why it left a setting.
 _FADING = 0.997

@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...evaluator import Judge
+from ...jobs.clock import Budget
+from ...jobs.workers import Search
+from ...prune import tidy
+from ...space import Space
+from ...starts import first_position
 from .chain import Chain, advance
 from .checkpoint import Checkpoint, Position
-from .clock import Budget
-from .crew import Search
-from .judge import Judge
-from .prune import tidy
-from .schedule import Round, cases_needed, is_short, moves_in
-from .space import Space
-from .starts import first_position
+from .cooling import Round, cases_needed, is_short, moves_in
 
 _ROUNDS = 12
 _LONGEST_ROUND = 5.0  # seconds

@@ -9,9 +9,9 @@ from pathlib import Path
 from threading import Event
 from typing import Any, TypeVar
 
+from ..evaluator import Verdict, best_of
+from ..problem import Problem
 from .clock import Budget
-from .judge import Verdict, best_of
-from .problem import Problem
 
 Result = TypeVar("Result")
 

@@ -8,10 +8,10 @@ from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
 from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
 from ..routing.repair import WORK, converge
-from .judge import NORMAL_CASE, Case, Judge
-from .score import new_rows
+from .evaluator import NORMAL_CASE, Case, Judge
+from .kernels.objectives import new_rows
+from .kernels.state import Bench, Cases, Move, measure_all
 from .space import Space
-from .trial import Bench, Cases, Move, measure_all
 
 _MEMORY = 400e6  # bytes of routing tables for each job
 _UNCERTAIN_CASES = 96

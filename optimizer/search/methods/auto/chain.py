@@ -10,19 +10,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..routing.layout import Longs
-from .anneal import Leg, anneal
-from .clock import Clock, Stop
-from .dice import Dice
-from .engine import Engine
-from .judge import SAME, Judge, Verdict, best_of
-from .pool import Pool
-from .problem import Problem
-from .schedule import Round, cases_needed, is_mirrored, leg_at
-from .score import PEAK
-from .space import Space
-from .te_links import relieving_links
-from .trial import Bench
+from ....routing.layout import Longs
+from ...case_tables import Engine
+from ...critical_cases import Pool
+from ...evaluator import SAME, Judge, Verdict, best_of
+from ...jobs.clock import Clock, Stop
+from ...kernels.anneal import Leg, anneal
+from ...kernels.objectives import PEAK
+from ...kernels.rng import Dice
+from ...kernels.state import Bench
+from ...problem import Problem
+from ...space import Space
+from ...te_links import relieving_links
+from .cooling import Round, cases_needed, is_mirrored, leg_at
 
 # Effort is counted in nodes repaired, about 30 million a second.
 _SLICE = 3_000_000  # between looks at the clock

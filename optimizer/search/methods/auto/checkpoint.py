@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, Mistake
-from ..formats.atomic import write_file
-from ..model import TeLink
+from ....errors import InputError, Mistake
+from ....formats.atomic import write_file
+from ....model import TeLink
+from ...evaluator import Judge
+from ...jobs.workers import Search
+from ...problem import Problem, Setting
 from .chain import Chain
-from .crew import Search
-from .judge import Judge
-from .problem import Problem, Setting
-from .schedule import cases_needed
+from .cooling import cases_needed
 
 log = logging.getLogger(__name__)
 

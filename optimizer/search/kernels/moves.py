@@ -1,11 +1,11 @@
 """Kernels that propose the annealer's moves."""
 
-from ..routing.jit import i64, inlined, u32
-from ..routing.layout import FAILED, FAR
-from .dice import Dice, chance, roll
-from .score import Goal, power
-from .space import OFF, TODAY
-from .trial import TURNS, Bench, changes, is_on, to_front, value_after
+from ...routing.jit import i64, inlined, u32
+from ...routing.layout import FAILED, FAR
+from ..space import OFF, TODAY
+from .objectives import Goal, power
+from .rng import Dice, chance, roll
+from .state import TURNS, Bench, changes, is_on, to_front, value_after
 
 # Chances. `_relieve` lowers another way, raises the busy link, or else raises the ways in use.
 _SHIFT = 0.18

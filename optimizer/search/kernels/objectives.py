@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Flags, Floats
-from ..model.costs import OFFSETS, SLOPES
-from ..routing.jit import hot_kernel, inlined, summing
+from ...model import Flags, Floats
+from ...model.costs import OFFSETS, SLOPES
+from ...routing.jit import hot_kernel, inlined, summing
 
 # How a row's cost is found, and how rows combine.
 PEAK = 0  # the highest utilization; the highest row

@@ -8,14 +8,14 @@ import numpy as np
 from ..model import Floats
 from ..routing import Routing
 from ..routing.layout import Longs
-from .clock import Clock
-from .engine import Engine
-from .judge import SAME, Judge, Verdict, best_of
-from .pool import Pool
+from .case_tables import Engine
+from .critical_cases import Pool
+from .evaluator import SAME, Judge, Verdict, best_of
+from .jobs.clock import Clock
+from .kernels.objectives import score
+from .kernels.state import TURNS, attempt, conclude, utilization_after
 from .problem import Problem, Setting
-from .score import score
 from .space import TODAY, Space
-from .trial import TURNS, attempt, conclude, utilization_after
 
 _MOST_CASES = 512
 # METL's B: a unit of violation outweighs any difference in the objective.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .trials import Trials
+from ..local_search import Trials
 
 
 @dataclass(frozen=True)

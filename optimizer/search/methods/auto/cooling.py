@@ -8,11 +8,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .anneal import Leg
-from .clock import Budget
-from .judge import Judge
-from .problem import Problem
-from .score import PEAK, SMOOTH, Goal
+from ...evaluator import Judge
+from ...jobs.clock import Budget
+from ...kernels.anneal import Leg
+from ...kernels.objectives import PEAK, SMOOTH, Goal
+from ...problem import Problem
 
 _HOT = 0.01  # the rise in energy, as a fraction, that is readily accepted at first
 _COOLS_BY = 60

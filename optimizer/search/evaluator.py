@@ -13,10 +13,10 @@ from ..routing.layout import Longs
 from ..routing.topology import Topology
 from ..traffic import WorstCase, typical
 from .drains import Drains
+from .kernels.objectives import goal_for, new_rows, score
+from .kernels.state import DOUBT, Limits, delay_excess
 from .problem import Problem, Setting
-from .score import goal_for, new_rows, score
 from .space import Space
-from .trial import DOUBT, Limits, delay_excess
 
 # Values that differ by less than this fraction are equal but for rounding.
 SAME = 1e-9

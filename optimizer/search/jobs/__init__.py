@@ -1,0 +1,1 @@
+"""Running a search on threads or a Dask cluster, within a budget."""

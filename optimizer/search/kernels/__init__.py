@@ -1,0 +1,1 @@
+"""The compiled inner loops: objectives, moves, trying a move, and annealing."""

@@ -43,8 +43,8 @@ def run(
     from ..formats.network.folder import check_not_input
     from ..model import Traffic
     from ..planner import evaluate
-    from ..report.evaluation_text import evaluation_text
-    from ..report.what_if_text import what_if_text
+    from ..report.text.evaluation import evaluation_text
+    from ..report.text.what_if import what_if_text
     from ..studies import read_study
 
     if save_worst:

@@ -40,7 +40,7 @@ def run(
       igptune headroom backbone --plan plan.json --limit 80%
     """
     from ..planner import evaluate
-    from ..report.headroom_text import headroom_text
+    from ..report.text.headroom import headroom_text
     from ..studies import read_study
     from ..studies.headroom import headroom
     from ..traffic.uncertainty import parse_share

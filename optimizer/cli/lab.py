@@ -70,7 +70,7 @@ def verify(
     Example: igptune lab verify backbone --plan plan.json
     """
     from .. import lab
-    from ..report.lab_text import verdict_text
+    from ..report.text.lab import verdict_text
 
     network, plan = _read(folder, plan_file, igp, need_traffic=True)
     verdict = lab.verify(
@@ -136,8 +136,8 @@ def up(
 def _change(place: Path, fail: list[str], restore: list[str] | None) -> None:
     """Fail and restore what is named; None restores everything."""
     from ..lab.folder import attach, links_named
-    from ..report.lab_text import failed_text
-    from ..report.terminal import printable
+    from ..report.formatting import printable
+    from ..report.text.lab import failed_text
 
     lab = attach(place)
     kept = set() if restore is None else lab.failed() - links_named(lab.network, restore)
@@ -177,7 +177,7 @@ def measure(place: LabOption = _LAB, as_json: JsonOption = False) -> None:
     """
     from ..lab.folder import attach
     from ..lab.verdict import measurement_json
-    from ..report.lab_text import measurement_text
+    from ..report.text.lab import measurement_text
 
     lab = attach(place)
     found = lab.network, lab.failed_names(), lab.observe(lab.network.traffic.nominal).measurement

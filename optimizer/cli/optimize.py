@@ -54,8 +54,8 @@ def run(
     from ..formats.network.folder import check_not_input
     from ..formats.plan import plan_to_json, write_plan
     from ..planner import Options, evaluate, optimize
-    from ..report.optimization_text import optimization_text
-    from ..report.terminal import sections
+    from ..report.formatting import sections
+    from ..report.text.optimization import optimization_text
     from ..studies import read_study
     from .progress import progress_bar
 

@@ -15,8 +15,8 @@ class Result(Protocol):
 
 def print_result(study: "Study", result: Result, baseline: Result | None, text: str | None) -> None:
     """Print the changes and the text, or JSON if there is no text."""
-    from ..report.terminal import sections
-    from ..report.what_if_text import changes_text
+    from ..report.formatting import sections
+    from ..report.text.what_if import changes_text
 
     if text is not None:
         print(sections(changes_text(study), text))

@@ -33,7 +33,7 @@ def run(
       igptune paths backbone lon1 waw1 --plan plan.json
       igptune paths backbone lon1 waw1 --fail ham-ber --fail fra1
     """
-    from ..report.paths_text import paths_text
+    from ..report.text.paths import paths_text
     from ..studies import read_study
     from ..studies.paths import trace
 

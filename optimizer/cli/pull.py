@@ -25,9 +25,9 @@ def pull(
     """
     from ..formats.network.folder import read_network
     from ..push import pull as pulling
-    from ..push.pushing import Settings
-    from ..report.push_text import pulled_text
-    from ..report.terminal import sections
+    from ..push.settings import Settings
+    from ..report.formatting import sections
+    from ..report.text.push import pulled_text
 
     settings = Settings(password=password(ask_password), timeout=timeout)
     network = read_network(folder, need_traffic=False)

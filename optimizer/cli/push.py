@@ -42,7 +42,7 @@ def password(ask: bool) -> str | None:
 def showing_states(journal: Path) -> Iterator[None]:
     """Print each router's state if the block fails, or is interrupted, with the push unfinished."""
     from ..push.journal import read_journal
-    from ..report.push_text import journal_text
+    from ..report.text.push import journal_text
 
     try:
         yield
@@ -89,9 +89,10 @@ def push(
     """
     from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
-    from ..push.pushing import Proposal, Push, Settings, check_consent
-    from ..report.push_text import changes_text, order_text
-    from ..report.terminal import counted, printable, sections
+    from ..push.push import Proposal, Push, check_consent
+    from ..push.settings import Settings
+    from ..report.formatting import counted, printable, sections
+    from ..report.text.push import changes_text, order_text
     from ..traffic import resolve
     from ..traffic.uncertainty import parse_share
 

@@ -81,7 +81,7 @@ def render(
 
 
 def _order(renderer: "Renderer", plan: "Plan", previous: "Plan | None") -> str:
-    from ..report.push_text import order_text
+    from ..report.text.push import order_text
     from ..rollout.order import rollout
     from ..traffic import resolve
 

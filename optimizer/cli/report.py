@@ -73,8 +73,8 @@ def run(
     from ..formats.plan import read_plan_options
     from ..formats.what_if_note import noted_changes
     from ..planner import evaluate
-    from ..report.document import Report
-    from ..report.terminal import percent, sections
+    from ..report.formatting import percent, sections
+    from ..report.html.document import Report
     from ..studies import read_study
 
     if output.suffix.lower() not in (".html", ".htm"):

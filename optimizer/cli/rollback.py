@@ -32,12 +32,13 @@ def rollback(
 
     Example: igptune rollback --journal igptune-journal.json
     """
-    from ..push import pushing
-    from ..report.push_text import journal_text
+    from ..push.rollback import rollback as roll_back
+    from ..push.settings import Settings
+    from ..report.text.push import journal_text
 
-    settings = pushing.Settings(journal, password(ask_password), timeout, pause)
+    settings = Settings(journal, password(ask_password), timeout, pause)
     with showing_states(journal):
-        print(journal_text(pushing.rollback(settings, hosts, dry_run)))
+        print(journal_text(roll_back(settings, hosts, dry_run)))
     if not dry_run:
         print("\nEvery router is back as it was")
 

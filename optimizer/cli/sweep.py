@@ -62,8 +62,8 @@ def run(
     from ..formats.network.folder import check_not_input
     from ..formats.plan import write_plan
     from ..planner import Options
-    from ..report.sweep_files import sweep_html, write_sweep_csv
-    from ..report.sweep_text import sweep_text
+    from ..report.html.sweep import sweep_html
+    from ..report.text.sweep import sweep_text, write_sweep_csv
     from ..studies import read_study
     from ..studies.sweep import sweep
 

@@ -65,7 +65,7 @@ def run_estimate(
     from ..formats.counters import read_counters
     from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
-    from ..report.traffic_text import estimate_text
+    from ..report.text.traffic import estimate_text
     from ..traffic.estimation import estimate
 
     loaded = read_network(network, need_traffic=False)
@@ -99,7 +99,7 @@ def run_generate(
       igptune traffic generate backbone --utilization 100% --failures links -o synthetic
     """
     from ..formats.network.folder import read_network
-    from ..report.traffic_text import generated_text
+    from ..report.text.traffic import generated_text
     from ..traffic.generate import generate
     from ..traffic.uncertainty import parse_share
 

@@ -1,8 +1,8 @@
 """Addressing, and plans as FRR, Junos and IOS-XR text."""
 
 from .addressing import Addressing, Host, Port, assign
+from .files import render, with_igp
 from .folder import write_folder
-from .render import render, with_igp
 from .renderer import Edit, Lines, Renderer, with_platform
 from .templates import Templates
 

@@ -8,10 +8,10 @@ from typing import Any, Literal
 from ..errors import InputError, Mistake
 from ..model import Network, Plan
 from .addressing import Host, Port, assign
+from .checks import check_igp, check_tunnels
 from .frr_tunnels import frr_tunnels
-from .limits import check_igp, check_tunnels
+from .igp_shares import with_igp_shares
 from .rsvp import Rsvp, Tunnel, rsvp_routers
-from .shares import with_igp_shares
 from .templates import Templates
 
 Stage = Literal["build", "shift", "clean"]

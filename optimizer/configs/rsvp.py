@@ -9,7 +9,7 @@ from typing import Literal
 from ..model import Direction, Lsp, Network, Plan, TeLink
 from ..model.identifiers import identifiers
 from .addressing import Addressing, Host, Port
-from .shares import WHOLE, IgpShare
+from .igp_shares import WHOLE, IgpShare
 
 # IOS-XR tunnels have numbers, not names.
 TUNNEL_NUMBERS = range(30000, 60000)

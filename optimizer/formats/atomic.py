@@ -2,9 +2,11 @@
 
 import os
 import secrets
+from itertools import count
 from pathlib import Path
 
 from ..errors import InputError, Mistake
+from .text import read_bytes
 
 
 def write_file(path: Path, content: str | bytes, mode: int = 0o666) -> None:
@@ -25,6 +27,12 @@ def write_file(path: Path, content: str | bytes, mode: int = 0o666) -> None:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise _refusal(path, error.strerror) from error
+
+
+def keep_copy(path: Path) -> None:
+    """Copy a file to the first free name of FILE.1.bak, FILE.2.bak and so on."""
+    names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+    write_file(next(name for name in names if not name.exists()), read_bytes(path))
 
 
 def check_writable(path: Path) -> None:

@@ -15,15 +15,16 @@ from ..formats.plan import read_plan, write_plan
 from ..formats.text import read_text, refusal
 from ..model import Network, Plan
 from ..model.mistakes import quote, suggest
-from .backend import dismiss
-from .box import Box
+from .backends.supervisor import dismiss
 from .host import birth, may_signal, needs_root
 from .launch import launch
+from .node import RunningNode
 from .running import Lab
 from .ssh import FILES as SSH_FILES
 from .ssh import check_ssh, enable_ssh
 
 _FORMAT = 1
+_SUPERVISOR = "keeper"  # the key of its process ID in format 1
 _STATE, _NETWORK, _PLAN = "lab.json", "network", "plan.json"
 
 
@@ -40,19 +41,19 @@ def up(
         down(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise refusal(folder, "this holds other things than a lab", "Give another --lab")
-    with launch(network, plan, backend, configs) as (lab, keeper):
+    with launch(network, plan, backend, configs) as (lab, supervisor):
         state = {
             "format": _FORMAT,
-            "keeper": keeper.pid,
-            "born": birth(keeper.pid),
-            "nodes": {name: box.pid for name, box in lab.boxes.items()},
+            _SUPERVISOR: supervisor.pid,
+            "born": birth(supervisor.pid),
+            "nodes": {name: node.pid for name, node in lab.nodes.items()},
         }
         write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
         write_network(network, folder / _NETWORK)
         write_plan(plan, folder / _PLAN)
         if ssh:
             enable_ssh(lab, folder)
-        keeper.stay()
+        supervisor.stay()
 
 
 def attach(folder: Path) -> Lab:
@@ -61,15 +62,15 @@ def attach(folder: Path) -> Lab:
     if not _runs(state):
         raise CannotRunError(f"the lab in {folder} has stopped. Start it with `igptune lab up`")
     network = read_network(folder / _NETWORK, need_traffic=False)
-    boxes = {name: Box(name, pid) for name, pid in state["nodes"].items()}
-    return Lab(network, read_plan(folder / _PLAN, network), boxes)
+    nodes = {name: RunningNode(name, pid) for name, pid in state["nodes"].items()}
+    return Lab(network, read_plan(folder / _PLAN, network), nodes)
 
 
 def down(folder: Path) -> None:
     """Stop the lab if it still runs, and remove what `up` wrote."""
     state = _read_state(folder)
     if _runs(state):
-        dismiss(state["keeper"])
+        dismiss(state[_SUPERVISOR])
     shutil.rmtree(folder / _NETWORK, ignore_errors=True)
     for name in (*SSH_FILES, _PLAN, _STATE):
         (folder / name).unlink(missing_ok=True)
@@ -98,9 +99,9 @@ def links_named(network: Network, names: Iterable[str]) -> set[int]:
 
 
 def _runs(state: Record) -> bool:
-    if birth(state["keeper"]) != state["born"]:
+    if birth(state[_SUPERVISOR]) != state["born"]:
         return False
-    if not may_signal(state["keeper"]):
+    if not may_signal(state[_SUPERVISOR]):
         raise needs_root("another user started this lab")
     return True
 
@@ -112,7 +113,7 @@ def _read_state(folder: Path) -> Record:
             f"there is no lab in {folder}. Start one with `igptune lab up`, or give its --lab"
         )
     state = parse_json(read_text(path), str(path))
-    kinds = {"keeper": int, "born": str, "nodes": dict}
+    kinds = {_SUPERVISOR: int, "born": str, "nodes": dict}
     if isinstance(state, Record):
         state.check_format(_FORMAT)
         if all(isinstance(state.get(key), kind) for key, kind in kinds.items()):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ..model import Igp
-from .box import Box
+from .node import RunningNode
 
 _MAX_AGE = 3600
 
@@ -35,9 +35,9 @@ class View:
     hosted: dict[str, int]
 
 
-def read_view(box: Box, igp: Igp) -> View:
+def read_view(node: RunningNode, igp: Igp) -> View:
     """Ask a router's IGP daemon."""
-    return _ospf(box) if igp.protocol == "ospf" else _isis(box, igp.level)
+    return _ospf(node) if igp.protocol == "ospf" else _isis(node, igp.level)
 
 
 def _blocks(heading: str, text: str) -> list[tuple[str, str]]:
@@ -57,8 +57,8 @@ def _interfaces(
     return interfaces
 
 
-def _ospf(box: Box) -> View:
-    status, interfaces, database, own, hosted = box.show(
+def _ospf(node: RunningNode) -> View:
+    status, interfaces, database, own, hosted = node.show(
         "ospfd",
         "show ip ospf",
         "show ip ospf interface",
@@ -86,8 +86,8 @@ def _ospf(box: Box) -> View:
     )
 
 
-def _isis(box: Box, level: int) -> View:
-    status, interfaces, database = box.show(
+def _isis(node: RunningNode, level: int) -> View:
+    status, interfaces, database = node.show(
         "isisd", "show isis summary", "show isis interface detail", "show isis database detail"
     )
     database = dict(_blocks(r"^IS-IS Level-(\d) link-state database:", database)).get(

@@ -11,13 +11,14 @@ from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_plan
 from ..model.mistakes import listed
-from .backend import Backend, Keeper
+from .backends import Backend
+from .backends.containerlab import Containerlab, exported_files, topology_file
+from .backends.netns import Namespaces
+from .backends.supervisor import Supervisor
 from .circuits import Circuit, circuits_of, earlier_twins
-from .containerlab import Containerlab, exported_files, topology_file
-from .netns import Namespaces
 from .own_configs import for_lab, read_configs, set_own_timers
 from .running import Lab
-from .topology import Topology, build_topology
+from .topology import LabTopology, build_topology
 
 log = logging.getLogger(__name__)
 
@@ -34,20 +35,20 @@ def export(network: Network, folder: Path, plan: Plan | None = None) -> Path:
 @contextmanager
 def launch(
     network: Network, plan: Plan, backend: str = "netns", configs: Path | None = None
-) -> Iterator[tuple[Lab, Keeper]]:
-    """A converged lab, which ends with the block unless its keeper is told to stay."""
+) -> Iterator[tuple[Lab, Supervisor]]:
+    """A converged lab, which ends with the block unless its supervisor is told to stay."""
     if backend not in _BACKENDS:
         raise InputError(f"--backend {backend!r} is not known. Give {' or '.join(_BACKENDS)}")
     topology = _topology(network, plan, configs)
     driver = _BACKENDS[backend]()
-    with closing(driver.keeper(topology)) as keeper:
+    with closing(driver.supervisor(topology)) as supervisor:
         log.info("Starting %d FRR routers", len(network.routers))
-        lab = Lab(network, plan, driver.start(topology, keeper))
+        lab = Lab(network, plan, driver.start(topology, supervisor))
         lab.boot()
-        yield lab, keeper
+        yield lab, supervisor
 
 
-def _topology(network: Network, plan: Plan, own_folder: Path | None = None) -> Topology:
+def _topology(network: Network, plan: Plan, own_folder: Path | None = None) -> LabTopology:
     check_plan(network, plan)
     renderer = Renderer(network, "frr", lab=True)
     configs = renderer.full(plan)

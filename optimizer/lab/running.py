@@ -13,12 +13,12 @@ from ..errors import CannotRunError, CheckFailedError, InputError
 from ..model import NORMAL, Floats, Network, Plan, Scenario
 from ..model.mistakes import quote, suggest
 from ..routing.routing import capacities
-from .box import Box
 from .circuits import circuits_of, earlier_twins
 from .convergence import Views, converge
 from .igp import read_view
-from .probes import prepare, probing
-from .sampling import Measurement, sample
+from .measuring.probes import prepare, probing
+from .measuring.sampling import Measurement, sample
+from .node import RunningNode
 from .topology import node_names
 
 # A router's next hops to a target: the neighbour, and the link that leads there.
@@ -39,22 +39,22 @@ class Observation:
 
 
 class Lab:
-    """The running `boxes` of a network."""
+    """The running `nodes` of a network."""
 
-    def __init__(self, network: Network, plan: Plan, boxes: Mapping[str, Box]) -> None:
+    def __init__(self, network: Network, plan: Plan, nodes: Mapping[str, RunningNode]) -> None:
         self.network = network
-        self.boxes = dict(boxes)
+        self.nodes = dict(nodes)
         self.addressing = assign(network, "frr")
         self.circuits = circuits_of(network, plan, self.addressing)
         names = node_names(network)
-        self.routers = {name: boxes[names[name]] for name in network.router_index}
+        self.routers = {name: nodes[names[name]] for name in network.router_index}
         self._twins = earlier_twins(self.circuits) if network.igp.protocol == "isis" else {}
         self._shut = {i for i, link in enumerate(network.links) if link.status == "down"}
 
     def boot(self) -> None:
         """Make new routers ready for probes, and wait for them to converge."""
-        for name, box in self.routers.items():
-            prepare(box, self.addressing.hosts[name].ports)
+        for name, node in self.routers.items():
+            prepare(node, self.addressing.hosts[name].ports)
         self._switch(self._shut, "down")
         rising = set(range(len(self.circuits))) - self._shut
         self._release(self._hold_twins(rising, self._shut), self._shut)
@@ -63,8 +63,8 @@ class Lab:
         """The links, by position, that should be up and are not."""
         up = {
             (name, interface["ifname"])
-            for name, box in self.boxes.items()
-            for interface in _ip(box, "link", "show", "up")
+            for name, node in self.nodes.items()
+            for interface in _ip(node, "link", "show", "up")
             if interface
         }
         return {
@@ -77,7 +77,7 @@ class Lab:
         """The names of the failed links."""
         return [self.network.links[index].name for index in sorted(self.failed())]
 
-    def router(self, name: str) -> Box:
+    def router(self, name: str) -> RunningNode:
         """The router that the user names."""
         if name not in self.routers:
             raise InputError(f"the lab has no router {quote(name)}. {suggest(name, self.routers)}")
@@ -139,14 +139,14 @@ class Lab:
         for end in (end for position in circuits for end in self.circuits[position].ends):
             commands[end.node].append(f"link set dev {end.interface} {state}\n")
         for node, lines in commands.items():
-            self.boxes[node].net(["ip", "-batch", "-"], "".join(lines))
+            self.nodes[node].net(["ip", "-batch", "-"], "".join(lines))
 
     def _converge(self, down: set[int]) -> Views:
         live = [c for i, c in enumerate(self.circuits) if i not in down and not c.links & down]
         return converge(self._views, self.circuits, live)
 
     def _views(self) -> Views:
-        return {name: read_view(box, self.network.igp) for name, box in self.routers.items()}
+        return {name: read_view(node, self.network.igp) for name, node in self.routers.items()}
 
     @cached_property
     def _addresses(self) -> dict[str, dict[str, list[str]]]:
@@ -158,9 +158,9 @@ class Lab:
                     for address in interface["addr_info"]
                     if address["family"] == "inet" and address["scope"] == "global"
                 ]
-                for interface in _ip(box, "address")
+                for interface in _ip(node, "address")
             }
-            for name, box in self.routers.items()
+            for name, node in self.routers.items()
         }
 
     @cached_property
@@ -176,7 +176,7 @@ class Lab:
     def _tables(self) -> dict[str, list[Any]]:
         """The kernel's routes, which are not always those that FRR shows."""
         words = "-4", "route", "show", "table", "all"
-        return {name: _ip(box, *words) for name, box in self.routers.items()}
+        return {name: _ip(node, *words) for name, node in self.routers.items()}
 
     def _routes(self, tables: dict[str, list[Any]]) -> Routes:
         owners = {
@@ -200,5 +200,5 @@ class Lab:
         return routes
 
 
-def _ip(box: Box, *words: str) -> list[Any]:
-    return list(json.loads(box.net(["ip", "-json", *words])))
+def _ip(node: RunningNode, *words: str) -> list[Any]:
+    return list(json.loads(node.net(["ip", "-json", *words])))

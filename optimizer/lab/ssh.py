@@ -12,8 +12,8 @@ import yaml
 
 from ..errors import InputError
 from ..formats.atomic import write_file
-from .box import Box
 from .host import locate, needs_root, require
+from .node import RunningNode
 from .running import Lab
 
 HOSTS, CONFIG, KNOWN_HOSTS, KEY = FILES = ("hosts.yaml", "ssh_config", "known_hosts", "id_ed25519")
@@ -57,14 +57,14 @@ def enable_ssh(lab: Lab, folder: Path) -> None:
         "ssh_config_file": str(folder / CONFIG),
     }
     hosts, known, entries = {}, [], []
-    for router, box in lab.routers.items():
-        address = f"{box.name.lower()}.lab.example"
-        known.append(f"{address} {box.run(['sh', '-ec', _INSTALL], public).strip()}\n")
-        box.path("/run/ssh/settings").write_text(_SETTINGS)
+    for router, node in lab.routers.items():
+        address = f"{node.name.lower()}.lab.example"
+        known.append(f"{address} {node.run(['sh', '-ec', _INSTALL], public).strip()}\n")
+        node.path("/run/ssh/settings").write_text(_SETTINGS)
         sshd = [locate("sshd"), "-i", "-f", "/run/ssh/settings", "-E", "/var/log/sshd.log"]
         entries.append(
-            f"Host {box.name} {address}\n  HostName {address}\n"
-            f"  ProxyCommand {shlex.join([*box.enter(), *sshd])}\n"
+            f"Host {node.name} {address}\n  HostName {address}\n"
+            f"  ProxyCommand {shlex.join([*node.enter(), *sshd])}\n"
         )
         hosts[router] = {
             "hostname": address,
@@ -81,9 +81,9 @@ def enable_ssh(lab: Lab, folder: Path) -> None:
     write_file(folder / HOSTS, yaml.safe_dump(hosts, sort_keys=False, allow_unicode=True))
 
 
-def _make_key(box: Box, path: Path) -> str:
+def _make_key(node: RunningNode, path: Path) -> str:
     """Write the client's private key, and give its public one."""
-    box.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "", "-f", "/run/client"])
-    write_file(path, box.path("/run/client").read_bytes(), mode=0o600)
-    box.path("/run/client").unlink()
-    return box.path("/run/client.pub").read_text()
+    node.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "", "-f", "/run/client"])
+    write_file(path, node.path("/run/client").read_bytes(), mode=0o600)
+    node.path("/run/client").unlink()
+    return node.path("/run/client.pub").read_text()

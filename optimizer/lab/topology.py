@@ -48,7 +48,7 @@ class End:
 
 
 @dataclass(frozen=True)
-class Topology:
+class LabTopology:
     """Nodes, and a wire for each link in the order of `Network.links`."""
 
     name: str
@@ -74,7 +74,7 @@ def link_ends(network: Network, addressing: Addressing) -> list[End]:
 
 def build_topology(
     network: Network, addressing: Addressing, configs: Mapping[str, Lines]
-) -> Topology:
+) -> LabTopology:
     """The lab for a network, from each router's whole FRR config and its tunnels' commands."""
     names = node_names(network)
     ends = link_ends(network, addressing)
@@ -92,4 +92,4 @@ def build_topology(
         )
         nodes.append(Node(names[lan.name], commands=commands))
     name = identifiers([network.name], 30)[network.name]
-    return Topology(name, tuple(nodes), tuple(zip(ends[::2], ends[1::2], strict=True)))
+    return LabTopology(name, tuple(nodes), tuple(zip(ends[::2], ends[1::2], strict=True)))

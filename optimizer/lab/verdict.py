@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import Direction, Floats, Network, Scenario
 from ..planner.evaluation import direction_json
-from .sampling import Measurement, tolerance
+from .measuring.sampling import Measurement, tolerance
 
 # The part of all traffic by which the traffic that is cut off may differ from its prediction.
 _LOST_TOLERANCE = 0.01

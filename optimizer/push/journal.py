@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,7 +15,7 @@ from ..errors import CannotRunError
 from ..formats.atomic import write_file
 from ..formats.documents.json_files import parse_json
 from ..formats.documents.records import Record
-from ..formats.text import read_bytes, read_text, refusal
+from ..formats.text import read_text, refusal
 from ..model import PLATFORMS, Igp
 
 FORMAT = 1
@@ -75,9 +74,9 @@ class Journal:
         states: dict[str, str] = {}
         for change in self.changes:
             both = {states.get(change.router, change.state), change.state}
-            doubts = (state for state in ("unknown", "mixed") if state in both)
+            unsure = (state for state in ("unknown", "mixed") if state in both)
             states[change.router] = next(
-                doubts, change.state if len(both) == 1 else "between stages"
+                unsure, change.state if len(both) == 1 else "between stages"
             )
         return states
 
@@ -93,12 +92,6 @@ class Journal:
                 os.fsync(folder)
             finally:
                 os.close(folder)
-
-
-def keep_copy(path: Path) -> None:
-    """Copy a file to the first free name of FILE.1.bak, FILE.2.bak and so on."""
-    names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
-    write_file(next(name for name in names if not name.exists()), read_bytes(path))
 
 
 def read_journal(path: Path) -> Journal:

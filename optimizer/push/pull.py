@@ -8,7 +8,7 @@ from ipaddress import IPv4Interface, IPv4Network
 from pathlib import Path
 
 from ..errors import CheckFailedError
-from ..formats.atomic import write_file
+from ..formats.atomic import keep_copy, write_file
 from ..formats.network.folder import network_files, write_topology
 from ..formats.network.links import write_links
 from ..formats.network.routers import write_routers
@@ -19,7 +19,6 @@ from ..model.checks import check_network
 from .device import Device
 from .fleet import Fleet, logins_for, with_platforms_of
 from .inventory import Inventory
-from .journal import keep_copy
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..configs.shares import with_igp_shares
+from ..configs.igp_shares import with_igp_shares
 from ..model import NORMAL, Direction, Flags, Ints, MetricChange, Network, Plan, TeLink
 from ..routing import Routing
 from ..routing.topology import Topology

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from igptune.configs import render, with_platform
-from igptune.configs.shares import with_igp_shares
+from igptune.configs.igp_shares import with_igp_shares
 from igptune.errors import InputError
 from igptune.model import NORMAL, Lsp, Plan, TeLink
 from igptune.routing import Routing

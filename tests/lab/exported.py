@@ -10,9 +10,9 @@ from pathlib import Path
 
 import yaml
 
-from igptune.lab.backend import dismiss
-from igptune.lab.netns import Namespaces
-from igptune.lab.topology import End, Node, Topology
+from igptune.lab.backends.netns import Namespaces
+from igptune.lab.backends.supervisor import dismiss
+from igptune.lab.topology import End, LabTopology, Node
 
 
 def read_export(path):
@@ -37,7 +37,7 @@ def read_export(path):
         assert end.node in topology["nodes"]
         assert end.interface != "eth0" or topology["defaults"]["network-mode"] == "none"
     (mtu,) = {link["mtu"] for link in topology["links"]}
-    return Topology(document["name"], nodes, tuple(wires), mtu)
+    return LabTopology(document["name"], nodes, tuple(wires), mtu)
 
 
 def _node(name, node, folder):
@@ -59,11 +59,11 @@ def _stand_in(state, program, verb, *words):
     options = dict(zip(words[::2], words[1::2], strict=False))
     topology = read_export(Path(options["--topo"]))
     if verb == "deploy":
-        keeper = Namespaces().keeper(topology)
-        boxes = Namespaces().start(topology, keeper)
-        pids = {f"clab-{options['--name']}-{name}": box.pid for name, box in boxes.items()}
-        state.write_text(json.dumps(pids | {options["--name"]: keeper.pid}))
-        keeper.stay()
+        supervisor = Namespaces().supervisor(topology)
+        nodes = Namespaces().start(topology, supervisor)
+        pids = {f"clab-{options['--name']}-{name}": node.pid for name, node in nodes.items()}
+        state.write_text(json.dumps(pids | {options["--name"]: supervisor.pid}))
+        supervisor.stay()
     else:
         assert verb == "destroy"
         dismiss(json.loads(state.read_text())[options["--name"]])

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from igptune.errors import CannotRunError
-from igptune.lab.netns import Namespaces
-from igptune.lab.topology import Topology
+from igptune.lab.backends.netns import Namespaces
+from igptune.lab.topology import LabTopology
 from igptune.model import Lan, Link, Router
 from tests.networks import build
 
@@ -18,7 +18,7 @@ from tests.networks import build
 @cache
 def _obstacle():
     try:
-        Namespaces().keeper(Topology("probe", (), ())).close()
+        Namespaces().supervisor(LabTopology("probe", (), ())).close()
     except CannotRunError as error:
         return str(error)
     return ""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from igptune.errors import CannotRunError
-from igptune.lab import sampling
+from igptune.lab.measuring import sampling
 
 
 @pytest.fixture(autouse=True)

@@ -63,18 +63,18 @@ def test_rendered_changes_build_tunnels_and_their_inverse_leaves_nothing():
     state = "ip -o link | cut -d: -f2; ip rule; ip -4 route show table all; vtysh -c 'show run'"
 
     def apply(lab, shell, config):
-        for name, box in lab.routers.items():
-            box.run(["sh", "-e"], files.get(f"{name}.{shell}", ""))
-            box.run(["vtysh", "--inputfile", "/dev/stdin"], files.get(f"{name}.{config}", ""))
+        for name, node in lab.routers.items():
+            node.run(["sh", "-e"], files.get(f"{name}.{shell}", ""))
+            node.run(["vtysh", "--inputfile", "/dev/stdin"], files.get(f"{name}.{config}", ""))
         return lab.observe(network.traffic.nominal).measurement.utilization
 
     with launch(network, Plan()) as (lab, _):
         diagonal = network.direction("L5", "B").index
         assert apply(lab, "none", "none")[diagonal] == 0
-        before = [box.run(["sh", "-c", state]) for box in lab.routers.values()]
+        before = [node.run(["sh", "-c", state]) for node in lab.routers.values()]
         assert apply(lab, "sh", "conf")[diagonal] > 0.08
         assert apply(lab, "undo.sh", "undo")[diagonal] == 0
-        assert [box.run(["sh", "-c", state]) for box in lab.routers.values()] == before
+        assert [node.run(["sh", "-c", state]) for node in lab.routers.values()] == before
 
 
 def test_a_tunnel_is_untouched_when_a_later_plan_drops_another():

@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from igptune.formats.network.folder import write_network
-from igptune.lab import probes, verify
+from igptune.lab import verify
+from igptune.lab.measuring import probes
 from tests.lab.support import awkward, needs_lab, triangle
 from tests.networks import build
 

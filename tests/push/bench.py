@@ -2,8 +2,10 @@
 
 from igptune.configs import Renderer
 from igptune.model import Plan
-from igptune.push import pushing
 from igptune.push.journal import read_journal
+from igptune.push.push import Push
+from igptune.push.rollback import rollback
+from igptune.push.settings import Settings
 from tests.push.served import Served
 from tests.push.simulated import SIMULATED
 
@@ -14,16 +16,16 @@ class Bench(Served):
         self.network = network
 
     def settings(self, timeout=30):
-        return pushing.Settings(self.journal_path, timeout=timeout, pause=0)
+        return Settings(self.journal_path, timeout=timeout, pause=0)
 
     def job(self, plan, previous=None, timeout=30):
-        return pushing.Push(self.network, plan, self.hosts, self.settings(timeout), previous)
+        return Push(self.network, plan, self.hosts, self.settings(timeout), previous)
 
     def push(self, plan, previous=None, timeout=30, **options):
         return self.job(plan, previous, timeout).commit(print, **options)
 
     def rollback(self, **options):
-        return pushing.rollback(self.settings(), **options)
+        return rollback(self.settings(), **options)
 
     def states(self):
         return read_journal(self.journal_path).router_states()
@@ -40,4 +42,4 @@ def simulated(folder, network, edit=lambda name, text: text):
 
 def push_until_killed(network, plan, hosts, settings):
     """The work of a process that is about to be killed."""
-    pushing.Push(network, plan, hosts, settings).commit(print, accept_peak=9)
+    Push(network, plan, hosts, settings).commit(print, accept_peak=9)

@@ -9,8 +9,8 @@ class LabRouter:
 
     prompt = ""
 
-    def __init__(self, box, shell="sh"):
-        self.box, self.shell, self.running = box, shell, self
+    def __init__(self, node, shell="sh"):
+        self.node, self.shell, self.running = node, shell, self
 
     def session(self):
         return self
@@ -25,16 +25,16 @@ class LabRouter:
         return 1, "% Configuration failed\n"
 
     def run(self, command, feed):
-        words = [*self.box.enter(), self.shell, "-c", command]
+        words = [*self.node.enter(), self.shell, "-c", command]
         done = subprocess.run(
             words, input=feed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         )
         return done.returncode, done.stdout
 
     def text(self):
-        return self.box.run(["vtysh", "-c", "show running-config"])
+        return self.node.run(["vtysh", "-c", "show running-config"])
 
     def is_saved(self):
-        saved = self.box.path("/etc/frr/frr.conf").read_text()
+        saved = self.node.path("/etc/frr/frr.conf").read_text()
         costs = (sorted(re.findall(r"ip ospf cost \d+", text)) for text in (saved, self.text()))
         return next(costs) == next(costs)

@@ -92,7 +92,7 @@ def cases(request, tmp_path):
     def case(number):
         if lab:
             victim, network = RING[number], ring()
-            routers = {victim: LabRouter(lab.boxes[victim])}
+            routers = {victim: LabRouter(lab.nodes[victim])}
             bench, plan = Bench(tmp_path / victim, network, routers), Plan(raising(network, victim))
         else:
             network, (first, victim) = square(), ("bc" if platform == "junos" else "ab")

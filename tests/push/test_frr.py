@@ -8,7 +8,7 @@ from igptune.errors import CheckFailedError
 from igptune.lab.launch import launch
 from igptune.model import Igp, Lsp, MetricChange, Plan, Router
 from igptune.push.pull import pull
-from igptune.push.pushing import Push
+from igptune.push.push import Push
 from tests.configs.samples import link
 from tests.lab.support import needs_lab
 from tests.networks import build
@@ -33,7 +33,7 @@ def lab():
 
 
 def bench_of(lab, folder, shell="sh"):
-    return Bench(folder, NETWORK, {name: LabRouter(lab.boxes[name], shell) for name in "ab"})
+    return Bench(folder, NETWORK, {name: LabRouter(lab.nodes[name], shell) for name in "ab"})
 
 
 @needs_lab
@@ -48,7 +48,7 @@ def test_push_pull_and_roll_back(lab, tmp_path, shell):
             (10, 30, "Bundle-Ether12"),
         ]
         assert pulled.routers[0] == replace(NETWORK.routers[0], loopback="10.255.0.1")
-        assert "isis metric level-2 100" in lab.boxes["a"].path("/etc/frr/frr.conf").read_text()
+        assert "isis metric level-2 100" in lab.nodes["a"].path("/etc/frr/frr.conf").read_text()
         bench.rollback()
         assert bench.configs() == old
 
@@ -63,7 +63,7 @@ def test_tunnels_are_not_taken_for_gone_or_overlooked(lab, tmp_path):
         with pytest.raises(CheckFailedError, match="a: 'ip' failed"):
             bench.rollback()
         bench.rollback()
-        assert "lsp" not in lab.boxes["a"].net(["ip", "link"])
+        assert "lsp" not in lab.nodes["a"].net(["ip", "link"])
 
 
 @needs_lab

@@ -18,7 +18,7 @@ from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import MetricChange, Plan
 from igptune.push.journal import holding, read_journal
-from igptune.push.pushing import check_consent
+from igptune.push.push import check_consent
 from igptune.rollout.order import Rollout, Step, rollout
 from igptune.traffic.uncertainty import parse_share
 from tests.configs.samples import LATER, TUNNELS, square

@@ -9,9 +9,9 @@ from igptune.formats.lab_result import read_lab_result
 from igptune.formats.plan import write_plan
 from igptune.model import Lan, Link, MetricChange, Plan, Router, Traffic
 from igptune.planner import evaluate
-from igptune.report.document import Report
-from igptune.report.layout import positions
-from igptune.report.map_data import map_data
+from igptune.report.html.document import Report
+from igptune.report.html.map_data import map_data
+from igptune.report.html.map_layout import positions
 from tests.networks import build, random_network
 
 TWINS = build([("a", "b", 10, 1), ("a", "b", 10, 2)], {("a", "b"): 12})

@@ -11,9 +11,9 @@ from igptune.formats.network.folder import read_network
 from igptune.formats.plan import write_plan
 from igptune.model import Link, Lsp, MetricChange, Plan, TeLink
 from igptune.planner import Options, evaluate
-from igptune.report.document import Report
-from igptune.report.sweep_files import sweep_html
-from igptune.report.terminal import percent, rate
+from igptune.report.formatting import percent, rate
+from igptune.report.html.document import Report
+from igptune.report.html.sweep import sweep_html
 from igptune.studies.sweep import sweep
 from tests.networks import build
 from tests.reference import Reference

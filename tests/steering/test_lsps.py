@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from igptune.configs.limits import check_tunnels
-from igptune.configs.shares import with_igp_shares
+from igptune.configs.checks import check_tunnels
+from igptune.configs.igp_shares import with_igp_shares
 from igptune.errors import InputError
 from igptune.lp.graph import Graph
 from igptune.lp.solver import Deadline

@@ -5,7 +5,7 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.model import Lsp, Plan, TeLink, scenarios_for
-from igptune.report.paths_text import paths_text
+from igptune.report.text.paths import paths_text
 from igptune.studies.paths import trace
 from tests.networks import build, random_network
 from tests.reference import Reference

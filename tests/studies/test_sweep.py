@@ -8,7 +8,7 @@ from igptune.formats.network.folder import read_network
 from igptune.formats.plan import read_plan
 from igptune.model import Link, scenarios_for
 from igptune.planner import Options, optimize
-from igptune.report.sweep_text import findings
+from igptune.report.text.sweep import findings
 from igptune.studies.sweep import sweep
 from tests import reference
 from tests.networks import build, random_network

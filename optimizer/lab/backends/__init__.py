@@ -1,0 +1,17 @@
+"""What starts and stops the nodes of a lab: network namespaces, or containerlab."""
+
+from typing import Protocol
+
+from ..node import RunningNode
+from ..topology import LabTopology
+from .supervisor import Supervisor
+
+
+class Backend(Protocol):
+    """Starts and stops nodes. Everything else reaches them as a `RunningNode`."""
+
+    def supervisor(self, topology: LabTopology) -> Supervisor:
+        """Check that this machine can run the lab, and start the supervisor that will stop it."""
+
+    def start(self, topology: LabTopology, supervisor: Supervisor) -> dict[str, RunningNode]:
+        """Start and wire the nodes."""

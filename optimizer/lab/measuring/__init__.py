@@ -1,0 +1,1 @@
+"""Sending packets through a lab, and counting where they go."""

@@ -1,0 +1,196 @@
+"""A push from first look to last confirmation."""
+
+import hashlib
+import logging
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..configs import Renderer
+from ..configs.checks import warn_of_ties
+from ..configs.invented import Inventions
+from ..configs.renderer import STAGES
+from ..errors import CannotRunError, CheckFailedError, InputError
+from ..formats.atomic import keep_copy
+from ..model import MetricChange, Network, Plan
+from ..model.checks import check_plan
+from ..rollout.order import Rollout, rollout
+from ..traffic import resolve
+from .device import Device
+from .fleet import Fleet, logins_for, with_platforms_of
+from .interrupts import deferred_interrupt
+from .inventory import Inventory
+from .journal import Change, Journal, holding, read_journal
+from .preflight import Expectation, inspect
+from .settings import Settings
+from .steps import Steps
+
+log = logging.getLogger(__name__)
+
+# A commit's timer has to cover the pause, the read-back and the health check.
+_TIMER_MARGIN = 30
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What a push is about to do: the changes still to make, in order."""
+
+    changes: list[Change]
+    rollout: Rollout
+
+
+class Push:
+    """One plan on its way to the routers of an inventory."""
+
+    def __init__(
+        self,
+        network: Network,
+        plan: Plan,
+        hosts: Path,
+        settings: Settings,
+        previous: Plan | None = None,
+        templates: Path | None = None,
+    ) -> None:
+        if not settings.pause + _TIMER_MARGIN <= settings.timer <= 65535:
+            raise InputError(
+                f"--timer must be {_TIMER_MARGIN} s or more above --pause, up to 65535"
+            )
+        self._inventory, self._settings, self._plan = Inventory(hosts), settings, plan
+        self._previous = _starting_point(plan, previous or Plan())
+        check_plan(network, plan)
+        check_plan(network, self._previous)
+        self._renderer = Renderer(*with_platforms_of(self._inventory, network), templates)
+        self._edits = self._renderer.edits(plan, self._previous)
+        self._needs = self._renderer.needs(plan)
+        routers = [edit.host.router.name for edit in self._edits] + list(self._needs)
+        platforms: dict[str, str | None] = {
+            name: self._renderer.addressing.hosts[name].platform for name in routers
+        }
+        logins = logins_for(self._inventory, platforms, settings.password)
+        self._fleet = Fleet(logins, network.igp, settings.timeout)
+        essence = [(edit.host.router.name, edit.do) for edit in self._edits]
+        self._digest = hashlib.sha256(ascii(essence).encode()).hexdigest()
+
+    def propose(self, trust_needs: bool = False) -> Proposal:
+        """Read the routers and find an order. It changes nothing, and raises on any obstacle."""
+        self._unfinished()
+        renderer = self._renderer
+        tunnels = renderer.tunnel_names(self._plan) | renderer.tunnel_names(self._previous)
+        metrics = self._previous.metrics_in(renderer.network)
+        inventions, invented = Inventions(renderer.addressing), defaultdict(set)
+        for edit in self._edits:
+            for kind in inventions.used_in(edit.do.config + edit.do.shell, edit.host):
+                # A tunnel's addresses are those of other routers, so all of them must fit.
+                for name in [edit.host.router.name] if "names" in kind else self._fleet.logins:
+                    invented[name].add(kind)
+
+        def look(device: Device) -> list[Change]:
+            name = device.login.name
+            host, needs = renderer.addressing.hosts[name], self._needs.get(name, "")
+            edits = [edit for edit in self._edits if edit.host is host]
+            kinds = sorted(invented[name])
+            expected = Expectation(host, edits, metrics, tunnels, needs, kinds, trust_needs)
+            return inspect(device, expected)
+
+        changes = [c for own in self._fleet.survey(self._fleet.logins, look).values() for c in own]
+        waiting = {change.router for change in changes if change.stage == "shift"}
+        done = renderer.network.router_index.keys() - waiting
+        found = rollout(resolve(renderer.network), self._plan, self._previous, done)
+        warn_of_ties(renderer.network, self._plan)
+        place = {step.router: number for number, step in enumerate(found.steps)}
+        changes.sort(key=lambda change: (STAGES.index(change.stage), place.get(change.router, -1)))
+        return Proposal(changes, found)
+
+    def commit(
+        self,
+        review: Callable[[Proposal], None],
+        accept_peak: float = 0,
+        trust_needs: bool = False,
+    ) -> Journal | None:
+        """Make the changes that `review` is shown, and undo all of them if one fails.
+
+        An unfinished push of the same plan is resumed. With nothing to do, there is no journal.
+        """
+        settings = self._settings
+        with holding(settings.journal):
+            earlier = self._unfinished()
+            if earlier:
+                log.info("resuming the push in %s", earlier.path)
+                Steps(earlier, self._fleet, settings.pause).settle_all()
+            proposal = self.propose(trust_needs)
+            review(proposal)
+            check_consent(proposal.rollout, accept_peak)
+            if not proposal.changes and not earlier:
+                return None
+            if not earlier and settings.journal.exists():
+                keep_copy(settings.journal)
+            journal = Journal(
+                settings.journal,
+                self._renderer.network.name,
+                self._digest,
+                str(self._inventory.path.resolve()),
+                self._fleet.igp,
+                settings.timer,
+                _resumed(earlier.touched if earlier else [], proposal.changes),
+            )
+            journal.save()
+            _run(Steps(journal, self._fleet, settings.pause))
+            return journal
+
+    def _unfinished(self) -> Journal | None:
+        """The journal of this push if it was cut short. One of another push is in the way."""
+        path = self._settings.journal
+        if not path.exists() or not (journal := read_journal(path)).open:
+            return None
+        if journal.plan != self._digest:
+            raise CheckFailedError(
+                f"{path} holds an unfinished push of another plan. "
+                "Finish that push, or undo it with igptune rollback"
+            )
+        return journal
+
+
+def _starting_point(plan: Plan, previous: Plan) -> Plan:
+    """What routers should run now: the previous plan, and elsewhere the plan's `was`."""
+    was = [
+        MetricChange(change.link, change.source, change.target, change.was)
+        for change in plan.metrics
+        if change.was is not None
+    ]
+    metrics = {(change.link, change.source): change for change in (*was, *previous.metrics)}
+    return replace(previous, metrics=tuple(metrics.values()))
+
+
+def _resumed(earlier: list[Change], remaining: list[Change]) -> list[Change]:
+    """The changes that were made, then the rest. One that was begun keeps its first inverse."""
+    begun = {(c.router, c.stage): c for c in earlier}
+    rest = [begun.pop((change.router, change.stage), change) for change in remaining]
+    for change in rest:
+        change.state = "old" if change.state == "new" else change.state
+    return sorted([*begun.values(), *rest], key=lambda change: STAGES.index(change.stage))
+
+
+def check_consent(order: Rollout, accept_peak: float) -> None:
+    """Refuse an order that is worse in between than at both ends, unless its peak is accepted."""
+    if not order.safe and round(order.peak, 3) > round(accept_peak, 9):
+        raise CheckFailedError(
+            f"on the way, utilization reaches {order.peak:.1%}, above both ends. "
+            f"To go ahead, give --accept-peak {order.peak:.1%}"
+        )
+
+
+def _run(steps: Steps) -> None:
+    with deferred_interrupt() as stopped:
+        try:
+            steps.forward(stopped)
+        except CheckFailedError as failure:
+            log.warning("%s. Undoing the push", failure)
+            if problems := steps.backward(stopped):
+                fix = "Run igptune rollback when that is mended"
+                raise CannotRunError("\n".join([str(failure), *problems, fix])) from failure
+            if not stopped():
+                raise CheckFailedError(f"{failure}\nEvery router is back as it was") from failure
+        else:
+            if stopped() and not steps.journal.open and steps.journal.touched:
+                log.warning("that was the last router, so the push is complete")

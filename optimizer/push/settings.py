@@ -1,0 +1,21 @@
+"""How push, rollback and pull talk to routers."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Times are in seconds. `password` comes before the inventory's."""
+
+    journal: Path = Path("igptune-journal.json")
+    password: str | None = field(default=None, repr=False)
+    timeout: float = 60
+    pause: float = 5
+    timer: int = 120
+
+    def __post_init__(self) -> None:
+        if not 0 < self.timeout <= 3600 or not 0 <= self.pause <= 3600:
+            raise InputError("--timeout must be above 0, --pause 0 or more, and both up to 3600")

@@ -1,0 +1,134 @@
+"""The top of the report: what is congested, what to change, and what that gains."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...formats.lab_result import LabResult
+from ...model import Plan
+from ...planner import Evaluation
+from ..formatting import counted, percent, rate
+from ..text.evaluation import under
+from .page import BANDS, band
+
+# A plan this close to the bound, as a fraction of it, has reached it.
+_REACHED = 1e-4
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number in a tile, marked if it is `bad` news."""
+
+    text: str
+    bad: bool = False
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One figure, or one before and one after."""
+
+    title: str
+    figures: list[Number]
+    note: str
+
+
+def _overloaded(utilization: float) -> bool:
+    return band(utilization) == len(BANDS)
+
+
+def _overloads(evaluation: Evaluation) -> int:
+    """How many links are over capacity, either way, in any scenario."""
+    return sum(map(_overloaded, evaluation.utilization.max(axis=0).reshape(-1, 2).max(axis=1)))
+
+
+def _where(evaluation: Evaluation, row: int) -> str:
+    busiest = evaluation.busiest(row)
+    return f"{busiest.link.name} ({busiest.source} → {busiest.target})"
+
+
+def _when(evaluation: Evaluation, row: int) -> str:
+    """The failure, and for a link its ends: few people know links by name."""
+    scenario = evaluation.scenarios[row]
+    if not scenario.label.startswith("link "):
+        return under(evaluation, row)
+    link = evaluation.network.links[scenario.links[0]]
+    return f"when {scenario.label} ({link.a} – {link.b}) fails"
+
+
+def _changes(plan: Plan) -> list[str]:
+    kinds = {"metric change": plan.metrics, "TE link": plan.te_links, "LSP": plan.lsps}
+    return [counted(len(entries), noun) for noun, entries in kinds.items() if entries]
+
+
+def _bound_sentence(peak: float, bound: float) -> str:
+    if peak <= bound * (1 + _REACHED):
+        return "No routing can do better."
+    return f"No routing can go below {percent(bound)}." if bound else ""
+
+
+def verdict(before: Evaluation, after: Evaluation | None, bound: float) -> str:
+    """Today's worst case, what the plan makes of it, and the bound."""
+    row, peak = before.ranking[0], before.worst_utilization
+    state = "is overloaded at" if _overloaded(peak) else "is the busiest link, at"
+    sentences = [f"{_where(before, row)} {state} {percent(peak)} {_when(before, row)}."]
+    if after is not None:
+        was, peak, row = percent(peak), after.worst_utilization, after.ranking[0]
+        trend = "falls to" if peak < before.worst_utilization else "rises to"
+        outcome = f"{'stays at' if percent(peak) == was else trend} {percent(peak)}"
+        *first, last = _changes(after.plan) or ["no changes"]
+        changes = " and ".join(filter(None, [", ".join(first), last]))
+        sentences.append(
+            f"With {changes}, the peak {outcome}, on {_where(after, row)} {_when(after, row)}."
+        )
+    return " ".join([*sentences, _bound_sentence(peak, bound)]).strip()
+
+
+def _changes_tile(plan: Plan) -> Tile:
+    heads = [entry.source for part in (plan.metrics, plan.te_links, plan.lsps) for entry in part]
+    routers = {*heads, *(te_link.target for te_link in plan.te_links)}
+    return Tile("Changes", [Number(str(len(heads)))], f"on {counted(len(routers), 'router')}")
+
+
+def tiles(sides: list[Evaluation], bound: float, lab: LabResult | None) -> Iterator[Tile]:
+    """The headline figures. Their notes are about the last of the `sides`."""
+
+    def peaks(value: Callable[[Evaluation], float]) -> list[Number]:
+        return [Number(percent(value(side)), _overloaded(value(side))) for side in sides]
+
+    last = sides[-1]
+    failures = len(last.scenarios) - 1
+    if failures:
+        note = f"the lower bound is {percent(bound)}" if bound else ""
+        yield Tile("Peak, worst case", peaks(lambda side: side.worst_utilization), note)
+    normal = peaks(lambda side: side.max_utilization)
+    yield Tile("Peak, no failure", normal, f"on {_where(last, 0)}")
+    counts = [Number(str(count), count > 0) for count in map(_overloads, sides)]
+    note = f"under any of {counted(failures, 'failure')}" if failures else "with no failure"
+    yield Tile("Overloaded links", counts, note)
+    if last.delay_ms["mean"] is not None:
+        means = [Number(f"{side.delay_ms['mean']:.2f}") for side in sides]
+        longest = " → ".join(f"{side.delay_ms['longest_path']:.2f}" for side in sides)
+        yield Tile("Mean delay, ms", means, f"longest path {longest}")
+    if len(sides) > 1:
+        yield _changes_tile(last.plan)
+    if lab:
+        note = f"{counted(lab.scenarios, 'scenario')}, within {100 * lab.largest_error:.1f} points"
+        yield Tile("Lab", [Number("passed" if lab.passed else "failed", not lab.passed)], note)
+
+
+def cautions(evaluation: Evaluation, lab: LabResult | None) -> Iterator[str]:
+    """What a reader must know beside the peaks."""
+    if cutting := int(np.count_nonzero(evaluation.lost)):
+        row = int(evaluation.lost.argmax())
+        yield (
+            f"Traffic is cut off in {counted(cutting, 'scenario')}: up to "
+            f"{rate(evaluation.lost[row])}, {under(evaluation, row)}. No metric can carry it."
+        )
+    if doubtful := int(np.count_nonzero(evaluation.routing.doubts(evaluation.scenarios))):
+        yield (
+            f"Real loads may differ in {counted(doubtful, 'scenario')}, where a router may not "
+            "split a tie evenly. igptune evaluate names one."
+        )
+    if lab and not lab.passed:
+        yield "The lab run FAILED: its routers did not do what the model predicts."

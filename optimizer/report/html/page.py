@@ -1,0 +1,52 @@
+"""One HTML file with everything in it: styles, scripts, plotly.js and the data."""
+
+import base64
+import gzip
+import hashlib
+import json
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from ..formatting import counted, percent, rate, way
+
+_FOLDER = Path(str(files("igptune.templates"))) / "report"
+# Utilizations above which a direction takes the next colour. style.css has the colours.
+BANDS = (0.4, 0.6, 0.8, 1.0)
+
+
+def band(utilization: float) -> int:
+    """The step of the colour scale. A link that is exactly full is not overloaded."""
+    return bisect_left(BANDS, round(float(utilization), 10))
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
+
+
+def page(template: str, scripts: Sequence[str], data: Mapping[str, Any], /, **context: Any) -> str:
+    """A page whose `scripts` get `data`. Its policy lets no other script run and nothing load."""
+    own = [(_FOLDER / name).read_text("utf-8") for name in ("page.js", *scripts)]
+    code = [get_plotlyjs().replace("\r\n", "\n"), "\n".join(own)]
+    packed = json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FOLDER),
+        undefined=jinja2.StrictUndefined,
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(percent=percent, rate=rate, counted=counted, way=way, band=band)
+    return environment.get_template(template).render(
+        context,
+        scripts=code,
+        hashes=[_base64(hashlib.sha256(script.encode()).digest()) for script in code],
+        data=_base64(gzip.compress(packed, 6, mtime=0)),
+        version=version("igptune"),
+    )

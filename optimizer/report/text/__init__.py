@@ -1,0 +1,1 @@
+"""Results for the terminal, one module for each kind of result."""

@@ -1,0 +1,72 @@
+"""Headroom as text."""
+
+from ...studies.headroom import Bottleneck, Headroom
+from ..formatting import percent, rate, sections, table, way
+from .evaluation import heading, lost_traffic
+
+
+def _growth(fraction: float) -> str:
+    return f"{100 * fraction:+.1f}%"
+
+
+def _row(case: str, first: Bottleneck) -> list[str]:
+    where = way(first.direction), first.scenario.label
+    return [case, _growth(first.growth), percent(first.utilization), *where]
+
+
+def _verdict(room: Headroom) -> str:
+    worst, limit = room.worst, f"{100 * room.limit:g}%"
+    if round(worst.growth, 10) < 0:
+        fall = percent(-worst.growth)
+        return f"A link is over {limit} already: traffic would have to fall by {fall}."
+    return f"All traffic can grow by {percent(abs(worst.growth))} before a link passes {limit}."
+
+
+def _growths(room: Headroom, baseline: Headroom | None) -> str:
+    rows = []
+    for each, suffix in ((baseline, ", baseline"), (room, ", what-if" if baseline else "")):
+        if each:
+            rows.append(_row(f"No failure{suffix}", each.normal))
+            if len(each.evaluation.scenarios) > 1:
+                rows.append(_row(f"Worst case{suffix}", each.worst))
+    return table(["", "Growth", "Peak", "Fills first", "When"], rows, right="Growth,Peak")
+
+
+def _any_routing(room: Headroom) -> str:
+    if room.best_growth is None:
+        return ""
+    text = f"With any routing at all, growth is at most {_growth(room.best_growth)}."
+    if room.cut:
+        links = f"one of {', '.join(room.cut)}" if len(room.cut) > 1 else room.cut[0]
+        text += f"\nBeyond that, {links} needs more capacity ({room.bound.scenario.label})."
+    return text
+
+
+def _upgrades(room: Headroom) -> str:
+    header = ["Rank", "Link", "Upgrade to", "Is at", "When", "Then peak", "Then growth"]
+    rows = [
+        (
+            rank,
+            upgrade.fullest.direction.link.name,
+            rate(upgrade.capacity),
+            percent(upgrade.fullest.utilization),
+            upgrade.fullest.scenario.label,
+            percent(upgrade.left.utilization),
+            _growth(upgrade.left.growth),
+        )
+        for rank, upgrade in enumerate(room.upgrades, 1)
+    ]
+    listing = table(header, rows, right="Rank,Upgrade to,Is at,Then peak,Then growth")
+    return f"Upgrades, each on top of those above it:\n{listing}" if rows else ""
+
+
+def headroom_text(room: Headroom, baseline: Headroom | None = None) -> str:
+    """How far traffic can grow, beside the `baseline` of a what-if, and what to upgrade."""
+    return sections(
+        heading(room.evaluation),
+        _verdict(room),
+        _growths(room, baseline),
+        _upgrades(room),
+        _any_routing(room),
+        lost_traffic(room.evaluation, 5),
+    )

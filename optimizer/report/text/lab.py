@@ -1,0 +1,117 @@
+"""What a lab did, for the terminal."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from ...lab import Trial, Verdict
+from ...lab.measuring.sampling import Measurement
+from ...model import Network
+from ..formatting import counted, percent, rate, sections, table, way
+
+_MOST_LINES = 6
+_LAST_RESORT = (
+    "OSPF has no overload bit: where the model has no route, it takes an overloaded router as a "
+    "last resort."
+)
+
+
+def verdict_text(verdict: Verdict) -> str:
+    """A row for each scenario, what went wrong, and the verdict."""
+    network = verdict.network
+    trials = [(trial.scenario.label, trial) for trial in verdict.trials]
+    if verdict.restored:
+        trials.append(("all restored", verdict.restored))
+    losses = any(trial.predicted_lost or trial.measurement.lost for _, trial in trials)
+    header = ["Scenario", "Next hops", "Busiest link", "Predicted", "Measured", "Largest error"]
+    header += ["Cut off", "Not delivered"] if losses else []
+    rows = [[label, *_row(network, trial)][: len(header)] for label, trial in trials]
+    metrics = [
+        f"Link {m.link}: {m.router} runs metric {m.running}, not {m.planned}"
+        for m in verdict.wrong_metrics
+    ]
+    failed = [(label, trial) for label, trial in trials if not trial.passed]
+    details = [_cut_short(f"With {label}:", _faults(network, trial)) for label, trial in failed[:3]]
+    if verdict.passed:
+        largest = max(trial.errors.max() for _, trial in trials)
+        outcome = (
+            f"Passed: in {counted(len(verdict.trials), 'scenario')}, every next hop is as "
+            f"predicted and every link is within {_points(largest)} of its prediction."
+        )
+    else:
+        outcome = (
+            f"FAILED: {counted(len(metrics), 'wrong metric')}; {len(failed)} of the "
+            f"{counted(len(trials), 'row')} above not as predicted. --json lists every difference."
+        )
+    summary = table(header, rows, right=",".join(header[3:]))
+    link, predicted, measured = _row(network, verdict.worst)[1:4]
+    peak = (
+        f"Peak: {link} with {verdict.worst.scenario.label}, {measured} for a predicted {predicted}."
+    )
+    return sections(summary, peak, *details, "\n".join(metrics), outcome)
+
+
+def measurement_text(network: Network, failed: Iterable[str], measurement: Measurement) -> str:
+    """Each direction that carries traffic, busiest first."""
+    used = measurement.utilization
+    busiest = [network.directions[i] for i in np.argsort(-used, kind="stable") if used[i]]
+    rows = [[way(d), rate(used[d.index] * d.capacity), percent(used[d.index])] for d in busiest]
+    lost = f", of which {rate(measurement.lost)} did not arrive" if measurement.lost else ""
+    return sections(
+        table(["Link", "Load", "Utilization"], rows, right="Load,Utilization"),
+        f"Sent {counted(measurement.packets, 'packet')}{lost}. {failed_text(failed)}",
+    )
+
+
+def failed_text(failed: Iterable[str]) -> str:
+    """Which links are failed."""
+    return f"Failed links: {', '.join(failed) or 'none'}."
+
+
+def _points(error: float) -> str:
+    return f"{100 * error:.1f} points"
+
+
+def _row(network: Network, trial: Trial) -> list[str]:
+    busiest = trial.busiest
+    return [
+        f"{len(trial.wrong_routes)} WRONG" if trial.wrong_routes else "equal",
+        way(network.directions[busiest]),
+        percent(trial.predicted[busiest]),
+        percent(trial.measurement.utilization[busiest]),
+        _points(trial.errors.max()),
+        rate(trial.predicted_lost),
+        rate(trial.measurement.lost),
+    ]
+
+
+def _faults(network: Network, trial: Trial) -> list[list[str]]:
+    def hops(pairs: Iterable[tuple[str, str]]) -> str:
+        return " and ".join(f"{link} to {router}" for router, link in pairs) or "no route"
+
+    routes = [
+        f"{r.router} reaches {r.target} by {hops(r.installed)}, not {hops(r.predicted)}"
+        for r in trial.wrong_routes
+    ]
+    loads = [
+        f"{way(network.directions[i])} carries {percent(trial.measurement.utilization[i])}, "
+        f"not {percent(trial.predicted[i])}"
+        for i in sorted(trial.wrong_loads, key=lambda i: -trial.errors[i])
+    ]
+    loss = f"{rate(trial.measurement.lost)} did not arrive, not {rate(trial.predicted_lost)}"
+    lines = [routes, loads, [loss] if trial.wrong_loss else []]
+    overload = network.igp.protocol == "ospf" and any(r.overload for r in network.routers)
+    if overload and any(not route.predicted for route in trial.wrong_routes):
+        lines.append([_LAST_RESORT])
+    return lines
+
+
+def _cut_short(title: str, groups: Iterable[list[str]]) -> str:
+    def lines() -> Iterator[str]:
+        for group in groups:
+            yield from islice(group, _MOST_LINES)
+            if len(group) > _MOST_LINES:
+                yield f"and {len(group) - _MOST_LINES} more like that"
+
+    return "\n  ".join([title, *lines()])

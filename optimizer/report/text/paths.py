@@ -1,0 +1,62 @@
+"""A pair's paths as text."""
+
+from ...routing.state import Path
+from ...studies.paths import Route, Trace
+from ..formatting import counted, percent, rate, sections, table
+
+
+def _ms(delay: float | None) -> str:
+    return "" if delay is None else f"{delay:.2f} ms"
+
+
+def _routers(path: Path) -> str:
+    return " > ".join(path.routers)
+
+
+def _carrier(trace: Trace, path: Path) -> str:
+    """The links, after the tunnels that pin the traffic to them."""
+    tunnels = [f"TE link {via}" for via in path.via if via not in trace.network.link_index]
+    tunnels += [f"LSP {path.lsp}"] if path.lsp else []
+    return " ".join(trace.links(path)) + (f" ({', '.join(tunnels)})" if tunnels else "")
+
+
+def _table(header: list[str], rows: list[list[str]], top: int) -> str:
+    """The first rows, without the columns that are empty."""
+    kept = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    cells = [[row[column] for column in kept] for row in (header, *rows[:top])]
+    more = f"\nand {len(rows) - top} more" if len(rows) > top else ""
+    return table(cells[0], cells[1:], right="Share,Delay,Longest,Paths") + more
+
+
+def _paths(trace: Trace, title: str, top: int) -> str:
+    route = trace.normal
+    lead = f"{title}{trace.source} > {trace.target}, {rate(trace.rate)}"
+    if not route.paths:
+        return f"{lead}: cut off"
+    facts = [counted(len(route.paths), "path")]
+    facts += [] if route.metric is None else [f"IGP distance {route.metric}"]
+    facts += [] if route.mean_delay is None else [f"{_ms(route.mean_delay)} on average"]
+    timed = route.mean_delay is not None
+    rows = [
+        [percent(p.share), _ms(p.delay_ms if timed else None), _routers(p), _carrier(trace, p)]
+        for p in route.paths
+    ]
+    return f"{lead}: {', '.join(facts)}\n" + _table(
+        ["Share", "Delay", "Routers", "Links"], rows, top
+    )
+
+
+def _failure(route: Route) -> list[str]:
+    main = _routers(route.paths[0]) if route.paths else "cut off"
+    delays = _ms(route.mean_delay), _ms(route.longest_delay)
+    return [route.scenario.label, *delays, str(len(route.paths)), main]
+
+
+def paths_text(trace: Trace, baseline: Trace | None, top: int) -> str:
+    """The paths, after those of the `baseline` of a what-if, then the failures that move them."""
+    header = ["Failure", "Delay", "Longest", "Paths", "Main path"]
+    return sections(
+        _paths(baseline, "Baseline: ", top) if baseline else "",
+        _paths(trace, "What-if: " if baseline else "", top),
+        _table(header, list(map(_failure, trace.failures)), top) if trace.failures else "",
+    )

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..lp.graph import Case, Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..traffic import heaviest, typical
 from .cuts import KnownCuts, find_cuts, measure
-from .flow import TOLERANCE, Peak, Spread, narrow
+from .flow import TOLERANCE, PeakCost, narrow
+from .flow_problem import FlowProblem
+from .frank_wolfe import FrankWolfe
 from .robust import fits, robust_range
 
 # Routers times directions times scenarios that `quick` may spread traffic over.
@@ -42,7 +44,7 @@ class Bounder:
 
     `peaks` is always each scenario's highest utilization under some plan. No scenario's bound can
     be above it, so the highest are tried first and the low ones never. For `highest_metric`, see
-    `Graph`.
+    `PhysicalGraph`.
     """
 
     def __init__(
@@ -50,7 +52,7 @@ class Bounder:
     ) -> None:
         self.bound = Bound(0.0, "none", NORMAL)
         self.interrupted = False
-        self._graph = Graph(network, highest_metric)
+        self._graph = PhysicalGraph(network, highest_metric)
         self._scenarios = scenarios
         self._traffic = traffic = network.traffic
         self._one_matrix = not traffic.uncertain and len(traffic.rates) == 1
@@ -63,7 +65,7 @@ class Bounder:
         self._ceiling = np.full(len(scenarios), np.inf)
         self._promise = np.full(len(scenarios), np.inf)
         self._screened, self._solved, self._finished = np.zeros((3, len(scenarios)), dtype=bool)
-        self._normal: Spread | None = None
+        self._normal: FrankWolfe | None = None
         self._cuts = KnownCuts(self._graph, scenarios, self._guide)
         self._measured: set[tuple[int, bytes]] = set()
 
@@ -121,24 +123,24 @@ class Bounder:
             key=lambda b: (bool(b.cut), b.scenario == NORMAL, b.value) if tie else (b.value,),
         )
 
-    def _case(self, index: int, matrix: Floats) -> Case:
-        return Case.of(self._graph, self._scenarios[index], matrix)
+    def _problem(self, index: int, matrix: Floats) -> FlowProblem:
+        return FlowProblem.of(self._graph, self._scenarios[index], matrix)
 
-    def _offer_cut(self, index: int, case: Case, inside: Flags) -> None:
+    def _offer_cut(self, index: int, problem: FlowProblem, inside: Flags) -> None:
         self._measured.add((index, inside.tobytes()))
         if not self._one_matrix:
             routers = inside[self._graph.routers]
-            crossing = np.outer(routers, ~routers) & case.connected
-            case = self._case(index, heaviest(self._traffic, crossing.astype(float)))
-        cut = measure(case, inside)
+            crossing = np.outer(routers, ~routers) & problem.connected
+            problem = self._problem(index, heaviest(self._traffic, crossing.astype(float)))
+        cut = measure(problem, inside)
         if cut.value > 0:
             self._offer(index, cut.value, "cut", cut.directions.tolist())
             if index and cut.value == self.bound.value:
-                self._offer_cut(0, self._case(0, self._guide), inside)
+                self._offer_cut(0, self._problem(0, self._guide), inside)
 
-    def _offer_cuts(self, index: int, case: Case, prices: Floats) -> None:
-        for cut in find_cuts(case, prices)[:3]:
-            self._offer_cut(index, case, cut.inside)
+    def _offer_cuts(self, index: int, problem: FlowProblem, prices: Floats) -> None:
+        for cut in find_cuts(problem, prices)[:3]:
+            self._offer_cut(index, problem, cut.inside)
             self._cuts.add(cut.inside)
 
     def _try_known_cuts(self, count: int, deadline: Deadline) -> None:
@@ -151,7 +153,7 @@ class Bounder:
             if hopeless or count == 0 or deadline.passed:
                 return
             if (index, self._cuts.best[index].tobytes()) not in self._measured:
-                self._offer_cut(index, self._case(index, self._guide), self._cuts.best[index])
+                self._offer_cut(index, self._problem(index, self._guide), self._cuts.best[index])
                 count -= 1
 
     def _screen_many(self, enough: Deadline, deadline: Deadline) -> None:
@@ -167,7 +169,7 @@ class Bounder:
         if self._traffic.uncertain:
             return False
         if self._normal is None:
-            self._normal = Spread(Case.of(self._graph, NORMAL, self._guide))
+            self._normal = FrankWolfe(FlowProblem.of(self._graph, NORMAL, self._guide))
             self._normal.settle(5, deadline.share(0.3))
         peak = self._normal.detoured_peak(self._scenarios[index], self.bound.value, deadline)
         self._ceiling[index] = min(self._ceiling[index], peak)
@@ -175,20 +177,20 @@ class Bounder:
 
     def _screen(self, index: int, passes: int, deadline: Deadline) -> None:
         """Spread the traffic roughly. That shows the cuts, or that the scenario is harmless."""
-        case = self._case(index, self._guide)
-        spread = Spread(case)
+        problem = self._problem(index, self._guide)
+        spread = FrankWolfe(problem)
         spread.settle(passes, deadline, self.bound.value * self._one_matrix)
         self._promise[index] = spread.used.max()
         # With periods the guide is above every matrix, so its routing serves them all.
         if not self._traffic.uncertain:
             self._ceiling[index] = min(self._ceiling[index], self._promise[index])
         if self._open()[index] and spread.used.any():
-            self._offer_cuts(index, case, spread.prices)
+            self._offer_cuts(index, problem, spread.prices)
         self._screened[index] = True
 
     def _solve(self, index: int, deadline: Deadline) -> None:
         """Solve the flow LP for the matrix, for each period, or for a few heavy matrices."""
-        guide = self._case(index, self._guide)
+        guide = self._problem(index, self._guide)
         prices = self._solve_matrix(index, guide, deadline, real=self._one_matrix)
         if not self._one_matrix and prices.any():
             tried = set()
@@ -197,7 +199,7 @@ class Bounder:
                 if matrix.tobytes() in tried or deadline.passed:
                     break
                 tried.add(matrix.tobytes())
-                prices = self._solve_matrix(index, self._case(index, matrix), deadline)
+                prices = self._solve_matrix(index, self._problem(index, matrix), deadline)
         self._solved[index] = not deadline.passed
 
     def _solve_robust(self, index: int, deadline: Deadline) -> None:
@@ -211,20 +213,20 @@ class Bounder:
         self._finished[index] = not deadline.passed
 
     def _solve_matrix(
-        self, index: int, case: Case, deadline: Deadline, real: bool = True
+        self, index: int, problem: FlowProblem, deadline: Deadline, real: bool = True
     ) -> Floats:
         """Returns the best prices. A matrix that is not `real` proves nothing by itself."""
-        spread = Spread(case)
+        spread = FrankWolfe(problem)
         spread.settle(2 * _PASSES, deadline.share(0.5), self.bound.value * real)
         prices, upper = spread.prices, float(spread.used.max())
         if real and upper > self.bound.value * _MARGIN and not deadline.passed:
-            for estimate in narrow([spread], Peak(), deadline):
+            for estimate in narrow([spread], PeakCost(), deadline):
                 self._offer(index, estimate.lower, "flow")
                 prices, upper = estimate.prices, estimate.upper
                 if upper <= self.bound.value * _MARGIN:
                     break
             if upper * _MARGIN >= self.bound.value and not deadline.passed:
-                self._offer_cuts(index, case, prices)
+                self._offer_cuts(index, problem, prices)
         if self._one_matrix:
             self._ceiling[index] = min(self._ceiling[index], upper)
         return prices

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..lp.graph import Case, Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.shortest_paths import Arcs, distances
 from ..lp.solver import entries
 from ..model import NORMAL, Flags, Floats, Ints, Scenario
 from ..routing.jit import kernel
+from .flow_problem import FlowProblem
 
 
 @dataclass(frozen=True)
@@ -22,22 +23,22 @@ class Cut:
     directions: Ints
 
 
-def leaving(graph: Graph, inside: Flags) -> Flags:
+def leaving(graph: PhysicalGraph, inside: Flags) -> Flags:
     """The directions out of a set of nodes, or out of each of several sets."""
     return inside[..., graph.arcs.tail] & ~inside[..., graph.arcs.head]
 
 
-def measure(case: Case, inside: Flags) -> Cut:
+def measure(problem: FlowProblem, inside: Flags) -> Cut:
     """The cut around a set of nodes."""
-    senders = case.senders
+    senders = problem.senders
     crossing = senders.demand @ ~inside[: senders.demand.shape[1]] * inside[senders.source]
-    out = leaving(case.graph, inside)
+    out = leaving(problem.graph, inside)
     best = Cut(0.0, inside, np.zeros(0, dtype=int))
     # A layer's directions include those of the layers before it.
     for layer, usable in enumerate(senders.usable):
         directions = np.flatnonzero(out & usable)
         if len(directions):
-            value = crossing[senders.layer <= layer].sum() / case.capacity[directions].sum()
+            value = crossing[senders.layer <= layer].sum() / problem.capacity[directions].sum()
             if value > best.value:
                 best = Cut(float(value), inside, directions)
     return best
@@ -90,30 +91,32 @@ def _sweep(arcs: Arcs, both_ways: Floats, capacity: Floats, alone: Floats, order
     return side < 0
 
 
-def find_cuts(case: Case, prices: Floats, tries: int = 8) -> list[Cut]:
+def find_cuts(problem: FlowProblem, prices: Floats, tries: int = 8) -> list[Cut]:
     """Tight cuts, best first, grown from both ends of the directions with the highest prices."""
-    arcs, senders = case.graph.arcs, case.senders
+    arcs, senders = problem.graph.arcs, problem.senders
     size = len(arcs.transit)
     demand = np.zeros((size, size))
     for layer in range(len(senders.usable)):
         rows = senders.layer == layer
         demand[senders.source[rows], : senders.demand.shape[1]] += senders.demand[rows]
-    capacity = case.capacity * senders.usable[0]
+    capacity = problem.capacity * senders.usable[0]
     alone = np.array([demand.sum(axis=1), np.bincount(arcs.tail, capacity, size)])
     both_ways = demand + demand.T
     hot = np.argsort(-prices, kind="stable")[:tries]
-    lengths = prices / case.capacity
+    lengths = prices / problem.capacity
     lengths += 1e-9 * lengths.max()
     anywhere = arcs._replace(transit=np.ones(size, dtype=bool))
     back = lengths[np.arange(len(lengths)) ^ 1]
-    away = distances(anywhere, arcs.tail[hot], lengths, case.alive)
-    towards = distances(anywhere, arcs.head[hot], back, case.alive)
+    away = distances(anywhere, arcs.tail[hot], lengths, problem.alive)
+    towards = distances(anywhere, arcs.head[hot], back, problem.alive)
     sides = (
         _sweep(arcs, both_ways, capacity, alone, order)
         for order in np.argsort(np.vstack([away, -towards]), kind="stable")
     )
     distinct = {side.tobytes(): side for side in sides}
-    return sorted((measure(case, side) for side in distinct.values()), key=lambda cut: -cut.value)
+    return sorted(
+        (measure(problem, side) for side in distinct.values()), key=lambda cut: -cut.value
+    )
 
 
 class KnownCuts:
@@ -122,7 +125,7 @@ class KnownCuts:
     Its `estimate` is no bound: it counts traffic that the scenario cuts off.
     """
 
-    def __init__(self, graph: Graph, scenarios: Sequence[Scenario], matrix: Floats) -> None:
+    def __init__(self, graph: PhysicalGraph, scenarios: Sequence[Scenario], matrix: Floats) -> None:
         self._graph, self._matrix = graph, matrix
         self._capacity = graph.capacities(NORMAL)
         losses = []

@@ -1,7 +1,7 @@
 """The multicommodity-flow optimum, approached from both sides.
 
 Any prices on the directions give a lower bound: no routing pays less than shortest paths do. Any
-mixture of trees gives an upper bound. A first-order method finds good ones of both; column
+master of trees gives an upper bound. A first-order method finds good ones of both; column
 generation over trees then closes the gap. Lower bounds never rest on the solver's tolerances.
 """
 
@@ -12,17 +12,17 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from ..lp.graph import Case
-from ..lp.shortest_paths import Senders, balance, distances
 from ..lp.solver import Deadline, Program, entries
-from ..model import Floats, Ints, Scenario
+from ..model import Floats, Ints
 from ..model.costs import BREAKS, SLOPES, phi
+from .flow_problem import FlowProblem
+from .frank_wolfe import FrankWolfe
 
 TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Bracket:
     """The optimum lies from `lower`, which `prices` prove, to `upper`."""
 
     lower: float
@@ -40,7 +40,7 @@ class Cost(Protocol):
     def levels(self, program: Program, count: int) -> Ints:
         """Put the rest into a program; return the column that caps each direction."""
 
-    def guess(self, spread: "Spread") -> Floats:
+    def guess(self, spread: FrankWolfe) -> Floats:
         """Prices to start from."""
 
     def of(self, used: Floats) -> float:
@@ -50,7 +50,7 @@ class Cost(Protocol):
         """The least cost of any utilizations that pay as much as `paid` at these prices."""
 
 
-class Peak:
+class PeakCost:
     """The highest utilization."""
 
     toll = 0.0
@@ -58,7 +58,7 @@ class Peak:
     def levels(self, program: Program, count: int) -> Ints:
         return np.repeat(program.add_columns([1.0]), count)
 
-    def guess(self, spread: "Spread") -> Floats:
+    def guess(self, spread: FrankWolfe) -> Floats:
         return spread.prices
 
     def of(self, used: Floats) -> float:
@@ -69,11 +69,11 @@ class Peak:
 
 
 @dataclass(frozen=True)
-class Fortz:
+class FortzCost:
     """The sum of phi(utilization) times each direction's weight.
 
-    Unless it is `shared` by several cases, phi's first slope is a toll, and directions that stay on
-    that slope need no row.
+    Unless it is `shared` by several problems, phi's first slope is a toll, and directions that stay
+    on that slope need no row.
     """
 
     weights: Floats
@@ -93,7 +93,7 @@ class Fortz:
         program.add_rows(entries((count, program.shape[1]), *sums), 0, 0)
         return levels
 
-    def guess(self, spread: "Spread") -> Floats:
+    def guess(self, spread: FrankWolfe) -> Floats:
         return self.weights
 
     def of(self, used: Floats) -> float:
@@ -106,72 +106,24 @@ class Fortz:
         return scale * paid - float(gains.max(axis=1).sum())
 
 
-class Spread:
-    """Traffic spread out by a first-order method, a pass over the senders at a time."""
+class _Master:
+    """The restricted master program, over known trees.
 
-    def __init__(self, case: Case, background: Floats | float = 0.0) -> None:
-        self.case = case
-        self.prices: Floats = case.alive / max(case.alive.sum(), 1)
-        self._loads = case.cheapest(self.prices) * case.capacity
-        self.used: Floats = (background + self._loads.sum(axis=0)) / case.capacity
-        self._sharpness = 6.0
+    It holds only the directions that have been overrun.
+    """
 
-    @property
-    def by_sender(self) -> Floats:
-        """Utilization by sender and direction."""
-        return self._loads / self.case.capacity
-
-    def settle(self, passes: int, deadline: Deadline, enough: float = 0.0) -> None:
-        """Make some passes, unless the peak falls to `enough`."""
-        for _ in range(passes):
-            if self.used.max() <= enough or deadline.passed:
-                return
-            self._improve()
-
-    def detoured_peak(self, scenario: Scenario, enough: float, deadline: Deadline) -> float:
-        """A peak that a scenario allows, by sending each failed direction's load around it.
-
-        It routes only the ends of the failed links, so it costs far less than a new spread.
-        """
-        graph = self.case.graph
-        load, alive = self.used * self.case.capacity, graph.alive(scenario)
-        failed = np.flatnonzero(~alive & (load > 0))
-        usable, ends = alive & graph.preferred, (np.arange(len(failed)), graph.arcs.head[failed])
-        sources = graph.arcs.tail[failed]
-        if np.isinf(distances(graph.arcs, sources, self.case.capacity, usable)[ends]).any():
-            return np.inf
-        demand = np.zeros((len(failed), len(graph.arcs.transit)))
-        demand[ends] = load[failed]
-        senders = Senders(sources, np.zeros_like(sources), demand, usable[None])
-        detours = Spread(Case(graph, graph.capacities(scenario), [], senders), load * alive)
-        detours.settle(12 * bool(len(failed)), deadline, enough)
-        return float(detours.used.max())
-
-    def _improve(self) -> None:
-        """Move each sender once. Every pass looks more narrowly at the fullest directions."""
-        case = self.case
-        sharpness = self._sharpness / self.used.max()
-        self.prices = case.alive * balance(
-            case.graph.arcs, case.senders, case.capacity, self._loads, self.used, sharpness
-        )
-        self._sharpness = min(self._sharpness * 1.35, 400.0)
-
-
-class _Mixture:
-    """The program over known trees. It holds only the directions that have been overrun."""
-
-    def __init__(self, cases: Sequence[Case], cost: Cost, roughly: float) -> None:
-        self._width = len(cases[0].capacity)
+    def __init__(self, problems: Sequence[FlowProblem], cost: Cost, roughly: float) -> None:
+        self._width = len(problems[0].capacity)
         self._program = program = Program(scale=1000 / roughly)
-        self._level = np.tile(cost.levels(program, self._width), len(cases))
-        self._toll = np.resize(cost.toll, len(self._level))
+        self._level = np.tile(cost.levels(program, self._width), len(problems))
+        self._hop_cost = np.resize(cost.toll, len(self._level))
         self._first = program.shape[1]
-        senders = sum(len(case.senders.source) for case in cases)
+        senders = sum(len(problem.senders.source) for problem in problems)
         self._sender_rows = program.add_rows(sparse.csr_array((senders, self._first)), 1, 1)
         self._trees = sparse.csr_array((0, len(self._level)))
         self._idle = np.zeros(0)
         self._watched: Ints = np.zeros(0, dtype=int)
-        self.used = self.prices = np.zeros((len(cases), self._width))
+        self.used = self.prices = np.zeros((len(problems), self._width))
 
     def add(self, trees: sparse.csr_array, everyone: bool = False) -> int:
         """Take those of the trees, one for each sender, that can lower the cost; count them."""
@@ -184,13 +136,13 @@ class _Mixture:
         count, new = len(senders), trees[senders]
         shape = (self._sender_rows[-1] + 1, count)
         owners = entries(shape, (self._sender_rows[senders], np.arange(count), 1))
-        program.add_columns(new @ self._toll, sparse.vstack([owners, new[:, self._watched].T]))
+        program.add_columns(new @ self._hop_cost, sparse.vstack([owners, new[:, self._watched].T]))
         self._trees = sparse.vstack([self._trees, new], format="csr")
         self._idle = np.append(self._idle, np.zeros(count))
         return count
 
     def watch(self, places: Ints) -> None:
-        """Cap these directions, numbered through all cases."""
+        """Cap these directions, numbered through all problems."""
         count = len(places)
         caps = entries((count, self._first), (np.arange(count), self._level[places], -1))
         self._program.add_rows(sparse.hstack([caps, self._trees[:, places].T]), -np.inf, 0)
@@ -208,7 +160,7 @@ class _Mixture:
                 worst = np.argsort(-excess)[: max(30, len(self._watched))]
                 self.watch(worst[excess[worst] > 0])
                 continue
-            prices = self._toll.copy()
+            prices = self._hop_cost.copy()
             prices[self._watched] += program.prices[self._sender_rows[-1] + 1 :].clip(0)
             self.used, self.prices = used.reshape(-1, self._width), prices.reshape(-1, self._width)
             self._idle = np.where(shares > 0, 0, self._idle + 1)
@@ -226,46 +178,46 @@ def _stack(tables: Sequence[Floats]) -> sparse.csr_array:
     return sparse.block_diag([sparse.csr_array(table) for table in tables], format="csr")
 
 
-def narrow(spreads: Sequence[Spread], cost: Cost, deadline: Deadline) -> Iterator[Estimate]:
+def narrow(spreads: Sequence[FrankWolfe], cost: Cost, deadline: Deadline) -> Iterator[Bracket]:
     """Ever closer estimates of the least cost of each direction's highest utilization.
 
-    Each case is routed on its own. Ends at the optimum or the deadline.
+    Each problem is routed on its own. Ends at the optimum or the deadline.
     """
-    cases = [spread.case for spread in spreads]
+    problems = [spread.problem for spread in spreads]
 
     def prove(prices: Floats) -> tuple[float, list[Floats]]:
-        tables = [case.cheapest(row) for case, row in zip(cases, prices, strict=True)]
+        tables = [problem.cheapest(row) for problem, row in zip(problems, prices, strict=True)]
         paid = sum(table.sum(axis=0) @ row for table, row in zip(tables, prices, strict=True))
         return cost.least(prices.sum(axis=0), float(paid)), tables
 
     best = np.array([cost.guess(spread) for spread in spreads]) / len(spreads)
     lower, tables = prove(best)
     upper = cost.of(np.max([spread.used for spread in spreads], axis=0))
-    yield Estimate(lower, upper, best.sum(axis=0))
+    yield Bracket(lower, upper, best.sum(axis=0))
     if deadline.passed or upper == 0:
         return
-    mixture = _Mixture(cases, cost, upper)
-    mixture.add(_stack([spread.by_sender for spread in spreads]), everyone=True)
-    mixture.add(_stack(tables), everyone=True)
+    master = _Master(problems, cost, upper)
+    master.add(_stack([spread.by_sender for spread in spreads]), everyone=True)
+    master.add(_stack(tables), everyone=True)
     previous = np.inf
-    while mixture.solve(deadline):
-        upper = cost.of(mixture.used.max(axis=0))
+    while master.solve(deadline):
+        upper = cost.of(master.used.max(axis=0))
         if upper < previous * (1 - TOLERANCE):
-            mixture.forget()
+            master.forget()
         previous = upper
         # Most prices are 0. A trace of a price that grows with the load steers around full links.
-        crowding = np.exp(8 * mixture.used / mixture.used.max())
-        crowding *= mixture.prices.sum() / crowding.sum()
+        crowding = np.exp(8 * master.used / master.used.max())
+        crowding *= master.prices.sum() / crowding.sum()
         # Prices swing from round to round, so it pays to stay near the best ones so far.
         for memory, trace in ((0.7, 0.1 * (1 - lower / upper)), (0.0, 1e-8)):
-            prices = memory * best + (1 - memory) * mixture.prices + trace * crowding
+            prices = memory * best + (1 - memory) * master.prices + trace * crowding
             value, tables = prove(prices)
             if value > lower:
                 lower, best = value, prices
-            yield Estimate(lower, upper, best.sum(axis=0))
+            yield Bracket(lower, upper, best.sum(axis=0))
             if lower >= upper * (1 - TOLERANCE) or deadline.passed:
                 return
-            if mixture.add(_stack(tables)):
+            if master.add(_stack(tables)):
                 break
         else:
             return

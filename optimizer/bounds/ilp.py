@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import CannotRunError, CheckFailedError, InputError
-from ..lp.graph import Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.shortest_paths import distances
 from ..lp.solver import Deadline, Program, entries
 from ..model import NORMAL, Floats, Network, Scenario
@@ -34,7 +34,9 @@ def _too_large(reason: str) -> InputError:
     )
 
 
-def _walks(graph: Graph, matrix: Floats, max_delay: float) -> Iterator[tuple[int, list[int]]]:
+def _walks(
+    graph: PhysicalGraph, matrix: Floats, max_delay: float
+) -> Iterator[tuple[int, list[int]]]:
     """Every loop-free walk that may still reach a target in time, as its source and directions."""
     arcs, nodes = graph.arcs, np.arange(len(graph.arcs.transit))
     delay = np.array([d.link.delay_ms or 0.0 for d in graph.network.directions])
@@ -64,7 +66,9 @@ def _walks(graph: Graph, matrix: Floats, max_delay: float) -> Iterator[tuple[int
 class _Model:
     """The program. Rates are in units of the largest capacity."""
 
-    def __init__(self, graph: Graph, matrix: Floats, max_delay: float, weight: float) -> None:
+    def __init__(
+        self, graph: PhysicalGraph, matrix: Floats, max_delay: float, weight: float
+    ) -> None:
         self._graph, self._unit = graph, float(graph.capacities(NORMAL).max())
         walks = list(islice(_walks(graph, matrix, max_delay), MOST_ROUTES + 1))
         if len(walks) > MOST_ROUTES:
@@ -144,7 +148,7 @@ def metl_bound(
     """
     if max_routes is not None and max_routes < 1:
         raise InputError(f"each pair needs at least one route, not {max_routes}")
-    deadline, graph = Deadline(seconds), Graph(network)
+    deadline, graph = Deadline(seconds), PhysicalGraph(network)
     if (flows := graph.size * len(scenarios)) > MOST_FLOWS:
         raise _too_large(
             f"routers x directions x scenarios is {flows:,}, and the limit is {MOST_FLOWS:,}"

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..lp.graph import Case, Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Floats, Network, Scenario
 from ..model.costs import OBJECTIVES
 from .bounder import Bounder
-from .flow import Fortz, Spread, narrow
+from .flow import FortzCost, narrow
+from .flow_problem import FlowProblem
+from .frank_wolfe import FrankWolfe
 
 # A scenario's bound is good enough once it is this close to the optimum.
 _CLOSE = 1e-4
@@ -49,7 +51,7 @@ def objective_bound(
             worst.tighten(np.full(len(scenarios), np.inf), deadline.left)
         least = normal.bound.value
         return (1 - weight) * least + weight * max(least, worst.bound.value)
-    costs = _Costs(Graph(network), scenarios, by_capacity=objective == "fortz-thorup")
+    costs = _Costs(PhysicalGraph(network), scenarios, by_capacity=objective == "fortz-thorup")
     with contextlib.suppress(KeyboardInterrupt):
         costs.raise_each(deadline.share(0.4 if objective == "fortz-max-in" else 1))
         if objective == "fortz-max-in":
@@ -65,23 +67,27 @@ def objective_bound(
 class _Costs:
     """Bounds on the Fortz cost of `each` scenario, and of their highest utilizations `together`."""
 
-    def __init__(self, graph: Graph, scenarios: Sequence[Scenario], by_capacity: bool) -> None:
+    def __init__(
+        self, graph: PhysicalGraph, scenarios: Sequence[Scenario], by_capacity: bool
+    ) -> None:
         self._graph, self._scenarios, self._by_capacity = graph, scenarios, by_capacity
         self._matrix = graph.heavy_matrix()
         self.each, self.together = np.zeros(len(scenarios)), 0.0
 
-    def _cost(self, case: Case, shared: bool = False) -> Fortz:
-        count = len(case.capacity)
-        return Fortz(case.capacity if self._by_capacity else np.full(count, 1 / count), shared)
+    def _cost(self, problem: FlowProblem, shared: bool = False) -> FortzCost:
+        count = len(problem.capacity)
+        return FortzCost(
+            problem.capacity if self._by_capacity else np.full(count, 1 / count), shared
+        )
 
-    def _spread(self, index: int, deadline: Deadline) -> Spread:
-        spread = Spread(Case.of(self._graph, self._scenarios[index], self._matrix))
+    def _spread(self, index: int, deadline: Deadline) -> FrankWolfe:
+        spread = FrankWolfe(FlowProblem.of(self._graph, self._scenarios[index], self._matrix))
         spread.settle(_PASSES, deadline.share(0.3))
         return spread
 
-    def _raise(self, index: int, spread: Spread, deadline: Deadline) -> Floats:
+    def _raise(self, index: int, spread: FrankWolfe, deadline: Deadline) -> Floats:
         """Raise one scenario's bound, and return the prices that prove it."""
-        cost = self._cost(spread.case)
+        cost = self._cost(spread.problem)
         prices = cost.weights
         for estimate in narrow([spread], cost, deadline):
             self.each[index], prices = max(self.each[index], estimate.lower), estimate.prices
@@ -95,7 +101,7 @@ class _Costs:
         alone = len(self._scenarios) == 1
         prices = self._raise(0, normal, deadline.share(1 if alone else 0.5))
         # A failure only takes paths away, so a pair that stays connected pays no less.
-        cost, paid = self._cost(normal.case), self._matrix * normal.case.pair_costs(prices)
+        cost, paid = self._cost(normal.problem), self._matrix * normal.problem.pair_costs(prices)
         hit = np.zeros(len(self._scenarios))
         for index, scenario in enumerate(self._scenarios):
             alive = self._graph.alive(scenario)
@@ -112,11 +118,11 @@ class _Costs:
     def raise_together(self, deadline: Deadline) -> None:
         """Join ever more of the costliest scenarios. Leaving some out only lowers the bound."""
         order = np.argsort(-self.each, kind="stable")[: _MOST_JOINED // self._graph.size].tolist()
-        spreads: list[Spread] = []
+        spreads: list[FrankWolfe] = []
         while 1 < len(order) > len(spreads) and not deadline.passed:
             more = order[len(spreads) : max(3 * len(spreads), _FIRST_GROUP)]
             spreads += [self._spread(index, deadline) for index in more]
-            for estimate in narrow(spreads, self._cost(spreads[0].case, shared=True), deadline):
+            for estimate in narrow(spreads, self._cost(spreads[0].problem, shared=True), deadline):
                 self.together = max(self.together, estimate.lower)
                 if self.together >= estimate.upper * (1 - _CLOSE):
                     break

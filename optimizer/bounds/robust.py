@@ -9,17 +9,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..lp.graph import Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import Plan, Scenario
-from ..steering.program import Goal, Steering
-from ..steering.underlay import MOST_PAIRS, Terrain
+from ..steering.program import SteeringGoal, SteeringProgram
+from ..steering.underlay import MOST_PAIRS, Underlay
 
 # With a box or a hose, the program has up to one row for each pair and direction.
 _MOST_ROWS = 500_000
 
 
-def fits(graph: Graph) -> bool:
+def fits(graph: PhysicalGraph) -> bool:
     """Whether the program is small enough to be worth starting."""
     traffic = graph.network.traffic
     pairs = int(traffic.pairs.sum())
@@ -27,18 +27,18 @@ def fits(graph: Graph) -> bool:
 
 
 def robust_range(
-    graph: Graph, scenario: Scenario, enough: float, deadline: Deadline
+    graph: PhysicalGraph, scenario: Scenario, enough: float, deadline: Deadline
 ) -> Iterator[tuple[float, float]]:
     """Bounds from below and above, until they meet, the upper is `enough` or the time is up."""
     usable = [directions for pairs, directions in graph.layers(scenario) if pairs.any()][-1]
-    terrain = Terrain(graph, Plan(), [scenario], usable, for_routers=False)
-    steering = Steering(terrain, Goal(), penalty=1e-7)
+    underlay = Underlay(graph, Plan(), [scenario], usable, for_routers=False)
+    steering = SteeringProgram(underlay, SteeringGoal(), penalty=1e-7)
     steering.settle_for(enough)
     while steering.program.solve(deadline):
-        market, lower = steering.market(), 0.0
-        if market.tariff.total > 0:
-            routes = market.cheapest(np.flatnonzero(market.on_igp > 0))
-            lower = float(market.on_igp.sum() + market.extra(routes).sum()) / market.tariff.total
+        pricing, lower = steering.pricing(), 0.0
+        if pricing.duals.total > 0:
+            routes = pricing.cheapest(np.flatnonzero(pricing.on_igp > 0))
+            lower = float(pricing.on_igp.sum() + pricing.extra(routes).sum()) / pricing.duals.total
         yield lower, np.inf
         if not steering.step(deadline) and not deadline.passed:
             yield lower, lower

@@ -1,6 +1,4 @@
-"""The physical network as arrays, and one traffic matrix in one scenario of it."""
-
-from dataclasses import dataclass
+"""The physical network as arrays, for programs in which traffic may take any path."""
 
 import numpy as np
 from scipy import sparse
@@ -9,10 +7,10 @@ from scipy.sparse.csgraph import connected_components
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..routing.routing import capacities
 from ..traffic import heaviest
-from .shortest_paths import Senders, arcs_of, distances, shortest_loads
+from .shortest_paths import arcs_of, distances
 
 
-class Graph:
+class PhysicalGraph:
     """Routers, then LANs, as nodes; `network.directions` as arcs.
 
     `highest_metric` is the most that a plan may give a direction that is not drained. It proves
@@ -97,48 +95,3 @@ class Graph:
         preferred = alive & self.preferred
         spared = self.distances(np.ones(len(alive)), preferred) < self._safe_hops
         return [(spared, preferred), (pairs & ~spared, alive)]
-
-
-@dataclass(frozen=True)
-class Case:
-    """The traffic that a scenario does not cut off, and the capacity left to carry it."""
-
-    graph: Graph
-    capacity: Floats
-    layers: list[tuple[Flags, Flags]]
-    senders: Senders
-
-    @classmethod
-    def of(cls, graph: Graph, scenario: Scenario, matrix: Floats) -> "Case":
-        """The case of this matrix in this scenario."""
-        layers = graph.layers(scenario)
-        demand = np.array([matrix * pairs for pairs, _ in layers])
-        layer, source = (np.ascontiguousarray(side) for side in np.nonzero(demand.any(axis=2)))
-        usable = np.array([directions for _, directions in layers])
-        senders = Senders(source, layer, demand[layer, source], usable)
-        return cls(graph, graph.capacities(scenario), layers, senders)
-
-    @property
-    def alive(self) -> Flags:
-        """The directions that are up."""
-        return np.asarray(self.senders.usable[-1])
-
-    @property
-    def connected(self) -> Flags:
-        """The pairs that are not cut off."""
-        return np.asarray(np.any([pairs for pairs, _ in self.layers], axis=0))
-
-    def cheapest(self, prices: Floats) -> Floats:
-        """Utilization by sender and direction on the cheapest paths, at a price per utilization.
-
-        Its sum times the prices is the least that any routing pays: the root of every bound.
-        """
-        loads: Floats = shortest_loads(self.graph.arcs, self.senders, prices / self.capacity)
-        loads /= self.capacity
-        return loads
-
-    def pair_costs(self, prices: Floats) -> Floats:
-        """The least that each pair pays for one Mbit/s; 0 if it is cut off."""
-        lengths = prices / self.capacity
-        costs = [np.where(p, self.graph.distances(lengths, usable), 0) for p, usable in self.layers]
-        return np.asarray(np.sum(costs, axis=0))

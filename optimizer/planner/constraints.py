@@ -89,7 +89,7 @@ def check_met(
     if limits.max_delay or limits.mean_delay:
         how = "was not met; allow more time, changes or delay. In the best plan found"
         _check_delays(routing, limits, how, _ROUNDING)
-    for row in np.flatnonzero(routing.doubts(scenarios))[:1]:
+    for row in np.flatnonzero(routing.ambiguous_ties(scenarios))[:1]:
         ties = routing.state(scenarios[row]).ambiguities()[:_LISTED]
         raise CheckFailedError(
             "no plan was found in which every router can split traffic as planned. Set ecmp_width "

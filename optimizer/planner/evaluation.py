@@ -142,12 +142,12 @@ def evaluate_in(network: Network, plan: Plan | None, scenarios: Sequence[Scenari
 
 
 def _warn_of_ambiguities(evaluation: Evaluation) -> None:
-    doubtful = np.flatnonzero(evaluation.routing.doubts(evaluation.scenarios))
-    if len(doubtful):
-        scenario = evaluation.scenarios[doubtful[0]]
+    ambiguous = np.flatnonzero(evaluation.routing.ambiguous_ties(evaluation.scenarios))
+    if len(ambiguous):
+        scenario = evaluation.scenarios[ambiguous[0]]
         tie = evaluation.routing.state(scenario).ambiguities()[0]
         log.warning(
-            f"real loads may differ in {len(doubtful)} of {len(evaluation.scenarios)} scenarios. "
+            f"real loads may differ in {len(ambiguous)} of {len(evaluation.scenarios)} scenarios. "
             f"For one ({scenario.label}), at {tie.router} towards {tie.target}: {tie.reason}"
         )
 

@@ -5,7 +5,7 @@ from .flows import copy_row, copy_state, link_loads
 from .jit import hot_kernel, i64
 from .layout import FAILED, Graph, Lists, Longs, Scratch, Tables
 from .repair import keep, set_weight, undo
-from .walks import TieRules, count_doubts
+from .walks import TieRules, count_ambiguous
 
 
 @hot_kernel
@@ -29,7 +29,7 @@ def try_failures(
     rules: TieRules,
     load: Floats,
     lost: Floats,
-    doubts: Longs,
+    ambiguous_ties: Longs,
 ) -> None:
     """The loads in each scenario, each found as a repair of `normal` in the spare tables `t`."""
     zero = i64(0)
@@ -39,7 +39,7 @@ def try_failures(
         reversible = fail(g, t, work, zero, failures, scenario)
         link_loads(g, t.flow[0], load[scenario])
         lost[scenario] = t.flow[0, len(g.tail)]
-        doubts[scenario] = count_doubts(g, t, rules, zero)
+        ambiguous_ties[scenario] = count_ambiguous(g, t, rules, zero)
         undo(g, t, work)
         copy_row(normal.weight[0], t.weight[0])
         copy_row(normal.flow[0], t.flow[0])

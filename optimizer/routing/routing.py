@@ -67,7 +67,7 @@ class Routing:
         converge(graph, self._normal, self._work, 0)
         self._rules = self.topology.tie_rules
         self._scenarios: Sequence[Scenario] = ()
-        self._doubts = np.empty(0, np.int64)
+        self._ambiguous_ties = np.empty(0, np.int64)
 
     @property
     def effort(self) -> int:
@@ -93,13 +93,13 @@ class Routing:
         carry(graph, self._normal, self._work, 0, on_igp)
         load = np.empty((len(scenarios), len(self.network.directions)))
         lost = np.empty(len(scenarios))
-        self._doubts = np.empty(len(scenarios), np.int64)
+        self._ambiguous_ties = np.empty(len(scenarios), np.int64)
         self._scenarios = scenarios
         step = max(_BATCH // len(index) ** 2, 1)
         for first in range(0, len(scenarios), step):
             part = slice(first, first + step)
             failures = self.topology.failures(scenarios[part])
-            results = load[part], lost[part], self._doubts[part]
+            results = load[part], lost[part], self._ambiguous_ties[part]
             try_failures(
                 graph, self._normal, self._spare, self._work, failures, self._rules, *results
             )
@@ -168,10 +168,10 @@ class Routing:
         crossing &= self.network.traffic.pairs.T & (around < FAR)
         return float((around - distance)[crossing].min()) if crossing.any() else np.inf
 
-    def doubts(self, scenarios: Sequence[Scenario]) -> Ints:
+    def ambiguous_ties(self, scenarios: Sequence[Scenario]) -> Ints:
         """For each scenario, a count that is 0 exactly when it has no `State.ambiguities`."""
         if not len(self._rules.routers):
             return np.zeros(len(scenarios), np.int64)
         if scenarios is not self._scenarios:
             self.loads(scenarios, self.network.traffic.rates[0])
-        return self._doubts
+        return self._ambiguous_ties

@@ -11,7 +11,7 @@ import numpy as np
 from ..model import Direction, Floats, Lsp, Scenario
 from .layout import FAR, Scratch, Tables
 from .topology import Edge, Topology
-from .walks import all_delays, mark_doubts, pair_fractions, send_unit
+from .walks import all_delays, mark_ambiguous, pair_fractions, send_unit
 
 _NO_SHARE = 1e-9
 
@@ -224,11 +224,11 @@ class State:
         """Ties wider than a router's ECMP, and ties of a tunnel with a physical hop on platforms
         that are not known to split them."""
         rules = self._topology.tie_rules
-        doubtful = np.zeros((len(rules.routers), len(self._index)), np.bool_)
-        if doubtful.size:
-            mark_doubts(self._topology.graph, self._tables, rules, doubtful)
+        ambiguous = np.zeros((len(rules.routers), len(self._index)), np.bool_)
+        if ambiguous.size:
+            mark_ambiguous(self._topology.graph, self._tables, rules, ambiguous)
         found = []
-        for rule, target in np.argwhere(doubtful):
+        for rule, target in np.argwhere(ambiguous):
             router = self.network.routers[rules.routers[rule]]
             hops, width = self._tables.hops[target, rules.routers[rule]], rules.width[rule]
             reason = (

@@ -1,4 +1,4 @@
-"""Kernels that read a converged state: delays, each pair's fractions, and doubtful ties."""
+"""Kernels that read a converged state: delays, each pair's fractions, and ambiguous ties."""
 
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ def all_delays(
 
 
 @inlined
-def doubtful_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> int:
+def ambiguous_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> int:
     """How many next hops a router would have to lose for its split to be certain."""
     node = rules.routers[rule]
     hops = i64(t.hops[row, node]) if row % len(g.sink) != node else 0
@@ -61,23 +61,23 @@ def doubtful_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> 
 
 
 @hot_kernel
-def count_doubts(g: Graph, t: Tables, rules: TieRules, state: int) -> int:
-    """The sum of `doubtful_hops` over a state's routers and targets."""
+def count_ambiguous(g: Graph, t: Tables, rules: TieRules, state: int) -> int:
+    """The sum of `ambiguous_hops` over a state's routers and targets."""
     total = 0
     for target in range(len(g.sink)):
         if rules.wanted[target]:
             for rule in range(len(rules.routers)):
-                total += doubtful_hops(g, t, rules, state * len(g.sink) + target, rule)
+                total += ambiguous_hops(g, t, rules, state * len(g.sink) + target, rule)
     return total
 
 
 @hot_kernel
-def mark_doubts(g: Graph, t: Tables, rules: TieRules, doubtful: Flags) -> None:
+def mark_ambiguous(g: Graph, t: Tables, rules: TieRules, ambiguous: Flags) -> None:
     """Fill a table by rule and target."""
     for target in range(len(g.sink)):
         for rule in range(len(rules.routers)):
-            doubtful[rule, target] = (
-                rules.wanted[target] and doubtful_hops(g, t, rules, target, rule) > 0
+            ambiguous[rule, target] = (
+                rules.wanted[target] and ambiguous_hops(g, t, rules, target, rule) > 0
             )
 
 

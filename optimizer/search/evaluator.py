@@ -14,7 +14,7 @@ from ..routing.topology import Topology
 from ..traffic import WorstCase, typical
 from .drains import Drains
 from .kernels.objectives import goal_for, new_rows, score
-from .kernels.state import DOUBT, Limits, delay_excess
+from .kernels.state import AMBIGUOUS_HOP, Limits, delay_excess
 from .problem import Problem, Setting
 from .space import Space
 
@@ -130,12 +130,14 @@ class Judge:
         value = score(self.objective, self._rows, table, costs)
         price = self.change_price * np.count_nonzero(setting.metrics != self._today)
         price += self.tunnel_price * len(setting.tunnels)
-        doubts = routing.doubts(problem.scenarios)
-        violation = DOUBT * float(doubts.sum() + self._drains.excess(setting, routing).sum())
-        if doubts[1:].any() and not doubts[0]:
-            doubtful = np.flatnonzero(doubts)[: max(count // 4, 1)].tolist()
+        ambiguous_ties = routing.ambiguous_ties(problem.scenarios)
+        violation = AMBIGUOUS_HOP * float(
+            ambiguous_ties.sum() + self._drains.excess(setting, routing).sum()
+        )
+        if ambiguous_ties[1:].any() and not ambiguous_ties[0]:
+            ambiguous = np.flatnonzero(ambiguous_ties)[: max(count // 4, 1)].tolist()
             heat = cases[0].heat if cases else 0.0
-            cases = [Case(s, 0, heat) for s in doubtful] + cases
+            cases = [Case(s, 0, heat) for s in ambiguous] + cases
         if problem.constraints.max_delay or problem.constraints.mean_delay:
             violation += delay_excess(*routing.state().arrays, self.limits(topology))
         return Verdict(

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from ..lp.solver import Program, entries
 from ..model import Floats, Ints
 from ..traffic import heaviest
-from .robust_rows import Surplus
-from .underlay import Limit, Route, Terrain, pairs_of
+from .robust_rows import RobustRows
+from .underlay import ExplicitPath, Limit, Underlay, pairs_of
 
 
 @dataclass(frozen=True)
-class Tariff:
+class Duals:
     """The limits that have a price, dearest first, and what all of each pair would pay on each.
 
     `total` is the sum of the prices of a utilization of 1.
@@ -24,31 +24,31 @@ class Tariff:
     total: float
 
 
-class Limits:
+class CapacityRows:
     """The limits in a program, which counts utilization in multiples of `unit`."""
 
-    def __init__(self, program: Program, terrain: Terrain, unit: float) -> None:
-        self._program, self._terrain, self._unit = program, terrain, unit
-        self._traffic = terrain.network.traffic
-        self._limits: list[Limit] = []
+    def __init__(self, program: Program, underlay: Underlay, unit: float) -> None:
+        self._program, self._underlay, self._unit = program, underlay, unit
+        self._traffic = underlay.network.traffic
+        self._capacity: list[Limit] = []
         self._rows: list[int] = []
         self._rates: list[Floats] = []
-        self._surplus: list[Surplus] = []
+        self._robust: list[RobustRows] = []
         self._known: dict[tuple[int, int, int], int] = {}
 
     def impose(
-        self, scenario: int, direction: int, peak: int, routes: list[Route], columns: Ints
+        self, scenario: int, direction: int, peak: int, routes: list[ExplicitPath], columns: Ints
     ) -> bool:
         """Keep a direction under column `peak`, for the matrix that is now the worst for it.
 
         `columns` are those of `routes`. Returns whether that was new.
         """
-        program, terrain, traffic = self._program, self._terrain, self._traffic
-        pairs, on_igp = pairs_of(routes), terrain.weights(scenario, direction)
-        limit = terrain.limit(scenario, direction)
-        moved = terrain.moved([limit], routes)[0]
+        program, underlay, traffic = self._program, self._underlay, self._traffic
+        pairs, on_igp = pairs_of(routes), underlay.weights(scenario, direction)
+        limit = underlay.limit(scenario, direction)
+        moved = underlay.moved([limit], routes)[0]
         weights = on_igp.copy()
-        np.add.at(weights.ravel(), terrain.pairs[pairs], moved * program.values[columns])
+        np.add.at(weights.ravel(), underlay.pairs[pairs], moved * program.values[columns])
         weights = weights.round(9).clip(0)
         period = 0
         if traffic.low is not None:
@@ -58,40 +58,40 @@ class Limits:
             matrix = traffic.rates[period]
         known = self._known.get((scenario, direction, period))
         if known is not None:
-            return traffic.uncertain and self._surplus[known].cover(
+            return traffic.uncertain and self._robust[known].cover(
                 matrix, on_igp, moved, columns, pairs
             )
-        self._known[scenario, direction, period] = len(self._limits)
-        capacity = terrain.graph.capacities(terrain.scenarios[scenario])[direction]
+        self._known[scenario, direction, period] = len(self._capacity)
+        capacity = underlay.graph.capacities(underlay.scenarios[scenario])[direction]
         scale = 1 / (capacity * self._unit)
-        rates = matrix.ravel()[terrain.pairs] * scale
+        rates = matrix.ravel()[underlay.pairs] * scale
         block = entries((1, program.shape[1]), (0, peak, -1), (0, columns, moved * rates[pairs]))
         row = int(program.add_rows(block, -np.inf, -scale * np.vdot(matrix, on_igp))[0])
-        self._limits.append(limit)
+        self._capacity.append(limit)
         self._rows.append(row)
         self._rates.append(rates)
         if traffic.uncertain:
-            self._surplus.append(Surplus(program, terrain, row, matrix, scale))
+            self._robust.append(RobustRows(program, underlay, row, matrix, scale))
         return True
 
-    def entries(self, routes: list[Route]) -> list[tuple[ArrayLike, ArrayLike, ArrayLike]]:
+    def entries(self, routes: list[ExplicitPath]) -> list[tuple[ArrayLike, ArrayLike, ArrayLike]]:
         """Rows, columns and values for new routes."""
-        pairs, moved = pairs_of(routes), self._terrain.moved(self._limits, routes)
+        pairs, moved = pairs_of(routes), self._underlay.moved(self._capacity, routes)
         effects = moved * np.reshape([rates[pairs] for rates in self._rates], moved.shape)
         limits, columns = np.nonzero(effects)
         free = (
-            surplus.entries(pairs, row) for surplus, row in zip(self._surplus, moved, strict=False)
+            robust.entries(pairs, row) for robust, row in zip(self._robust, moved, strict=False)
         )
         return [(np.array(self._rows)[limits], columns, effects[limits, columns]), *free]
 
-    def tariff(self) -> Tariff:
+    def duals(self) -> Duals:
         """The prices of the last solution."""
         prices = self._program.prices[self._rows]
         order = np.argsort(-prices, kind="stable")[: np.count_nonzero(prices > 1e-12)]
-        by_pair = np.zeros((len(self._terrain.pairs), len(order)))
+        by_pair = np.zeros((len(self._underlay.pairs), len(order)))
         for column, number in enumerate(order):
             by_pair[:, column] = prices[number] * self._rates[number]
-            if self._surplus:
-                by_pair[:, column] += self._surplus[number].prices()
-        limits = [self._limits[number] for number in order]
-        return Tariff(limits, by_pair.clip(0), float(prices[order].sum()) / self._unit)
+            if self._robust:
+                by_pair[:, column] += self._robust[number].prices()
+        limits = [self._capacity[number] for number in order]
+        return Duals(limits, by_pair.clip(0), float(prices[order].sum()) / self._unit)

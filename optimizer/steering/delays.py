@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model import Flags, Floats
 from ..routing import Routing
-from .underlay import Route, Terrain, pairs_of
+from .underlay import ExplicitPath, Underlay, pairs_of
 
 # Sums of delays that differ by less than this many ms are equal.
 _ROUNDING = 1e-9
@@ -13,25 +13,25 @@ _ROUNDING = 1e-9
 class Delays:
     """`max_delay` caps every path in use, and `mean_delay` the mean over the pairs with traffic.
 
-    `late` marks the terrain's pairs that the IGP sends over a path that is too slow. `spare` is how
-    far the sum of the pairs' expected delays may rise, and `count` the number of pairs in it.
+    `late` marks the underlay's pairs that the IGP sends over a path that is too slow. `spare` is
+    how far the sum of the pairs' expected delays may rise, and `count` the number of pairs in it.
     """
 
-    def __init__(self, terrain: Terrain, max_delay: float, mean_delay: float) -> None:
-        self._terrain, self._mean_delay = terrain, mean_delay
+    def __init__(self, underlay: Underlay, max_delay: float, mean_delay: float) -> None:
+        self._underlay, self._mean_delay = underlay, mean_delay
         self.max_delay = max_delay + _ROUNDING
-        expected, longest = terrain.igp.state().delays()
-        self._counted = terrain.network.traffic.pairs & np.isfinite(expected)
+        expected, longest = underlay.igp.state().delays()
+        self._counted = underlay.network.traffic.pairs & np.isfinite(expected)
         self.count = max(int(self._counted.sum()), 1)
         self.spare = mean_delay * self.count - float(expected[self._counted].sum())
-        self.on_igp: Floats = np.nan_to_num(expected.ravel()[terrain.pairs])
-        self.late: Flags = longest.ravel()[terrain.pairs] > self.max_delay
+        self.on_igp: Floats = np.nan_to_num(expected.ravel()[underlay.pairs])
+        self.late: Flags = longest.ravel()[underlay.pairs] > self.max_delay
 
-    def added(self, routes: list[Route]) -> Floats:
+    def added(self, routes: list[ExplicitPath]) -> Floats:
         """What each route adds to its pair's delay; 0 if the mean has no limit."""
         if np.isinf(self._mean_delay):
             return np.zeros(len(routes))
-        own = self._terrain.incidence(routes) @ self._terrain.delay
+        own = self._underlay.incidence(routes) @ self._underlay.delay
         return np.asarray(own - self.on_igp[pairs_of(routes)])
 
     def breach(self, routing: Routing) -> tuple[int, float]:

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..lp.graph import Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Ints, Lsp, Network, Plan, Scenario
-from .program import Goal, Steering
+from .program import SteeringGoal, SteeringProgram
 from .selection import fewest, rounded, within
-from .underlay import Route, Terrain
+from .underlay import ExplicitPath, Underlay
 
 log = logging.getLogger(__name__)
 
@@ -26,17 +26,17 @@ _ROUNDING_TRIES = 4
 class _Best:
     """The best LSPs that the evaluator has confirmed. At first, none."""
 
-    def __init__(self, steering: Steering) -> None:
+    def __init__(self, steering: SteeringProgram) -> None:
         self._steering = steering
-        self.shares: dict[Route, float] = {}
+        self.shares: dict[ExplicitPath, float] = {}
         self.value = steering.objective(steering.used)
-        self.breach = steering.delays.breach(steering.terrain.igp)
+        self.breach = steering.delays.breach(steering.underlay.igp)
 
-    def offer(self, shares: dict[Route, float]) -> tuple[float, float]:
+    def offer(self, shares: dict[ExplicitPath, float]) -> tuple[float, float]:
         """Keep these LSPs if they do better. Returns their objective and excess of mean delay."""
         steering = self._steering
-        routing = steering.terrain.routing(shares)
-        value = steering.objective(steering.terrain.utilization(routing))
+        routing = steering.underlay.routing(shares)
+        value = steering.objective(steering.underlay.utilization(routing))
         breach = steering.delays.breach(routing)
         if (breach, value) < (self.breach, self.value * (1 - _LEAST_GAIN)):
             self.shares, self.value, self.breach = shares, value, breach
@@ -80,16 +80,16 @@ def place_lsps(
         raise InputError(f"--max-lsps {max_lsps} is negative. Give 0 or more")
     if max_lsps == 0 or not network.traffic.pairs.any():
         return ()
-    deadline, graph = Deadline(seconds), Graph(network)
-    goal = Goal(
+    deadline, graph = Deadline(seconds), PhysicalGraph(network)
+    goal = SteeringGoal(
         1.0 if failure_weight is None else failure_weight,
         np.inf if max_delay is None else max_delay,
         np.inf if mean_delay is None else mean_delay,
     )
     try:
         usable = graph.live & ~graph.drained
-        terrain = Terrain(graph, plan, scenarios if restoration else [NORMAL], usable, True)
-        steering = Steering(terrain, goal)
+        underlay = Underlay(graph, plan, scenarios if restoration else [NORMAL], usable, True)
+        steering = SteeringProgram(underlay, goal)
         best = _Best(steering)
     except KeyboardInterrupt:
         return ()
@@ -99,11 +99,13 @@ def place_lsps(
     if not finished:
         log.warning("placing LSPs stopped early: with more time they may do better")
         with contextlib.suppress(KeyboardInterrupt):
-            best.offer(terrain.roughly(steering.best, max_lsps))
-    return terrain.lsps(best.shares)
+            best.offer(underlay.roughly(steering.best, max_lsps))
+    return underlay.lsps(best.shares)
 
 
-def _place(steering: Steering, best: _Best, max_lsps: int | None, deadline: Deadline) -> bool:
+def _place(
+    steering: SteeringProgram, best: _Best, max_lsps: int | None, deadline: Deadline
+) -> bool:
     """Find the optimum, then few routes that come near it. False if the time was too short."""
     without = best.value
     optimal = steering.solve(deadline.share(0.5))

@@ -14,14 +14,14 @@ from scipy import sparse
 from ..lp.shortest_paths import Arcs
 from ..model import Floats, Ints
 from ..routing.jit import kernel
-from .capacity_rows import Tariff
-from .underlay import Route, Terrain, pairs_of
+from .capacity_rows import Duals
+from .underlay import ExplicitPath, Underlay, pairs_of
 
 _PATHS_PER_ROUTER = 8
 _FATAL_BITS = 62
 
 
-class Tolls(NamedTuple):
+class HopCosts(NamedTuple):
     """What hops cost. Hop h puts `part[i]` of its traffic on limit `limit[i]`, for each i in
     `range(start[h], start[h + 1])`. It takes the LSP down in the scenarios whose bits are set in
     `fatal[h]`, and `bit[limit]` is the bit of a limit's scenario.
@@ -42,20 +42,20 @@ class Tolls(NamedTuple):
 
 
 @kernel
-def _toll(tolls: Tolls, prices: Floats, trace: float, hop: int, down: int) -> float:
-    cost = tolls.flat[hop] + trace * tolls.nudge[hop]
-    for entry in range(tolls.start[hop], tolls.start[hop + 1]):
-        if not tolls.bit[tolls.limit[entry]] & down:
-            cost += prices[tolls.limit[entry]] * tolls.part[entry]
+def _hop_cost(costs: HopCosts, prices: Floats, trace: float, hop: int, down: int) -> float:
+    cost = costs.flat[hop] + trace * costs.nudge[hop]
+    for entry in range(costs.start[hop], costs.start[hop + 1]):
+        if not costs.bit[costs.limit[entry]] & down:
+            cost += prices[costs.limit[entry]] * costs.part[entry]
     return float(cost)
 
 
 @kernel
 def _cheapest_path(
-    hops: Arcs, tolls: Tolls, source: int, target: int, prices: Floats, on_igp: Floats
+    hops: Arcs, costs: HopCosts, source: int, target: int, prices: Floats, on_igp: Floats
 ) -> Ints:
     """The hops of a loop-free path, or none. `prices` and `on_igp` are the pair's, by limit."""
-    size, capped = len(hops.transit), tolls.max_delay < np.inf
+    size, capped = len(hops.transit), costs.max_delay < np.inf
     trace = 1e-9 * prices.sum() + 1e-18
     # A label is a partial path: the label before it, its last hop, and where it is down.
     labels, delays = [(-1, -1, 0)], [0.0]
@@ -68,7 +68,7 @@ def _cheapest_path(
         if node == target:
             if cost < least:
                 best, least = label, cost
-            if not tolls.bit.any():
+            if not costs.bit.any():
                 break
             continue
         beaten = count[node] == _PATHS_PER_ROUTER
@@ -79,26 +79,26 @@ def _cheapest_path(
         kept[node, count[node]] = label
         count[node] += 1
         for hop in hops.leaving[hops.start[node] : hops.start[node + 1]]:
-            head, delay = hops.head[hop], delays[label] + tolls.delay[hop]
+            head, delay = hops.head[hop], delays[label] + costs.delay[hop]
             if not (hops.transit[head] or head == target):
                 continue
-            if capped and delay + tolls.fastest[head, target] > tolls.max_delay:
+            if capped and delay + costs.fastest[head, target] > costs.max_delay:
                 continue
             back = label if count[head] else 0
             while back and hops.head[labels[back][1]] != head:
                 back = labels[back][0]
             if back or head == source:
                 continue
-            now, further = down | tolls.fatal[hop], cost
+            now, further = down | costs.fatal[hop], cost
             if now != down:
                 further, back = 0.0, label
                 for limit in range(len(prices)):
-                    if tolls.bit[limit] & now:
+                    if costs.bit[limit] & now:
                         further += prices[limit] * on_igp[limit]
                 while back:
-                    further += _toll(tolls, prices, trace, labels[back][1], now)
+                    further += _hop_cost(costs, prices, trace, labels[back][1], now)
                     back = labels[back][0]
-            heapq.heappush(heap, (further + _toll(tolls, prices, trace, hop, now), len(labels)))
+            heapq.heappush(heap, (further + _hop_cost(costs, prices, trace, hop, now), len(labels)))
             labels.append((label, hop, now))
             delays.append(delay)
     path, first = np.empty(size, np.int64), size
@@ -108,16 +108,16 @@ def _cheapest_path(
     return path[first:]
 
 
-class Market:
-    """What pairs pay under a tariff. Ties go to short paths over directions with a low `used`."""
+class Pricing:
+    """What pairs pay at given duals. Ties go to short paths over directions with a low `used`."""
 
     def __init__(
-        self, terrain: Terrain, tariff: Tariff, used: Floats, delay_price: float, max_delay: float
+        self, underlay: Underlay, duals: Duals, used: Floats, delay_price: float, max_delay: float
     ) -> None:
-        self.tariff, self._terrain = tariff, terrain
-        limits, count = tariff.limits, len(terrain.delay)
-        self._parts = np.reshape([x.on_igp for x in limits], tariff.by_pair.T.shape).T.copy()
-        self.on_igp: Floats = (tariff.by_pair * self._parts).sum(axis=1)
+        self.duals, self._underlay = duals, underlay
+        limits, count = duals.limits, len(underlay.delay)
+        self._parts = np.reshape([x.on_igp for x in limits], duals.by_pair.T.shape).T.copy()
+        self.on_igp: Floats = (duals.by_pair * self._parts).sum(axis=1)
         fatal = np.zeros(count, np.int64)
         bits: dict[int, int] = {}
         for limit in limits:
@@ -125,30 +125,30 @@ class Market:
                 bits[limit.scenario] = 1 << len(bits)
                 fatal[limit.fatal] |= bits[limit.scenario]
         table = sparse.csr_array(np.reshape([x.on_hop for x in limits], (len(limits), count)).T)
-        self._tolls = Tolls(
+        self._costs = HopCosts(
             table.indptr.astype(np.int64),
             table.indices.astype(np.int64),
             table.data,
             fatal,
             np.array([bits.get(limit.scenario, 0) for limit in limits], np.int64),
-            delay_price * terrain.delay,
-            terrain.carries @ (1 + 8 * (used / (used.max() or 1)) ** 8),
-            terrain.delay,
-            terrain.fastest,
+            delay_price * underlay.delay,
+            underlay.carries @ (1 + 8 * (used / (used.max() or 1)) ** 8),
+            underlay.delay,
+            underlay.fastest,
             float(max_delay),
         )
 
-    def cheapest(self, pairs: Ints) -> list[Route]:
+    def cheapest(self, pairs: Ints) -> list[ExplicitPath]:
         """Each pair's cheapest route; it has no hops if the cap on delay allows none."""
-        terrain, routes = self._terrain, []
+        underlay, routes = self._underlay, []
         for pair in pairs.tolist():
-            ends = terrain.sources[pair], terrain.targets[pair]
-            prices = self.tariff.by_pair[pair], self._parts[pair]
-            hops = _cheapest_path(terrain.hops, self._tolls, *ends, *prices)
-            routes.append(Route(pair, tuple(hops.tolist())))
+            ends = underlay.sources[pair], underlay.targets[pair]
+            prices = self.duals.by_pair[pair], self._parts[pair]
+            hops = _cheapest_path(underlay.hops, self._costs, *ends, *prices)
+            routes.append(ExplicitPath(pair, tuple(hops.tolist())))
         return routes
 
-    def extra(self, routes: list[Route]) -> Floats:
+    def extra(self, routes: list[ExplicitPath]) -> Floats:
         """What each route's pair pays on it, less what it pays on the IGP."""
-        moved = self._terrain.moved(self.tariff.limits, routes)
-        return np.asarray((moved.T * self.tariff.by_pair[pairs_of(routes)]).sum(axis=1))
+        moved = self._underlay.moved(self.duals.limits, routes)
+        return np.asarray((moved.T * self.duals.by_pair[pairs_of(routes)]).sum(axis=1))

@@ -13,10 +13,10 @@ from scipy import sparse
 
 from ..lp.solver import Deadline, Program, entries
 from ..model import NORMAL, Floats, Ints
-from .capacity_rows import Limits
+from .capacity_rows import CapacityRows
 from .delays import Delays
-from .pricing import Market
-from .underlay import Route, Terrain, pairs_of
+from .pricing import Pricing
+from .underlay import ExplicitPath, Underlay, pairs_of
 
 # Costs are in units of the worst utilization without LSPs.
 _BREACH = 10.0
@@ -34,7 +34,7 @@ _MEAN_ROW = 2
 
 
 @dataclass(frozen=True)
-class Goal:
+class SteeringGoal:
     """Minimize (1 - W) x the peak with no failure + W x the worst, within limits on delay (ms)."""
 
     failure_weight: float = 1.0
@@ -42,7 +42,7 @@ class Goal:
     mean_delay: float = np.inf
 
 
-class Steering:
+class SteeringProgram:
     """The program, with the routes and limits that it has met so far.
 
     A route's full share costs `penalty` times the worst utilization without LSPs: the paper's
@@ -50,18 +50,18 @@ class Steering:
     shares that were checked in all scenarios.
     """
 
-    def __init__(self, terrain: Terrain, goal: Goal, penalty: float = 1e-6) -> None:
-        self.terrain, self._weight = terrain, goal.failure_weight
-        self.delays = Delays(terrain, goal.max_delay, goal.mean_delay)
-        self.used = terrain.utilization(terrain.igp)
-        self.routes: list[Route] = []
-        self.best: dict[Route, float] = {}
-        self._normal = np.array([scenario == NORMAL for scenario in terrain.scenarios])
+    def __init__(self, underlay: Underlay, goal: SteeringGoal, penalty: float = 1e-6) -> None:
+        self.underlay, self._weight = underlay, goal.failure_weight
+        self.delays = Delays(underlay, goal.max_delay, goal.mean_delay)
+        self.used = underlay.utilization(underlay.igp)
+        self.routes: list[ExplicitPath] = []
+        self.best: dict[ExplicitPath, float] = {}
+        self._normal = np.array([scenario == NORMAL for scenario in underlay.scenarios])
         self._watched = np.zeros(len(self._normal), dtype=bool)
         self._unit, self._penalty = float(self.used.max()) or 1.0, penalty
         self._best_value, self._steps = self.objective(self.used), 0
         self._columns: Ints = np.zeros(0, dtype=int)
-        self._pair_rows = np.full(len(terrain.pairs), -1)
+        self._pair_rows = np.full(len(underlay.pairs), -1)
         self.program = program = Program(scale=1000)
         program.add_columns([0, 0, 1, _BREACH, 0], high=[np.inf] * 4 + [0])
         ties = [
@@ -70,7 +70,7 @@ class Steering:
             [0, 0, 0, -1, self.delays.count],
         ]
         program.add_rows(sparse.csr_array(ties, dtype=float), -np.inf, [0, 0, self.delays.spare])
-        self._limits = Limits(program, terrain, self._unit)
+        self._capacity = CapacityRows(program, underlay, self._unit)
         self._add_limits(np.arange(len(self._normal)))
 
     @property
@@ -79,7 +79,7 @@ class Steering:
         return self.program.values[self._columns]
 
     @property
-    def chosen(self) -> dict[Route, float]:
+    def chosen(self) -> dict[ExplicitPath, float]:
         """The routes in use, with their shares."""
         return {self.routes[k]: float(self.shares[k]) for k in np.flatnonzero(self.shares > 1e-7)}
 
@@ -149,7 +149,7 @@ class Steering:
     def check(self, full: bool = True) -> bool:
         """Add limits that the solution overruns, in all scenarios or in those that had some."""
         scenarios, chosen = np.flatnonzero(self._watched | full), self.chosen
-        self.used[scenarios] = self.terrain.utilization(self.terrain.routing(chosen), scenarios)
+        self.used[scenarios] = self.underlay.utilization(self.underlay.routing(chosen), scenarios)
         if full and (value := self.objective(self.used)) < self._best_value:
             self.best, self._best_value = chosen, value
         return self._add_limits(scenarios)
@@ -169,42 +169,44 @@ class Steering:
         grown = False
         for scenario, direction in places:
             peak = _NORMAL_PEAK if self._normal[scenario] else _WORST_PEAK
-            grown |= self._limits.impose(scenario, direction, peak, self.routes, self._columns)
+            grown |= self._capacity.impose(scenario, direction, peak, self.routes, self._columns)
             self._watched[scenario] = True
         return grown
 
-    def _costs(self, routes: list[Route], factors: Floats | float = 1.0) -> Floats:
+    def _costs(self, routes: list[ExplicitPath], factors: Floats | float = 1.0) -> Floats:
         """A little for each share and each hop; a late pair earns a lot by leaving the IGP."""
         hops = np.array([len(route.hops) for route in routes])
         late = self.delays.late[pairs_of(routes)]
         return np.asarray(self._penalty * factors * (1 + hops / 100) - _BREACH * late)
 
-    def _price(self, deadline: Deadline) -> list[Route]:
+    def _price(self, deadline: Deadline) -> list[ExplicitPath]:
         """New routes that would lower the objective, for the pairs that pay the most."""
-        terrain, prices = self.terrain, self.program.prices
+        underlay, prices = self.underlay, self.program.prices
         delay_price = max(float(prices[_MEAN_ROW]), 0.0)
-        market = self.market(delay_price)
+        pricing = self.pricing(delay_price)
         entry = np.where(self._pair_rows < 0, 0, prices[self._pair_rows])
-        most = market.on_igp + delay_price * self.delays.on_igp + _BREACH * self.delays.late
+        most = pricing.on_igp + delay_price * self.delays.on_igp + _BREACH * self.delays.late
         most -= entry + self._penalty
         hopeful = np.argsort(-most, kind="stable")[: np.count_nonzero(most > _LEAST_GAIN)]
         known, found = set(self.routes), []
         for first in range(0, len(hopeful), _NEW_ROUTES):
-            routes = market.cheapest(hopeful[first : first + _NEW_ROUTES])
-            routes = [route for route in routes if route not in known and terrain.is_sound(route)]
-            cost = self._costs(routes) + market.extra(routes)
+            routes = pricing.cheapest(hopeful[first : first + _NEW_ROUTES])
+            routes = [route for route in routes if route not in known and underlay.is_sound(route)]
+            cost = self._costs(routes) + pricing.extra(routes)
             cost += delay_price * self.delays.added(routes) + entry[pairs_of(routes)]
             found += [routes[k] for k in np.flatnonzero(cost < -_LEAST_GAIN - self._penalty / 20)]
             if len(found) >= _NEW_ROUTES // 2 or deadline.passed:
                 break
         return found
 
-    def market(self, delay_price: float = 0.0) -> Market:
+    def pricing(self, delay_price: float = 0.0) -> Pricing:
         """What paths cost at the prices of the last solution."""
         used = self.used.max(axis=0)
-        return Market(self.terrain, self._limits.tariff(), used, delay_price, self.delays.max_delay)
+        return Pricing(
+            self.underlay, self._capacity.duals(), used, delay_price, self.delays.max_delay
+        )
 
-    def _add_routes(self, routes: list[Route]) -> bool:
+    def _add_routes(self, routes: list[ExplicitPath]) -> bool:
         if not routes:
             return False
         program, pairs = self.program, pairs_of(routes)
@@ -216,7 +218,7 @@ class Steering:
             (program.shape[0], len(routes)),
             (self._pair_rows[pairs], columns, 1),
             (_MEAN_ROW, columns, self.delays.added(routes)),
-            *self._limits.entries(routes),
+            *self._capacity.entries(routes),
         )
         self._columns = np.append(self._columns, program.add_columns(self._costs(routes), block))
         self.routes += routes

@@ -10,24 +10,24 @@ import numpy as np
 
 from ..lp.solver import Program, entries
 from ..model import Floats, Ints
-from ..traffic.polytope import limits_of
-from .underlay import Terrain
+from ..traffic.polytope import polytope_of
+from .underlay import Underlay
 
 
-class Surplus:
+class RobustRows:
     """The most that the free pairs can add to one limit, which is row `row` of the program.
 
-    `scale` turns Mbit/s into that row's units. `rows[k]` is the row of the terrain's pair k, or -1.
+    `scale` turns Mbit/s into that row's units. `rows[k]` is the row of pair k, or -1.
     """
 
     def __init__(
-        self, program: Program, terrain: Terrain, row: int, matrix: Floats, scale: float
+        self, program: Program, underlay: Underlay, row: int, matrix: Floats, scale: float
     ) -> None:
-        self._program, self._terrain, self._row, self._scale = program, terrain, row, scale
+        self._program, self._underlay, self._row, self._scale = program, underlay, row, scale
         self._matrix = matrix
         self._free = np.zeros(matrix.size, dtype=bool)
         self._routers: Ints | None = None
-        self.rows = np.full(len(terrain.pairs), -1)
+        self.rows = np.full(len(underlay.pairs), -1)
 
     def _add_columns(self, rates: Floats) -> Ints:
         shape, count = (self._program.shape[0], len(rates)), len(rates)
@@ -38,9 +38,9 @@ class Surplus:
         """Make the limit hold for this matrix too; False if it did already.
 
         `on_igp` is each pair's part on the limit without LSPs. The route in column `routes[i]` is
-        for pair `of[i]` of the terrain, and changes that part by `moved[i]`.
+        for pair `of[i]` of the underlay, and changes that part by `moved[i]`.
         """
-        bounds, size = limits_of(self._terrain.network.traffic), len(matrix)
+        bounds, size = polytope_of(self._underlay.network.traffic), len(matrix)
         differs = ~np.isclose(matrix, self._matrix, rtol=1e-9, atol=0).ravel()
         new = np.flatnonzero(differs & ~self._free)
         if not len(new):
@@ -54,7 +54,7 @@ class Surplus:
         down = self._add_columns(extra.flat[new])
         rows, place = np.arange(len(new)), np.full(matrix.size, -1)
         place[new] = rows
-        place = place[self._terrain.pairs]
+        place = place[self._underlay.pairs]
         mine = (place[of] >= 0) & (moved != 0)
         block = entries(
             (len(new), self._program.shape[1]),

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..lp.solver import Deadline
 from ..model import Floats, Ints
-from .program import Steering
-from .underlay import Route, pairs_of
+from .program import SteeringProgram
+from .underlay import ExplicitPath, pairs_of
 
 _REWEIGHTINGS = 3
 # A route's next percent costs half as much at this share as its first.
@@ -18,20 +18,20 @@ _SPARE_ROUTES = 10
 _ROUNDING_STEPS = 40
 
 
-def _weights(steering: Steering) -> Floats:
+def _weights(steering: SteeringProgram) -> Floats:
     """How much each route matters: its pair's traffic, and above all, mending a late pair."""
-    pairs, sizes = pairs_of(steering.routes), steering.terrain.sizes
+    pairs, sizes = pairs_of(steering.routes), steering.underlay.sizes
     return np.asarray(sizes[pairs] + 100 * sizes.max(initial=0) * steering.delays.late[pairs])
 
 
-def _in_use(steering: Steering) -> Ints:
+def _in_use(steering: SteeringProgram) -> Ints:
     """The routes with a share, those that move the most first."""
     moved = steering.shares * _weights(steering)
     order = np.argsort(-moved, kind="stable")
     return order[steering.shares[order] > 1e-7]
 
 
-def fewest(steering: Steering, value: float, deadline: Deadline) -> Ints:
+def fewest(steering: SteeringProgram, value: float, deadline: Deadline) -> Ints:
     """Few routes that reach this value of the objective, those that move the most first.
 
     Counting routes is NP-hard. Their shares are minimized instead, a few times over, each time
@@ -51,7 +51,7 @@ def fewest(steering: Steering, value: float, deadline: Deadline) -> Ints:
 
 
 def within(
-    steering: Steering, count: int, low: float, high: float, deadline: Deadline
+    steering: SteeringProgram, count: int, low: float, high: float, deadline: Deadline
 ) -> Iterator[Ints]:
     """Ever better sets of `count` routes at most.
 
@@ -77,7 +77,9 @@ def within(
             return
 
 
-def rounded(steering: Steering, routes: Ints, deadline: Deadline) -> dict[Route, float]:
+def rounded(
+    steering: SteeringProgram, routes: Ints, deadline: Deadline
+) -> dict[ExplicitPath, float]:
     """Round the solved shares, large demands first, so that the smaller can make up for them."""
     pairs, weights = pairs_of(steering.routes), _weights(steering)
     waiting = routes[np.argsort(-weights[routes], kind="stable")]
@@ -102,4 +104,4 @@ def rounded(steering: Steering, routes: Ints, deadline: Deadline) -> dict[Route,
             steering.program.solve(deadline)
         if deadline.passed:
             break
-    return steering.terrain.roughly(steering.chosen, None)
+    return steering.underlay.roughly(steering.chosen, None)

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from ..lp.graph import Graph
+from ..lp.graph import PhysicalGraph
 from ..lp.shortest_paths import arcs_of, distances
 from ..lp.solver import entries
 from ..model import Flags, Floats, Ints, Lsp, Network, Plan, Scenario
@@ -20,14 +20,14 @@ MOST_PAIRS = 30_000
 
 
 @dataclass(frozen=True)
-class Route:
-    """An explicit path for a pair. Both are positions in a `Terrain`."""
+class ExplicitPath:
+    """An explicit path for a pair. Both are positions in an `Underlay`."""
 
     pair: int
     hops: tuple[int, ...]
 
 
-def pairs_of(routes: Sequence[Route]) -> Ints:
+def pairs_of(routes: Sequence[ExplicitPath]) -> Ints:
     """Each route's pair."""
     return np.array([route.pair for route in routes], dtype=int)
 
@@ -52,7 +52,7 @@ def _row(table: sparse.csr_array, number: int) -> Floats:
     return row
 
 
-class Terrain:
+class Underlay:
     """A plan's IGP, the pairs that may leave it, and their hops from router to router.
 
     Hops keep to `usable` directions. If the LSPs are `for_routers` to run, and not just for a
@@ -61,7 +61,7 @@ class Terrain:
 
     def __init__(
         self,
-        graph: Graph,
+        graph: PhysicalGraph,
         plan: Plan,
         scenarios: Sequence[Scenario],
         usable: Flags,
@@ -102,11 +102,11 @@ class Terrain:
         self.sizes: Floats = size[self.pairs]
         self.sources, self.targets = np.divmod(self.pairs, len(graph.routers))
 
-    def directions(self, route: Route) -> list[int]:
+    def directions(self, route: ExplicitPath) -> list[int]:
         """The directions along a route."""
         return [direction for hop in route.hops for direction in self._edges[hop].carries]
 
-    def lsps(self, shares: dict[Route, float]) -> tuple[Lsp, ...]:
+    def lsps(self, shares: dict[ExplicitPath, float]) -> tuple[Lsp, ...]:
         """Routes as LSPs, in order of their ends, with names that the network does not use."""
         routers, links = self.network.routers, self.network.links
         taken = {*self.network.link_index, *(tunnel.name for tunnel in self.plan.te_links)}
@@ -123,7 +123,9 @@ class Terrain:
             for route in sorted(shares, key=lambda route: (self.pairs[route.pair], route.hops))
         )
 
-    def roughly(self, shares: dict[Route, float], count: int | None) -> dict[Route, float]:
+    def roughly(
+        self, shares: dict[ExplicitPath, float], count: int | None
+    ) -> dict[ExplicitPath, float]:
         """The `count` routes that move the most, each at the nearest percent that is left."""
         given: Counter[int] = Counter()
         whole = {}
@@ -133,7 +135,7 @@ class Terrain:
                 whole[route] = percent / 100
         return whole
 
-    def routing(self, shares: dict[Route, float]) -> Routing:
+    def routing(self, shares: dict[ExplicitPath, float]) -> Routing:
         """The plan with these LSPs."""
         return Routing(self.network, replace(self.plan, lsps=self.lsps(shares)), self.igp.topology)
 
@@ -163,18 +165,18 @@ class Terrain:
         on_igp = self.weights(scenario, direction).ravel()[self.pairs]
         return Limit(scenario, on_igp, _row(on_hop, direction), fatal)
 
-    def is_sound(self, route: Route) -> bool:
+    def is_sound(self, route: ExplicitPath) -> bool:
         """Whether a route has hops and meets no node twice, not even a LAN."""
         nodes = self.graph.arcs.head[self.directions(route)].tolist()
         return 0 < len(nodes) == len(set(nodes))
 
-    def incidence(self, routes: Sequence[Route]) -> sparse.csr_array:
+    def incidence(self, routes: Sequence[ExplicitPath]) -> sparse.csr_array:
         """Ones by route and hop."""
         start = np.cumsum([0, *(len(route.hops) for route in routes)])
         hops = np.array([hop for route in routes for hop in route.hops], dtype=int)
         return sparse.csr_array((np.ones(len(hops)), hops, start), (len(routes), len(self.delay)))
 
-    def moved(self, limits: Sequence[Limit], routes: Sequence[Route]) -> Floats:
+    def moved(self, limits: Sequence[Limit], routes: Sequence[ExplicitPath]) -> Floats:
         """By limit and route, the change in the part of the pair that lands on the limit."""
         incidence, pairs = self.incidence(routes), pairs_of(routes)
         table = np.zeros((len(limits), len(routes)))

@@ -1,4 +1,4 @@
-"""A box and a hose in the form that the kernels read. Pairs are numbered s * n + t."""
+"""The matrices that a box and a hose allow, as kernels read them. Pairs are numbered s * n + t."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ _FILL_ROUNDS = 4
 _USED_UP = 1e-11
 
 
-class Limits(NamedTuple):
+class Polytope(NamedTuple):
     """Resolved bounds by pair, as what may come on top of the minimum. All are finite.
 
     `spare` has each router's room to send, then each router's room to receive. `usual` is the
@@ -25,8 +25,8 @@ class Limits(NamedTuple):
     usual: Floats
 
 
-def limits_of(traffic: Traffic) -> Limits:
-    """The limits of traffic that `resolve` has given bounds."""
+def polytope_of(traffic: Traffic) -> Polytope:
+    """The polytope of traffic that `resolve` has given bounds."""
     low, high, sent, received = traffic.low, traffic.high, traffic.max_sent, traffic.max_received
     if low is None or high is None or sent is None or received is None:
         raise ValueError("the bounds must go through resolve() first")
@@ -35,24 +35,24 @@ def limits_of(traffic: Traffic) -> Limits:
     room = np.minimum(high - low, np.minimum.outer(to_send, to_receive))
     spare = np.r_[np.minimum(to_send, room.sum(axis=1)), np.minimum(to_receive, room.sum(axis=0))]
     usual = np.clip(traffic.nominal - low, 0, room)
-    return Limits(low.astype(float).ravel(), room.ravel(), spare, usual.ravel())
+    return Polytope(low.astype(float).ravel(), room.ravel(), spare, usual.ravel())
 
 
 @inlined
 def ends(pair: int, size: int) -> tuple[np.uint32, np.uint32]:
-    """Where a pair's source and target are in `Limits.spare`."""
+    """Where a pair's source and target are in `Polytope.spare`."""
     source = np.uint32(np.uint32(pair) // np.uint32(size))
     return source, np.uint32(size + pair - source * size)
 
 
 @kernel
-def filled(limits: Limits, pairs: Ints, extra: Floats) -> Floats:
+def filled(polytope: Polytope, pairs: Ints, extra: Floats) -> Floats:
     """The matrix with `extra` on `pairs`, and the rest as near to nominal as the hose lets them.
 
     Where a router has too little room for that, its pairs get equal parts of what they miss.
     """
-    size = len(limits.spare) // 2
-    rates, missing, spare = limits.low.copy(), limits.usual.copy(), limits.spare.copy()
+    size = len(polytope.spare) // 2
+    rates, missing, spare = polytope.low.copy(), polytope.usual.copy(), polytope.spare.copy()
     for k, pair in enumerate(pairs):
         rates[pair] += extra[k]
         missing[pair] = 0
@@ -60,7 +60,7 @@ def filled(limits: Limits, pairs: Ints, extra: Floats) -> Floats:
             spare[node] -= extra[k]
     matrix, wishes = rates.reshape(size, size), missing.reshape(size, size)
     for _ in range(_FILL_ROUNDS):
-        _grant(matrix, wishes, spare, spare > _USED_UP * limits.spare)
+        _grant(matrix, wishes, spare, spare > _USED_UP * polytope.spare)
     return matrix
 
 

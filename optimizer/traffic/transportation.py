@@ -15,7 +15,7 @@ import numpy as np
 
 from ..model import Floats, Ints
 from ..routing.jit import kernel
-from .polytope import Limits, ends
+from .polytope import Polytope, ends
 from .presolve import ceiling, settle
 from .shares import Shares
 
@@ -36,31 +36,31 @@ class _Graph(NamedTuple):
 
 
 @kernel
-def solve_each(limits: Limits, users: Shares, floors: Floats) -> Floats:
+def solve_each(polytope: Polytope, users: Shares, floors: Floats) -> Floats:
     """The worst load of several directions, or any upper bound that is below its floor."""
     loads = np.empty(len(floors))
     for at, floor in enumerate(floors):
         pairs = users.pairs[users.start[at] : users.start[at + 1]]
         shares = users.shares[users.start[at] : users.start[at + 1]]
-        loads[at] = ceiling(limits, pairs, shares) if floor > 0 else np.inf
+        loads[at] = ceiling(polytope, pairs, shares) if floor > 0 else np.inf
         if loads[at] >= floor:
-            loads[at] = solve(limits, pairs, shares, floor)[0]
+            loads[at] = solve(polytope, pairs, shares, floor)[0]
     return loads
 
 
 @kernel
-def solve(limits: Limits, pairs: Ints, shares: Floats, floor: float) -> tuple[float, Floats]:
+def solve(polytope: Polytope, pairs: Ints, shares: Floats, floor: float) -> tuple[float, Floats]:
     """The worst load, and each pair's rate above its minimum that causes it.
 
     Primal-dual: send all that can be sent at the best `gain` of load for each Mbit/s, then lower
     the gain. That takes a few maximum flows, as ECMP makes few different shares. Once the load is
     sure to stay below `floor`, it stops and returns an upper bound below `floor` instead.
     """
-    size = len(limits.spare) // 2
-    load, extra, spare, contested = settle(limits, pairs, shares)
+    size = len(polytope.spare) // 2
+    load, extra, spare, contested = settle(polytope, pairs, shares)
     if not len(contested):
         return load, extra
-    graph = _graph(limits, spare, pairs[contested], shares[contested])
+    graph = _graph(polytope, spare, pairs[contested], shares[contested])
     graph.price[:size] = gain = shares[contested].max()
     depth, queue = np.empty(2 * size, np.int32), np.empty(2 * size, np.int32)
     while gain > _TIE:
@@ -79,8 +79,8 @@ def solve(limits: Limits, pairs: Ints, shares: Floats, floor: float) -> tuple[fl
 
 
 @kernel
-def _graph(limits: Limits, left: Floats, pairs: Ints, shares: Floats) -> _Graph:
-    size, count = len(limits.spare) // 2, 2 * len(pairs)
+def _graph(polytope: Polytope, left: Floats, pairs: Ints, shares: Floats) -> _Graph:
+    size, count = len(polytope.spare) // 2, 2 * len(pairs)
     first = np.zeros(2 * size + 1, np.int32)
     arcs, head = np.empty(count, np.int32), np.empty(count, np.int32)
     cost, residual, spare = np.empty(count), np.zeros(count), np.zeros(2 * size)
@@ -88,10 +88,10 @@ def _graph(limits: Limits, left: Floats, pairs: Ints, shares: Floats) -> _Graph:
         sender, receiver = ends(pair, size)
         head[2 * k], head[2 * k + 1] = receiver, sender
         cost[2 * k], cost[2 * k + 1] = -shares[k], shares[k]
-        residual[2 * k] = limits.room[pair]
+        residual[2 * k] = polytope.room[pair]
         for node in (sender, receiver):
             first[node] += 1
-            spare[node] = min(spare[node] + limits.room[pair], left[node])
+            spare[node] = min(spare[node] + polytope.room[pair], left[node])
     for later in range(1, len(first)):
         first[later] += first[later - 1]
     for arc in range(count):

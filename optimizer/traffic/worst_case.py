@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import NORMAL, Flags, Floats, Ints, Network, Scenario, Traffic
 from ..routing import Loads, Routing, State
-from .polytope import Limits, filled, limits_of
+from .polytope import Polytope, filled, polytope_of
 from .shares import ShareFinder
 from .transportation import solve, solve_each
 
@@ -38,7 +38,7 @@ def typical(network: Network) -> Floats:
     """The nominal matrix of a resolved network, or one near it if that breaks the bounds."""
     if not network.traffic.uncertain:
         return network.traffic.nominal
-    return filled(limits_of(network.traffic), _NO_PAIRS, np.empty(0))
+    return filled(polytope_of(network.traffic), _NO_PAIRS, np.empty(0))
 
 
 def heaviest(traffic: Traffic, weights: Floats) -> Floats:
@@ -47,11 +47,11 @@ def heaviest(traffic: Traffic, weights: Floats) -> Floats:
         return np.asarray(traffic.rates[np.tensordot(traffic.rates, weights).argmax()])
     pairs = np.flatnonzero(weights > 0).astype(np.int32)
     shares = np.asarray(weights, np.float64).ravel()[pairs]
-    return _worst_matrix(limits_of(traffic), pairs, shares / shares.max(initial=0))
+    return _worst_matrix(polytope_of(traffic), pairs, shares / shares.max(initial=0))
 
 
-def _worst_matrix(limits: Limits, pairs: Ints, shares: Floats) -> Floats:
-    return filled(limits, pairs, solve(limits, pairs, shares, 0.0)[1])
+def _worst_matrix(polytope: Polytope, pairs: Ints, shares: Floats) -> Floats:
+    return filled(polytope, pairs, solve(polytope, pairs, shares, 0.0)[1])
 
 
 def _highest(values: Floats, count: int) -> Ints:
@@ -75,14 +75,14 @@ class WorstCase:
         self._corners = traffic.rates
         self._hose_matters = False
         if traffic.uncertain:
-            low, room, spare, _ = self._limits
+            low, room, spare, _ = self._polytope
             room = room.reshape(traffic.rates.shape[1:])
             self._corners = (low.reshape(room.shape) + room)[np.newaxis]
             self._hose_matters = bool((spare < np.r_[room.sum(axis=1), room.sum(axis=0)]).any())
 
     @cached_property
-    def _limits(self) -> Limits:
-        return limits_of(self.routing.network.traffic)
+    def _polytope(self) -> Polytope:
+        return polytope_of(self.routing.network.traffic)
 
     @cached_property
     def _finder(self) -> ShareFinder:
@@ -96,7 +96,7 @@ class WorstCase:
             worst.load[rows, directions] = self._solve(scenarios, rows, directions, 0.0)
             for row in np.flatnonzero(worst.lost).tolist():
                 cut_off = self._cut_off(self.routing.state(scenarios[row]))
-                worst.lost[row] = solve(self._limits, *cut_off, 0.0)[0]
+                worst.lost[row] = solve(self._polytope, *cut_off, 0.0)[0]
         return worst
 
     def matrix(self, scenario: Scenario, direction: int) -> Floats:
@@ -159,7 +159,7 @@ class WorstCase:
         start, pairs, shares = self._finder.find(scenarios, rows, directions)
         users = [(pairs[first:last], shares[first:last]) for first, last in pairwise(start)]
         if traffic.uncertain:
-            return [_worst_matrix(self._limits, *on_link) for on_link in users]
+            return [_worst_matrix(self._polytope, *on_link) for on_link in users]
         by_pair = traffic.rates.reshape(len(traffic.rates), -1)
         return [traffic.rates[(by_pair[:, pairs] @ shares).argmax()] for pairs, shares in users]
 
@@ -188,7 +188,7 @@ class WorstCase:
         for first in range(0, len(rows), _CHUNK):
             part = slice(first, first + _CHUNK)
             users = self._finder.find(scenarios, rows[part], directions[part])
-            loads[part] = solve_each(self._limits, users, floors[part])
+            loads[part] = solve_each(self._polytope, users, floors[part])
         return loads[where]
 
     def _unchanged(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> Flags:

@@ -9,14 +9,14 @@ import pytest
 from igptune.configs.checks import check_tunnels
 from igptune.configs.igp_shares import with_igp_shares
 from igptune.errors import InputError
-from igptune.lp.graph import Graph
+from igptune.lp.graph import PhysicalGraph
 from igptune.lp.solver import Deadline
 from igptune.model import NORMAL, Link, Lsp, Plan, Router, TeLink, Traffic, scenarios_for
 from igptune.model.checks import check_plan
 from igptune.routing import Routing
 from igptune.steering import lsps, place_lsps
-from igptune.steering.program import Goal, Steering
-from igptune.steering.underlay import Terrain
+from igptune.steering.program import SteeringGoal, SteeringProgram
+from igptune.steering.underlay import Underlay
 from igptune.traffic import WorstCase, resolve
 from tests import reference
 from tests.lp import plain
@@ -25,9 +25,9 @@ from tests.networks import build, random_network
 
 def optimum(network, scenarios, plan=None, **goal):
     """The program's own optimum, before routes are thinned and shares rounded."""
-    graph = Graph(network)
-    terrain = Terrain(graph, plan or Plan(), scenarios, graph.live & ~graph.drained, True)
-    steering = Steering(terrain, Goal(**goal))
+    graph = PhysicalGraph(network)
+    underlay = Underlay(graph, plan or Plan(), scenarios, graph.live & ~graph.drained, True)
+    steering = SteeringProgram(underlay, SteeringGoal(**goal))
     assert steering.solve(Deadline(plain.AMPLE))
     return steering.objective(steering.used)
 

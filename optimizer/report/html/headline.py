@@ -125,9 +125,9 @@ def cautions(evaluation: Evaluation, lab: LabResult | None) -> Iterator[str]:
             f"Traffic is cut off in {counted(cutting, 'scenario')}: up to "
             f"{rate(evaluation.lost[row])}, {under(evaluation, row)}. No metric can carry it."
         )
-    if doubtful := int(np.count_nonzero(evaluation.routing.doubts(evaluation.scenarios))):
+    if ambiguous := int(np.count_nonzero(evaluation.routing.ambiguous_ties(evaluation.scenarios))):
         yield (
-            f"Real loads may differ in {counted(doubtful, 'scenario')}, where a router may not "
+            f"Real loads may differ in {counted(ambiguous, 'scenario')}, where a router may not "
             "split a tie evenly. igptune evaluate names one."
         )
     if lab and not lab.passed:

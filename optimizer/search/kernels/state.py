@@ -13,13 +13,13 @@ from ...routing.flows import copy_row, link_loads
 from ...routing.jit import hot_kernel, i64, inlined, u32
 from ...routing.layout import FAILED, Graph, Index, Longs, Scratch, Tables
 from ...routing.repair import EDGES, keep, set_weight, undo
-from ...routing.walks import TieRules, count_doubts, delays_to
+from ...routing.walks import TieRules, count_ambiguous, delays_to
 from ..space import OFF, TODAY, Knobs
 from .objectives import COST_OF_WORST, Goal, Rows, clear, combine, row_cost
 
 # Slots of Move.sizes.
 TURNS, ROWS_TRIED = range(2)
-DOUBT = 0.01  # what one doubtful next hop adds to the violation
+AMBIGUOUS_HOP = 0.01  # what one ambiguous next hop adds to the violation
 
 
 class Cases(NamedTuple):
@@ -200,7 +200,7 @@ def violation(b: Bench) -> float:
     if len(b.limits.ties.routers):
         for row in range(len(b.cases.order)):
             state = i64(b.cases.row_start[row])
-            total += DOUBT * count_doubts(b.graph, b.tables, b.limits.ties, state)
+            total += AMBIGUOUS_HOP * count_ambiguous(b.graph, b.tables, b.limits.ties, state)
     return total
 
 

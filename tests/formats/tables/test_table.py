@@ -194,7 +194,8 @@ def test_long_columns_agree_with_single_cells(folder, style):
 
 def test_a_plain_folder_needs_no_heavy_library(folder):
     code = (
-        "import sys; from igptune.formats.network.folder import read_network; read_network(sys.argv[1]); "
+        "import sys; from igptune.formats.network.folder import read_network; "
+        "read_network(sys.argv[1]); "
         "sys.exit(' '.join({'openpyxl', 'networkx', 'scipy', 'numba'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", code, folder()], check=True)

@@ -22,10 +22,10 @@ from igptune.model import NORMAL, Network, Plan, scenarios_for
 from igptune.planner import Options, optimize
 from igptune.routing import Routing
 from igptune.routing.layout import Longs
-from igptune.search.case_tables import Engine
-from igptune.search.evaluator import Judge
-from igptune.search.kernels.objectives import Goal, score
-from igptune.search.kernels.state import TURNS, Bench, reject, try_move
+from igptune.search.case_tables import CaseTables
+from igptune.search.evaluator import Evaluator
+from igptune.search.kernels.objectives import Objective, score
+from igptune.search.kernels.state import ASSIGNED, SearchState, reject, try_move
 from igptune.search.problem import Constraints, Problem, Setting
 from igptune.search.space import Space
 
@@ -44,12 +44,16 @@ def fastest(job: Callable[[], object], runs: int = 7) -> float:
 
 
 @numba.njit(_nrt=False)
-def _try_each(bench: Bench, goal: Goal, knobs: Longs, metrics: Longs) -> float:
+def _try_each(state: SearchState, objective: Objective, variables: Longs, metrics: Longs) -> float:
     total = 0.0
-    for at in range(len(knobs)):
-        bench.move.sizes[TURNS], bench.move.knob[0], bench.move.value[0] = 1, knobs[at], metrics[at]
-        total += try_move(bench, goal, np.inf, 0.0)
-        reject(bench)
+    for at in range(len(variables)):
+        state.move.sizes[ASSIGNED], state.move.variable[0], state.move.value[0] = (
+            1,
+            variables[at],
+            metrics[at],
+        )
+        total += try_move(state, objective, np.inf, 0.0)
+        reject(state)
     return total
 
 
@@ -57,13 +61,13 @@ def one_change(network: Network, steps: list[int]) -> float:
     """Seconds to change a random metric by one of `steps`, find the new peak, and undo it."""
     today = Setting.of(network, Plan())
     problem = Problem(network, (NORMAL,), Constraints(1, 65534), today)
-    judge, space = Judge(problem), Space(problem, today)
-    bench = Engine(judge, space, 1).load(space.values(today), [], merge=False)
-    score(judge.objective, bench.cases.rows, bench.cases.used[0], bench.cases.cost[0])
-    random = np.random.default_rng(0)
-    knobs = random.integers(len(space.first), size=_CHANGES)
-    metrics = np.maximum(today.metrics[space.first[knobs]] + random.choice(steps, _CHANGES), 1)
-    return fastest(lambda: _try_each(bench, judge.objective, knobs, metrics)) / _CHANGES
+    evaluator, space = Evaluator(problem), Space(problem, today)
+    state = CaseTables(evaluator, space, 1).load(space.values(today), [], merge=False)
+    score(evaluator.objective, state.cases.rows, state.cases.used[0], state.cases.cost[0])
+    rng = np.random.default_rng(0)
+    variables = rng.integers(len(space.first), size=_CHANGES)
+    metrics = np.maximum(today.metrics[space.first[variables]] + rng.choice(steps, _CHANGES), 1)
+    return fastest(lambda: _try_each(state, evaluator.objective, variables, metrics)) / _CHANGES
 
 
 def evaluators(network: Network) -> None:

@@ -15,9 +15,9 @@ from common import networks, print_header, print_row, search_parser
 
 from igptune import Evaluation, Network, Options, Plan, evaluate, optimize
 from igptune.model import scenarios_for
-from igptune.search.evaluator import Judge
+from igptune.search.evaluator import Evaluator
 from igptune.search.jobs.clock import Budget, Clock
-from igptune.search.local_search import Trials
+from igptune.search.local_search import LocalSearch
 from igptune.search.methods.pso import Pso
 from igptune.search.problem import Constraints, Problem, Setting
 from igptune.search.te_links import with_busiest_pairs
@@ -35,9 +35,11 @@ def published(
     )
     problem = Problem(network, scenarios_for(network, failures), limits, today)
     start = with_busiest_pairs(problem, today)
-    trials = Trials(problem, start, Judge(problem).verdict(start), Clock(Budget(seconds)), 0.0)
-    Pso().run(trials, np.random.default_rng(seed), 0, 1)
-    return evaluate(network, trials.best.setting.plan(network))
+    local = LocalSearch(
+        problem, start, Evaluator(problem).evaluate(start), Clock(Budget(seconds)), 0.0
+    )
+    Pso().run_job(local, np.random.default_rng(seed), 0, 1)
+    return evaluate(network, local.best.setting.plan(network))
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 
-from ..search.jobs.workers import Progress
+from ..search.jobs.search import Progress
 
 _LINE_EVERY = 10.0  # seconds, where there is no terminal to draw a bar on
 

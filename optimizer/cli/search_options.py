@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..search.methods import METHODS
 
 StartOption = Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from this plan.")]
 
@@ -66,9 +67,7 @@ def search_options(
     seed: Annotated[int, _takes("N", "With --iterations, repeats a run exactly.")] = 0,
     jobs: Annotated[int | None, _takes("N", "Searches side by side [default: all cores].")] = None,
     scheduler: Annotated[str | None, _takes("ADDRESS", "Search on this Dask cluster.")] = None,
-    method: Annotated[
-        str, _takes("NAME", "auto, threshold, metl, pso, incremental or multistart.")
-    ] = "auto",
+    method: Annotated[str, _takes("NAME", f"One of {', '.join(METHODS)}.")] = "auto",
     parameter: Annotated[
         list[str] | None, _takes("NAME=NUMBER", "Set a parameter of the method.")
     ] = None,

@@ -1,23 +1,26 @@
 """From options to a search's constraints, and saying who breaks them when they cannot be met."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..errors import CheckFailedError, InputError
-from ..model import Floats, Network, Plan, Scenario
+from ..model import Floats, Network, Plan
+from ..model.network import MAX_NARROW_METRIC
 from ..routing import Routing
 from ..routing.topology import Topology
 from ..search.drains import Drains
 from ..search.problem import Constraints, Problem, Setting
 from .options import Options
 
-_LISTED = 10
+_LISTED = 10  # pairs or ties in a message
 _ROUNDING = 1 + 1e-9
-_MICROSECONDS = 1000
+_NANOSECONDS = 1_000_000  # in a millisecond
 
 
 def constraints_for(network: Network, options: Options, start: Setting) -> Constraints:
     """The limits on a search. The IGP's very highest metric means "drained", so it is left out."""
-    wide = network.igp.max_metric > 63
+    wide = network.igp.max_metric > MAX_NARROW_METRIC
     highest = min(options.max_metric or network.igp.max_metric, network.igp.max_metric - wide)
     changed = sum(start.metrics != [direction.metric for direction in network.directions])
     if options.max_changes is not None and changed > options.max_changes:
@@ -70,7 +73,7 @@ def _check_delays(routing: Routing, limits: Constraints, how: str, margin: float
 def fastest_routing(network: Network) -> Routing:
     """The routing in which every pair takes its fastest path."""
     topology = Topology(network)
-    weights = np.maximum(np.rint(topology.delays * _MICROSECONDS**2), 1).astype(np.int64)
+    weights = np.maximum(np.rint(topology.delays * _NANOSECONDS), 1).astype(np.int64)
     return Routing(network, topology=topology, weights=weights)
 
 
@@ -81,10 +84,17 @@ def check_reachable(network: Network, limits: Constraints) -> None:
         _check_delays(fastest, limits, "cannot be met. Even on their fastest paths", 1 + 1e-6)
 
 
-def check_met(
-    network: Network, plan: Plan, scenarios: tuple[Scenario, ...], limits: Constraints
-) -> None:
-    """Raise CheckFailedError if the best plan found breaks a constraint."""
+def check_met(problem: Problem, plan: Plan) -> None:
+    """The one check of a finished plan: raise CheckFailedError if it breaks a constraint."""
+    network, scenarios, limits = problem.network, problem.scenarios, problem.constraints
+    setting = Setting.of(network, plan)
+    on_the_igp = Routing(network, replace(plan, lsps=()))
+    for row in np.flatnonzero(Drains(problem).excess(setting, on_the_igp))[:1]:
+        raise CheckFailedError(
+            "no plan was found that keeps traffic off the drained links: in the best one "
+            f"({scenarios[row].label}), the way around costs as much as their metric. "
+            "Lower --min-metric, loosen other limits, or set their status to down"
+        )
     routing = Routing(network, plan, Topology(network, plan.te_links, True, limits.tunnel_ties))
     if limits.max_delay or limits.mean_delay:
         how = "was not met; allow more time, changes or delay. In the best plan found"
@@ -96,15 +106,4 @@ def check_met(
             "in routers.csv, or allow more time or changes. In the best plan found "
             f"({scenarios[row].label}):\n"
             + "\n".join(f"  {tie.router} > {tie.target}: {tie.reason}" for tie in ties)
-        )
-
-
-def check_drained(problem: Problem, setting: Setting) -> None:
-    """Raise CheckFailedError if the best setting found draws traffic onto a drained link."""
-    routing = Routing(problem.network, setting.plan(problem.network))
-    for row in np.flatnonzero(Drains(problem).excess(setting, routing))[:1]:
-        raise CheckFailedError(
-            "no plan was found that keeps traffic off the drained links: in the best one "
-            f"({problem.scenarios[row].label}), the way around costs as much as their metric. "
-            "Lower --min-metric, loosen other limits, or set their status to down"
         )

@@ -12,26 +12,27 @@ from typing import Any
 from ..errors import InputError
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
-from ..search.evaluator import Judge, Verdict
+from ..search.evaluator import Evaluator, Solution
 from ..search.jobs.clock import Budget, Clock
 from ..search.jobs.cluster import Cluster
-from ..search.jobs.workers import Crew, Progress, Search
-from ..search.methods import method_named
+from ..search.jobs.search import Progress, Search
+from ..search.jobs.workers import Workers
+from ..search.method import method_named
 from ..search.problem import Problem, Setting
 from ..search.starts import incumbent
 from ..search.warm_up import warm_up
 from ..steering import place_lsps
 from ..traffic import resolve
-from .constraints import check_drained, check_met, check_reachable, constraints_for
+from .constraints import check_met, check_reachable, constraints_for
 from .evaluation import Evaluation, direction_json, evaluate_in
 from .interrupts import Interrupts
+from .lower_bounds import LowerBounds, objective_value
 from .options import Options
-from .proof import Proof, objective_value
 
 log = logging.getLogger(__name__)
 
 _BEFORE_LSPS = 0.7  # the share of the time that metrics get when LSPs follow
-_GAIN_SECONDS = 60.0
+_GAIN_SECONDS = 60.0  # for the gains of all changes; those not reached by then are shown without
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +68,10 @@ def problem_for(network: Network, options: Options) -> Problem:
     )
 
 
-def _crew(problem: Problem, options: Options) -> Crew:
+def _workers(problem: Problem, options: Options) -> Workers:
     if options.scheduler:
         return Cluster(problem, options.jobs, options.scheduler)
-    return Crew(problem, options.jobs)
+    return Workers(problem, options.jobs)
 
 
 def _budget(options: Options) -> Budget:
@@ -93,14 +94,14 @@ def _with_lsps(problem: Problem, options: Options, plan: Plan, seconds: float) -
     return replace(plan, lsps=lsps)
 
 
-def _gains(problem: Problem, best: Verdict, stop: Event) -> list[dict[str, Any]]:
+def _gains(problem: Problem, best: Solution, stop: Event) -> list[dict[str, Any]]:
     """For each changed metric, how much higher the objective would be without that change alone."""
-    judge, clock, gains = Judge(problem), Clock(Budget(_GAIN_SECONDS), stop), []
+    evaluator, clock, gains = Evaluator(problem), Clock(Budget(_GAIN_SECONDS), stop), []
     for direction in problem.network.directions:
         if best.setting.metrics[direction.index] != direction.metric and clock.running:
             metrics = best.setting.metrics.copy()
             metrics[direction.index] = direction.metric
-            gain = judge.verdict(replace(best.setting, metrics=metrics)).value - best.value
+            gain = evaluator.evaluate(replace(best.setting, metrics=metrics)).value - best.value
             gains.append(direction_json(direction) | {"gain": round(gain, 12) + 0.0})
     return gains
 
@@ -120,25 +121,30 @@ def optimize(
     network, scenarios = problem.network, problem.scenarios
     method = method_named(options.method, options.parameters)
     check_reachable(network, problem.constraints)
-    proof = Proof(problem, options)
-    with closing(_crew(problem, options)) as crew:
+    bounds = LowerBounds(problem, options)
+    with closing(_workers(problem, options)) as workers:
         if options.te_links or not options.keep_metrics:
-            crew.prepare(partial(warm_up, options.method, network.traffic.uncertain))
+            workers.prepare(partial(warm_up, method, network.traffic.uncertain))
         best = incumbent(problem)
         search = Search(
-            crew, best, _budget(options), options.seed, proof.so_far, progress, options.checkpoint
+            workers,
+            best,
+            _budget(options),
+            options.seed,
+            bounds.so_far,
+            progress,
+            options.checkpoint,
         )
-        with Interrupts(crew.stop) as interrupts:
+        with Interrupts(workers.stop) as interrupts:
             with interrupts.breakable():
-                method(search)
+                method.run(search)
             plan = search.best.setting.plan(network)
             if options.wants_lsps and not search.stopped:
                 with interrupts.breakable():
                     progress(Progress("placing LSPs", search.spent, search.best.value))
                     plan = _with_lsps(problem, options, plan, options.seconds - search.seconds)
             seconds, interrupted = search.seconds, search.stopped
-            check_drained(problem, search.best.setting)
-            check_met(network, plan, scenarios, problem.constraints)
+            check_met(problem, plan)
             before, after = (evaluate_in(network, p, scenarios) for p in (None, plan))
             if not options.restoration and after.worst_utilization > before.worst_utilization:
                 log.warning("these LSPs ignore failures, and make the worst one worse")
@@ -147,11 +153,11 @@ def optimize(
                 "max_utilization": after.max_utilization,
                 "worst_utilization": after.worst_utilization,
                 "worst_failure": after.worst_scenario.name,
-                **proof.conclude(after, hurry=interrupted),
+                **bounds.conclude(after, hurry=interrupted),
             }
             if options.max_changes is not None:
-                result["gains"] = _gains(problem, search.best, crew.stop)
+                result["gains"] = _gains(problem, search.best, workers.stop)
     if options.checkpoint and not interrupted:
         options.checkpoint.unlink(missing_ok=True)
-    plan = replace(plan, result=result, options=options.record() | {"jobs": crew.jobs})
+    plan = replace(plan, result=result, options=options.record() | {"jobs": workers.jobs})
     return Optimization(plan, before, after, search.moves, seconds, interrupted)

@@ -8,21 +8,22 @@ from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
 from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
 from ..routing.repair import WORK, converge
-from .evaluator import NORMAL_CASE, Case, Judge
+from .evaluator import NORMAL_CASE, Case, Evaluator
 from .kernels.objectives import new_rows
-from .kernels.state import Bench, Cases, Move, measure_all
+from .kernels.state import Cases, Move, SearchState, measure_all
 from .space import Space
 
 _MEMORY = 400e6  # bytes of routing tables for each job
-_UNCERTAIN_CASES = 96
+_UNCERTAIN_CASES = 96  # of the endless matrices that a box and a hose allow
+MOST_CASES = 512  # for those who want all cases in memory: each further one slows every move
 
 
-class Engine:
+class CaseTables:
     """Holds one space's tables, and loads them with values and cases."""
 
-    def __init__(self, judge: Judge, space: Space, most: int) -> None:
-        self.judge, self.space = judge, space
-        problem, graph = judge.problem, space.topology.graph
+    def __init__(self, evaluator: Evaluator, space: Space, most: int) -> None:
+        self.evaluator, self.space = evaluator, space
+        problem, graph = evaluator.problem, space.topology.graph
         traffic = problem.network.traffic
         cases = (
             _UNCERTAIN_CASES if traffic.uncertain else len(problem.scenarios) * len(traffic.rates)
@@ -32,15 +33,15 @@ class Engine:
         self._tables = new_tables(graph, self.room)
         self._work = new_scratch(graph, self.room)
         self._failures = space.topology.failures(problem.scenarios)
-        self._limits = judge.limits(space.topology)
+        self._limits = evaluator.limits(space.topology)
 
     @property
     def effort(self) -> int:
         """How much routing has been done so far; see `Routing.effort`."""
         return int(self._work.filled[WORK])
 
-    def load(self, values: Longs, cases: Sequence[Case], merge: bool) -> Bench:
-        """A bench with these values, the normal case, and as many of `cases` as there is room for.
+    def load(self, values: Longs, cases: Sequence[Case], merge: bool) -> SearchState:
+        """A state with these values, the normal case, and as many of `cases` as there is room for.
 
         With `merge` the cases of one scenario share a row, as objectives that sum links need.
         """
@@ -50,16 +51,16 @@ class Engine:
             cases = sorted(cases, key=lambda case: case.scenario)
         tables.weight[0] = self.space.topology.weights(self.space.metrics(values))
         converge(graph, tables, work, 0)
-        carry(graph, tables, work, 0, self.judge.matrix(NORMAL_CASE))
-        for state, case in enumerate(cases[1:], 1):
-            copy_state(graph, tables, 0, tables, state)
-            fail(graph, tables, work, state, self._failures, case.scenario)
+        carry(graph, tables, work, 0, self.evaluator.matrix(NORMAL_CASE))
+        for number, case in enumerate(cases[1:], 1):
+            copy_state(graph, tables, 0, tables, number)
+            fail(graph, tables, work, number, self._failures, case.scenario)
             if case.key != cases[0].key:
-                carry(graph, tables, work, state, self.judge.matrix(case))
+                carry(graph, tables, work, number, self.evaluator.matrix(case))
         of_case = np.array([case.scenario for case in cases])
         starts = np.unique(of_case, return_index=True)[1] if merge else np.arange(len(cases))
-        capacity = self.judge.capacity[of_case[starts]]
-        rows = new_rows(capacity, of_case[starts] == 0, len(self.judge.capacity) - 1)
+        capacity = self.evaluator.capacity[of_case[starts]]
+        rows = new_rows(capacity, of_case[starts] == 0, len(self.evaluator.capacity) - 1)
         loaded = Cases(
             np.append(starts, len(cases)).astype(np.uint32),
             np.arange(len(starts), dtype=np.uint32),
@@ -77,6 +78,6 @@ class Engine:
             np.zeros(2, np.int64),
             np.zeros(len(self.space.tunnels), np.int64),
         )
-        bench = Bench(graph, tables, work, self.space.knobs, loaded, move, self._limits)
-        measure_all(bench)
-        return bench
+        state = SearchState(graph, tables, work, self.space.variables, loaded, move, self._limits)
+        measure_all(state)
+        return state

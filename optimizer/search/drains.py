@@ -9,8 +9,8 @@ from ..routing import Routing
 from ..routing.routing import capacities
 from .problem import Problem, Setting
 
-_ROUNDING = 1e-9
-_TRICKLE = 1e-3
+_ROUNDING = 1e-9  # of a demand
+_TRICKLE = 1e-3  # of its capacity, for a drained link that must stay empty
 
 
 class Drains:

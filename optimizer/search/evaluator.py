@@ -1,4 +1,4 @@
-"""The exact verdict on a setting, over every scenario and all traffic."""
+"""The exact evaluation of a setting, over every scenario and all traffic."""
 
 import time
 import zlib
@@ -13,14 +13,17 @@ from ..routing.layout import Longs
 from ..routing.topology import Topology
 from ..traffic import WorstCase, typical
 from .drains import Drains
-from .kernels.objectives import goal_for, new_rows, score
-from .kernels.state import AMBIGUOUS_HOP, Limits, delay_excess
+from .kernels.objectives import new_rows, objective_named, score
+from .kernels.state import AMBIGUOUS_HOP, RouteLimits, delay_excess
 from .problem import Problem, Setting
 from .space import Space
 
 # Values that differ by less than this fraction are equal but for rounding.
 SAME = 1e-9
-_NEW_MATRICES = 12  # from one verdict on uncertain traffic
+_NEW_MATRICES = 12  # worst cases of uncertain traffic that one evaluation solves for
+# What a changed metric, all metrics together, and a TE link must gain in the second objective to
+# be worth making, as fractions of it.
+_CHANGE_PRICE, _PRICE_OF_ALL_CHANGES, _TUNNEL_PRICE = 5e-4, 0.06, 0.02
 
 
 class Case(NamedTuple):
@@ -31,7 +34,7 @@ class Case(NamedTuple):
 
     scenario: int
     key: int
-    heat: float
+    peak: float
     matrix: Floats | None = None
 
 
@@ -39,11 +42,11 @@ NORMAL_CASE = Case(0, 0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
-    """How good a setting is, and the cases that decide that, hottest first.
+class Solution:
+    """An evaluated setting: how good it is, and the cases that decide that, worst first.
 
     `second` includes the price of the changes. No scenario's peak is above its entry in `peaks`.
-    `effort` and `seconds` are what the verdict took.
+    `effort` and `seconds` are what its evaluation took.
     """
 
     setting: Setting
@@ -55,7 +58,7 @@ class Verdict:
     effort: int
     seconds: float
 
-    def beats(self, other: "Verdict") -> bool:
+    def beats(self, other: "Solution") -> bool:
         """Whether this breaks fewer constraints, has a lower value, or else a lower second."""
         if abs(self.violation - other.violation) > SAME * other.violation:
             return self.violation < other.violation
@@ -64,22 +67,22 @@ class Verdict:
         return self.second < other.second * (1 - SAME)
 
 
-def best_of(*verdicts: Verdict) -> Verdict:
-    """The best verdict; the first of equals."""
-    best = verdicts[0]
-    for verdict in verdicts[1:]:
-        best = verdict if verdict.beats(best) else best
+def best_of(*solutions: Solution) -> Solution:
+    """The best solution; the first of equals."""
+    best = solutions[0]
+    for solution in solutions[1:]:
+        best = solution if solution.beats(best) else best
     return best
 
 
-class Judge:
+class Evaluator:
     """Evaluates settings exactly. Each thread needs its own."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         failures = len(problem.scenarios) - 1
-        self.objective = goal_for(problem.objective, failures, problem.failure_weight)
-        self.second = goal_for(problem.then, failures)
+        self.objective = objective_named(problem.objective, failures, problem.failure_weight)
+        self.second = objective_named(problem.then, failures)
         self._drains = Drains(problem)
         self.capacity = self._drains.capacities()
         self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
@@ -89,35 +92,39 @@ class Judge:
         self._matrices = (
             typical(problem.network)[np.newaxis] if traffic.uncertain else traffic.rates
         )
-        # What a changed metric and a TE link must each gain in the second objective, as fractions.
-        self.change_price = 1e-7 if problem.then else min(5e-4, 0.06 / len(self._today))
-        self.tunnel_price = 1e-6 if problem.then else 0.02
+        # With --then the operator has said what matters, so the prices only settle exact ties.
+        self.change_price = (
+            1e-7 if problem.then else min(_CHANGE_PRICE, _PRICE_OF_ALL_CHANGES / len(self._today))
+        )
+        self.tunnel_price = 1e-6 if problem.then else _TUNNEL_PRICE
 
     def matrix(self, case: Case) -> Floats:
         """A case's traffic."""
         return self._matrices[case.key] if case.matrix is None else case.matrix
 
-    def limits(self, topology: Topology) -> Limits:
+    def limits(self, topology: Topology) -> RouteLimits:
         """The constraints on routes, for the kernels."""
         constraints = self.problem.constraints
         each, mean = float(constraints.max_delay or np.inf), float(constraints.mean_delay or np.inf)
         work = np.zeros((2, len(topology.graph.out_start) - 1))
-        return Limits(
+        return RouteLimits(
             topology.tie_rules, topology.delays, self._pairs, each, mean, work[0], work[1]
         )
 
-    def verdict(self, setting: Setting, cases: int = 0) -> Verdict:
-        """The verdict on any setting, with that many cases."""
+    def evaluate(self, setting: Setting, cases: int = 0) -> Solution:
+        """Evaluate any setting, and name that many of its worst cases."""
         problem = self.problem
         topology = Topology(problem.network, setting.tunnels, True, problem.constraints.tunnel_ties)
         metrics = np.append(setting.metrics, [te.metric for te in setting.tunnels])
-        return self._verdict(setting, topology, metrics.astype(np.int64), cases)
+        return self._evaluate(setting, topology, metrics.astype(np.int64), cases)
 
-    def verdict_in(self, space: Space, values: Longs, cases: int = 0) -> Verdict:
-        """The verdict on the knobs' values, which saves building a topology."""
-        return self._verdict(space.setting(values), space.topology, space.metrics(values), cases)
+    def evaluate_values(self, space: Space, values: Longs, cases: int = 0) -> Solution:
+        """The same for the variables' values, which saves building a topology."""
+        return self._evaluate(space.setting(values), space.topology, space.metrics(values), cases)
 
-    def _verdict(self, setting: Setting, topology: Topology, metrics: Longs, count: int) -> Verdict:
+    def _evaluate(
+        self, setting: Setting, topology: Topology, metrics: Longs, count: int
+    ) -> Solution:
         problem, started = self.problem, time.monotonic()
         routing = Routing(problem.network, topology=topology, weights=topology.weights(metrics))
         table, cases = self._over_matrices(routing, count)
@@ -136,11 +143,11 @@ class Judge:
         )
         if ambiguous_ties[1:].any() and not ambiguous_ties[0]:
             ambiguous = np.flatnonzero(ambiguous_ties)[: max(count // 4, 1)].tolist()
-            heat = cases[0].heat if cases else 0.0
-            cases = [Case(s, 0, heat) for s in ambiguous] + cases
+            peak = cases[0].peak if cases else 0.0
+            cases = [Case(s, 0, peak) for s in ambiguous] + cases
         if problem.constraints.max_delay or problem.constraints.mean_delay:
             violation += delay_excess(*routing.state().arrays, self.limits(topology))
-        return Verdict(
+        return Solution(
             setting,
             violation,
             value,
@@ -152,18 +159,18 @@ class Judge:
         )
 
     def _over_matrices(self, routing: Routing, count: int) -> tuple[Floats, list[Case]]:
-        """Each direction's highest utilization in each scenario, and the hottest cases."""
+        """Each direction's highest utilization in each scenario, and the worst cases."""
         matrices = self._matrices
-        heat = np.empty((len(self.capacity), len(matrices)))
+        peak = np.empty((len(self.capacity), len(matrices)))
         table = np.empty(0)
         for period, matrix in enumerate(matrices):
             used = routing.loads(self.problem.scenarios, matrix).load
             used /= self.capacity
-            heat[:, period] = used.max(axis=1)
+            peak[:, period] = used.max(axis=1)
             table = used if period == 0 else np.maximum(table, used, out=used)
-        hottest = np.argsort(-heat, axis=None, kind="stable")[:count].tolist()
-        places = (divmod(at, len(matrices)) for at in hottest)
-        return table, [Case(s, p, float(heat[s, p])) for s, p in places]
+        worst = np.argsort(-peak, axis=None, kind="stable")[:count].tolist()
+        places = (divmod(at, len(matrices)) for at in worst)
+        return table, [Case(s, p, float(peak[s, p])) for s, p in places]
 
     def _over_bounds(
         self, routing: Routing, usual: Floats, count: int

@@ -1,4 +1,4 @@
-"""Trying moves one by one from Python, with exact results: what the papers' methods stand on."""
+"""Local search from Python, a move at a time and exact: what the papers' methods stand on."""
 
 import math
 from collections.abc import Mapping
@@ -8,39 +8,39 @@ import numpy as np
 from ..model import Floats
 from ..routing import Routing
 from ..routing.layout import Longs
-from .case_tables import Engine
-from .critical_cases import Pool
-from .evaluator import SAME, Judge, Verdict, best_of
+from .case_tables import MOST_CASES, CaseTables
+from .critical_cases import CriticalCases
+from .evaluator import SAME, Evaluator, Solution, best_of
 from .jobs.clock import Clock
 from .kernels.objectives import score
-from .kernels.state import TURNS, attempt, conclude, utilization_after
+from .kernels.state import ASSIGNED, attempt, conclude, utilization_after
+from .kernels.variables import TODAY
 from .problem import Problem, Setting
-from .space import TODAY, Space
+from .space import Space
 
-_MOST_CASES = 512
 # METL's B: a unit of violation outweighs any difference in the objective.
 _PENALTY = 1e4
 
 
-class Trials:
+class LocalSearch:
     """A current setting, the cost of moves away from it, and the best setting met so far.
 
-    A move maps knobs to metrics. Its cost is the objective, raised steeply where a constraint is
-    broken. The cases in memory turn most moves down; where they are not all the cases there are,
-    a move that passes gets a full verdict too.
+    A move maps variables to metrics. Its cost is the objective, raised steeply where a constraint
+    is broken. The cases in memory turn most moves down; where they are not all the cases there
+    are, a move that passes is evaluated in full too.
     """
 
     def __init__(
-        self, problem: Problem, start: Setting, best: Verdict, clock: Clock, target: float
+        self, problem: Problem, start: Setting, best: Solution, clock: Clock, target: float
     ) -> None:
         self.problem, self.best, self.clock = problem, best, clock
         self._target = target
-        self.judge = Judge(problem)
+        self.evaluator = Evaluator(problem)
         self.space = Space(problem, start)
-        self.step = self.space.knobs.step
-        self.start = self.space.values(self.space.lawful(start))
-        self._engine = Engine(self.judge, self.space, _MOST_CASES)
-        self._pool = Pool()
+        self.step = self.space.variables.step
+        self.start = self.space.values(self.space.feasible(start))
+        self._case_tables = CaseTables(self.evaluator, self.space, MOST_CASES)
+        self._critical = CriticalCases()
         self._today = self.space.metrics(np.full(len(self.start), TODAY))[self.space.first]
         self.cost = math.inf
 
@@ -52,14 +52,14 @@ class Trials:
     def levels(self, low: int, high: int) -> Longs:
         """A paper's range of metrics, in this network's steps and within the operator's range."""
         ceiling = self.space.ceiling
-        first = max(low * self.step, self.space.knobs.low)
+        first = max(low * self.step, self.space.variables.low)
         levels = first + self.step * np.arange(max(min(high - low, ceiling), 0) + 1)
         return np.unique(np.minimum(levels, ceiling))
 
-    def random_values(self, random: np.random.Generator, levels: Longs) -> Longs:
-        """Random metrics for every knob, or for as many as may change."""
-        values = random.choice(levels, len(self.start))
-        order = iter(random.permutation(self.space.knobs.first_tunnel))
+    def random_values(self, rng: np.random.Generator, levels: Longs) -> Longs:
+        """Random metrics for every variable, or for as many as may change."""
+        values = rng.choice(levels, len(self.start))
+        order = iter(rng.permutation(self.space.variables.first_tunnel))
         while not self.space.allows(values):
             values[next(order)] = TODAY
         return values
@@ -78,30 +78,30 @@ class Trials:
     def begin(self, values: Longs) -> None:
         """Make these values the current setting."""
         self.clock.moves += 1
-        self._load(values, self._judged(values))
+        self._load(values, self._evaluated(values))
 
-    def _judged(self, values: Longs) -> Verdict:
-        verdict = self.judge.verdict_in(self.space, values, self._engine.room)
-        self.best = best_of(self.best, verdict)
-        return verdict
+    def _evaluated(self, values: Longs) -> Solution:
+        solution = self.evaluator.evaluate_values(self.space, values, self._case_tables.room)
+        self.best = best_of(self.best, solution)
+        return solution
 
-    def _load(self, values: Longs, verdict: Verdict) -> None:
-        cases = self._pool.update(verdict.cases, self._engine.room)
+    def _load(self, values: Longs, solution: Solution) -> None:
+        cases = self._critical.update(solution.cases, self._case_tables.room)
         merge = self.problem.objective != "max" or self.problem.then is not None
-        self._bench = bench = self._engine.load(values, cases, merge)
-        self._costs = np.zeros(len(bench.cases.order))
-        score(self.judge.objective, bench.cases.rows, bench.cases.used[0], bench.cases.cost[0])
-        bench.cases.order[:] = np.argsort(-bench.cases.cost[0], kind="stable")
-        self.cost = _cost(verdict.value, verdict.violation)
+        self._state = state = self._case_tables.load(values, cases, merge)
+        self._costs = np.zeros(len(state.cases.order))
+        score(self.evaluator.objective, state.cases.rows, state.cases.used[0], state.cases.cost[0])
+        state.cases.order[:] = np.argsort(-state.cases.cost[0], kind="stable")
+        self.cost = _cost(solution.value, solution.violation)
 
     @property
     def values(self) -> Longs:
-        """The knobs' current values. Do not write to them."""
-        return self._bench.move.values
+        """The variables' current values. Do not write to them."""
+        return self._state.move.values
 
     @property
     def metrics(self) -> Longs:
-        """Each knob's current metric."""
+        """Each variable's current metric."""
         return np.where(self.values == TODAY, self._today, self.values)
 
     def routing(self) -> Routing:
@@ -110,17 +110,17 @@ class Trials:
         weights = topology.weights(self.space.metrics(self.values))
         return Routing(self.problem.network, topology=topology, weights=weights)
 
-    def knob_utilization(self) -> Floats:
-        """The highest utilization, in any case in memory, of the links under each knob."""
-        worst, graph = self._bench.cases.used[0].max(axis=0), self.space.topology.graph
+    def variable_utilization(self) -> Floats:
+        """The highest utilization, in any case in memory, of the links under each variable."""
+        worst, graph = self._state.cases.used[0].max(axis=0), self.space.topology.graph
         by_edge = np.maximum.reduceat(worst[graph.carries.items], graph.carries.start[:-1])
-        by_knob = np.zeros(len(self.start) + 1)
-        np.maximum.at(by_knob, self.space.knobs.of_edge, by_edge)
-        return by_knob[:-1]
+        by_variable = np.zeros(len(self.start) + 1)
+        np.maximum.at(by_variable, self.space.variables.of_edge, by_edge)
+        return by_variable[:-1]
 
     def bottleneck(self) -> tuple[int, int, Floats]:
         """The row and direction with the highest utilization, and that row's flow on each edge."""
-        cases = self._bench.cases
+        cases = self._state.cases
         row, direction = divmod(int(cases.used[0].argmax()), cases.used.shape[2])
         flows = cases.kept_flow[cases.row_start[row] : cases.row_start[row + 1]]
         return row, direction, flows.max(axis=0)
@@ -128,13 +128,13 @@ class Trials:
     def load_in(self, row: int, direction: int, move: Mapping[int, int]) -> float:
         """One direction's utilization in one row after a move, which is not made."""
         self._stage(move)
-        return utilization_after(self._bench, row, direction)
+        return utilization_after(self._state, row, direction)
 
     def _stage(self, move: Mapping[int, int]) -> None:
-        staged = self._bench.move
-        staged.sizes[TURNS] = len(move)
-        for turn, (knob, value) in enumerate(move.items()):
-            staged.knob[turn], staged.value[turn] = knob, value
+        staged = self._state.move
+        staged.sizes[ASSIGNED] = len(move)
+        for part, (variable, value) in enumerate(move.items()):
+            staged.variable[part], staged.value[part] = variable, value
 
     def cost_of(
         self, move: Mapping[int, int], limit: float = math.inf, take: bool = False
@@ -144,41 +144,41 @@ class Trials:
         With `take`, a move within the limit becomes the current setting.
         """
         self.clock.moves += 1
-        bench, values = self._bench, self.values.copy()
+        state, values = self._state, self.values.copy()
         values[list(move)] = list(move.values())
         if not self.space.allows(values):
             return math.inf
         self._stage(move)
-        value, violation = attempt(bench, self.judge.objective, limit)
+        value, violation = attempt(state, self.evaluator.objective, limit)
         cost = _cost(value, violation)
         passed = cost <= limit and cost < math.inf
-        if self._engine.holds_all:
+        if self._case_tables.holds_all:
             record = passed and self._may_be_best(value, violation)
-            conclude(bench, passed and take)
+            conclude(state, passed and take)
             self.cost = cost if passed and take else self.cost
             if record:
-                self._judged(values)
+                self._evaluated(values)
             return cost if passed else math.inf
-        conclude(bench, False)
+        conclude(state, False)
         if not passed:
             return math.inf
-        verdict = self._judged(values)
-        cost = _cost(verdict.value, verdict.violation)
+        solution = self._evaluated(values)
+        cost = _cost(solution.value, solution.violation)
         if cost > limit:
-            self._pool.update(verdict.cases, self._engine.room)
+            self._critical.update(solution.cases, self._case_tables.room)
             return math.inf
         if take:
-            self._load(values, verdict)
+            self._load(values, solution)
         return cost
 
     def _may_be_best(self, value: float, violation: float) -> bool:
         """Hartmann's combined optimization: the second objective is computed only on a tie."""
-        best, cases = self.best, self._bench.cases
+        best, cases = self.best, self._state.cases
         if violation or best.violation:
             return violation < best.violation
         if abs(value - best.value) > SAME * best.value or not self.problem.then:
             return value < best.value * (1 - SAME)
-        return score(self.judge.second, cases.rows, cases.used[1], self._costs) < best.second
+        return score(self.evaluator.second, cases.rows, cases.used[1], self._costs) < best.second
 
 
 def _cost(value: float, violation: float) -> float:

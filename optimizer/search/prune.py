@@ -2,59 +2,65 @@
 
 import numpy as np
 
-from .case_tables import Engine
-from .critical_cases import Pool
-from .evaluator import SAME, Judge, Verdict
+from .case_tables import MOST_CASES, CaseTables
+from .critical_cases import CriticalCases
+from .evaluator import SAME, Evaluator, Solution
 from .jobs.clock import Budget, Clock, Stop
-from .jobs.workers import Search
+from .jobs.search import Search
 from .kernels.objectives import score
-from .kernels.state import TURNS, Bench, attempt, conclude
+from .kernels.state import ASSIGNED, SearchState, attempt, conclude
+from .kernels.variables import TODAY
 from .problem import Problem
-from .space import TODAY, Space
+from .space import Space
 
-_MOST_CASES = 512
-_MOST_SETBACKS = 8
-_LEAST_SECONDS = 0.5
+_MOST_SETBACKS = 8  # passes that the exact evaluation turns down, each of which adds critical cases
+_LEAST_SECONDS = 0.5  # even after Ctrl-C or with the time spent, since a plan is better pruned
 
 
-def _revert(judge: Judge, space: Space, bench: Bench, best: Verdict, clock: Clock) -> bool:
-    """One pass over the changed knobs, TE links first, judged on the bench's cases."""
-    cases, move, knobs = bench.cases, bench.move, space.knobs
+def _revert(
+    evaluator: Evaluator, space: Space, state: SearchState, best: Solution, clock: Clock
+) -> bool:
+    """One pass over the changed variables, TE links first, tried on the state's cases."""
+    cases, move, variables = state.cases, state.move, space.variables
     costs = np.zeros(len(cases.order))
-    second = score(judge.second, cases.rows, cases.used[0], costs)
-    cap = score(judge.objective, cases.rows, cases.used[0], cases.cost[0]) * (1 + SAME / 2)
+    second = score(evaluator.second, cases.rows, cases.used[0], costs)
+    cap = score(evaluator.objective, cases.rows, cases.used[0], cases.cost[0]) * (1 + SAME / 2)
     cases.order[:] = np.argsort(-cases.cost[0], kind="stable")
     reverted = False
-    for knob in np.flatnonzero((move.values != TODAY) & knobs.may_stay)[::-1].tolist():
+    for variable in np.flatnonzero((move.values != TODAY) & variables.may_stay)[::-1].tolist():
         if not clock.running:
             break
-        move.sizes[TURNS], move.knob[0], move.value[0] = 1, knob, TODAY
-        value, violation = attempt(bench, judge.objective, cap)
+        move.sizes[ASSIGNED], move.variable[0], move.value[0] = 1, variable, TODAY
+        value, violation = attempt(state, evaluator.objective, cap)
         useless = value <= cap and violation <= best.violation
         if useless:
-            price = judge.change_price if knob < knobs.first_tunnel else judge.tunnel_price
-            without = score(judge.second, cases.rows, cases.used[1], costs)
-            useless = without < second * (1 + 0.9 * price) or knob >= knobs.first_tunnel
+            price = (
+                evaluator.change_price
+                if variable < variables.first_tunnel
+                else evaluator.tunnel_price
+            )
+            without = score(evaluator.second, cases.rows, cases.used[1], costs)
+            useless = without < second * (1 + 0.9 * price) or variable >= variables.first_tunnel
             second = without if useless else second
-        conclude(bench, useless)
+        conclude(state, useless)
         reverted |= useless
     return reverted
 
 
-def prune(problem: Problem, best: Verdict, clock: Clock) -> Verdict:
+def prune(problem: Problem, best: Solution, clock: Clock) -> Solution:
     """Put back each metric, and drop each TE link, that neither objective misses."""
-    judge, space, pool = Judge(problem), Space(problem, best.setting), Pool()
-    engine = Engine(judge, space, _MOST_CASES)
+    evaluator, space, critical = Evaluator(problem), Space(problem, best.setting), CriticalCases()
+    case_tables = CaseTables(evaluator, space, MOST_CASES)
     latest, setbacks = best, 0
-    if engine.holds_all and clock.running:
-        latest = judge.verdict_in(space, space.values(best.setting), engine.room)
+    if case_tables.holds_all and clock.running:
+        latest = evaluator.evaluate_values(space, space.values(best.setting), case_tables.room)
     while clock.running and setbacks < _MOST_SETBACKS:
-        bench = engine.load(
-            space.values(best.setting), pool.update(latest.cases, engine.room), True
+        state = case_tables.load(
+            space.values(best.setting), critical.update(latest.cases, case_tables.room), True
         )
-        if not _revert(judge, space, bench, best, clock):
+        if not _revert(evaluator, space, state, best, clock):
             break
-        latest = judge.verdict_in(space, bench.move.values, engine.room)
+        latest = evaluator.evaluate_values(space, state.move.values, case_tables.room)
         if latest.violation <= best.violation and latest.value <= best.value * (1 + SAME):
             best = latest
         else:
@@ -62,11 +68,11 @@ def prune(problem: Problem, best: Verdict, clock: Clock) -> Verdict:
     return best
 
 
-def _task(problem: Problem, best: Verdict, seconds: float, hurry: bool, stop: Stop) -> Verdict:
+def _task(problem: Problem, best: Solution, seconds: float, hurry: bool, stop: Stop) -> Solution:
     return prune(problem, best, Clock(Budget(seconds), None if hurry else stop))
 
 
-def tidy(search: Search, until: float) -> None:
+def prune_best(search: Search, until: float) -> None:
     """Prune the search's best setting by the time `until`; after Ctrl-C, only for a moment."""
     seconds = _LEAST_SECONDS if search.stopped else max(until - search.seconds, _LEAST_SECONDS)
     if seconds > search.best.seconds:

@@ -1,46 +1,27 @@
-"""The knobs that a search may turn, and how they map to metrics."""
+"""The search space: the variables that a search may set, and how they map to metrics."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Flags, Floats, Network, TeLink
-from ..routing.layout import FAR, Index, Lists, Longs, pack
+from ..routing.layout import Longs, pack
 from ..routing.topology import Topology
+from .kernels.variables import OFF, TODAY, Variables
 from .problem import Constraints, Problem, Setting
 
-TODAY = 0  # as a knob's value: the metrics that the network has now
-OFF = FAR  # as a tunnel's value
-
-# Small whole multiples of one step make the ties that ECMP needs.
+# Small whole multiples of one step make the ties that ECMP needs. The step is sized so that
+# today's median metric has about so many of them, and the range to search at least so many.
 _STEPS_IN_A_TYPICAL_METRIC = 8
 _STEPS_IN_THE_RANGE = 24
-_ROOM_ABOVE = 4
-
-
-class Knobs(NamedTuple):
-    """A knob sets one metric, or both of a link. Knobs from `first_tunnel` on are TE links."""
-
-    edges: Lists
-    of_edge: Longs  # -1 where the edge's metric may not change
-    today: Longs  # by edge
-    replaces: Longs  # by knob: today's metric in each of its directions, padded with -1
-    pair: Index  # by knob: which pair of routers a TE link joins
-    may_stay: Flags  # by knob: whether today's metrics meet the constraints
-    first_tunnel: int
-    low: int
-    high: int
-    tunnel_high: int
-    step: int
-    max_changes: int
-    max_pairs: int
-    max_paths: int
+_REACH_WITH_FEW_CHANGES = 3  # times the range, since one metric must then outweigh a whole detour
+# The ceiling for any method: so many times that range, or the steps that METL's range needs.
+_ROOM_ABOVE, _STEPS_TO_THE_CEILING = 4, 255
 
 
 def free_directions(network: Network, constraints: Constraints) -> list[tuple[int, ...]]:
-    """The directions behind each knob: never fixed, drained or down, nor out of a LAN."""
+    """The directions behind each variable: never fixed, drained or down, nor out of a LAN."""
     groups: list[tuple[int, ...]] = []
     if constraints.keep_metrics:
         return groups
@@ -66,7 +47,7 @@ def _scale(metrics: Longs, constraints: Constraints) -> tuple[int, int, int]:
     low = -(-low // step) * step
     reach = max(low + _STEPS_IN_THE_RANGE * step, 2 * typical, metrics.max())
     if constraints.max_changes is not None:
-        reach *= 3
+        reach *= _REACH_WITH_FEW_CHANGES
     return low, min(int(reach), high) // step * step, step
 
 
@@ -95,13 +76,13 @@ class Space:
         self._today = np.append(around.metrics, np.full(len(self.tunnels), OFF))
         self._today[free] = current[free]
         reads = self.groups + [(directions + n,) for n in range(len(self.tunnels))]
-        self._knob = np.full(len(self._today), -1)
+        self._variable = np.full(len(self._today), -1)
         replaces = np.full((len(reads), 2), -1)
-        for knob, group in enumerate(reads):
-            self._knob[list(group)] = knob
-            replaces[knob, : len(group)] = self._today[list(group)]
+        for variable, group in enumerate(reads):
+            self._variable[list(group)] = variable
+            replaces[variable, : len(group)] = self._today[list(group)]
         self.first = np.array([group[0] for group in reads], np.intp)
-        of_edge = self._knob[self.topology.reads]
+        of_edge = self._variable[self.topology.reads]
         edges: list[list[int]] = [[] for _ in reads]
         for edge in np.flatnonzero(of_edge >= 0).tolist():
             edges[of_edge[edge]].append(edge)
@@ -110,8 +91,8 @@ class Space:
         in_use = [d.index for d in network.directions if d.metric and not d.drained]
         low, high, step = _scale(problem.start.metrics[in_use or slice(None)], limits)
         # No method goes higher, so that none can push traffic onto a drained link.
-        self.ceiling = min(limits.max_metric, max(_ROOM_ABOVE * high, 255 * step))
-        self.knobs = Knobs(
+        self.ceiling = min(limits.max_metric, max(_ROOM_ABOVE * high, _STEPS_TO_THE_CEILING * step))
+        self.variables = Variables(
             pack(edges),
             of_edge,
             self._today[self.topology.reads],
@@ -129,17 +110,17 @@ class Space:
         )
 
     def values(self, setting: Setting) -> Longs:
-        """The knobs' values in a setting whose TE links are all in this space."""
+        """The variables' values in a setting whose TE links are all in this space."""
         on = {(te.source, te.links): te.metric for te in setting.tunnels}
         tunnels = [on.get((te.source, te.links), OFF) for te in self.tunnels]
         metrics = np.append(setting.metrics, tunnels).astype(np.int64)
         changed = np.zeros(len(self.first), np.bool_)
-        changed[self._knob[(metrics != self._today) & (self._knob >= 0)]] = True
+        changed[self._variable[(metrics != self._today) & (self._variable >= 0)]] = True
         return np.where(changed, metrics[self.first], TODAY)
 
     def metrics(self, values: Longs) -> Longs:
         """The metrics of the directions and then of the TE links."""
-        chosen = np.append(values, TODAY)[self._knob]
+        chosen = np.append(values, TODAY)[self._variable]
         return np.where(chosen == TODAY, self._today, chosen)
 
     def setting(self, values: Longs) -> Setting:
@@ -150,23 +131,23 @@ class Space:
         on = tuple(replace(te, metric=metric) for te, metric in tunnels if metric < OFF)
         return Setting(metrics[:directions], on)
 
-    def edges_of(self, knob: int) -> list[int]:
-        """The edges that read a knob."""
-        start, items = self.knobs.edges
-        return list(items[start[knob] : start[knob + 1]].tolist())
+    def edges_of(self, variable: int) -> list[int]:
+        """The edges that read a variable."""
+        start, items = self.variables.edges
+        return list(items[start[variable] : start[variable + 1]].tolist())
 
     def allows(self, values: Longs) -> bool:
         """Whether the values keep within the number of changes."""
-        knobs = self.knobs
-        if knobs.max_changes >= len(self._today) - len(self.tunnels):
+        variables = self.variables
+        if variables.max_changes >= len(self._today) - len(self.tunnels):
             return True
-        physical = slice(knobs.first_tunnel)
-        chosen, today = values[physical, np.newaxis], knobs.replaces[physical]
+        physical = slice(variables.first_tunnel)
+        chosen, today = values[physical, np.newaxis], variables.replaces[physical]
         return bool(
-            ((chosen != TODAY) & (today >= 0) & (today != chosen)).sum() <= knobs.max_changes
+            ((chosen != TODAY) & (today >= 0) & (today != chosen)).sum() <= variables.max_changes
         )
 
-    def lawful(self, setting: Setting) -> Setting:
+    def feasible(self, setting: Setting) -> Setting:
         """The setting, with its free metrics brought into range and made symmetric as asked."""
         limits, metrics = self._limits, setting.metrics.copy()
         groups = [list(group) for group in self.groups]
@@ -185,16 +166,17 @@ class Space:
 
     def to_scale(self, shape: Floats) -> Floats:
         """A shape by direction, scaled so that its median is a typical metric of this space."""
-        knobs = self.knobs
+        variables = self.variables
         typical = min(
-            knobs.low + (_STEPS_IN_A_TYPICAL_METRIC - 1) * knobs.step, (knobs.low + knobs.high) / 2
+            variables.low + (_STEPS_IN_A_TYPICAL_METRIC - 1) * variables.step,
+            (variables.low + variables.high) / 2,
         )
         return np.asarray(shape * typical / (np.median(shape) or shape.mean() or 1.0))
 
     def fitted(self, setting: Setting, shape: np.ndarray) -> Setting:
         """`setting` with its free metrics near `shape` (by direction), in steps and in range."""
-        knobs, metrics = self.knobs, setting.metrics.copy()
+        variables, metrics = self.variables, setting.metrics.copy()
         for group in map(list, self.groups):
-            value = round(float(shape[group].mean()) / knobs.step) * knobs.step
-            metrics[group] = min(max(value, knobs.low), knobs.high)
+            value = round(float(shape[group].mean()) / variables.step) * variables.step
+            metrics[group] = min(max(value, variables.low), variables.high)
         return Setting(metrics, setting.tunnels)

@@ -9,21 +9,22 @@ import numpy as np
 
 from ..model import Direction, Floats, Network, TeLink
 from ..routing import Routing, State
-from .evaluator import Judge, Verdict
+from .evaluator import Evaluator, Solution
 from .problem import Problem, Setting
 
-_PAIRS = 16
-_CASES = 4
+_PAIRS = 16  # pairs of routers that get new TE links to try, each time
+_CASES = 4  # the worst cases, among which those pairs are shared out
+_SAME_PAIR = 0.3  # the probability that a pair is one that has a TE link already
 # How much more a full link costs a path. A tunnel beside the busy path can make an uneven split.
 _SHUNNING = (4, 0)
-_PATHS_CONSIDERED = 64
+_PATHS_CONSIDERED = 64  # of the fewest-hop paths of a pair, which can be exponentially many
 
 
 def _tunnel_graph(network: Network) -> nx.DiGraph:
     """Where a TE link may run, with the parallel directions of each hop.
 
-    It avoids whatever the operator has taken traffic off, and LANs. FRR cannot signal RSVP, so a
-    path keeps to routers that all can, or to routers that all cannot.
+    It avoids whatever the operator has taken traffic off, and LANs. Not every platform signals
+    RSVP, so a path keeps to routers that all can, or to routers that all cannot.
     """
     graph = nx.DiGraph()
     graph.add_nodes_from(network.router_index)
@@ -86,23 +87,23 @@ def with_busiest_pairs(problem: Problem, setting: Setting) -> Setting:
     return Setting(setting.metrics, tuple(tunnels))
 
 
-def _pick(weights: Floats, random: np.random.Generator) -> int:
-    return int(np.searchsorted(np.cumsum(weights), random.random() * weights.sum()))
+def _pick(weights: Floats, rng: np.random.Generator) -> int:
+    return int(np.searchsorted(np.cumsum(weights), rng.random() * weights.sum()))
 
 
 def _ends_around(
-    state: State, hot: Direction, matrix: Floats, random: np.random.Generator
+    state: State, hot: Direction, matrix: Floats, rng: np.random.Generator
 ) -> tuple[str, str]:
     """Routers before and after a busy direction, on the way of traffic that crosses it."""
     index, distance = state.network.router_index, state.distance
     near, far = index[hot.source], index[hot.target]
     through = distance[:, near, np.newaxis] + distance[near, far] + distance[far]
     crossing = matrix * (np.isfinite(distance) & (through == distance))
-    source, target = divmod(_pick(crossing.ravel(), random), len(index))
+    source, target = divmod(_pick(crossing.ravel(), rng), len(index))
     before = np.flatnonzero(distance[source] + distance[:, near] == distance[source, near])
     after = np.flatnonzero(distance[far] + distance[:, target] == distance[far, target])
     names = list(index)
-    return names[random.choice(before)], names[random.choice(after)]
+    return names[rng.choice(before)], names[rng.choice(after)]
 
 
 def _cheapest(graph: nx.DiGraph, ends: tuple[str, str], price: list[float]) -> list[Direction]:
@@ -118,31 +119,34 @@ def _cheapest(graph: nx.DiGraph, ends: tuple[str, str], price: list[float]) -> l
     return [min(graph.edges[hop]["ways"], key=cost) for hop in pairwise(route)]
 
 
-def relieving_links(judge: Judge, verdict: Verdict, random: np.random.Generator) -> list[TeLink]:
+def relieving_links(
+    evaluator: Evaluator, solution: Solution, rng: np.random.Generator
+) -> list[TeLink]:
     """TE links that take traffic around the busiest links of the worst cases, over idle ones.
 
     Some are further paths for pairs that have a TE link, since those need no new pair.
     """
-    network, scenarios = judge.problem.network, judge.problem.scenarios
+    network, scenarios = evaluator.problem.network, evaluator.problem.scenarios
     graph, neighbours = _tunnel_graph(network), _neighbours(network)
-    routing = Routing(network, verdict.setting.plan(network))
-    have = verdict.setting.tunnels
+    routing = Routing(network, solution.setting.plan(network))
+    have = solution.setting.tunnels
     found = {(te.source, te.links): te for te in have}
-    for case in verdict.cases[:_CASES]:
-        scenario, matrix = scenarios[case.scenario], judge.matrix(case)
+    for case in solution.cases[:_CASES]:
+        scenario, matrix = scenarios[case.scenario], evaluator.matrix(case)
         state, used = routing.state(scenario), routing.utilization([scenario], matrix)[0]
         used /= used.max() or math.inf
         for _ in range(_PAIRS // _CASES):
-            hot = network.directions[_pick(used**24, random)]
-            if have and random.random() < 0.3:
-                known = have[random.integers(len(have))]
+            # A high power all but picks the busiest direction, and still varies the choice.
+            hot = network.directions[_pick(used**24, rng)]
+            if have and rng.random() < _SAME_PAIR:
+                known = have[rng.integers(len(have))]
                 ends = known.source, known.target
             elif hot.source in graph and hot.target in graph:
-                ends = _ends_around(state, hot, matrix, random)
+                ends = _ends_around(state, hot, matrix, rng)
             else:
                 continue
             for shunning in _SHUNNING if ends not in neighbours else ():
-                price = (1 + shunning * used**8) * random.uniform(0.5, 1.5, len(used))
+                price = (1 + shunning * used**8) * rng.uniform(0.5, 1.5, len(used))
                 price[[2 * link + side for link in scenario.links for side in (0, 1)]] *= 8
                 if path := _cheapest(graph, ends, price.tolist()):
                     found.setdefault((ends[0], _te_link(path).links), _te_link(path))

@@ -4,27 +4,20 @@ import numpy as np
 
 from ..model import Link, Network, Router, Traffic, scenarios_for
 from ..traffic import resolve
-from .evaluator import Judge
+from .evaluator import Evaluator
 from .jobs.clock import Budget, Clock
-from .local_search import Trials
-from .methods.auto.chain import Chain, advance
-from .methods.auto.cooling import Round
+from .method import Method
 from .problem import Constraints, Problem, Setting
 from .prune import prune
 
 
-def warm_up(method: str, uncertain: bool) -> None:
+def warm_up(method: Method, uncertain: bool) -> None:
     """Run on a toy network every kernel that a method needs."""
     links = (Link("ab", "a", "b", 1.0, 1.0), Link("bc", "b", "c", 1.0, 1.0))
     network = Network("", tuple(map(Router, "abc")), links, Traffic(1 - np.eye(3)[np.newaxis]))
     network = resolve(network, spread=0.5 if uncertain else None)
     start = Setting(np.array([1, 2, 1, 2]))
     problem = Problem(network, scenarios_for(network), Constraints(1, 20, max_delay=1.0), start)
-    best = Judge(problem).verdict(start, 2)
+    best = Evaluator(problem).evaluate(start, 2)
     prune(problem, best, Clock(Budget()))
-    if method == "auto":
-        advance(problem, Chain(best, best, np.zeros(1, np.uint64)), Round(budget=Budget(moves=1)))
-    elif method == "pso":
-        trials = Trials(problem, start, best, Clock(Budget()), 0.0)
-        trials.begin(trials.start)
-        trials.load_in(0, 0, {})
+    method.warm_up(problem, best)

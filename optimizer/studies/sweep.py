@@ -13,8 +13,8 @@ from ..model import Network, Plan
 from ..planner import Evaluation, Options, optimize
 from ..planner.constraints import check_met
 from ..planner.evaluation import evaluate_in
+from ..planner.lower_bounds import objective_value
 from ..planner.optimization import problem_for
-from ..planner.proof import objective_value
 from ..search.jobs.cluster import Cluster
 from ..search.problem import Problem
 from .sweep_parameters import Parameter, Value, lowest_delay, parameter_named
@@ -142,9 +142,9 @@ class _Run:
     def side_by_side(self, settings: dict[Value, Options], threads: int) -> None:
         """Share the cluster's threads, so that no point waits while its clock runs."""
         jobs = next(iter(settings.values())).jobs or max(threads // len(settings), 1)
-        with ThreadPoolExecutor(max(threads // jobs, 1)) as pool:
+        with ThreadPoolExecutor(max(threads // jobs, 1)) as critical:
             tasks = [
-                pool.submit(self._solve, v, replace(o, jobs=jobs)) for v, o in settings.items()
+                critical.submit(self._solve, v, replace(o, jobs=jobs)) for v, o in settings.items()
             ]
             try:
                 wait(tasks)
@@ -174,7 +174,7 @@ class _Run:
         try:
             if _idle(options):
                 plan = replace(options.start or Plan(), result={}, options={})
-                check_met(problem.network, plan, problem.scenarios, problem.constraints)
+                check_met(problem, plan)
                 return Point(value, plan, evaluate_in(problem.network, plan, problem.scenarios))
             result = optimize(self._network, options, self._listen)
         except CheckFailedError as error:

@@ -6,7 +6,7 @@ import pytest
 from igptune.model import Plan, Traffic, scenarios_for
 from igptune.model.costs import OBJECTIVES, phi
 from igptune.planner import evaluate
-from igptune.search.evaluator import Judge
+from igptune.search.evaluator import Evaluator
 from igptune.search.methods import METHODS
 from igptune.search.problem import Constraints, Problem, Setting
 from tests import reference
@@ -45,7 +45,7 @@ def test_the_kernel_scores_as_the_plain_definition_does(objective, failures):
         network, scenarios_for(network, failures), Constraints(1, 9), today, objective
     )
     expected = evaluate(network, failures=failures).objectives[objective]
-    assert Judge(problem).verdict(today).value == pytest.approx(expected)
+    assert Evaluator(problem).evaluate(today).value == pytest.approx(expected)
 
 
 def test_each_objective_is_best_served_by_optimizing_for_it():

@@ -1,4 +1,4 @@
-"""A crew of Dask workers, on as many machines as there are."""
+"""Dask workers, on as many machines as there are."""
 
 import contextlib
 import logging
@@ -10,13 +10,13 @@ from typing import Any
 
 from ...errors import CannotRunError, InputError
 from ..problem import Problem
-from .workers import TICK, Crew, Result
+from .workers import TICK, Result, Workers
 
 log = logging.getLogger(__name__)
 
 _PATIENCE = 15  # seconds to wait for the scheduler, and for a worker
 _STOP_POLL = 0.25  # seconds
-_RESENDS = 3
+_RESENDS = 3  # of one round, before this machine takes over
 
 
 class _RemoteStop:
@@ -34,7 +34,7 @@ class _RemoteStop:
         return self._set
 
 
-class Cluster(Crew):
+class Cluster(Workers):
     """Runs each round on a scheduler's workers.
 
     Everything that matters comes back after each round, and the scheduler gives a lost worker's
@@ -75,10 +75,10 @@ class Cluster(Crew):
     def prepare(self, task: Callable[[], None]) -> None:
         """Run a task here and on every worker."""
         task()
-        count = len(workers := self._client.nthreads())
+        count = len(addresses := self._client.nthreads())
         futures = [
             self._client.submit(task, workers=[w], pure=False, allow_other_workers=True)
-            for w in workers
+            for w in addresses
         ]
         try:
             self._client.gather(futures)
@@ -90,7 +90,7 @@ class Cluster(Crew):
     def run(
         self, task: Callable[..., Result], each: Sequence[tuple[Any, ...]], tick: Callable[[], None]
     ) -> list[Result]:
-        """As `Crew.run`. If the cluster is gone, this machine does the rest of the work."""
+        """As `Workers.run`. If the cluster is gone, this machine does the rest of the work."""
         for _ in range(_RESENDS):
             if self.stop.is_set() or self._client.status != "running" or not self._has_workers():
                 break

@@ -19,13 +19,13 @@ MEAN_COST = 2  # the mean of phi; a weighted sum
 TOTAL_COST = 3  # the sum of capacity times phi; a weighted sum
 WORST_COST = 4  # the mean of phi; the highest row
 COST_OF_WORST = 5  # the mean of phi of each link's highest utilization in this and earlier rows
-CALM = 6  # the peak, plus the mean utilization that long paths raise; a weighted sum
+TIE_BREAK = 6  # the peak, plus the mean utilization that long paths raise; a weighted sum
 
-_PATH_LENGTH_WEIGHT = 0.25
+_PATH_LENGTH_WEIGHT = 0.25  # of the mean utilization beside the peak, in TIE_BREAK
 _NEGLIGIBLE = 0.02  # of the scale; keeps high powers away from slow subnormal numbers
 
 
-class Goal(NamedTuple):
+class Objective(NamedTuple):
     """An objective. The state with no failure gets `normal_weight`, and all scenarios the rest.
 
     SMOOTH raises utilization over `scale` to the power 2 ** `squarings`.
@@ -46,17 +46,17 @@ class Rows(NamedTuple):
     highest: Floats  # work space by direction
 
 
-def goal_for(objective: str | None, failures: int, failure_weight: float = 1.0) -> Goal:
-    """The goal behind an objective's name; None is the default way to break ties."""
+def objective_named(objective: str | None, failures: int, failure_weight: float = 1.0) -> Objective:
+    """The objective of that name; None is the default way to break ties."""
     equal = 1 / (1 + failures)
     return {
-        "max": Goal(PEAK, 1.0 - failure_weight),
-        "fortz": Goal(MEAN_COST, equal),
-        "fortz-weighted": Goal(MEAN_COST, 0.5),
-        "fortz-max-out": Goal(WORST_COST),
-        "fortz-max-in": Goal(COST_OF_WORST),
-        "fortz-thorup": Goal(TOTAL_COST, equal),
-        None: Goal(CALM, 0.5),
+        "max": Objective(PEAK, 1.0 - failure_weight),
+        "fortz": Objective(MEAN_COST, equal),
+        "fortz-weighted": Objective(MEAN_COST, 0.5),
+        "fortz-max-out": Objective(WORST_COST),
+        "fortz-max-in": Objective(COST_OF_WORST),
+        "fortz-thorup": Objective(TOTAL_COST, equal),
+        None: Objective(TIE_BREAK, 0.5),
     }[objective]
 
 
@@ -69,41 +69,41 @@ def _phi(utilization: float) -> float:
 
 
 @summing
-def power(goal: Goal, utilization: float) -> float:
+def power(objective: Objective, utilization: float) -> float:
     """One link's term in a SMOOTH row. `squarings` is 3 to 7."""
-    term = max(utilization * (1 / goal.scale), _NEGLIGIBLE)
+    term = max(utilization * (1 / objective.scale), _NEGLIGIBLE)
     term *= term
     term *= term
     term *= term
-    term *= term if goal.squarings > 3 else 1.0
-    term *= term if goal.squarings > 4 else 1.0
-    term *= term if goal.squarings > 5 else 1.0
-    return term * (term if goal.squarings > 6 else 1.0)
+    term *= term if objective.squarings > 3 else 1.0
+    term *= term if objective.squarings > 4 else 1.0
+    term *= term if objective.squarings > 5 else 1.0
+    return term * (term if objective.squarings > 6 else 1.0)
 
 
 @summing
-def row_cost(goal: Goal, used: Floats, capacity: Floats, highest: Floats) -> float:
+def row_cost(objective: Objective, used: Floats, capacity: Floats, highest: Floats) -> float:
     """One row's cost. For COST_OF_WORST, `highest` carries over from row to row."""
     total = 0.0
-    if goal.kind == SMOOTH:
+    if objective.kind == SMOOTH:
         for at in range(len(used)):
-            total += power(goal, used[at])
-    elif goal.kind == PEAK:
+            total += power(objective, used[at])
+    elif objective.kind == PEAK:
         for at in range(len(used)):
             total = max(total, used[at])
-    elif goal.kind == CALM:
+    elif objective.kind == TIE_BREAK:
         load = room = 0.0
         for at in range(len(used)):
             total = max(total, used[at])
             load += used[at] * capacity[at]
             room += capacity[at]
         total += _PATH_LENGTH_WEIGHT * load / room
-    elif goal.kind == TOTAL_COST:
+    elif objective.kind == TOTAL_COST:
         for at in range(len(used)):
             total += capacity[at] * _phi(used[at])
     else:
         for at in range(len(used)):
-            highest[at] = max(used[at], highest[at] if goal.kind == COST_OF_WORST else 0.0)
+            highest[at] = max(used[at], highest[at] if objective.kind == COST_OF_WORST else 0.0)
             total += _phi(highest[at])
         total /= len(used)
     return total
@@ -117,31 +117,35 @@ def clear(values: Floats) -> None:
 
 
 @inlined
-def combine(goal: Goal, rows: Rows, costs: Floats) -> float:
+def combine(objective: Objective, rows: Rows, costs: Floats) -> float:
     """The objective's value, from each row's cost."""
     normal = rest = 0.0
-    if goal.kind == SMOOTH:
+    if objective.kind == SMOOTH:
         for row in range(len(costs)):
             normal += costs[row] * rows.normal[row]
             rest += costs[row]
-        root = 0.5**goal.squarings
-        normal = goal.scale * normal**root if goal.normal_weight > 0 else 0.0
-        rest = goal.scale * rest**root
+        root = 0.5**objective.squarings
+        normal = objective.scale * normal**root if objective.normal_weight > 0 else 0.0
+        rest = objective.scale * rest**root
     else:
-        highest = goal.kind == PEAK or goal.kind == WORST_COST or goal.kind == COST_OF_WORST
+        highest = (
+            objective.kind == PEAK
+            or objective.kind == WORST_COST
+            or objective.kind == COST_OF_WORST
+        )
         for row in range(len(costs)):
             normal = max(normal, costs[row] * rows.normal[row])
             rest = max(rest, costs[row]) if highest else rest + costs[row] * rows.share[row]
-    return goal.normal_weight * normal + (1 - goal.normal_weight) * rest
+    return objective.normal_weight * normal + (1 - objective.normal_weight) * rest
 
 
 @hot_kernel
-def score(goal: Goal, rows: Rows, table: Floats, costs: Floats) -> float:
+def score(objective: Objective, rows: Rows, table: Floats, costs: Floats) -> float:
     """The objective's value on a whole table. Leaves each row's cost in `costs`."""
     clear(rows.highest)
     for row in range(len(costs)):
-        costs[row] = row_cost(goal, table[row], rows.capacity[row], rows.highest)
-    return combine(goal, rows, costs)
+        costs[row] = row_cost(objective, table[row], rows.capacity[row], rows.highest)
+    return combine(objective, rows, costs)
 
 
 def new_rows(capacity: Floats, normal: Flags, failures: int) -> Rows:

@@ -5,19 +5,19 @@ from numpy.typing import NDArray
 
 from ...routing.jit import inlined, u32
 
-Dice = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
 @inlined
-def chance(dice: Dice) -> float:
+def uniform(rng: Rng) -> float:
     """Uniform in [0, 1), by SplitMix64."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = (dice[0] ^ (dice[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = (rng[0] ^ (rng[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
-def roll(dice: Dice, sides: int) -> int:
+def randrange(rng: Rng, sides: int) -> int:
     """Uniform in range(sides)."""
-    return u32(chance(dice) * sides)
+    return u32(uniform(rng) * sides)

@@ -1,4 +1,4 @@
-"""Kernels that try a move on a few cases at once, and then keep it or take it back.
+"""Incremental evaluation: try a move on a few cases at once, then keep it or take it back.
 
 A case is one scenario with one traffic matrix, and has routing tables of its own. A row of the
 objective's table is the highest utilization over one or more cases.
@@ -14,11 +14,11 @@ from ...routing.jit import hot_kernel, i64, inlined, u32
 from ...routing.layout import FAILED, Graph, Index, Longs, Scratch, Tables
 from ...routing.repair import EDGES, keep, set_weight, undo
 from ...routing.walks import TieRules, count_ambiguous, delays_to
-from ..space import OFF, TODAY, Knobs
-from .objectives import COST_OF_WORST, Goal, Rows, clear, combine, row_cost
+from .objectives import COST_OF_WORST, Objective, Rows, clear, combine, row_cost
+from .variables import OFF, TODAY, Variables
 
-# Slots of Move.sizes.
-TURNS, ROWS_TRIED = range(2)
+# Slots of Move.sizes: how many variables it assigns, and on how many rows it has been tried.
+ASSIGNED, ROWS_TRIED = range(2)
 AMBIGUOUS_HOP = 0.01  # what one ambiguous next hop adds to the violation
 
 
@@ -36,16 +36,16 @@ class Cases(NamedTuple):
 
 
 class Move(NamedTuple):
-    """The knobs' values, and new values for some of them."""
+    """The variables' values, and new values for some of them."""
 
     values: Longs
-    knob: Index
+    variable: Index
     value: Longs
     sizes: Longs
     paths: Longs  # work space by pair
 
 
-class Limits(NamedTuple):
+class RouteLimits(NamedTuple):
     """The constraints that depend on the routes. A delay cap of inf is none."""
 
     ties: TieRules
@@ -57,54 +57,54 @@ class Limits(NamedTuple):
     longest: Floats
 
 
-class Bench(NamedTuple):
+class SearchState(NamedTuple):
     """Everything that trying a move needs. Case 0 has no failure."""
 
     graph: Graph
     tables: Tables
     work: Scratch
-    knobs: Knobs
+    variables: Variables
     cases: Cases
     move: Move
-    limits: Limits
+    limits: RouteLimits
 
 
 @inlined
-def _measure(b: Bench, row: int) -> None:
-    cases, used = b.cases, b.cases.used[1, row]
+def _measure(s: SearchState, row: int) -> None:
+    cases, used = s.cases, s.cases.used[1, row]
     for state in range(cases.row_start[row], cases.row_start[row + 1]):
-        link_loads(b.graph, b.tables.flow[state], cases.load)
+        link_loads(s.graph, s.tables.flow[state], cases.load)
         earlier = 1.0 if state > cases.row_start[row] else 0.0
         for at in range(len(used)):
             used[at] = max(earlier * used[at], cases.load[at] / cases.rows.capacity[row, at])
 
 
 @hot_kernel
-def measure_all(b: Bench) -> None:
+def measure_all(s: SearchState) -> None:
     """Take the tables as they are for the kept state."""
-    keep(b.work)
-    for row in range(len(b.cases.order)):
-        _measure(b, row)
-        copy_row(b.cases.used[1, row], b.cases.used[0, row])
-    for state in range(len(b.cases.kept_flow)):
-        copy_row(b.tables.flow[state], b.cases.kept_flow[state])
-        copy_row(b.tables.weight[state], b.cases.kept_weight[state])
+    keep(s.work)
+    for row in range(len(s.cases.order)):
+        _measure(s, row)
+        copy_row(s.cases.used[1, row], s.cases.used[0, row])
+    for state in range(len(s.cases.kept_flow)):
+        copy_row(s.tables.flow[state], s.cases.kept_flow[state])
+        copy_row(s.tables.weight[state], s.cases.kept_weight[state])
 
 
 @inlined
-def _reroute(b: Bench, row: int) -> bool:
+def _reroute(s: SearchState, row: int) -> bool:
     """Apply the move to a row's cases; False if it is too large to undo."""
-    move, knobs = b.move, b.knobs
-    for state in range(b.cases.row_start[row], b.cases.row_start[row + 1]):
-        for turn in range(move.sizes[TURNS]):
-            knob = move.knob[turn]
-            for at in range(knobs.edges.start[knob], knobs.edges.start[knob + 1]):
-                edge = knobs.edges.items[at]
-                weight = knobs.today[edge] if move.value[turn] == TODAY else move.value[turn]
-                before = b.tables.weight[state, edge]
+    move, variables = s.move, s.variables
+    for state in range(s.cases.row_start[row], s.cases.row_start[row + 1]):
+        for part in range(move.sizes[ASSIGNED]):
+            variable = move.variable[part]
+            for at in range(variables.edges.start[variable], variables.edges.start[variable + 1]):
+                edge = variables.edges.items[at]
+                weight = variables.today[edge] if move.value[part] == TODAY else move.value[part]
+                before = s.tables.weight[state, edge]
                 if before in (FAILED, weight):
                     continue
-                if not set_weight(b.graph, b.tables, b.work, i64(state), i64(edge), weight):
+                if not set_weight(s.graph, s.tables, s.work, i64(state), i64(edge), weight):
                     return False
     return True
 
@@ -119,66 +119,66 @@ def to_front(order: Index, place: int) -> None:
 
 
 @inlined
-def try_move(b: Bench, goal: Goal, limit: float, hope: float) -> float:
-    """The goal's value after the move, or inf as soon as it is going to exceed `limit`.
+def try_move(s: SearchState, objective: Objective, limit: float, optimism: float) -> float:
+    """The objective's value after the move, or inf as soon as it is going to exceed `limit`.
 
-    Rows not yet routed are taken to cost `hope` times what they did: at 0, no move is misjudged.
-    Follow with `accept` or `reject`.
+    Rows not yet routed are taken to cost `optimism` times what they did: at 0, no move is
+    misjudged. Follow with `accept` or `reject`.
     """
-    cases, cost, rows = b.cases, b.cases.cost[1], b.cases.rows
+    cases, cost, rows = s.cases, s.cases.cost[1], s.cases.rows
     for at in range(len(cost)):
-        cost[at] = hope * cases.cost[0, at]
-    if goal.kind == COST_OF_WORST:
+        cost[at] = optimism * cases.cost[0, at]
+    if objective.kind == COST_OF_WORST:
         clear(rows.highest)
         clear(cost)
     value = 0.0
     for place in range(len(cost)):
         row = cases.order[place]
-        b.move.sizes[ROWS_TRIED] = place + 1
-        before = b.work.filled[EDGES]
-        if not _reroute(b, row):
+        s.move.sizes[ROWS_TRIED] = place + 1
+        before = s.work.filled[EDGES]
+        if not _reroute(s, row):
             return np.inf
-        if b.work.filled[EDGES] > before or goal.kind == COST_OF_WORST:
-            _measure(b, row)
-            cost[row] = row_cost(goal, cases.used[1, row], rows.capacity[row], rows.highest)
+        if s.work.filled[EDGES] > before or objective.kind == COST_OF_WORST:
+            _measure(s, row)
+            cost[row] = row_cost(objective, cases.used[1, row], rows.capacity[row], rows.highest)
         else:
             cost[row] = cases.cost[0, row]
-        value = combine(goal, rows, cost)
+        value = combine(objective, rows, cost)
         if value > limit:
             return np.inf
     return value
 
 
 @inlined
-def accept(b: Bench) -> None:
+def accept(s: SearchState) -> None:
     """Keep the move that was tried to the end."""
-    cases, move = b.cases, b.move
-    keep(b.work)
+    cases, move = s.cases, s.move
+    keep(s.work)
     for row in range(len(cases.order)):
         cases.cost[0, row] = cases.cost[1, row]
         copy_row(cases.used[1, row], cases.used[0, row])
     for state in range(len(cases.kept_flow)):
-        copy_row(b.tables.flow[state], cases.kept_flow[state])
-        copy_row(b.tables.weight[state], cases.kept_weight[state])
-    for turn in range(move.sizes[TURNS]):
-        move.values[move.knob[turn]] = move.value[turn]
+        copy_row(s.tables.flow[state], cases.kept_flow[state])
+        copy_row(s.tables.weight[state], cases.kept_weight[state])
+    for part in range(move.sizes[ASSIGNED]):
+        move.values[move.variable[part]] = move.value[part]
 
 
 @inlined
-def reject(b: Bench) -> None:
+def reject(s: SearchState) -> None:
     """Take back the move that was tried."""
-    cases = b.cases
-    undo(b.graph, b.tables, b.work)
-    for place in range(b.move.sizes[ROWS_TRIED]):
+    cases = s.cases
+    undo(s.graph, s.tables, s.work)
+    for place in range(s.move.sizes[ROWS_TRIED]):
         row = cases.order[place]
         copy_row(cases.used[0, row], cases.used[1, row])
         for state in range(cases.row_start[row], cases.row_start[row + 1]):
-            copy_row(cases.kept_flow[state], b.tables.flow[state])
-            copy_row(cases.kept_weight[state], b.tables.weight[state])
+            copy_row(cases.kept_flow[state], s.tables.flow[state])
+            copy_row(cases.kept_weight[state], s.tables.weight[state])
 
 
 @hot_kernel
-def delay_excess(g: Graph, t: Tables, work: Scratch, limits: Limits) -> float:
+def delay_excess(g: Graph, t: Tables, work: Scratch, limits: RouteLimits) -> float:
     """By how much state 0 exceeds the delay caps, as fractions of them; the mean counts tenfold."""
     excess = total = pairs = 0.0
     for target in range(len(g.sink)):
@@ -192,70 +192,70 @@ def delay_excess(g: Graph, t: Tables, work: Scratch, limits: Limits) -> float:
 
 
 @inlined
-def violation(b: Bench) -> float:
+def violation(s: SearchState) -> float:
     """How far the routes as they stand are from meeting the constraints; 0 if they do."""
     total = 0.0
-    if min(b.limits.max_delay, b.limits.mean_delay) < np.inf:
-        total += delay_excess(b.graph, b.tables, b.work, b.limits)
-    if len(b.limits.ties.routers):
-        for row in range(len(b.cases.order)):
-            state = i64(b.cases.row_start[row])
-            total += AMBIGUOUS_HOP * count_ambiguous(b.graph, b.tables, b.limits.ties, state)
+    if min(s.limits.max_delay, s.limits.mean_delay) < np.inf:
+        total += delay_excess(s.graph, s.tables, s.work, s.limits)
+    if len(s.limits.ties.routers):
+        for row in range(len(s.cases.order)):
+            state = i64(s.cases.row_start[row])
+            total += AMBIGUOUS_HOP * count_ambiguous(s.graph, s.tables, s.limits.ties, state)
     return total
 
 
 @inlined
-def changes(knobs: Knobs, knob: int, value: int) -> int:
-    """How many of today's metrics a knob's value changes. A TE link that is on counts as one."""
+def changes(variables: Variables, variable: int, value: int) -> int:
+    """How many of today's metrics a value changes. A TE link that is on counts as one."""
     if value == TODAY:
         return 0
-    first, second = knobs.replaces[knob, 0], knobs.replaces[knob, 1]
+    first, second = variables.replaces[variable, 0], variables.replaces[variable, 1]
     return i64(value != first) + i64(second >= 0 and value != second)
 
 
 @inlined
-def value_after(move: Move, knob: int) -> int:
-    """A knob's value if the move is made."""
-    for turn in range(move.sizes[TURNS]):
-        if move.knob[turn] == knob:
-            return i64(move.value[turn])
-    return i64(move.values[u32(knob)])
+def value_after(move: Move, variable: int) -> int:
+    """A variable's value if the move is made."""
+    for part in range(move.sizes[ASSIGNED]):
+        if move.variable[part] == variable:
+            return i64(move.value[part])
+    return i64(move.values[u32(variable)])
 
 
 @inlined
 def is_on(value: int) -> bool:
-    """Whether a TE link's knob has it in the IGP."""
+    """Whether a TE link's variable has it in the IGP."""
     return value != TODAY and value < OFF
 
 
 @hot_kernel
-def attempt(b: Bench, goal: Goal, limit: float) -> tuple[float, float]:
+def attempt(s: SearchState, objective: Objective, limit: float) -> tuple[float, float]:
     """`try_move` for searches written in Python: the value and the violation. Then `conclude`."""
-    value = try_move(b, goal, limit, 0.0)
-    return value, violation(b) if value < np.inf else np.inf
+    value = try_move(s, objective, limit, 0.0)
+    return value, violation(s) if value < np.inf else np.inf
 
 
 @hot_kernel
-def conclude(b: Bench, keep_it: bool) -> None:
+def conclude(s: SearchState, keep_it: bool) -> None:
     """Accept or reject the attempt. The row that ended it early is tried first next time."""
     if keep_it:
-        accept(b)
+        accept(s)
     else:
-        reject(b)
-        if 0 < b.move.sizes[ROWS_TRIED] < len(b.cases.order):
-            to_front(b.cases.order, b.move.sizes[ROWS_TRIED] - 1)
+        reject(s)
+        if 0 < s.move.sizes[ROWS_TRIED] < len(s.cases.order):
+            to_front(s.cases.order, s.move.sizes[ROWS_TRIED] - 1)
 
 
 @hot_kernel
-def utilization_after(b: Bench, row: int, direction: int) -> float:
+def utilization_after(s: SearchState, row: int, direction: int) -> float:
     """One direction's utilization in one row after the move, which is then taken back."""
     place = 0
-    while b.cases.order[place] != row:
+    while s.cases.order[place] != row:
         place += 1
-    to_front(b.cases.order, place)
-    b.move.sizes[ROWS_TRIED] = 1
-    if _reroute(b, b.cases.order[0]):
-        _measure(b, b.cases.order[0])
-    found: float = b.cases.used[1, row, direction]
-    reject(b)
+    to_front(s.cases.order, place)
+    s.move.sizes[ROWS_TRIED] = 1
+    if _reroute(s, s.cases.order[0]):
+        _measure(s, s.cases.order[0])
+    found: float = s.cases.used[1, row, direction]
+    reject(s)
     return found

@@ -6,49 +6,62 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..local_search import Trials
+from ..evaluator import Solution
+from ..jobs.clock import Budget, Clock
+from ..local_search import LocalSearch
+from ..method import PublishedMethod, zero_or_more
+from ..problem import Problem
 
 
 @dataclass(frozen=True)
-class Pso:
+class Pso(PublishedMethod):
     """From random metrics of 1 to `w_max`, raise the heaviest edge over the worst link in the worst
     failure until that link is relieved. Start again when that fails, repeats a setting, or brings
     no gain `j_max` times in a row; stop after `i_max` starts (0: when the budget is spent)."""
 
     w_max: int = 30
     j_max: int = 30
-    i_max: int = 0
+    i_max: int = zero_or_more(0)
 
-    def run(self, trials: Trials, random: np.random.Generator, job: int, jobs: int) -> None:
+    def run_job(self, local: LocalSearch, rng: np.random.Generator, job: int, jobs: int) -> None:
         """Search until the starts or the budget are spent."""
-        levels = trials.levels(1, self.w_max)
+        levels = local.levels(1, self.w_max)
         tabu: set[int] = set()
         start = job
-        while trials.running and start < (self.i_max or math.inf):
+        while local.running and start < (self.i_max or math.inf):
             start += jobs
-            trials.begin(trials.random_values(random, levels))
+            local.begin(local.random_values(rng, levels))
             best, idle = math.inf, 0
             while (
-                trials.running
+                local.running
                 and idle < self.j_max
-                and (seen := hash(tuple(trials.values))) not in tabu
+                and (seen := hash(tuple(local.values))) not in tabu
             ):
                 tabu.add(seen)
-                best, idle = (trials.cost, 0) if trials.cost < best else (best, idle + 1)
-                if not _relieve(trials, int(levels[-1])):
+                best, idle = (local.cost, 0) if local.cost < best else (best, idle + 1)
+                if not _relieve(local, int(levels[-1])):
                     break
 
+    def warm_up(self, problem: Problem, best: Solution) -> None:
+        """Measure one link after a move."""
+        local = LocalSearch(problem, best.setting, best, Clock(Budget()), 0.0)
+        local.begin(local.start)
+        local.load_in(0, 0, {})
 
-def _relieve(trials: Trials, highest: int) -> bool:
+
+def _relieve(local: LocalSearch, highest: int) -> bool:
     """Steps 3 and 4. False if no allowed metric takes traffic off the marked link."""
-    case, direction, flow = trials.bottleneck()
-    space = trials.space
+    case, direction, flow = local.bottleneck()
+    space = local.space
     over = [n for n, edge in enumerate(space.topology.edges) if direction in edge.carries]
-    knob = int(space.knobs.of_edge[max(over, key=lambda edge: flow[edge])]) if over else -1
-    if knob < 0:
+    variable = int(space.variables.of_edge[max(over, key=lambda edge: flow[edge])]) if over else -1
+    if variable < 0:
         return False
-    before = trials.load_in(case, direction, {})
-    for metric in range(trials.metrics[knob] + trials.step, highest + 1, trials.step):
-        if trials.load_in(case, direction, {knob: metric}) < before * (1 - 1e-9):
-            return trials.cost_of({knob: metric}, take=True) < math.inf
+    before = local.load_in(case, direction, {})
+    for metric in range(local.metrics[variable] + local.step, highest + 1, local.step):
+        if local.load_in(case, direction, {variable: metric}) < before * (1 - 1e-9):
+            return local.cost_of({variable: metric}, take=True) < math.inf
     return False
+
+
+METHOD = Pso

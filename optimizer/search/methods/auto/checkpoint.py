@@ -3,8 +3,7 @@
 import hashlib
 import json
 import logging
-from dataclasses import astuple, dataclass
-from pathlib import Path
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -12,25 +11,16 @@ import numpy as np
 from ....errors import InputError, Mistake
 from ....formats.atomic import write_file
 from ....model import TeLink
-from ...evaluator import Judge
-from ...jobs.workers import Search
+from ...critical_cases import cases_needed
+from ...evaluator import Evaluator
+from ...jobs.search import Search
 from ...problem import Problem, Setting
-from .chain import Chain
-from .cooling import cases_needed
+from .chain import Chain, Position
 
 log = logging.getLogger(__name__)
 
 _FORMAT = 1
-
-
-@dataclass
-class Position:
-    """Where a search is: at metrics or TE links, in which cooling, and how far into it."""
-
-    stage: int
-    cooling: int
-    progress: float
-    chains: list[Chain]
+_PHASE, _RNG = "stage", "dice"  # their keys in that format
 
 
 def _fingerprint(problem: Problem) -> str:
@@ -55,9 +45,9 @@ def _setting(saved: dict[str, Any]) -> Setting:
 class Checkpoint:
     """One search's file, or no file."""
 
-    def __init__(self, path: Path | None, search: Search) -> None:
-        self._path, self._search = path, search
-        self._problem = _fingerprint(search.problem) if path else ""
+    def __init__(self, search: Search) -> None:
+        self._path, self._search = search.checkpoint, search
+        self._problem = _fingerprint(search.problem) if self._path else ""
 
     def save(self, position: Position) -> None:
         """Replace the file with this position."""
@@ -66,12 +56,12 @@ class Checkpoint:
                 "format": _FORMAT,
                 "problem": self._problem,
                 "seconds": self._search.seconds,
-                "stage": position.stage,
+                _PHASE: position.phase,
                 "cooling": position.cooling,
                 "progress": position.progress,
                 "best": _dump(self._search.best.setting),
                 "chains": [
-                    _dump(c.current.setting) | {"dice": int(c.dice[0]), "moves": c.moves}
+                    _dump(c.current.setting) | {_RNG: int(c.rng[0]), "moves": c.moves}
                     for c in position.chains
                 ],
             }
@@ -92,18 +82,16 @@ class Checkpoint:
 
     def _restore(self, saved: dict[str, Any]) -> Position:
         search = self._search
-        judge, cases = Judge(search.problem), cases_needed(search.problem)
-        search.offer(judge.verdict(_setting(saved["best"]), cases))
+        evaluator, cases = Evaluator(search.problem), cases_needed(search.problem)
+        search.offer(evaluator.evaluate(_setting(saved["best"]), cases))
         chains = []
-        for job in range(search.crew.jobs):
+        for job in range(search.workers.jobs):
             lap, at = divmod(job, len(saved["chains"]))
             chain = saved["chains"][at]
-            dice = np.array([chain["dice"] ^ lap], np.uint64)
-            current = judge.verdict(_setting(chain), cases)
-            chains.append(Chain(current, search.best, dice, moves=int(chain["moves"])))
+            rng = np.array([chain[_RNG] ^ lap], np.uint64)
+            current = evaluator.evaluate(_setting(chain), cases)
+            chains.append(Chain(current, search.best, rng, moves=int(chain["moves"])))
         search.seconds = float(saved["seconds"])
         search.moves = sum(chain.moves for chain in chains)
         log.info(f"Resuming from {self._path}, {search.seconds:.0f} s into the search.")
-        return Position(
-            int(saved["stage"]), int(saved["cooling"]), float(saved["progress"]), chains
-        )
+        return Position(int(saved[_PHASE]), int(saved["cooling"]), float(saved["progress"]), chains)

@@ -4,15 +4,14 @@ import time
 from typing import Any
 
 from ..bounds import Bounder, metl_bound, objective_bound
-from ..search.evaluator import Verdict
+from ..search.evaluator import Solution
 from ..search.problem import Problem
 from ..search.space import Space
 from .evaluation import Evaluation, direction_json
 from .options import Options
 
 # The shares of a search's budget at which the bound gets more time, and how much of what is left.
-_VISITS = (0.04, 0.4)
-_VISIT_SHARE = 0.3
+_VISITS, _VISIT_SHARE = (0.04, 0.4), 0.3
 _QUICK_LOOKS = (1, 4, 12)  # which of the search's questions get a look for cuts
 
 
@@ -24,7 +23,7 @@ def objective_value(problem: Problem, evaluation: Evaluation) -> float:
     return (1 - weight) * evaluation.max_utilization + weight * evaluation.worst_utilization
 
 
-class Proof:
+class LowerBounds:
     """The bounds of one optimization."""
 
     def __init__(self, problem: Problem, options: Options) -> None:
@@ -56,7 +55,7 @@ class Proof:
         metrics = [max(d.metric, int(start.metrics[d.index])) for d in undrained]
         return max(Space(problem, start).ceiling, *metrics, 1)
 
-    def so_far(self, best: Verdict, spent: float) -> float:
+    def so_far(self, best: Solution, spent: float) -> float:
         """A value that no setting beats, for a search to stop at."""
         if self._bounder is None or not self._plain:
             return self._ilp or 0.0

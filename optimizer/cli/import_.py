@@ -47,7 +47,7 @@ def import_(
 ) -> None:
     """Make a network from router output or other tools' files.
 
-    Recognizes by content: OSPF and IS-IS databases from FRR, Junos, IOS-XR and IOS; SNDlib,
+    Recognizes by content: OSPF and IS-IS databases as routers print them; SNDlib,
     REPETITA, GML, GraphML, pyNTM and containerlab; and CSV or Excel tables.
 
     Example: igptune import isis-database.txt --level 2 --capacity 100G -o mynet

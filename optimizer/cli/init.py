@@ -14,7 +14,7 @@ def init(
         typer.Option(
             "--example",
             metavar="NAME",
-            help="small (6 FRR routers, OSPF) or backbone (12 routers of three vendors, IS-IS).",
+            help="small (6 routers, OSPF) or backbone (12 routers of three vendors, IS-IS).",
         ),
     ] = "small",
 ) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..platforms import PLATFORM_NAMES
 from .options import NetworkArgument, PlanOption
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ PreviousOption = Annotated[
 TemplatesOption = Annotated[
     Path | None,
     typer.Option(
-        "--templates", metavar="DIR", help="Your own templates, such as DIR/junos/metrics.j2."
+        "--templates", metavar="DIR", help="Your own templates, such as DIR/PLATFORM/metrics.j2."
     ),
 ]
 
@@ -37,7 +38,10 @@ def render(
     previous_file: PreviousOption = None,
     platform: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="frr, junos or iosxr, instead of each router's own."),
+        typer.Option(
+            metavar="NAME",
+            help=f"One of {', '.join(PLATFORM_NAMES)}, instead of each router's own.",
+        ),
     ] = None,
     igp: Annotated[
         str | None, typer.Option(metavar="NAME", help="ospf or isis, instead of the network's.")

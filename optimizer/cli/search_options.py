@@ -52,7 +52,7 @@ def search_options(
         bool,
         _switch(
             "--allow-tunnel-ties",
-            "Trust Junos and IOS-XR to split between a TE link and a physical hop.",
+            "Trust every router to split between a TE link and a physical hop.",
         ),
     ] = False,
     lsps: Annotated[bool, _switch("--lsps", "Put shares of demands on explicit LSPs.")] = False,

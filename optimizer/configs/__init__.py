@@ -1,17 +1,13 @@
-"""Addressing, and plans as FRR, Junos and IOS-XR text."""
+"""Addressing, and plans as each platform's text."""
 
-from .addressing import Addressing, Host, Port, assign
+from .addressing import assign
 from .files import render, with_igp
 from .folder import write_folder
-from .renderer import Edit, Lines, Renderer, with_platform
+from .renderer import Edit, Renderer, with_platform
 from .templates import Templates
 
 __all__ = [
-    "Addressing",
     "Edit",
-    "Host",
-    "Lines",
-    "Port",
     "Renderer",
     "Templates",
     "assign",

@@ -3,80 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from ipaddress import IPv4Interface, IPv4Network
 from itertools import count
 
 from ..errors import InputError, Mistake
-from ..model import PLATFORMS, Direction, Network, Router
+from ..model import Addressing, Direction, Host, Network, Port, Router
 from ..model.identifiers import identifiers
+from ..platforms import PLATFORM_NAMES, platform_named
 
-LOOPBACK_RANGES = ("10.255.0.0/16", "172.31.0.0/16")
-LINK_RANGES = ("10.0.0.0/10", "172.16.0.0/13")
-
-_VENDOR_NAME = re.compile(r"[A-Za-z][\w/:-]{0,55}(\.\d{1,10})?", re.ASCII)
-_LINUX_NAME = re.compile(r"(?!(lo|all|default)$)\w[\w.-]{0,14}", re.ASCII)
-# The interface names that each platform takes, and those invented for it.
-_NAMING = {
-    "frr": (_LINUX_NAME, "eth{}"),
-    "junos": (_VENDOR_NAME, "ge-0/0/{}.0"),
-    "iosxr": (_VENDOR_NAME, "GigabitEthernet0/0/0/{}"),
-}
-
-
-@dataclass(frozen=True)
-class Port:
-    """A router's interface on one link. On Junos, `name` ends in its unit."""
-
-    direction: Direction
-    name: str
-    address: IPv4Interface
-    description: str
-    lan: bool
-    invented_name: bool
-    invented_address: bool
-
-    @property
-    def device(self) -> str:
-        """The name without its unit or subinterface."""
-        return self.name.partition(".")[0]
-
-    @property
-    def unit(self) -> str:
-        """The number of the unit or subinterface, or ""."""
-        return self.name.partition(".")[2]
-
-
-@dataclass(frozen=True)
-class Host:
-    """A router as configs name it. `hostname` is also safe as a file name."""
-
-    router: Router
-    hostname: str
-    platform: str
-    loopback: IPv4Address
-    invented_loopback: bool
-    ports: tuple[Port, ...]
-
-    @property
-    def net(self) -> str:
-        """The IS-IS address, with the loopback's digits as system ID."""
-        digits = "".join(f"{octet:03}" for octet in self.loopback.packed)
-        return f"49.0001.{digits[:4]}.{digits[4:8]}.{digits[8:]}.00"
-
-
-@dataclass(frozen=True)
-class Addressing:
-    """`hosts` by router name, and `ports` by direction index. Leaving a LAN has no port."""
-
-    hosts: dict[str, Host]
-    ports: dict[int, Port]
-
-    def spare(self, ranges: Iterable[str], prefix_length: int) -> Iterator[IPv4Network]:
-        """The subnets of `ranges` that overlap no loopback and no link."""
-        used = [IPv4Network(host.loopback) for host in self.hosts.values()]
-        used += [port.address.network for port in self.ports.values()]
-        return _Pool(used).subnets(ranges, prefix_length)
+_LOOPBACK_RANGES = ("10.255.0.0/16", "172.31.0.0/16")
+_LINK_RANGES = ("10.0.0.0/10", "172.16.0.0/13")
 
 
 class _Pool:
@@ -110,14 +46,14 @@ def assign(network: Network, platform: str | None = None) -> Addressing:
     """Name and number everything, keeping what the files give.
 
     `platform` overrides every router's own, and then interface names that do not fit it are
-    replaced. So "frr" gives names that Linux accepts.
+    replaced.
     """
-    if platform is not None and platform not in PLATFORMS:
-        raise InputError(f"--platform {platform!r} is not known. Give {', '.join(PLATFORMS)}")
+    if platform is not None and platform not in PLATFORM_NAMES:
+        raise InputError(f"--platform {platform!r} is not known. Give {', '.join(PLATFORM_NAMES)}")
     loopbacks = {r.name: IPv4Interface(r.loopback).ip for r in network.routers if r.loopback}
     given = {d.index: IPv4Interface(d.address) for d in network.directions if d.address}
     pool = _Pool([*map(IPv4Network, loopbacks.values()), *(a.network for a in given.values())])
-    spare_loopbacks = (s[0] for s in pool.subnets(LOOPBACK_RANGES, 32) if s[0].packed[-1] % 255)
+    spare_loopbacks = (s[0] for s in pool.subnets(_LOOPBACK_RANGES, 32) if s[0].packed[-1] % 255)
     addresses = _link_addresses(network, given, pool)
     ends = identifiers([*network.router_index, *(lan.name for lan in network.lans)], 63)
     links = identifiers(list(network.link_index), 63)
@@ -132,12 +68,13 @@ def assign(network: Network, platform: str | None = None) -> Addressing:
         own = leaving[router.name]
         kept = _kept_names(router, own, platform, mistakes)
         taken = {name.partition(".")[0] for name in kept.values()}
-        spare = (_NAMING[target][1].format(n) for n in count(1 if target == "frr" else 0))
-        spare = (name for name in spare if name.partition(".")[0] not in taken)
+        naming = platform_named(target).interfaces
+        spare = map(naming.invented.format, count(naming.first))
+        free = (name for name in spare if name.partition(".")[0] not in taken)
         ports = tuple(
             Port(
                 direction,
-                kept.get(direction.index) or next(spare),
+                kept.get(direction.index) or next(free),
                 addresses[direction.index],
                 f"{links[direction.link.name]} to {ends[direction.target]}",
                 lan=direction.target not in network.router_index,
@@ -159,23 +96,24 @@ def _kept_names(
     router: Router, directions: list[Direction], override: str | None, mistakes: list[Mistake]
 ) -> dict[int, str]:
     """The given interface names that fit the platform being rendered, by direction index."""
-    platform = override or router.capabilities.name
-    if platform != "frr" and router.platform not in (None, platform):
+    platform = platform_named(override or router.platform)
+    naming = platform.interfaces
+    if not naming.keeps_foreign and router.platform not in (None, platform.name):
         return {}
     kept: dict[int, str] = {}
     for direction in directions:
         name = direction.interface
         if name is None:
             continue
-        if platform == "junos" and "." not in name:
-            name += ".0"
-        if _NAMING[platform][0].fullmatch(name) and name not in kept.values():
+        if "." not in name:
+            name += naming.default_unit
+        if re.fullmatch(naming.pattern, name, re.ASCII) and name not in kept.values():
             kept[direction.index] = name
         elif override is None:
             problem = (
                 f"link {direction.link.name!r}: {router.name!r} cannot have "
                 f"{'a second' if name in kept.values() else 'an'} interface named {name!r} "
-                f"on {PLATFORMS[platform].title}"
+                f"on {platform.capabilities.title}"
             )
             fix = "Correct the name, or the router's platform in routers.csv"
             mistakes.append(Mistake(problem, fix, "links.csv"))
@@ -202,7 +140,7 @@ def _link_addresses(
         if subnet is None or _room(subnet) < len(members):
             # No subnet, or an unnumbered link: its /32s have no room for the neighbour.
             length = 31 if isinstance(segment, int) else 32 - (len(members) + 1).bit_length()
-            subnet, known = next(spare.setdefault(length, pool.subnets(LINK_RANGES, length))), {}
+            subnet, known = next(spare.setdefault(length, pool.subnets(_LINK_RANGES, length))), {}
         taken = {address.ip for address in known.values()}
         free = [ip for ip, _ in zip(subnet.hosts(), members, strict=False) if ip not in taken]
         for index in members:

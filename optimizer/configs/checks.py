@@ -4,18 +4,16 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 
 from ..errors import InputError, Mistake
-from ..model import Igp, Lsp, Network, Plan, TeLink
+from ..model import Host, Igp, Lsp, Network, Plan, TeLink
 from ..model.mistakes import listed, quote
 from ..model.network import MAX_NARROW_METRIC
-from .addressing import Host
-from .igp_shares import IgpShare
+from ..platforms import platform_named
+from ..platforms.rsvp import IgpShare, Tunnel
 
 log = logging.getLogger(__name__)
-
-# FRR starts with wide IS-IS metrics. These start with narrow ones.
-NARROW_BY_DEFAULT = ("junos", "iosxr")
 
 
 def check_igp(igp: Igp) -> None:
@@ -28,17 +26,18 @@ def check_igp(igp: Igp) -> None:
 
 def warn_of_clipping(igp: Igp, highest: Sequence[tuple[Host, int]]) -> None:
     """Warn where a router is given a wide metric, and the files do not say that it sends them."""
-    at_risk = [
-        host.router.name
+    at_risk = {
+        host.router.name: advice
         for host, metric in highest
-        if host.platform in NARROW_BY_DEFAULT and metric > MAX_NARROW_METRIC
-    ]
+        if metric > MAX_NARROW_METRIC
+        and (advice := platform_named(host.platform).narrow_by_default)
+    }
     if at_risk and igp.protocol == "isis" and igp.metric_style is None:
         log.warning(
-            "%s get IS-IS metrics above 63. Junos advertises them as 63 without wide-metrics-only, "
-            "and IOS-XR needs metric-style wide. Check the routers, then put metric_style in "
+            "%s get IS-IS metrics above 63. %s. Check the routers, then put metric_style in "
             "network.yaml",
             listed(at_risk),
+            ", and ".join(dict.fromkeys(at_risk.values())),
         )
 
 
@@ -54,11 +53,14 @@ def check_tunnels(network: Network, plan: Plan) -> None:
         if isinstance(entry, IgpShare):
             who = f"the IGP's share from {quote(entry.source)} to {quote(entry.target)}"
         if len(kinds) == 2:
+            title = network.router(kinds[False]).capabilities.title
             problem = (
                 f"{who} needs RSVP on {quote(kinds[True])}, but also touches "
-                f"{quote(kinds[False])}, and FRR cannot signal RSVP"
+                f"{quote(kinds[False])}, and {title} cannot signal RSVP"
             )
-            mistakes.append(Mistake(problem, "Keep a tunnel to FRR routers, or away from them"))
+            mistakes.append(
+                Mistake(problem, f"Keep a tunnel to {title} routers, or away from them")
+            )
         elif True in kinds and (down := [d.link.name for d in path if d.link.status == "down"]):
             problem = f"{who} cannot be signalled over {quote(down[0])}, which is down"
             mistakes.append(Mistake(problem, "Choose another path"))
@@ -73,6 +75,16 @@ def check_tunnels(network: Network, plan: Plan) -> None:
             mistakes.append(Mistake(problem, "Use fewer LSPs, or raise ecmp_width in routers.csv"))
     if mistakes:
         raise InputError(dict.fromkeys(mistakes))
+
+
+def check_numbers(host: Host, before: list[Tunnel], after: list[Tunnel]) -> None:
+    """An old and a new tunnel run side by side for a while, so each needs its own number."""
+    if interface := platform_named(host.platform).numbered_tunnel:
+        for old, new in product(before, after):
+            if (old.number == new.number) != (old.name == new.name):
+                problem = f"{new.name} clashes with {old.name} over {interface.format(old.number)}"
+                fix = "Rename it in the new plan"
+                raise InputError(Mistake(f"{host.hostname}: {problem}", fix))
 
 
 def warn_of_ties(network: Network, plan: Plan) -> None:

@@ -10,14 +10,13 @@ from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_network, check_plan
 from ..model.mistakes import listed
+from ..platforms import platform_named
 from .checks import warn_of_clipping, warn_of_ties
 from .igp_shares import with_igp_shares
-from .invented import Inventions
+from .invented import InventedValues
 from .renderer import Edit, Renderer
 
 log = logging.getLogger(__name__)
-
-_COMMENT = {"frr": "!", "junos": "#", "iosxr": "!"}
 
 
 def with_igp(network: Network, protocol: str | None) -> Network:
@@ -46,7 +45,7 @@ def render(
 
     `ROUTER.conf` holds the lines that change from the network, or from the `previous` plan, and
     `ROUTER.undo` their inverse. With `full`, `ROUTER.conf` is the whole config. Tunnels add
-    `ROUTER.needs` on Junos and IOS-XR, and `ROUTER.sh` and `ROUTER.undo.sh` on FRR.
+    `ROUTER.needs` with RSVP, and `ROUTER.sh` and `ROUTER.undo.sh` where Linux builds them.
     """
     if plan is None and not full:
         raise InputError("nothing changes without a plan. Give --plan, or --full for whole configs")
@@ -79,7 +78,7 @@ def _changes(renderer: Renderer, plan: Plan, previous: Plan) -> dict[str, dict[s
         by_router[edit.host.router.name].append(edit)
     texts: dict[str, dict[str, str]] = defaultdict(dict)
     for name, own in by_router.items():
-        comment = _COMMENT[own[0].host.platform]
+        comment = platform_named(own[0].host.platform).comment
         texts[name] = {
             "conf": _staged(f"{comment} Stage:", ((edit, edit.do.config) for edit in own)),
             "undo": _staged(f"{comment} Undo:", ((edit, edit.undo.config) for edit in own[::-1])),
@@ -103,13 +102,13 @@ def _staged(heading: str, parts: Iterable[tuple[Edit, str]]) -> str:
 
 def _files(renderer: Renderer, texts: dict[str, dict[str, str]]) -> dict[str, str]:
     """Name the files, and say which invented values they use."""
-    inventions = Inventions(renderer.addressing)
+    invented_values = InventedValues(renderer.addressing)
     files, users = {}, defaultdict(list)
     for name, by_suffix in texts.items():
         host = renderer.addressing.hosts[name]
         for suffix, text in by_suffix.items():
-            if kinds := inventions.used_in(text, host):
-                comment = "#" if suffix.endswith("sh") else _COMMENT[host.platform]
+            if kinds := invented_values.used_in(text, host):
+                comment = "#" if suffix.endswith("sh") else platform_named(host.platform).comment
                 text = f"{comment} Invented by igptune: {', '.join(kinds)}.\n{text}"
             for kind in kinds:
                 users[kind].append(name)

@@ -6,19 +6,12 @@ traffic takes LSPs. So the rest becomes LSPs too, along the IGP's paths.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import networkx as nx
 
-from ..model import Floats, Lsp, Network, Plan
-
-# Shares go to routers as whole parts of this.
-WHOLE = 1000
-
-
-@dataclass(frozen=True)
-class IgpShare(Lsp):
-    """An LSP that stands in for one of the IGP's paths."""
+from ..model import Floats, Network, Plan
+from ..platforms.rsvp import WHOLE, IgpShare
 
 
 def with_igp_shares(network: Network, plan: Plan) -> Plan:

@@ -2,10 +2,10 @@
 
 import re
 
-from .addressing import Addressing, Host
+from ..model import Addressing, Host
 
 
-class Inventions:
+class InventedValues:
     """The values of an addressing that did not come from the files."""
 
     def __init__(self, addressing: Addressing) -> None:

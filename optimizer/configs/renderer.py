@@ -1,30 +1,25 @@
 """Feeds the templates: whole configs, and the edits that lead from one plan to another."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
-from ..errors import InputError, Mistake
-from ..model import Network, Plan
-from .addressing import Host, Port, assign
-from .checks import check_igp, check_tunnels
-from .frr_tunnels import frr_tunnels
+from ..model import Host, Network, Plan, Port
+from ..platforms import platform_named
+from ..platforms.device import Lines
+from ..platforms.rsvp import Rsvp, Tunnel
+from ..platforms.statements import blocks
+from ..platforms.tunnels import Tunnels
+from .addressing import assign
+from .checks import check_igp, check_numbers, check_tunnels
 from .igp_shares import with_igp_shares
-from .rsvp import Rsvp, Tunnel, rsvp_routers
 from .templates import Templates
 
 Stage = Literal["build", "shift", "clean"]
 # Only a shift moves traffic. Tunnels are built everywhere before it, and removed after it.
 STAGES: tuple[Stage, ...] = ("build", "shift", "clean")
-
-
-@dataclass(frozen=True)
-class Lines:
-    """Lines for a router's own command line, and for the Linux shell under FRR."""
-
-    config: str = ""
-    shell: str = ""
+# A router's part in the tunnels, if it has any.
+Part = Tunnels | None
 
 
 @dataclass(frozen=True)
@@ -71,8 +66,9 @@ class Renderer:
         if any(isinstance(part, Rsvp) for part in tunnels.values()):
             # A bypass may take any link, so all of them run RSVP.
             for name, host in self.addressing.hosts.items():
-                if host.platform != "frr":
-                    tunnels.setdefault(name, Rsvp()).ports.update(host.ports)
+                if self.network.router(name).capabilities.has_rsvp:
+                    part = tunnels.setdefault(name, Rsvp())
+                    cast(Rsvp, part).ports.update(host.ports)
         configs = {}
         for name, host in self.addressing.hosts.items():
             metrics = [(port, values[port.direction.index]) for port in host.ports]
@@ -92,15 +88,8 @@ class Renderer:
         }
 
     def tunnel_names(self, plan: Plan) -> set[str]:
-        """What routers call the plan's tunnels: RSVP LSPs, or Linux devices under FRR."""
-        names: set[str] = set()
-        for part in self._tunnels(plan).values():
-            if isinstance(part, Rsvp):
-                names.update(tunnel.name for tunnel in part.heads)
-            else:
-                names.update(slot.device for slot in part.senders)
-                names.update(slot.device for slot, _, _ in part.te_links)
-        return names
+        """What routers call the plan's tunnels, such as RSVP LSPs or Linux devices."""
+        return {name for part in self._tunnels(plan).values() for name in part.names}
 
     def edits(self, plan: Plan, previous: Plan | None = None) -> list[Edit]:
         """What takes routers from the network, or the `previous` plan, to this one, by stage."""
@@ -116,19 +105,19 @@ class Renderer:
         return [edit for edit in edits if edit.do != Lines()]
 
     def _edits(
-        self, host: Host, metrics: tuple[tuple[Port, int, int], ...], old: Any, new: Any
+        self, host: Host, metrics: tuple[tuple[Port, int, int], ...], old: Part, new: Part
     ) -> list[Edit]:
-        def only(macro: str, wanted: Any, other: Any, undoing: bool = False) -> Lines:
+        def only(macro: str, wanted: Part, other: Part, undoing: bool = False) -> Lines:
             mine, theirs = (self._macro(host, part, macro, undoing) for part in (wanted, other))
             return Lines(_without(mine.config, theirs.config), _without(mine.shell, theirs.shell))
 
-        def shift(start: Any, end: Any, values: list[tuple[Port, int]]) -> Lines:
+        def shift(start: Part, end: Part, values: list[tuple[Port, int]]) -> Lines:
             middle = Lines(self._render(host, "metrics.j2", metrics=values) if values else "")
             parts = only("unsteer", start, end), middle, only("steer", end, start)
             return Lines("".join(p.config for p in parts), "".join(p.shell for p in parts))
 
         before, after = (part.heads if isinstance(part, Rsvp) else [] for part in (old, new))
-        _check_numbers(host, before, after)
+        check_numbers(host, before, after)
         changed = tuple(tunnel for tunnel in after if tunnel not in before)
         forth = shift(old, new, [(port, value) for port, _, value in metrics])
         back = shift(new, old, [(port, value) for port, value, _ in metrics])
@@ -140,34 +129,34 @@ class Renderer:
             Edit(host, "clean", only("unbuild", old, new), only("build", old, new)),
         ]
 
-    def _tunnels(self, plan: Plan) -> dict[str, Any]:
+    def _tunnels(self, plan: Plan) -> dict[str, Tunnels]:
         """What the templates get as `tunnels`, by router name."""
         if not plan.te_links and not plan.lsps:
             return {}
         network, plan = self.network, with_igp_shares(self.network, plan)
         check_tunnels(network, plan)
-        frr = {router.name for router in network.routers if not router.capabilities.has_rsvp}
-        pinned = Plan(
-            plan.metrics,
-            tuple(te_link for te_link in plan.te_links if te_link.source in frr),
-            tuple(lsp for lsp in plan.lsps if lsp.source in frr),
-        )
-        parts = frr_tunnels(network, pinned, self.addressing)
-        return {
-            **{name: part for name, part in parts.items() if name in frr},
-            **rsvp_routers(network, plan, self.addressing),
+        kinds = {
+            name: platform_named(h.platform).tunnels for name, h in self.addressing.hosts.items()
         }
+        parts: dict[str, Tunnels] = {}
+        for kind in dict.fromkeys(kinds.values()):
+            own = Plan(
+                plan.metrics,
+                tuple(te_link for te_link in plan.te_links if kinds[te_link.source] is kind),
+                tuple(lsp for lsp in plan.lsps if kinds[lsp.source] is kind),
+            )
+            parts |= kind.by_router(network, own, self.addressing)
+        return parts
 
     def _render(self, host: Host, name: str, **context: Any) -> str:
         template = f"{host.platform}/{name}"
         return self._templates.render(template, host=host, **self._context, **context)
 
-    def _macro(self, host: Host, tunnels: Any, macro: str, undoing: bool = False) -> Lines:
+    def _macro(self, host: Host, tunnels: Part, macro: str, undoing: bool = False) -> Lines:
         if tunnels is None:
             return Lines()
-        names = ("tunnels.j2", "tunnels.sh.j2") if host.platform == "frr" else ("tunnels.j2",)
         context = {"macro": macro, "tunnels": tunnels, "undoing": undoing}
-        return Lines(*(self._render(host, name, **context) for name in names))
+        return Lines(*(self._render(host, name, **context) for name in tunnels.templates))
 
 
 def with_platform(network: Network, platform: str | None) -> Network:
@@ -177,20 +166,7 @@ def with_platform(network: Network, platform: str | None) -> Network:
     return replace(network, routers=tuple(replace(r, platform=platform) for r in network.routers))
 
 
-def blocks(text: str) -> list[str]:
-    """Each unindented line of a text, with its submodes and whatever closes them."""
-    return re.findall(r"\S.*\n(?:(?: .*|exit|root|!)\n)*", text)
-
-
 def _without(text: str, other: str) -> str:
     """The blocks of `text` that `other` lacks, once each."""
     known = set(blocks(other))
     return "".join(block for block in dict.fromkeys(blocks(text)) if block not in known)
-
-
-def _check_numbers(host: Host, before: list[Tunnel], after: list[Tunnel]) -> None:
-    """An old and a new IOS-XR tunnel run side by side for a while, so each needs its own number."""
-    for old, new in ((old, new) for old in before for new in after if host.platform == "iosxr"):
-        if (old.number == new.number) != (old.name == new.name):
-            problem = f"{new.name} clashes with {old.name} over tunnel-te{old.number}"
-            raise InputError(Mistake(f"{host.hostname}: {problem}", "Rename it in the new plan"))

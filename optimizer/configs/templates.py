@@ -58,5 +58,5 @@ class Templates:
 def _check_overrides(folder: Path, known: list[str]) -> None:
     names = [name for name in known if name.endswith(".j2")]
     if not any((folder / name).is_file() for name in names):
-        fix = f"Name the files as in {_BUILT_IN}, such as junos/metrics.j2"
+        fix = f"Name the files as in {_BUILT_IN}, such as PLATFORM/metrics.j2"
         raise InputError(Mistake("this folder overrides no template", fix, str(folder)))

@@ -13,9 +13,10 @@ from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
 from ..formats.tables.table import Table, find_header, is_workbook, sheets_in, table_in
 from ..formats.text import decode, read_bytes, refusal, tidy
-from ..lsdb.database import Database, is_capture
+from ..lsdb.database import Database
 from ..model import Igp
 from ..model.mistakes import Mistakes, left_out
+from ..platforms import all_platforms
 from .draft import Draft
 from .readers import containerlab, graphs, pyntm, repetita, sndlib, topohub
 from .side_tables import LINK_COLUMNS
@@ -45,7 +46,9 @@ class Sources:
 
     mistakes: Mistakes = field(default_factory=Mistakes)
     drafts: list[Draft] = field(default_factory=list)
-    database: Database = field(default_factory=Database)
+    database: Database = field(
+        default_factory=lambda: Database([platform.dialect for platform in all_platforms()])
+    )
     links: list[Table] = field(default_factory=list)
     routers: list[Table] = field(default_factory=list)
     demands: list[Table] = field(default_factory=list)
@@ -96,7 +99,7 @@ class Sources:
         elif repetita.DEMANDS.match(start):
             self.by_position.append((draft, text))
             return True
-        elif is_capture(text):
+        elif self.database.is_capture(text):
             self.database.read(text, draft.file)
             return True
         else:

@@ -5,9 +5,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
-from ..configs import Addressing
-from ..configs.frr_tunnels import te_devices
-from ..model import Network, Plan
+from ..model import Addressing, Network, Plan
+from ..platforms.frr.tunnels import te_devices
 from .topology import End, link_ends
 
 

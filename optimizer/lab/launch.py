@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_plan
 from ..model.mistakes import listed
+from ..platforms import LAB_PLATFORM
 from .backends import Backend
 from .backends.containerlab import Containerlab, exported_files, topology_file
 from .backends.netns import Namespaces
@@ -50,7 +51,7 @@ def launch(
 
 def _topology(network: Network, plan: Plan, own_folder: Path | None = None) -> LabTopology:
     check_plan(network, plan)
-    renderer = Renderer(network, "frr", lab=True)
+    renderer = Renderer(network, LAB_PLATFORM, lab=True)
     configs = renderer.full(plan)
     if own_folder is not None:
         own = read_configs(own_folder, renderer.addressing, network.igp)
@@ -74,7 +75,7 @@ def _warn_of_twins(network: Network, circuits: list[Circuit]) -> None:
         if router in circuits[other].ports
         and (circuits[other].links | circuits[later].links).isdisjoint(shut)
         and circuits[other].ports[router].metric != port.metric
-        and network.router(router).capabilities.name == "frr"
+        and network.router(router).capabilities.name == LAB_PLATFORM
         for position in (other, later)
     ]
     if unequal:

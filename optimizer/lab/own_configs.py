@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..configs import Addressing, Templates
+from ..configs import Templates
 from ..errors import CannotRunError
 from ..formats.text import read_text, refusal
-from ..model import Igp
+from ..model import Addressing, Igp
 from ..model.mistakes import Mistakes
 from .host import locate, run
 

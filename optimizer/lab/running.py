@@ -12,6 +12,7 @@ from ..configs import assign
 from ..errors import CannotRunError, CheckFailedError, InputError
 from ..model import NORMAL, Floats, Network, Plan, Scenario
 from ..model.mistakes import quote, suggest
+from ..platforms import LAB_PLATFORM
 from ..routing.routing import capacities
 from .circuits import circuits_of, earlier_twins
 from .convergence import Views, converge
@@ -44,7 +45,7 @@ class Lab:
     def __init__(self, network: Network, plan: Plan, nodes: Mapping[str, RunningNode]) -> None:
         self.network = network
         self.nodes = dict(nodes)
-        self.addressing = assign(network, "frr")
+        self.addressing = assign(network, LAB_PLATFORM)
         self.circuits = circuits_of(network, plan, self.addressing)
         names = node_names(network)
         self.routers = {name: nodes[names[name]] for name in network.router_index}

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..configs import Addressing, Lines, Templates
-from ..model import Network
+from ..configs import Templates
+from ..model import Addressing, Network
 from ..model.identifiers import identifiers
+from ..platforms.device import Lines
 
 # Room for a full packet in a tunnel in a bypass.
 MTU = 1600

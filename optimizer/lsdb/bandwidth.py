@@ -1,10 +1,13 @@
-"""Link bandwidths from OSPF's traffic-engineering LSAs and Junos's TE database."""
+"""Link bandwidths from OSPF's traffic-engineering LSAs, or from a TE database."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from ..formats.tables import values
 from .adverts import ADDRESS
-from .rules import LineReader, rule
+from .rules import LineReader, Rules
+
+RULES = Rules()
 
 
 def bandwidth_in(text: str) -> float | None:
@@ -17,35 +20,39 @@ def bandwidth_in(text: str) -> float | None:
     return None
 
 
-class Bandwidths(LineReader):
+class BandwidthReader(LineReader):
     """The bandwidth in Mbit/s at each interface address."""
 
     def __init__(self) -> None:
         self.found: dict[str, float] = {}
         self._address: str | None = None
-        self._announced = ""
+        self._announced: Callable[[str], None] | None = None
 
-    @rule(r"LS age:|OpaqArea|NodeID:")
+    @RULES.on(r"LS age:")
     def boundary(self) -> None:
-        self._address, self._announced = None, ""
+        self._address, self._announced = None, None
 
-    @rule(rf"(?:Interface Address ?:|To: \S+ Local:) ({ADDRESS})")
+    @RULES.on(rf"Interface Address ?: ({ADDRESS})")
     def address(self, address: str) -> None:
         self._address = address
 
-    @rule(r"(?:Maximum [Bb]andwidth ?|Static BW): (.+)")
+    @RULES.on(r"Maximum [Bb]andwidth ?: (.+)")
     def bandwidth(self, text: str) -> None:
         if self._address and (rate := bandwidth_in(text)):
             self.found[self._address] = rate
         self._address = None
 
-    @rule(r"(LocIfAdr|MaxBW|Local Interface IP Address\(es\): \d+$)")
-    def announcement(self, field: str) -> None:
-        """A field whose value is on the next line."""
-        self._announced = field
+    @RULES.on(r"Local Interface IP Address\(es\): \d+$")
+    def address_follows(self) -> None:
+        """The next line has an address."""
+        self._announced = self.address
 
-    @rule(r"(?:#0: )?([0-9][\w.]*)$")
+    def bandwidth_follows(self) -> None:
+        """The next line has a bandwidth."""
+        self._announced = self.bandwidth
+
+    @RULES.on(r"(?:#0: )?([0-9][\w.]*)$")
     def value(self, text: str) -> None:
         if self._announced:
-            (self.bandwidth if self._announced == "MaxBW" else self.address)(text)
-        self._announced = ""
+            self._announced(text)
+        self._announced = None

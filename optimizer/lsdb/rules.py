@@ -1,22 +1,30 @@
-"""Reading router output line by line, with a method for each kind of line."""
+"""Reading router output line by line, with a function for each kind of line."""
 
 import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-Method = TypeVar("Method", bound=Callable[..., None])
-
-_PATTERNS: dict[Callable[..., None], re.Pattern[str]] = {}
+Action = TypeVar("Action", bound=Callable[..., None])
 
 
-def rule(pattern: str) -> Callable[[Method], Method]:
-    """Have a method called with the groups of each line that begins with `pattern`."""
+class Rules:
+    """Patterns for the start of a line. Each one's action gets the reader, then its groups."""
 
-    def register(method: Method) -> Method:
-        _PATTERNS[method] = re.compile(pattern)
-        return method
+    def __init__(self) -> None:
+        self.listed: list[tuple[str, Callable[..., None]]] = []
 
-    return register
+    def add(self, pattern: str, action: Callable[..., None]) -> None:
+        """Add a rule after those that are there."""
+        self.listed.append((pattern, action))
+
+    def on(self, pattern: str) -> Callable[[Action], Action]:
+        """The same as a decorator, for a function or for a reader's method."""
+
+        def register(action: Action) -> Action:
+            self.add(pattern, action)
+            return action
+
+        return register
 
 
 class LineReader:
@@ -24,13 +32,12 @@ class LineReader:
 
     line = 0
 
-    def read(self, lines: Iterable[tuple[int, str]]) -> None:
+    def read(self, lines: Iterable[tuple[int, str]], rules: Iterable[Rules]) -> None:
         """Read numbered lines, whose words are one space apart."""
-        methods = [method for method in vars(type(self)).values() if callable(method)]
-        rules = [(_PATTERNS[method].match, method) for method in methods if method in _PATTERNS]
+        actions = [(re.compile(p).match, action) for each in rules for p, action in each.listed]
         for number, text in lines:
-            for match, method in rules:
+            for match, action in actions:
                 if found := match(text):
                     self.line = number
-                    method(self, *found.groups())
+                    action(self, *found.groups())
                     break

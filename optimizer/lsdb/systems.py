@@ -1,6 +1,6 @@
 """Working out which IS-IS router each printed name stands for.
 
-Routers print a system ID, a host name, or a host name cut short. FRR prints names in the headers
+Routers print a system ID, a host name, or a host name cut short. Some print names in the headers
 of LSPs but system IDs for neighbours, and only `show isis hostname` relates the two.
 """
 
@@ -13,12 +13,12 @@ from ipaddress import IPv4Network
 from ..formats.text import refusal
 from ..model.mistakes import quote
 from .adverts import Advert, lan_node
-from .isis import OTHER_TOPOLOGY, SYSTEM_ID, Lsp
+from .isis import OTHER_TOPOLOGY, SYSTEM_ID, PrintedLsp
 
 _SYSTEM_ID = re.compile(SYSTEM_ID)
 
 
-def resolve(listings: Sequence[list[Lsp]], hostnames: dict[str, str]) -> Iterator[Advert]:
+def resolve(listings: Sequence[list[PrintedLsp]], hostnames: dict[str, str]) -> Iterator[Advert]:
     """The adverts of all LSPs, with each router called the same everywhere."""
     meanings: defaultdict[str, set[str]] = defaultdict(set)
     for system, name in hostnames.items():
@@ -60,7 +60,7 @@ def _split(neighbor: str) -> tuple[str, str]:
     return _plain(system), pseudonode.lower()
 
 
-def _name_systems(listing: list[Lsp], meanings: defaultdict[str, set[str]]) -> None:
+def _name_systems(listing: list[PrintedLsp], meanings: defaultdict[str, set[str]]) -> None:
     """Call each LSP's router by its whole host name, which only its first fragment has."""
     latest: dict[str, str] = {}
     firsts: dict[str, Advert] = {}
@@ -78,7 +78,7 @@ def _name_systems(listing: list[Lsp], meanings: defaultdict[str, set[str]]) -> N
             raise refusal(advert.file, problem, "Rename one, in the capture too", advert.line)
 
 
-def _infer_system_ids(listing: list[Lsp], meanings: defaultdict[str, set[str]]) -> None:
+def _infer_system_ids(listing: list[PrintedLsp], meanings: defaultdict[str, set[str]]) -> None:
     """Match unknown system IDs to names, by the fact that a database is printed in their order."""
     live = [lsp for lsp in listing if not lsp.advert.withdrawn]
     printed = {_split(each.neighbor)[0] for lsp in live for each in lsp.advert.adjacencies}
@@ -96,7 +96,7 @@ def _infer_system_ids(listing: list[Lsp], meanings: defaultdict[str, set[str]]) 
     meanings.update(guess)
 
 
-def _is_consistent(listing: list[Lsp], meanings: dict[str, set[str]]) -> bool:
+def _is_consistent(listing: list[PrintedLsp], meanings: dict[str, set[str]]) -> bool:
     """Whether all adjacencies are two-way, or else those that are join routers with one subnet."""
     subnets: defaultdict[str, set[IPv4Network]] = defaultdict(set)
     arcs = set()

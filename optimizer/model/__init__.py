@@ -1,18 +1,21 @@
 """Frozen records of a network, its traffic, its failures and a plan for it. No I/O."""
 
 from .arrays import Flags, Floats, Ints
+from .hosts import Addressing, Host, Port
 from .network import Direction, Igp, Lan, Link, Network, Router
 from .plan import Lsp, MetricChange, Plan, TeLink
-from .platform import PLATFORMS, Platform
+from .platform import Capabilities
 from .scenario import NORMAL, Scenario, scenarios_for
 from .traffic import Traffic
 
 __all__ = [
     "NORMAL",
-    "PLATFORMS",
+    "Addressing",
+    "Capabilities",
     "Direction",
     "Flags",
     "Floats",
+    "Host",
     "Igp",
     "Ints",
     "Lan",
@@ -21,7 +24,7 @@ __all__ = [
     "MetricChange",
     "Network",
     "Plan",
-    "Platform",
+    "Port",
     "Router",
     "Scenario",
     "TeLink",

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from .platform import PLATFORMS, Platform
+from .platform import Capabilities, capabilities_of
 from .traffic import Traffic
 
 MAX_OSPF_METRIC = 65535
-# RFC 5305 takes a link at 16777215 out of SPF, but FRR routes over it, so it is never used.
+# RFC 5305 takes a link at 16777215 out of SPF, but some routers use it, so no plan has it.
 MAX_WIDE_METRIC = 16777214
 MAX_NARROW_METRIC = 63
 
@@ -34,7 +34,7 @@ class Igp:
 
 @dataclass(frozen=True)
 class Router:
-    """A router. `platform` is None where the files do not say, which is taken as FRR."""
+    """A router. `platform` is None where the files do not say, and the default then holds."""
 
     name: str
     platform: str | None = None
@@ -45,9 +45,9 @@ class Router:
     ecmp_width: int | None = None
 
     @property
-    def capabilities(self) -> Platform:
+    def capabilities(self) -> Capabilities:
         """What this router's platform can do."""
-        return PLATFORMS[self.platform or "frr"]
+        return capabilities_of(self.platform)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .mistakes import quote, suggest
 from .network import Igp, Link, Network, Router
-from .platform import PLATFORMS
+from .platform import PLATFORM_NAMES
 
 MAX_ROUTERS = 5000
 MAX_LINKS = 100_000
@@ -76,8 +76,8 @@ def metric_problems(igp: Igp, field: str, metric: int) -> Problems:
 
 def _router_problems(router: Router) -> Problems:
     who = f"router {quote(router.name)}"
-    if router.platform is not None and router.platform not in PLATFORMS:
-        fix = suggest(router.platform, PLATFORMS)
+    if router.platform is not None and router.platform not in PLATFORM_NAMES:
+        fix = suggest(router.platform, PLATFORM_NAMES)
         yield f"{who}: unknown platform {quote(router.platform)}", fix
     if router.loopback is not None and not _address(router.loopback):
         yield f"{who}: loopback {quote(router.loopback)} is not IPv4", "Write it as 192.0.2.1"

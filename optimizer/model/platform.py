@@ -1,11 +1,15 @@
-"""What each router platform can do."""
+"""What a router's platform can do: all that the layers below platforms/ may know of it."""
 
 from dataclasses import dataclass
 
+from ..platforms import PLATFORM_NAMES, all_platforms, platform_named
+
+__all__ = ["PLATFORM_NAMES", "Capabilities", "capabilities_of", "platform_called"]
+
 
 @dataclass(frozen=True)
-class Platform:
-    """One vendor's capabilities.
+class Capabilities:
+    """One platform's name in files, its `title` for people, and its limits.
 
     `ecmp_width` is the number of equal-cost next hops that is safe to assume without asking the
     router. `mixes_tunnels` says whether a TE link is known to share load with a physical hop of
@@ -19,11 +23,11 @@ class Platform:
     has_rsvp: bool
 
 
-PLATFORMS = {
-    platform.name: platform
-    for platform in (
-        Platform("frr", "FRR", ecmp_width=64, mixes_tunnels=True, has_rsvp=False),
-        Platform("junos", "Junos", ecmp_width=16, mixes_tunnels=False, has_rsvp=True),
-        Platform("iosxr", "IOS-XR", ecmp_width=16, mixes_tunnels=False, has_rsvp=True),
-    )
-}
+def capabilities_of(platform: str | None) -> Capabilities:
+    """Those of a platform, or of the default one."""
+    return platform_named(platform).capabilities
+
+
+def platform_called(word: str) -> str:
+    """The name of the platform that has this alias, or else the word itself."""
+    return next((each.name for each in all_platforms() if word in each.aliases), word)

@@ -7,18 +7,16 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ..errors import CannotRunError, CheckFailedError, IgptuneError, InputError, Mistake
-from ..model import PLATFORMS, Igp, Network
-from .device import Device
-from .frr import Frr
+from ..model import Igp, Network
+from ..model.platform import capabilities_of
+from ..platforms import LAB_PLATFORM, platform_named
+from ..platforms.device import Device
 from .inventory import Inventory, Login
-from .iosxr import IosXr
-from .junos import Junos
-from .ssh import CredentialsError, UnreachableError
+from .ssh import CredentialsError, SshSession, UnreachableError
 
 T = TypeVar("T")
 
-_DEVICES: dict[str, type[Device]] = {"frr": Frr, "junos": Junos, "iosxr": IosXr}
-_AT_ONCE = 8
+_AT_ONCE = 8  # logins, which is below the 10 at which sshd on a jump host starts to refuse them
 
 
 @dataclass
@@ -32,7 +30,8 @@ class Fleet:
     def connect(self, router: str) -> Device:
         """A new connection to a router."""
         login = self.logins[router]
-        return _DEVICES[login.platform or "frr"](login, self.igp, self.timeout)
+        device = platform_named(login.platform).device
+        return device(router, SshSession(login, device.driver, self.timeout), self.igp)
 
     def survey(self, routers: Iterable[str], look: Callable[[Device], T]) -> dict[str, T]:
         """Look at several routers at once, or raise one error that names all that failed."""
@@ -71,8 +70,8 @@ def logins_for(
     logins = inventory.logins(list(platforms))
     mistakes = [
         Mistake(
-            f"{name} is {PLATFORMS[login.platform].title} here, but {PLATFORMS[expected].title} "
-            "in the network",
+            f"{name} is {capabilities_of(login.platform).title} here, "
+            f"but {capabilities_of(expected).title} in the network",
             "Correct one of them",
             str(inventory.path),
         )
@@ -95,9 +94,10 @@ def logins_for(
 def with_platforms_of(inventory: Inventory, network: Network) -> tuple[Network, str | None]:
     """The network with the platforms that only the inventory gives, and an override for all.
 
-    The override is "frr" where every host is FRR though the network is not: that is a lab.
+    The override is the lab's platform where every host has that, as the routers of a lab do.
     """
     logins = inventory.logins([name for name in network.router_index if name in inventory])
     given = {name: login.platform for name, login in logins.items()}
     routers = tuple(replace(r, platform=r.platform or given.get(r.name)) for r in network.routers)
-    return replace(network, routers=routers), "frr" if set(given.values()) == {"frr"} else None
+    is_lab = set(given.values()) == {LAB_PLATFORM}
+    return replace(network, routers=routers), LAB_PLATFORM if is_lab else None

@@ -9,17 +9,15 @@ from typing import Any
 from ..formats.documents.records import Record
 from ..formats.documents.yaml_files import read_yaml
 from ..model.mistakes import Mistakes, quote, suggest
+from ..platforms import PLATFORM_NAMES, all_platforms
 
 log = logging.getLogger(__name__)
 
-# What netmiko, NAPALM, scrapli and containerlab call each platform.
-_ALIASES = {
-    "frr": "frr frrouting linux cumulus_vtysh",
-    "junos": "junos juniper juniper_junos crpd juniper_crpd juniper_vmx vr-vmx "
-    "juniper_vjunosrouter juniper_vjunosswitch juniper_vjunosevolved juniper_cjunosevolved",
-    "iosxr": "iosxr ios-xr cisco_xr cisco_iosxr xrd cisco_xrd cisco_xrv9k vr-xrv9k cisco_c8000",
+_PLATFORM_OF = {
+    alias: platform.name
+    for platform in all_platforms()
+    for alias in (platform.name, *platform.inventory_names)
 }
-_PLATFORM_OF = {alias: name for name, aliases in _ALIASES.items() for alias in aliases.split()}
 _FIELDS = ("hostname", "port", "username", "password", "platform")
 # The arguments of netmiko that `extras` may set, and their types.
 _EXTRAS: dict[str, type | tuple[type, ...]] = {
@@ -147,7 +145,7 @@ def _login(name: str, records: list[Record], mistakes: Mistakes) -> Login:
         port = None
     alias = str(extras.get("device_type") or platform or "").lower()
     if alias and alias not in _PLATFORM_OF:
-        where, fix = first("platform", options + records), "Use frr, junos or iosxr"
+        where, fix = first("platform", options + records), f"Use one of {', '.join(PLATFORM_NAMES)}"
         problem = f"{quote(name)} has the platform {quote(alias)}"
         mistakes.add(
             problem, suggest(alias, _PLATFORM_OF, fix), where.file, where.line_of("platform")

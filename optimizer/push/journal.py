@@ -9,14 +9,15 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from ..configs import Lines
 from ..configs.renderer import STAGES, Stage
 from ..errors import CannotRunError
 from ..formats.atomic import write_file
 from ..formats.documents.json_files import parse_json
 from ..formats.documents.records import Record
 from ..formats.text import read_text, refusal
-from ..model import PLATFORMS, Igp
+from ..model import Igp
+from ..platforms import PLATFORM_NAMES
+from ..platforms.device import Lines
 
 FORMAT = 1
 # "unknown" is written before a router is touched, and replaced only by what is read from it.
@@ -114,7 +115,7 @@ def _change(entry: Any) -> Change:
     change.metrics = [(str(name), int(old), int(new)) for name, old, new in change.metrics]
     change.tunnels = [(str(name), int(number)) for name, number in change.tunnels]
     texts = (change.router, *vars(change.do).values(), *vars(change.undo).values())
-    known = change.platform in PLATFORMS and change.stage in STAGES and change.state in _STATES
+    known = change.platform in PLATFORM_NAMES and change.stage in STAGES and change.state in _STATES
     if not known or not all(isinstance(text, str) for text in texts):
         raise ValueError
     return change

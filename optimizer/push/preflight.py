@@ -5,15 +5,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from ipaddress import IPv4Interface
 
-from ..configs import Edit, Host, Lines, Port
-from ..configs.renderer import blocks
+from ..configs import Edit
 from ..errors import CheckFailedError
+from ..model import Host, Port
 from ..model.mistakes import listed
 from ..model.network import MAX_NARROW_METRIC
-from .device import Device
-from .frr import Frr
+from ..platforms.device import Device, Lines
+from ..platforms.statements import Statement, blocks, within
 from .journal import Change
-from .statements import Statement, parse, within
 
 log = logging.getLogger(__name__)
 
@@ -122,9 +121,7 @@ def _unable(device: Device, expected: Expectation) -> Iterator[str]:
     if not expected.trust_needs and (lacking := device.lacks(expected.needs)):
         fix = "Add the lines of its .needs file from igptune render, or give --trust-needs"
         yield f"its tunnels need: {listed(lacking, 3)}. {fix}"
-    shell = any(edit.do.shell for edit in expected.edits)
-    if shell and isinstance(device, Frr) and not device.has_shell:
-        yield "tunnels on FRR need a Linux shell, but this user's shell is vtysh. Use another user"
+    yield from {obstacle for edit in expected.edits if (obstacle := device.obstacle(edit.do))}
 
 
 def _fitted(device: Device, edit: Edit, problems: list[str]) -> Change:
@@ -138,7 +135,7 @@ def _fitted(device: Device, edit: Edit, problems: list[str]) -> Change:
         undo = Lines(_unsetting(device, "".join(kept), do), "".join(shell))
     return Change(
         edit.host.router.name,
-        device.platform,
+        edit.host.platform,
         edit.stage,
         do,
         undo,
@@ -150,8 +147,8 @@ def _fitted(device: Device, edit: Edit, problems: list[str]) -> Change:
 
 def _removes_their_own(device: Device, block: str, do: Lines, problems: list[str]) -> bool:
     """Whether a block of the inverse would remove something that the router already has."""
-    added = [statement.path for statement in parse(device.platform, do.config) if statement.wanted]
-    for statement in parse(device.platform, block):
+    added = [statement.path for statement in device.parse(do.config) if statement.wanted]
+    for statement in device.parse(block):
         if not statement.wanted and (present := device.config.under(statement.path)):
             paths = [f"{statement.path} {rest}".strip() for rest in present]
             if not all(any(within(mine, path) for mine in added) for path in paths):
@@ -164,9 +161,7 @@ def _unsetting(device: Device, undo: str, do: Lines) -> str:
     """The inverse, removing rather than setting each metric that the router leaves to a default."""
 
     def metrics(text: str) -> dict[str, Statement]:
-        found = (
-            (s, device.metric_statement.fullmatch(s.path)) for s in parse(device.platform, text)
-        )
+        found = ((s, device.metric_statement.fullmatch(s.path)) for s in device.parse(text))
         return {match["interface"]: s for s, match in found if match and s.wanted}
 
     lines, sent, new = undo.splitlines(), do.config.splitlines(), metrics(do.config)

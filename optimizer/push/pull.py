@@ -16,13 +16,12 @@ from ..formats.network.settings import write_settings
 from ..formats.text import read_bytes, refusal
 from ..model import Link, Network, Router
 from ..model.checks import check_network
-from .device import Device
+from ..platforms.device import Device
 from .fleet import Fleet, logins_for, with_platforms_of
 from .inventory import Inventory
 
 log = logging.getLogger(__name__)
 
-_LOOPBACKS = ("lo", "lo0.0", "Loopback0")
 _WRITERS = {
     "network.yaml": ("igp", write_settings),
     "routers.csv": ("routers", write_routers),
@@ -78,7 +77,7 @@ def _read(device: Device) -> _Reading:
     device.read()
     interfaces, loopbacks = [], []
     for name, addresses in device.addresses().items():
-        if name in _LOOPBACKS:
+        if name in device.loopbacks:
             loopbacks += [str(address.ip) for address in addresses if not address.is_loopback]
         elif (metric := device.metric(name)) is not None:
             interfaces += [_Interface(name, address, metric) for address in addresses]
@@ -149,7 +148,10 @@ def _pair(
 
 
 def _names(link: Link, segment: _Segment) -> bool:
-    """Whether a link gives the name or address of an interface on the segment."""
+    """Whether a link gives the name or address of an interface on the segment.
+
+    A name may leave out unit 0.
+    """
     ends = (link.a, link.a_interface, link.a_address), (link.b, link.b_interface, link.b_address)
     return any(
         name in (found.name, re.sub(r"\.0$", "", found.name)) or address == str(found.address)

@@ -9,15 +9,15 @@ from pathlib import Path
 
 from ..configs import Renderer
 from ..configs.checks import warn_of_ties
-from ..configs.invented import Inventions
+from ..configs.invented import InventedValues
 from ..configs.renderer import STAGES
 from ..errors import CannotRunError, CheckFailedError, InputError
 from ..formats.atomic import keep_copy
 from ..model import MetricChange, Network, Plan
 from ..model.checks import check_plan
+from ..platforms.device import Device
 from ..rollout.order import Rollout, rollout
 from ..traffic import resolve
-from .device import Device
 from .fleet import Fleet, logins_for, with_platforms_of
 from .interrupts import deferred_interrupt
 from .inventory import Inventory
@@ -78,15 +78,15 @@ class Push:
         renderer = self._renderer
         tunnels = renderer.tunnel_names(self._plan) | renderer.tunnel_names(self._previous)
         metrics = self._previous.metrics_in(renderer.network)
-        inventions, invented = Inventions(renderer.addressing), defaultdict(set)
+        invented_values, invented = InventedValues(renderer.addressing), defaultdict(set)
         for edit in self._edits:
-            for kind in inventions.used_in(edit.do.config + edit.do.shell, edit.host):
+            for kind in invented_values.used_in(edit.do.config + edit.do.shell, edit.host):
                 # A tunnel's addresses are those of other routers, so all of them must fit.
                 for name in [edit.host.router.name] if "names" in kind else self._fleet.logins:
                     invented[name].add(kind)
 
         def look(device: Device) -> list[Change]:
-            name = device.login.name
+            name = device.name
             host, needs = renderer.addressing.hosts[name], self._needs.get(name, "")
             edits = [edit for edit in self._edits if edit.host is host]
             kinds = sorted(invented[name])

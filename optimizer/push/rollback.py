@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..errors import CannotRunError, CheckFailedError, InputError, Mistake
-from .device import Device
+from ..platforms.device import Device
 from .fleet import Fleet, logins_for
 from .interrupts import deferred_interrupt
 from .inventory import Inventory
@@ -29,7 +29,7 @@ def rollback(settings: Settings, hosts: Path | None = None, dry_run: bool = Fals
         def look(device: Device) -> None:
             if obstacle := device.busy():
                 raise CheckFailedError(f"{obstacle}. Try again when that is over")
-            for change in (change for change in touched if change.router == device.login.name):
+            for change in (change for change in touched if change.router == device.name):
                 change.state = state_of(device, change)
                 check_metrics(device, change)
 

@@ -12,7 +12,7 @@ from typing import Any
 import netmiko
 import paramiko
 
-from ..errors import CannotRunError, CheckFailedError
+from ..errors import CannotRunError
 from .inventory import Login
 
 # Paramiko logs a traceback for each broken connection, which is reported here in one line.
@@ -26,7 +26,7 @@ _USUAL_KEYS = ("~/.ssh/id_ed25519", "~/.ssh/id_ecdsa", "~/.ssh/id_rsa")
 _BROKEN = (OSError, EOFError, paramiko.SSHException, netmiko.NetmikoBaseException)
 _QUESTION = re.compile(r"(\[yes,no\] \(\w+\)|\[(no|yes|cancel|confirm)\]:?) ?$")
 _SHELL_WORD = re.compile(r"[\w:][\w.:@%+-]*")
-_POLL = 0.005
+_POLL = 0.005  # seconds between looks for more output
 
 
 class UnreachableError(CannotRunError):
@@ -39,10 +39,6 @@ class LoginError(UnreachableError):
 
 class CredentialsError(LoginError):
     """The user name, the key or the password is wrong."""
-
-
-class RefusedError(CheckFailedError):
-    """The router answered, but not as it should."""
 
 
 def _arguments(login: Login, timeout: float) -> dict[str, Any]:
@@ -112,11 +108,11 @@ def _why_not(login: Login, error: Exception) -> UnreachableError:
     return UnreachableError(f"cannot connect to {login.hostname}: {reason}")
 
 
-class Session:
+class SshSession:
     """One connection. `timeout` is how many seconds of silence mean that it is lost."""
 
     def __init__(self, login: Login, driver: str, timeout: float) -> None:
-        self._timeout = timeout
+        self.sudo, self._timeout = login.sudo, timeout
         arguments: dict[str, Any] = {}
         try:
             arguments = _arguments(login, timeout)

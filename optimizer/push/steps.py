@@ -7,19 +7,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-from ..configs import Lines
 from ..errors import CannotRunError, CheckFailedError, IgptuneError
-from .device import Device
+from ..platforms import platform_named
+from ..platforms.device import Device, Lines, RefusedError
 from .fleet import Fleet
 from .journal import Change, Journal, State
-from .ssh import LoginError, RefusedError, UnreachableError
+from .ssh import LoginError, UnreachableError
 
 log = logging.getLogger(__name__)
 
-_POLL = 1.0
+_POLL = 1.0  # seconds between looks at a router
 # How long neighbours and tunnels get to come up, and a router to roll back after its timer.
-_PATIENCE = 20.0
-_LATE = 60.0
+_PATIENCE, _LATE = 20.0, 60.0
 
 
 @dataclass
@@ -92,9 +91,10 @@ class Steps:
             time.sleep(min(_POLL * 5, left / 20))
 
     def _note(self, change: Change, state: State, finished: bool) -> None:
-        # Only FRR keeps a change that is not confirmed, and has to be told to save it.
+        # Without a timer, a router keeps a change that is not confirmed, and must still save it.
         change.state = state
-        change.finished = finished or (state in ("old", "new") and change.platform != "frr")
+        has_timer = platform_named(change.platform).device.has_timer
+        change.finished = finished or (state in ("old", "new") and has_timer)
         self.journal.save()
 
     def _move(self, change: Change, goal: Literal["old", "new"]) -> None:
@@ -119,7 +119,7 @@ class Steps:
                     _await_health(device, change)
                 device.confirm()
                 if state != goal:
-                    # Junos takes a confirmation that comes too late for an empty commit.
+                    # A router may take a confirmation that comes too late for an empty commit.
                     _read_back(
                         device, lines, "the change did not last. Is --timer too short? It lacks"
                     )

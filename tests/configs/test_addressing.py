@@ -1,6 +1,6 @@
 from dataclasses import replace
 from ipaddress import IPv4Network
-from itertools import combinations, islice
+from itertools import combinations
 
 import pytest
 
@@ -34,7 +34,6 @@ def test_no_two_subnets_overlap(network):
     addressing = assign(network)
     subnets = [IPv4Network(host.loopback) for host in addressing.hosts.values()]
     subnets += {port.address.network for port in addressing.ports.values()}
-    subnets += islice(addressing.spare(["10.0.0.0/8"], 30), 3)
     assert not any(a.overlaps(b) for a, b in combinations(subnets, 2))
     assert len({port.address.ip for port in addressing.ports.values()}) == len(addressing.ports)
 

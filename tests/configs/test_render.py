@@ -6,7 +6,8 @@ from igptune.configs import Renderer, render, write_folder
 from igptune.errors import InputError
 from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
-from igptune.model import PLATFORMS, MetricChange, Plan, Router
+from igptune.model import MetricChange, Plan, Router
+from igptune.platforms import PLATFORM_NAMES
 from tests.configs.golden_files import assert_golden
 from tests.configs.samples import PLAN, link, mixed, overloaded
 from tests.configs.syntax import ERRORS
@@ -20,7 +21,7 @@ def test_golden_files(protocol, full):
     assert_golden(f"{protocol}-{'full' if full else 'changes'}", files)
 
 
-@pytest.mark.parametrize("platform", PLATFORMS)
+@pytest.mark.parametrize("platform", PLATFORM_NAMES)
 @pytest.mark.parametrize(
     "network",
     [
@@ -90,7 +91,7 @@ def test_a_drained_link_stays_drained_in_either_protocol():
     assert "metric 16777214" in render(network, full=True, igp="isis")["a.conf"]
 
 
-@pytest.mark.parametrize("platform", PLATFORMS)
+@pytest.mark.parametrize("platform", PLATFORM_NAMES)
 def test_names_stay_text(platform):
     odd = ['../a"; delete\nroot', "Zürich {{ 1 }}", "ZÜRICH {{ 1 }}"]
     links = [link("x\nexit?", odd[0], odd[1]), link("y", odd[1], odd[2])]

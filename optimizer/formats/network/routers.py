@@ -9,24 +9,16 @@ import numpy as np
 
 from ...model import Floats, Lan, Network, Router, Traffic
 from ...model.mistakes import Mistakes, quote
+from ...model.platform import platform_called
 from ..tables import values
 from ..tables.columns import column
 from ..tables.table import Table, write_rows
 
 HOSE = ("max_sent", "max_received")
 
-_PLATFORM_ALIASES = {
-    "frrouting": "frr",
-    "juniper": "junos",
-    "juniperjunos": "junos",
-    "xr": "iosxr",
-    "ciscoxr": "iosxr",
-    "ciscoiosxr": "iosxr",
-}
-
 
 def _platform(text: str) -> str:
-    return _PLATFORM_ALIASES.get(values.squeeze(text), values.squeeze(text))
+    return platform_called(values.squeeze(text))
 
 
 def _loopback(text: str) -> str:

@@ -8,6 +8,7 @@ from ...formats.documents.records import Record
 from ...formats.documents.yaml_files import MAX_YAML_BYTES, parse_yaml
 from ...formats.text import MEGABYTE, refusal
 from ...model.mistakes import left_out, listed, quote, suggest
+from ...platforms import DEFAULT_PLATFORM, all_platforms, platform_named
 from ..draft import Draft
 from .attributes import column_values
 
@@ -15,11 +16,6 @@ log = logging.getLogger(__name__)
 
 TOPOLOGY = re.compile(r"^[ \t]{0,8}[\"']?topology[\"']?[ \t]*:", re.MULTILINE)
 
-_PLATFORMS = {
-    "junos": re.compile("juniper|crpd|vmx|vjunos|vqfx|vsrx"),
-    "iosxr": re.compile("xrd|xrv|c8000$"),
-    "frr": re.compile("frr"),
-}
 _BRIDGES = ("bridge", "ovs-bridge")
 _OUTSIDE = ("host", "mgmt-net", "macvlan")
 
@@ -54,17 +50,16 @@ def read_topology(text: str, draft: Draft) -> None:
     nodes, unknown = _mapping(topology, "nodes"), []
     for name in nodes:
         kind, image = (_setting(topology, _mapping(nodes, name), key) for key in ("kind", "image"))
-        clue = image if kind in ("linux", "") else kind
-        platform = next(
-            (p for p, pattern in _PLATFORMS.items() if pattern.search(clue.lower())), None
-        )
+        platform = _platform(image if kind in ("linux", "") else kind)
         if kind in _BRIDGES:
             draft.add_router(name, nodes.line_of(name), kind="lan")
         else:
             draft.add_router(name, nodes.line_of(name), platform=platform)
             unknown += [] if platform else [quote(name)]
     if unknown:
-        log.warning("kept as routers, though not FRR, Junos or IOS-XR: %s", listed(unknown))
+        log.warning(
+            "kept as routers, though of no platform that igptune knows: %s", listed(unknown)
+        )
     links = topology.get("links") or []
     if not isinstance(links, list) or not all(isinstance(link, Record) for link in links):
         fix = "Write each as `- endpoints: [r1:eth1, r2:eth1]`"
@@ -105,8 +100,13 @@ def _add_link(link: Record, draft: Draft) -> bool:
 def _interface(name: str, node: dict[str, Any]) -> str | None:
     """What the router calls a port, if that can be told from what the container calls it."""
     platform = node.get("platform")
-    if "kind" in node or (platform in ("junos", "iosxr") and name.startswith("eth")):
+    if "kind" in node:
         return None
-    if platform == "iosxr":
-        return re.sub(r"^Gi(?=\d)", "GigabitEthernet", name.replace("-", "/")) or None
-    return name or None
+    return (platform_named(platform).interfaces.from_container(name) if platform else name) or None
+
+
+def _platform(clue: str) -> str | None:
+    """The platform of a kind or an image. The default is tried last: its name is in many paths."""
+    platforms = sorted(all_platforms(), key=lambda platform: platform.name == DEFAULT_PLATFORM)
+    fitting = (p.name for p in platforms if p.containers and re.search(p.containers, clue.lower()))
+    return next(fitting, None)

@@ -7,8 +7,8 @@ import socket
 import struct
 from collections.abc import Iterator, Sequence
 
-from ...configs import Port
 from ...errors import CannotRunError
+from ...model import Port
 
 PAYLOAD = bytes(1000)
 UDP_BYTES = len(PAYLOAD) + 8

@@ -12,9 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...configs import Port
 from ...errors import CannotRunError
-from ...model import Ints
+from ...model import Ints, Port
 from ..host import environment, needs_root
 from ..node import RunningNode
 from .counters import ARRIVED, PAYLOAD, UDP_BYTES, counter_name, counting_rules, read_counters

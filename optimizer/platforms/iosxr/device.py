@@ -5,10 +5,9 @@ from collections import defaultdict
 from ipaddress import IPv4Interface
 from typing import ClassVar
 
-from ..configs import Lines
-from ..formats.network.settings import parse_area
-from .device import Device, refusal
-from .statements import Config
+from ...formats.network.settings import parse_area
+from ..device import Device, Lines, refusal
+from ..statements import RunningConfig
 
 _ERROR = re.compile(
     r"^\s*(%(?! ?WARNING| Confirming commit)|Cannot enter|No configuration changes)"
@@ -27,8 +26,8 @@ _OR_ELSE = (
 class IosXr(Device):
     """Changes are made under `configure exclusive`, and confirmed in the same session."""
 
-    platform = "iosxr"
     driver = "cisco_xr"
+    loopbacks = ("Loopback0",)
     metric_statement = re.compile(
         r"router .* / interface (?P<interface>\S+) / (address-family ipv4 unicast / metric|cost) "
         r"(?P<metric>\d+)( level \d)?"
@@ -61,7 +60,7 @@ class IosXr(Device):
         self._text = self.session.ask(f"{'do ' * self._locked}show running-config")
         if not re.search(r"^end\s*\Z", self._text, re.MULTILINE):
             raise refusal("show running-config", self._text if len(self._text) < 400 else "no end")
-        self.config = Config("iosxr", self._text)
+        self.config = RunningConfig(self.parse(self._text))
 
     def busy(self) -> str | None:
         sessions = self._ask("show configuration sessions detail")

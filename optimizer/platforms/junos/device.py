@@ -3,25 +3,26 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from ipaddress import IPv4Interface
 from typing import ClassVar
 
-from ..configs import Lines
-from .device import Device, refusal
-from .statements import Config
+from ..device import Device, Lines, refusal
+from ..statements import RunningConfig, Statement, within
 
 _ERROR = re.compile(
     r"^\s*(error:|syntax error|unknown command|missing argument|invalid |permission denied|\^$)",
     re.MULTILINE | re.IGNORECASE,
 )
+_VERB = re.compile(r"(set|delete|deactivate) (.*)")
 _SHOW = "show configuration {} | display inheritance no-comments | display set"
 
 
 class Junos(Device):
     """Changes are made under `configure exclusive`, with `commit confirmed`."""
 
-    platform = "junos"
     driver = "juniper_junos"
+    loopbacks = ("lo0.0",)
     metric_statement = re.compile(
         r"protocols (ospf area \S+|isis) interface (?P<interface>\S+) (level \d )?"
         r"metric (?P<metric>\d+)"
@@ -47,7 +48,16 @@ class Junos(Device):
 
     def read(self) -> None:
         parts = ("interfaces", "protocols", "routing-options")
-        self.config = Config("junos", "\n".join(self.show(_SHOW.format(part)) for part in parts))
+        statements = list(self.parse("\n".join(self.show(_SHOW.format(part)) for part in parts)))
+        inactive = [s.path for s in statements if not s.wanted]
+        self.config = RunningConfig(
+            s for s in statements if not any(within(s.path, outer) for outer in inactive)
+        )
+
+    def parse(self, text: str) -> Iterator[Statement]:
+        for number, line in enumerate(text.splitlines()):
+            if found := _VERB.fullmatch(line.strip()):
+                yield Statement(found[2], found[1] == "set", number)
 
     def busy(self) -> str | None:
         # Asked first, because entering configuration mode can disturb a running timer.

@@ -11,16 +11,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv4Network
+from typing import final
 
-from ..errors import InputError
-from ..model import Lsp, Network, Plan, TeLink
-from .addressing import Addressing, Port
+from ...errors import InputError
+from ...model import Addressing, Lsp, Network, Plan, Port, TeLink
+from ..tunnels import Tunnels
 
 # Set aside for benchmarks by RFC 2544, so no customer has it. Each tunnel takes four addresses.
 _RANGE = IPv4Network("198.18.0.0/15")
 _SLOTS = _RANGE.num_addresses // 4
-_FIRST_NUMBER = 100_000
-_FALLBACK_DISTANCE = 200
+_FIRST_NUMBER = 100_000  # of VNIs and routing tables, clear of the low ones that operators use
+_FALLBACK_DISTANCE = 200  # of a floating static route: above the pinned one, and above any IGP's
 # Shares go to the kernel as whole parts of this. It takes weights up to 256.
 _WHOLE = 200
 
@@ -56,7 +57,7 @@ class Slot:
 
 
 @dataclass(frozen=True)
-class Route:
+class StaticRoute:
     """A static route for one address. Without a `gateway`, it discards."""
 
     address: IPv4Address
@@ -66,8 +67,9 @@ class Route:
     table: int | None = None
 
 
+@final
 @dataclass
-class FrrTunnels:
+class FrrTunnels(Tunnels):
     """One router's part in the tunnels.
 
     `te_links` has each TE link that ends here, whether this is its tail, and this end's metric.
@@ -76,25 +78,34 @@ class FrrTunnels:
     `splits` has the weight of each tunnel to a tail's loopback, by that loopback and a table.
     """
 
+    templates = ("tunnels.j2", "tunnels.sh.j2")
+
     te_links: list[tuple[Slot, bool, int]] = field(default_factory=list)
     senders: dict[Slot, IPv4Address] = field(default_factory=dict)
     receivers: list[Slot] = field(default_factory=list)
-    routes: list[Route] = field(default_factory=list)
+    routes: list[StaticRoute] = field(default_factory=list)
     watches: list[int] = field(default_factory=list)
     splits: dict[tuple[IPv4Address, int], list[tuple[Slot, int]]] = field(default_factory=dict)
 
+    @property
+    def names(self) -> set[str]:
+        """The Linux devices that send from here."""
+        return {slot.device for slot in (*self.senders, *(slot for slot, _, _ in self.te_links))}
 
-def frr_tunnels(network: Network, plan: Plan, addressing: Addressing) -> dict[str, FrrTunnels]:
-    """Each router's part in the tunnels, by router name."""
-    builder = _Builder(network, addressing)
-    for te_link in plan.te_links:
-        builder.add_te_link(te_link)
-    pairs = defaultdict(list)
-    for lsp in plan.lsps:
-        pairs[lsp.source, lsp.target].append(lsp)
-    for (source, target), lsps in pairs.items():
-        builder.add_pair(source, target, lsps)
-    return dict(builder.parts)
+    @classmethod
+    def by_router(
+        cls, network: Network, plan: Plan, addressing: Addressing
+    ) -> "dict[str, FrrTunnels]":
+        """Each router's part."""
+        builder = _Builder(network, addressing)
+        for te_link in plan.te_links:
+            builder.add_te_link(te_link)
+        pairs = defaultdict(list)
+        for lsp in plan.lsps:
+            pairs[lsp.source, lsp.target].append(lsp)
+        for (source, target), lsps in pairs.items():
+            builder.add_pair(source, target, lsps)
+        return dict(builder.parts)
 
 
 def te_devices(network: Network, plan: Plan, addressing: Addressing) -> list[str]:
@@ -141,7 +152,7 @@ class _Builder:
 
     def _pin(self, address: IPv4Address, near: Port, far: Port, fallback: Slot | None) -> None:
         self.parts[near.direction.source].routes += [
-            Route(address, far.address.ip, near.name),
+            StaticRoute(address, far.address.ip, near.name),
             _fall_back(address, fallback),
         ]
 
@@ -179,7 +190,7 @@ class _Builder:
             # While the IGP reaches that router, this table gives a route that its rule ignores.
             table = self._slot("watch", router).number
             head.routes += [
-                Route(slot.outer(), self._loopbacks[router], table=table),
+                StaticRoute(slot.outer(), self._loopbacks[router], table=table),
                 _fall_back(slot.outer(), loose, table),
             ]
             if table not in head.watches:
@@ -187,8 +198,8 @@ class _Builder:
         return slot
 
 
-def _fall_back(address: IPv4Address, tunnel: Slot | None, table: int | None = None) -> Route:
+def _fall_back(address: IPv4Address, tunnel: Slot | None, table: int | None = None) -> StaticRoute:
     """The route that takes over from another: into a tunnel, or nowhere, past any default route."""
     if tunnel is None:
-        return Route(address, distance=_FALLBACK_DISTANCE)
-    return Route(address, tunnel.inner(), tunnel.device, _FALLBACK_DISTANCE, table)
+        return StaticRoute(address, distance=_FALLBACK_DISTANCE)
+    return StaticRoute(address, tunnel.inner(), tunnel.device, _FALLBACK_DISTANCE, table)

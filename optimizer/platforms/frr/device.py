@@ -6,18 +6,13 @@ from collections import defaultdict
 from ipaddress import IPv4Interface
 from typing import ClassVar
 
-from ..configs import Lines
-from ..configs.renderer import blocks
-from ..model import Igp
+from ..device import Device, Lines, RefusedError, refusal
+from ..statements import RunningConfig, blocks
 from . import linux
-from .device import Device, refusal
-from .inventory import Login
-from .ssh import RefusedError
-from .statements import Config
 
 # FRR has no lock, so runs of igptune take one on this folder.
 _LOCK = "/etc/frr"
-_LOCKED = 75
+_LOCKED = 75  # the exit code of a script that finds the lock taken
 
 
 class Frr(Device):
@@ -27,8 +22,9 @@ class Frr(Device):
     the inverse if one fails. The router finishes that script even if the connection is lost.
     """
 
-    platform = "frr"
     driver = "terminal_server"
+    loopbacks = ("lo", "Loopback0")  # the second is SONiC's
+    has_timer = False
     metric_statement = re.compile(
         r"interface (?P<interface>\S+) / (ip ospf cost|isis metric( level-\d)?) (?P<metric>\d+)"
     )
@@ -44,10 +40,8 @@ class Frr(Device):
         ),
     }
 
-    def __init__(self, login: Login, igp: Igp, timeout: float) -> None:
-        super().__init__(login, igp, timeout)
-        self._has_shell: bool | None = None
-        self._listing: str | None = None
+    _has_shell: bool | None = None
+    _listing: str | None = None
 
     @property
     def has_shell(self) -> bool:
@@ -59,7 +53,7 @@ class Frr(Device):
     def _script(self, script: str) -> tuple[int, str]:
         # A shell reads all of a braced list before it runs any, so half a script does nothing.
         text = f"{{\nPATH=$PATH:/usr/sbin:/sbin\n{script}\n}} </dev/null\n"
-        return self.session.run("sudo -n sh -s" if self.login.sudo else "sh -s", text)
+        return self.session.run("sudo -n sh -s" if self.session.sudo else "sh -s", text)
 
     def show(self, command: str) -> str:
         run = self._script if self.has_shell else self.session.run
@@ -69,7 +63,7 @@ class Frr(Device):
         return reply
 
     def read(self) -> None:
-        self.config = Config("frr", self.show("show running-config"))
+        self.config = RunningConfig(self.parse(self.show("show running-config")))
         self._listing = None
 
     def done(self, command: str) -> bool | None:
@@ -82,6 +76,11 @@ class Frr(Device):
                 raise refusal("ip", reply)
             self._listing = reply
         return self._listing
+
+    def obstacle(self, lines: Lines) -> str | None:
+        if not lines.shell or self.has_shell:
+            return None
+        return "tunnels on FRR need a Linux shell, but this user's shell is vtysh. Use another user"
 
     def tunnel_names(self) -> list[str]:
         # Not from FRR, which remembers deleted devices.

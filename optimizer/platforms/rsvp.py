@@ -1,19 +1,26 @@
-"""A plan's TE links and LSPs as the RSVP-TE tunnels of Junos and IOS-XR routers."""
+"""A plan's TE links and LSPs as RSVP-TE tunnels, for every platform that signals them."""
 
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Address, IPv4Network
-from typing import Literal
+from typing import Literal, Self
 
-from ..model import Direction, Lsp, Network, Plan, TeLink
+from ..model import Addressing, Direction, Host, Lsp, Network, Plan, Port, TeLink
 from ..model.identifiers import identifiers
-from .addressing import Addressing, Host, Port
-from .igp_shares import WHOLE, IgpShare
+from .tunnels import Tunnels
 
-# IOS-XR tunnels have numbers, not names.
-TUNNEL_NUMBERS = range(30000, 60000)
-STEERING_RANGE = IPv4Network("198.18.0.0/15")
+# For platforms that number their tunnels: far from the low numbers that operators use.
+_TUNNEL_NUMBERS = range(30000, 60000)
+# For platforms that steer by a next hop of their own. RFC 2544 keeps these from any customer.
+_STEERING_RANGE = IPv4Network("198.18.0.0/15")
+# Shares go to routers as whole parts of this.
+WHOLE = 1000
+
+
+@dataclass(frozen=True)
+class IgpShare(Lsp):
+    """An LSP that stands in for one of the IGP's paths."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,11 @@ class Tunnel:
 
 
 @dataclass
-class Rsvp:
+class Rsvp(Tunnels):
     """One router's part in the tunnels.
 
     `ports` carry tunnels, `protected` ones need a bypass, and `next_hops` gives the address that
-    stands for each tail end, by host name, in an IOS-XR head end's BGP routes.
+    stands for each tail end, by host name, in the BGP routes of a head end that steers by it.
     """
 
     heads: list[Tunnel] = field(default_factory=list)
@@ -56,31 +63,33 @@ class Rsvp:
         """Whether this router shares one pair's traffic between several tunnels."""
         return sum(bool(tunnel.weight) for tunnel in self.heads) > len(self.tails)
 
+    @property
+    def names(self) -> set[str]:
+        """The names of the LSPs that start here."""
+        return {tunnel.name for tunnel in self.heads}
 
-def rsvp_routers(network: Network, plan: Plan, addressing: Addressing) -> dict[str, Rsvp]:
-    """Each router's part in the tunnels of Junos and IOS-XR head ends, by router name.
-
-    The plan has its IGP shares as LSPs.
-    """
-    loopbacks = {str(host.loopback): name for name, host in addressing.hosts.items()}
-    slots = _spread(loopbacks, range(1, STEERING_RANGE.num_addresses - 1))
-    steering = {loopbacks[key]: STEERING_RANGE[slot] for key, slot in slots.items()}
-    routers: dict[str, Rsvp] = {}
-    for path, tunnel in _tunnels(network, plan, addressing):
-        head = routers.setdefault(path[0].source, Rsvp())
-        head.heads.append(tunnel)
-        if tunnel.weight:
-            head.next_hops[tunnel.tail.hostname] = steering[path[-1].target]
-        for index in (d.index ^ back for d in path for back in (0, 1)):
-            if port := addressing.ports.get(index):
-                router = routers.setdefault(port.direction.source, Rsvp())
-                router.ports.add(port)
-                if tunnel.kind == "lsp" and port.direction in path:
-                    router.protected.add(port)
-    for router in routers.values():
-        numbers = _spread((tunnel.name for tunnel in router.heads), TUNNEL_NUMBERS)
-        router.heads = [replace(tunnel, number=numbers[tunnel.name]) for tunnel in router.heads]
-    return routers
+    @classmethod
+    def by_router(cls, network: Network, plan: Plan, addressing: Addressing) -> dict[str, Self]:
+        """Each router's part. The plan has its IGP shares as LSPs."""
+        loopbacks = {str(host.loopback): name for name, host in addressing.hosts.items()}
+        slots = _spread(loopbacks, range(1, _STEERING_RANGE.num_addresses - 1))
+        steering = {loopbacks[key]: _STEERING_RANGE[slot] for key, slot in slots.items()}
+        routers: dict[str, Self] = {}
+        for path, tunnel in _tunnels(network, plan, addressing):
+            head = routers.setdefault(path[0].source, cls())
+            head.heads.append(tunnel)
+            if tunnel.weight:
+                head.next_hops[tunnel.tail.hostname] = steering[path[-1].target]
+            for index in (d.index ^ back for d in path for back in (0, 1)):
+                if port := addressing.ports.get(index):
+                    router = routers.setdefault(port.direction.source, cls())
+                    router.ports.add(port)
+                    if tunnel.kind == "lsp" and port.direction in path:
+                        router.protected.add(port)
+        for router in routers.values():
+            numbers = _spread((tunnel.name for tunnel in router.heads), _TUNNEL_NUMBERS)
+            router.heads = [replace(tunnel, number=numbers[tunnel.name]) for tunnel in router.heads]
+        return routers
 
 
 def _spread(keys: Iterable[str], slots: range) -> dict[str, int]:
@@ -99,8 +108,6 @@ def _tunnels(
 ) -> Iterator[tuple[tuple[Direction, ...], Tunnel]]:
     planned: tuple[TeLink | Lsp, ...] = (*plan.te_links, *plan.lsps)
     for entry in planned:
-        if not network.router(entry.source).capabilities.has_rsvp:
-            continue
         path = network.walk(entry.source, entry.links)
         tunnel = Tunnel(entry.name, "te-link", addressing.hosts[entry.target], ())
         if isinstance(entry, TeLink):

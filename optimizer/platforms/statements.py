@@ -1,7 +1,7 @@
 """Configuration text as statements, so that what was sent can be compared with what runs.
 
-A statement is a Junos line without its verb, or an indented line behind those that it stands
-under, as in "interface eth1 / ip ospf cost 10".
+A statement is a whole path through the config. In an indented one, that is a line behind those
+that it stands under, as in "interface eth1 / ip ospf cost 10".
 """
 
 import re
@@ -12,7 +12,6 @@ from typing import NamedTuple
 from ..formats.network.settings import parse_area
 
 _NOISE = re.compile(r"\s*([!#].*|exit|root|end|endif|end-policy|end-set)?\s*")
-_VERB = re.compile(r"(set|delete|deactivate) (.*)")
 _AREA = re.compile(r"(?<=/ area )\d{1,9}(?= |$)")
 
 
@@ -24,14 +23,9 @@ class Statement(NamedTuple):
     line: int
 
 
-def parse(platform: str, text: str) -> Iterator[Statement]:
-    """The statements of a text. Lines that only open the way to others are left out."""
+def indented(text: str) -> Iterator[Statement]:
+    """The statements of an indented text. Lines that only open the way to others are left out."""
     lines = [(n, line) for n, line in enumerate(text.splitlines()) if not _NOISE.fullmatch(line)]
-    if platform == "junos":
-        for number, line in lines:
-            if found := _VERB.fullmatch(line.strip()):
-                yield Statement(found[2], found[1] == "set", number)
-        return
     depths = [len(line) - len(line.lstrip()) for _, line in lines] + [0]
     above: list[tuple[int, str]] = []
     for index, (number, line) in enumerate(lines):
@@ -42,6 +36,11 @@ def parse(platform: str, text: str) -> Iterator[Statement]:
             path = _AREA.sub(lambda area: parse_area(area[0]), path)
             yield Statement(path, not words.startswith("no "), number)
         above.append((depth, words))
+
+
+def blocks(text: str) -> list[str]:
+    """Each unindented line of a text, with its submodes and whatever closes them."""
+    return re.findall(r"\S.*\n(?:(?: .*|exit|root|!)\n)*", text)
 
 
 def within(path: str, outer: str) -> bool:
@@ -63,17 +62,11 @@ def outcome(statements: Iterable[Statement]) -> list[Statement]:
     return kept
 
 
-class Config:
+class RunningConfig:
     """A router's active statements."""
 
-    def __init__(self, platform: str, text: str) -> None:
-        statements = list(parse(platform, text))
-        inactive = [s.path for s in statements if not s.wanted and platform == "junos"]
-        self._paths = sorted(
-            s.path + " "
-            for s in statements
-            if s.wanted and not any(within(s.path, outer) for outer in inactive)
-        )
+    def __init__(self, statements: Iterable[Statement]) -> None:
+        self._paths = sorted(s.path + " " for s in statements if s.wanted)
 
     def under(self, outer: str) -> list[str]:
         """What follows `outer` in each statement that starts with it."""

@@ -2,15 +2,44 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from ipaddress import IPv4Interface
-from typing import ClassVar, Self
+from typing import ClassVar, Protocol, Self
 
-from ..configs import Lines
+from ..errors import CheckFailedError
 from ..model import Igp
-from .inventory import Login
-from .ssh import RefusedError, Session
-from .statements import Config, Statement, outcome, parse
+from .statements import RunningConfig, Statement, indented, outcome
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines for a router's own command line, and for a Linux shell under it.
+
+    A journal knows its push by a digest of these records as they print, so their names must stay.
+    """
+
+    config: str = ""
+    shell: str = ""
+
+
+class RefusedError(CheckFailedError):
+    """The router answered, but not as it should."""
+
+
+class Session(Protocol):
+    """A connection to a router. With `sudo`, a Linux shell there needs that for root's rights."""
+
+    sudo: bool
+
+    def ask(self, command: str, answer: str = "no") -> str:
+        """Type a command, and return what comes before the next prompt. Questions get `answer`."""
+
+    def run(self, command: str, feed: str = "") -> tuple[int, str]:
+        """Run a command of the login shell on a channel of its own: its exit code and output."""
+
+    def close(self) -> None:
+        """Hang up."""
 
 
 class Device(ABC):
@@ -19,17 +48,20 @@ class Device(ABC):
     A change is `lock`, `commit`, then `confirm` or `abandon`.
     """
 
-    platform: ClassVar[str]
+    # The `device_type` with which netmiko logs in.
     driver: ClassVar[str]
+    # The interfaces that hold the router's own addresses.
+    loopbacks: ClassVar[tuple[str, ...]]
+    # Whether the router drops a commit that is not confirmed in time.
+    has_timer: ClassVar[bool] = True
     # A statement that sets a metric, with the groups `interface` and `metric`.
     metric_statement: ClassVar[re.Pattern[str]]
     # By protocol, a command that lists adjacencies, and a pattern with `interface` and `neighbour`.
     adjacencies: ClassVar[dict[str, tuple[str, str]]]
-    config: Config
+    config: RunningConfig
 
-    def __init__(self, login: Login, igp: Igp, timeout: float) -> None:
-        self.login, self.igp = login, igp
-        self.session = Session(login, self.driver, timeout)
+    def __init__(self, name: str, session: Session, igp: Igp) -> None:
+        self.name, self.session, self.igp = name, session, igp
 
     def __enter__(self) -> Self:
         return self
@@ -85,13 +117,21 @@ class Device(ABC):
     def abandon(self, inverse: Lines) -> None:
         """Drop whatever is not confirmed, as far as the platform can."""
 
+    def parse(self, text: str) -> Iterator[Statement]:
+        """The statements of a config, or of lines that change one."""
+        return indented(text)
+
+    def obstacle(self, lines: Lines) -> str | None:
+        """Why this login cannot apply such lines."""
+        return None
+
     def tunnel_is_up(self, name: str, number: int) -> bool:
         """Whether an RSVP tunnel is signalled."""
         raise NotImplementedError
 
     def lacks(self, needs: str) -> list[str]:
         """The statements of a `.needs` text that the router does not have."""
-        return [s.path for s in parse(self.platform, needs) if not self.config.has(s.path)]
+        return [s.path for s in self.parse(needs) if not self.config.has(s.path)]
 
     def advice(self) -> list[str]:
         """What may keep this router from forwarding as the model does."""
@@ -124,7 +164,7 @@ class Device(ABC):
 
     def missing(self, lines: Lines) -> list[str]:
         """What is not as it would be after these lines."""
-        statements = outcome(parse(self.platform, lines.config))
+        statements = outcome(self.parse(lines.config))
         missing = [("" if s.wanted else "no ") + s.path for s in statements if not self._holds(s)]
         return missing + [line for line in lines.shell.splitlines() if self.done(line) is False]
 

@@ -17,12 +17,12 @@ from .robust import fits, robust_range
 
 # Routers times directions times scenarios that `quick` may spread traffic over.
 _QUICK_WORK = 1_000_000
-_QUICK_SCENARIOS = 8
-_QUICK_PASSES = 3
-_PASSES = 12
-_MATRIX_ROUNDS = 4
-_TIE = 1 + TOLERANCE / 2
-_MARGIN = 1 + 2 * TOLERANCE
+_QUICK_SCENARIOS = 8  # at most, however small the network
+_QUICK_PASSES = 3  # of Frank-Wolfe: enough to show where the cuts are
+_PASSES = 12  # to clear a scenario as harmless; twice as many give an LP its start
+_MATRIX_ROUNDS = 4  # of finding the heaviest matrix at the last prices; they soon repeat
+_TIE = 1 + TOLERANCE / 2  # bounds this close are equal, and the simpler one is shown
+_MARGIN = 1 + 2 * TOLERANCE  # a scenario that cannot beat the bound by this is left alone
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,9 @@ from ..model.costs import BREAKS, SLOPES, phi
 from .flow_problem import FlowProblem
 from .frank_wolfe import FrankWolfe
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # the relative gap at which the optimum counts as found
+_IDLE_ROUNDS = 4  # for which a tree that is out of use is kept, in case it comes back
+_NEW_CAPS = 30  # at least, or as many as there are: so a few rounds find all that matter
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,7 @@ class _Master:
             excess = used - program.values[self._level] * (1 + 0.1 * TOLERANCE)
             excess[self._watched] = 0
             if excess.max() > 0:
-                worst = np.argsort(-excess)[: max(30, len(self._watched))]
+                worst = np.argsort(-excess)[: max(_NEW_CAPS, len(self._watched))]
                 self.watch(worst[excess[worst] > 0])
                 continue
             prices = self._hop_cost.copy()
@@ -169,7 +171,7 @@ class _Master:
 
     def forget(self) -> None:
         """Drop trees that have long been out of use."""
-        stale = self._idle > 4
+        stale = self._idle > _IDLE_ROUNDS
         self._program.remove_columns(self._first + np.flatnonzero(stale))
         self._trees, self._idle = self._trees[~stale], self._idle[~stale]
 

@@ -21,10 +21,10 @@ from ..routing import Routing
 
 log = logging.getLogger(__name__)
 
-MOST_ROUTES = 40_000
+MOST_ROUTES = 40_000  # and flows: beyond these sizes the program is refused, as too slow
 MOST_FLOWS = 150_000
-_FIRST_FAILURES = 4
-_ROUNDING = 1e-9
+_FIRST_FAILURES = 4  # the worst, which are solved before all others are added
+_ROUNDING = 1e-9  # ms
 
 
 def _too_large(reason: str) -> InputError:

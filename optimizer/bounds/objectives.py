@@ -17,8 +17,8 @@ from .frank_wolfe import FrankWolfe
 
 # A scenario's bound is good enough once it is this close to the optimum.
 _CLOSE = 1e-4
-_PASSES = 6
-_FIRST_GROUP = 4
+_PASSES = 6  # of Frank-Wolfe, to give each LP its start
+_FIRST_GROUP = 4  # scenarios in the first joint program; each later one has three times as many
 # Routers times directions times scenarios in one program.
 _MOST_JOINED = 1_000_000
 

@@ -15,7 +15,7 @@ Views = Mapping[str, View]
 _POLL_SECONDS = 0.15
 # Longer than any default timer: OSPF waits 40 s for a dead neighbour, or to elect a LAN's router.
 _PATIENCE_SECONDS = 45
-_LONGEST_SECONDS = 600
+_LONGEST_SECONDS = 600  # for a lab whose state keeps changing
 
 
 def converge(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..model import Igp
 from .node import RunningNode
 
-_MAX_AGE = 3600
+_MAX_AGE = 3600  # seconds, at which an LSA is flushed
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ Routes = dict[tuple[str, str], frozenset[tuple[str, str]]]
 
 # Longer than IS-IS may hold back an LSP with the lab's timers.
 _STILL_SECONDS = 1.1
-_ATTEMPTS = 8
+_ATTEMPTS = 8  # to measure without the routing moving meanwhile
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 _ESCAPE = re.compile(r"\x1b(?:\[[0-9;?]{0,30}[A-Za-z]|\][^\x07\n]{0,300}\x07|[=>]|\(B)|[\0\x07]")
 _PAGER = re.compile(r"<?-{2,4} ?\(?more(?: \d+%)?\)? ?-{2,4}>?|^:(?= )|\(END\)", re.IGNORECASE)
 _TIMESTAMP = re.compile(r"^\s{0,9}\[[^][]{0,30}\d\d:\d\d:\d\d[^][]{0,10}\]")
-_LONGEST_LINE = 1000
+_LONGEST_LINE = 1000  # characters: the rest is cut, so that no pattern can take long
 
 
 def screen_lines(text: str) -> list[tuple[int, str]]:

@@ -11,7 +11,7 @@ _LETTERS = str.maketrans(
     {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "þ": "th", "Þ": "Th"}
     | dict(zip("øØłŁđĐðÐı", "oOlLdDdDi", strict=True))
 )
-_SUFFIX_LENGTH = 4
+_SUFFIX_LENGTH = 4  # hex digits of the hash that tells two names apart
 
 
 def identifiers(names: Iterable[str], max_length: int = 63) -> dict[str, str]:

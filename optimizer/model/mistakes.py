@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 MAX_MISTAKES = 100
 _LONGEST_QUOTE = 60
-_MOST_COMPARED = 200
+_MOST_COMPARED = 200  # names, in looking for a misspelling
 
 
 def quote(value: object) -> str:

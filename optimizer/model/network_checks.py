@@ -15,9 +15,9 @@ from .platform import PLATFORM_NAMES
 MAX_ROUTERS = 5000
 MAX_LINKS = 100_000
 MAX_NAME_LENGTH = 200
-MAX_RATE = 1e12
+MAX_RATE = 1e12  # Mbit/s
 LINK_STATES = ("up", "drained", "down")
-_SATURATED = 2**32 - 1
+_SATURATED = 2**32 - 1  # where SNMP's ifSpeed stops
 
 
 class Flaw(NamedTuple):

@@ -15,13 +15,11 @@ _SAME = 1e-9
 _EXACT = 12
 # The states that a larger search may simulate, times routers and directions.
 _EFFORT = 150_000_000
-_MOST_STATES = 6000
+_MOST_STATES = 6000  # however small the network
 # Mending: how far past a hot state a router goes, how often a move that does not cool that state is
 # tried anyway, and how much worse a move may be, as a share of the whole excess.
-_REACH = 4
-_WANDER = 0.05
-_HEAT = 0.4
-_TRIES_PER_STATE = 20
+_REACH, _WANDER, _TEMPERATURE = 4, 0.05, 0.4
+_TRIES_PER_STATE = 20  # moves, since most need only states that are known
 
 
 @dataclass(frozen=True)
@@ -140,21 +138,21 @@ def _mend(states: States, start: Moved, order: list[str], limit: float, budget: 
     def excess(routers: list[str]) -> float:
         return max(states.peak(start.union(routers)) - limit, 0) ** 2
 
-    chance = random.Random(0)
+    rng = random.Random(0)
     costs = [excess(order[:count]) for count in range(len(order) + 1)]
     lowest, best = max(costs), order
     for _ in range(_TRIES_PER_STATE * budget):
         if not lowest or states.simulated >= budget:
             break
-        (hot,) = chance.choices(range(len(costs)), costs)
-        here, beyond = chance.randrange(len(order)), int(chance.expovariate(1 / _REACH))
+        (hot,) = rng.choices(range(len(costs)), costs)
+        here, beyond = rng.randrange(len(order)), int(rng.expovariate(1 / _REACH))
         there = min(hot + beyond, len(order) - 1) if here < hot else max(hot - 1 - beyond, 0)
         trial = order[:here] + order[here + 1 :]
         trial.insert(there, order[here])
-        if excess(trial[:hot]) >= costs[hot] and chance.random() > _WANDER:
+        if excess(trial[:hot]) >= costs[hot] and rng.random() > _WANDER:
             continue
         changed = range(min(here, there) + 1, max(here, there) + 1)
-        slack = _HEAT * sum(costs) * chance.expovariate(1)
+        slack = _TEMPERATURE * sum(costs) * rng.expovariate(1)
         allowed = sum(costs[count] for count in changed) + slack
         new_costs = list(costs)
         for _, count in sorted((abs(count - hot), count) for count in changed):

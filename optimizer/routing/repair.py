@@ -11,7 +11,7 @@ from .layout import FAR, Graph, Scratch, Tables
 
 # Slots of Scratch.filled. WORK only grows: it is a clock that gives the same reading on every run.
 DISTANCES, SHARES, EDGES, WORK = range(4)
-_NODE_BITS = 20
+_NODE_BITS = 20  # of a heap key; the distance is above them
 _NOTHING = 1e-11  # Mbit/s: what is left when flows cancel
 
 

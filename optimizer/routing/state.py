@@ -13,7 +13,7 @@ from .layout import FAR, Scratch, Tables
 from .topology import Edge, Topology
 from .walks import all_delays, mark_ambiguous, pair_fractions, send_unit
 
-_NO_SHARE = 1e-9
+_NO_SHARE = 1e-9  # what is left when shares that add up to 1 are taken from it
 
 
 @dataclass(frozen=True, order=True)

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 _SLACK = 5e-4
 # LSPs must gain more than this part of the objective to be worth having.
 _LEAST_GAIN = 1e-5
-_ROUNDING_TRIES = 4
+_ROUNDING_TRIES = 4  # each with the limits that the last one ran into
 
 
 class _Best:

@@ -17,8 +17,8 @@ from ..routing.jit import kernel
 from .capacity_rows import Duals
 from .underlay import ExplicitPath, Underlay, pairs_of
 
-_PATHS_PER_ROUTER = 8
-_FATAL_BITS = 62
+_PATHS_PER_ROUTER = 8  # partial paths that are kept
+_FATAL_BITS = 62  # scenarios that can take an LSP down, as bits of one integer
 
 
 class HopCosts(NamedTuple):

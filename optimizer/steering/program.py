@@ -19,14 +19,14 @@ from .pricing import Pricing
 from .underlay import ExplicitPath, Underlay, pairs_of
 
 # Costs are in units of the worst utilization without LSPs.
-_BREACH = 10.0
-_TOLERANCE = 1e-5
-_FULL_CHECK_EVERY = 4
-_LEAST_GAIN = 1e-9
-_NEW_ROUTES = 200
-_NODES = 200
-_NEW_LIMITS = 40
-_PER_DIRECTION = 3
+_BREACH = 10.0  # of a limit on delay: more than any LSP can gain
+_TOLERANCE = 1e-5  # by which a limit may be overrun
+_FULL_CHECK_EVERY = 4  # steps; in between, only scenarios that have had limits are checked
+_LEAST_GAIN = 1e-9  # for which a route is added
+_NEW_ROUTES = 200  # pairs that are priced at a time
+_NODES = 200  # of branch and bound, which only has to improve on a good start
+_NEW_LIMITS = 40  # in one step, so that the program stays small
+_PER_DIRECTION = 3  # of those, since many failures load a direction alike
 # The first columns: the peak with no failure, the worst peak, the objective, and the mean delay's
 # excess and safety margin. The rows that tie them together come first too.
 _NORMAL_PEAK, _WORST_PEAK, _OBJECTIVE, _EXCESS, _MARGIN = range(5)

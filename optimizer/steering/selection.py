@@ -9,13 +9,13 @@ from ..model import Floats, Ints
 from .program import SteeringProgram
 from .underlay import ExplicitPath, pairs_of
 
-_REWEIGHTINGS = 3
+_REWEIGHTINGS = 3  # of the shares, in looking for few routes
 # A route's next percent costs half as much at this share as its first.
 _KNEE = 0.1
-_BISECTIONS = 7
-_BRANCHINGS = 3
-_SPARE_ROUTES = 10
-_ROUNDING_STEPS = 40
+_BISECTIONS = 7  # on the objective's value, which leaves under 1% of its range
+_BRANCHINGS = 3  # at most, each with the limits that the last ran into
+_SPARE_ROUTES = 10  # that a bisection adds to the pool, beyond twice the count
+_ROUNDING_STEPS = 40  # of one route each; later steps round a quarter of the rest
 
 
 def _weights(steering: SteeringProgram) -> Floats:

@@ -12,7 +12,7 @@ from ..model import Direction, Scenario
 from ..planner import Evaluation
 from ..planner.evaluation import direction_json
 
-_BOUND_SECONDS = 5.0
+_BOUND_SECONDS = 5.0  # that someone will wait for one line of a table
 
 
 @dataclass(frozen=True)

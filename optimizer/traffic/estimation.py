@@ -24,7 +24,7 @@ from .uncertainty import parse_share
 _GIVE = 0.002
 # No counter moves its demands by more than e to this power.
 _MOST_PULL = 5.0
-_MOST_STEPS = 2000
+_MOST_STEPS = 2000  # of L-BFGS-B
 # Rates are kept to 1 bit/s.
 _DECIMALS = 6
 

@@ -16,7 +16,7 @@ from ..routing import Routing
 # Small, medium and large routers: how likely each is, and the range of what it sends in Mbit/s.
 _CLASS_ODDS = (0.6, 0.35, 0.05)
 _CLASS_RANGES = np.array([(10, 50), (80, 130), (200, 300)])
-_MEAN_RATE = 40.0
+_MEAN_RATE = 40.0  # Mbit/s; the matrix is scaled afterwards
 
 
 def _gravity(size: int, rng: np.random.Generator) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from ..model import Flags, Floats, Ints, Traffic
 from ..routing.jit import inlined, kernel
 
-_FILL_ROUNDS = 4
+_FILL_ROUNDS = 4  # of sharing out room; what is still left over stays unused
 # A router with less than this share of its room left has none.
 _USED_UP = 1e-11
 

@@ -18,10 +18,10 @@ _NO_PAIRS = np.empty(0, np.int32)
 _SAME = 1e-9
 # Up to this many loads, solving them all is quicker than finding those that are the same.
 _FEW = 16
-_BATCH_GROWTH = 8
+_BATCH_GROWTH = 8  # from one batch of exact solutions to the next
 # Directions whose pairs are held in memory at once.
 _CHUNK = 512
-_BLOCK = 64
+_BLOCK = 64  # values that `_highest` stands in for by their maximum
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ _MOST_NAMED = 5
 _OUTLIER = 900
 # A backbone's busiest router fills a tenth to a half of its links; these are far outside that.
 _FULLEST, _EMPTIEST = 30.0, 0.001
-_LARGEST_LIKELY_CAPACITY = 1e8
+_LARGEST_LIKELY_CAPACITY = 1e8  # Mbit/s: above 100 Tbit/s, the number was probably bit/s
 
 
 def _warn(problem: str, fix: str, file: str, line: int) -> None:

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 _NOTES = ("note", "comment", "descr", "remark", "unnamed")
 _WITH_UNIT = re.compile(r"(.*?)(?:[ _-]+in)?(?:[ _-]*[(\[]|[ _-]+)([^ _(\[\])]+)[)\]]?")
-_LONGEST_HEADING = 80
+_LONGEST_HEADING = 80  # characters: a longer cell is a title or a note
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 GRAPH = re.compile(r"\s*NODES[ \t]+\d+[ \t]*\n")
 DEMANDS = re.compile(r"\s*DEMANDS[ \t]+\d+[ \t]*\n")
 
-_LONGEST_DELAY_MS = 500
+_LONGEST_DELAY_MS = 500  # no link is slower, so a higher number is in microseconds
 
 
 def _section(text: str, title: str, columns: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:

@@ -16,14 +16,14 @@ from ...model import Floats, Ints
 
 Send = Callable[[Ints], tuple[Ints, int]]
 
-_TOLERANCE = 0.02
-_STANDARD_ERRORS = 6
-_BAND_RATIO = 8
-_BANDS = 6
-_FIRST_ROUNDS = 24
-_PACKETS_PER_PAIR = 4
-_SMALLEST_ROUND = 200
-_MOST_PACKETS = 20_000_000
+_TOLERANCE = 0.02  # of capacity
+_STANDARD_ERRORS = 6  # within the tolerance, so that noise all but never fails a run
+_BAND_RATIO = 8  # between the sizes of demands in one band and the next
+_BANDS = 6  # at most; the last takes all smaller demands
+_FIRST_ROUNDS = 24  # of each band, before its variance is trusted
+_PACKETS_PER_PAIR = 4  # in a round, on average
+_SMALLEST_ROUND = 200  # packets, so that reading the counters is not most of the work
+_MOST_PACKETS = 20_000_000  # in all, after which the noise cannot be ours
 
 
 def tolerance(utilization: Floats) -> Floats:

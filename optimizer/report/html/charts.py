@@ -15,8 +15,8 @@ Figure = dict[str, Any]
 
 BEFORE, AFTER, BOUND = "#d9730d", "#1f63a8", "#1b7f6b"
 _INK, _GRID, _FULL = "#39434f", "#e8ecf1", "#8c0f3c"
-_NAMED_FAILURES = 60
-_MANY = 200
+_NAMED_FAILURES = 60  # beyond which their names do not fit under the bars
+_MANY = 200  # values, from which a rank axis is logarithmic
 _LONGEST_TICK = 16
 # Points of a scatter plot that are closer than this part of an axis are drawn as one.
 _RESOLUTION = 1 / 100

@@ -20,7 +20,7 @@ _DEMANDS_LISTED = 10
 _MOST_LISTS = 6000
 # The scenarios that they may come from, times routers squared. LSPs make each one costly.
 _EFFORT_WITH_LSPS = 5_000_000
-_AT_ONCE = 1000
+_AT_ONCE = 1000  # directions whose pairs are held in memory
 
 
 def map_data(sides: dict[str, Evaluation]) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from ...planner.optimization import Optimization
 from ..formatting import counted, percent, sections, table, way
 from .evaluation import comparison, heading, lost_traffic, under
 
-_NO_GAP = 5e-4
-_CUT_IS_THE_LIMIT = 1.02
+_NO_GAP = 5e-4  # it would print as 0.0%
+_CUT_IS_THE_LIMIT = 1.02  # times the bound: a plan this near it is held back by the cut
 
 
 def _comparison(result: Optimization, baseline: Evaluation | None) -> str:

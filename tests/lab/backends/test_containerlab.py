@@ -10,7 +10,7 @@ from igptune.formats.network.folder import write_network
 from tests.lab import exported
 from tests.lab.support import awkward, needs_lab, processes_with, triangle
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 @pytest.mark.parametrize("example", ["small", "backbone"])

@@ -1,0 +1,3 @@
+from tests.push.conftest import impatient_and_alone
+
+__all__ = ["impatient_and_alone"]

@@ -53,6 +53,7 @@ def import_(
     Example: igptune import isis-database.txt --level 2 --capacity 100G -o mynet
     """
     from ..imports.importing import check_destination, import_network, write_import
+    from ..report.formatting import counted
 
     check_destination(output, force)
     network = import_network(
@@ -73,7 +74,7 @@ def import_(
         "demand": int(network.traffic.pairs.sum()),
         "period": len(network.traffic.periods) if any(network.traffic.periods) else 0,
     }
-    parts = [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items() if n]
+    parts = [counted(n, noun) for noun, n in counts.items() if n]
     print(f"Wrote {', '.join(parts)} to {output}")
     folder = shlex.quote(str(output))
     if (output / "demands.csv").exists():

@@ -10,6 +10,7 @@ import typer
 from .options import (
     FailuresOption,
     HistoryOption,
+    IgpOption,
     JsonOption,
     NetworkArgument,
     PlanOption,
@@ -20,10 +21,6 @@ from .options import (
 if TYPE_CHECKING:
     from ..model import Network, Plan
 
-IgpOption = Annotated[
-    str | None,
-    typer.Option("--igp", metavar="NAME", help="ospf or isis, instead of the network's."),
-]
 BackendOption = Annotated[
     str, typer.Option("--backend", metavar="NAME", help="netns or containerlab.")
 ]

@@ -41,3 +41,7 @@ HistoryOption = Annotated[
     bool,
     typer.Option("--from-history", help="Derive the box and hose from the periods in demands.csv."),
 ]
+IgpOption = Annotated[
+    str | None,
+    typer.Option("--igp", metavar="NAME", help="ospf or isis, instead of the network's."),
+]

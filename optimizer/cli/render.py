@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..platforms import PLATFORM_NAMES
-from .options import NetworkArgument, PlanOption
+from .options import IgpOption, NetworkArgument, PlanOption
 
 if TYPE_CHECKING:
     from ..configs import Renderer
@@ -43,9 +43,7 @@ def render(
             help=f"One of {', '.join(PLATFORM_NAMES)}, instead of each router's own.",
         ),
     ] = None,
-    igp: Annotated[
-        str | None, typer.Option(metavar="NAME", help="ospf or isis, instead of the network's.")
-    ] = None,
+    igp: IgpOption = None,
     full: Annotated[
         bool, typer.Option("--full", help="Write whole configs, not just the changed lines.")
     ] = False,

@@ -3,10 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from ..lsdb.ospf import MAX_AGE
 from ..model import Igp
 from .node import RunningNode
-
-_MAX_AGE = 3600  # seconds, at which an LSA is flushed
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def _ospf(node: RunningNode) -> View:
             "Network Type BROADCAST",
         ),
         computing="SPF timer due" in status,
-        database=sorted((number, check) for age, number, check in lsas if int(age) < _MAX_AGE),
+        database=sorted((number, check) for age, number, check in lsas if int(age) < MAX_AGE),
         direct=sorted(map(int, direct)),
         lans=re.findall(r"Designated Router address: (\S+)", own),
         hosted={

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Direction, Floats, Network, Scenario
-from ..planner.evaluation import direction_json
+from ..model.network import direction_json
 from .measuring.sampling import Measurement, tolerance
 
 # The part of all traffic by which the traffic that is cut off may differ from its prediction.

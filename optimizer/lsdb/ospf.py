@@ -10,7 +10,7 @@ from .adverts import ADDRESS, Adjacency, Advert, lan_node
 from .rules import LineReader, Rules
 from .scope import Scope
 
-_MAX_AGE = 3600  # seconds, at which an LSA is flushed (RFC 2328)
+MAX_AGE = 3600  # seconds, at which an LSA is flushed (RFC 2328)
 _DO_NOT_AGE = 0x8000  # a flag within the age (RFC 1793)
 OSPFV3 = "this is OSPFv3, and igptune models OSPFv2"
 RULES = Rules()
@@ -53,7 +53,7 @@ def adverts_of(lsas: list[Lsa], file: str) -> Iterator[Advert]:
             continue
         advert = Advert(lsa.scope, file, lsa.line, lsa.id, lsa.origin)
         advert.sequence = int(lsa.sequence, 16) ^ 0x80000000  # They are signed, and start lowest.
-        advert.withdrawn = lsa.age & ~_DO_NOT_AGE >= _MAX_AGE
+        advert.withdrawn = lsa.age & ~_DO_NOT_AGE >= MAX_AGE
         if lsa.kind == "network":
             advert.node = lan_node(lsa.id)
             advert.add_prefix(f"{lsa.id}/{lsa.mask}")
@@ -122,7 +122,7 @@ class OspfReader(LineReader):
 
     @RULES.on(r"LS age: ?(MAXAGE)?\(?([0-9]{1,5})?")
     def age(self, max_age: str | None, seconds: str | None) -> None:
-        self.open(_MAX_AGE if max_age else int(seconds or 0))
+        self.open(MAX_AGE if max_age else int(seconds or 0))
 
     @RULES.on(r"LS Type: (?i:(router|network))[ -]")
     def kind(self, kind: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from .platform import Capabilities, capabilities_of
 from .traffic import Traffic
@@ -106,6 +106,11 @@ class Direction:
     def drained(self) -> bool:
         """Whether the operator has made this direction a last resort."""
         return self.link.status == "drained" or self.metric in (MAX_OSPF_METRIC, MAX_WIDE_METRIC)
+
+
+def direction_json(direction: Direction) -> dict[str, Any]:
+    """The keys that name a direction in all JSON output."""
+    return {"link": direction.link.name, "from": direction.source, "to": direction.target}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import numpy as np
 from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan
 from ..model.costs import objective_values
+from ..model.network import direction_json
 from ..routing import Routing
 from ..traffic import WorstCase, resolve
 
@@ -127,11 +128,6 @@ class Evaluation:
             "objectives": self.objectives,
             "delay_ms": self.delay_ms,
         }
-
-
-def direction_json(direction: Direction) -> dict[str, Any]:
-    """The keys that name a direction in all JSON output."""
-    return {"link": direction.link.name, "from": direction.source, "to": direction.target}
 
 
 def evaluate_in(network: Network, plan: Plan | None, scenarios: Sequence[Scenario]) -> Evaluation:

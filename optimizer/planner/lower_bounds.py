@@ -4,10 +4,11 @@ import time
 from typing import Any
 
 from ..bounds import Bounder, metl_bound, objective_bound
+from ..model.network import direction_json
 from ..search.evaluator import Solution
 from ..search.problem import Problem
 from ..search.space import Space
-from .evaluation import Evaluation, direction_json
+from .evaluation import Evaluation
 from .options import Options
 
 # The shares of a search's budget at which the bound gets more time, and how much of what is left.

@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import InputError
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
+from ..model.network import direction_json
 from ..search.evaluator import Evaluator, Solution
 from ..search.jobs.clock import Budget, Clock
 from ..search.jobs.cluster import Cluster
@@ -24,7 +25,7 @@ from ..search.warm_up import warm_up
 from ..steering import place_lsps
 from ..traffic import resolve
 from .constraints import check_met, check_reachable, constraints_for
-from .evaluation import Evaluation, direction_json, evaluate_in
+from .evaluation import Evaluation, evaluate_in
 from .interrupts import Interrupts
 from .lower_bounds import LowerBounds, objective_value
 from .options import Options

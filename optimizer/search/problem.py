@@ -55,7 +55,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class Problem:
-    """A network with resolved traffic, its scenarios (the first has no failure), and the goal.
+    """A network with resolved traffic, its scenarios (the first has no failure), and objectives.
 
     `failure_weight` is METL's W, for the objective `max`. `then` breaks ties; without it the
     search prefers low peaks in the other scenarios, and short paths.

@@ -9,8 +9,8 @@ import numpy as np
 from ..bounds import Bound, Bounder
 from ..errors import InputError
 from ..model import Direction, Scenario
+from ..model.network import direction_json
 from ..planner import Evaluation
-from ..planner.evaluation import direction_json
 
 _BOUND_SECONDS = 5.0  # that someone will wait for one line of a table
 

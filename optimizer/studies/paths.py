@@ -12,8 +12,6 @@ from ..routing import Routing, State
 from ..routing.state import Path
 from .additions import known
 
-_MOST_PATHS = 1000
-
 
 @dataclass(frozen=True)
 class Route:
@@ -77,7 +75,7 @@ def _route(state: State, source: str, target: str) -> Route:
     if any(link.delay_ms is not None for link in network.links):
         delays = [float(table[pair]) for table in state.delays()]
     mean, longest = (None if math.isnan(delay) else delay for delay in delays)
-    paths = tuple(state.paths(source, target, _MOST_PATHS))
+    paths = tuple(state.paths(source, target))
     metric = int(distance) if math.isfinite(distance) else None
     return Route(state.scenario, paths, metric, mean, longest)
 

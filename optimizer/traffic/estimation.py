@@ -16,6 +16,7 @@ from scipy.optimize import Bounds, minimize
 from ..errors import InputError
 from ..model import Floats, Network, Plan, Traffic
 from ..model.counters import Counters
+from ..model.network import direction_json
 from ..routing import Routing
 from .contradictions import contradictions
 from .uncertainty import parse_share
@@ -41,12 +42,7 @@ class Estimate:
 
     def to_json(self) -> dict[str, Any]:
         """What `traffic estimate --json` prints. A residual is measured less modelled."""
-        names: dict[str, list[dict[str, str]]] = {
-            "loads": [
-                {"link": d.link.name, "from": d.source, "to": d.target}
-                for d in self.network.directions
-            ]
-        }
+        names = {"loads": list(map(direction_json, self.network.directions))}
         names["sent"] = names["received"] = [{"router": r.name} for r in self.network.routers]
 
         def entries(kind: str) -> list[dict[str, Any]]:

@@ -1,6 +1,8 @@
 BIN := .venv/bin
+# Hundreds of short processes would otherwise each compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint lock freeze
+.PHONY: demo test quick lint lock freeze
 
 demo:
 	@scripts/setup demo
@@ -9,6 +11,10 @@ demo:
 test: lint
 	$(BIN)/python scripts/compile.py
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Leaves out the tests that have one of the markers in pyproject.toml.
+quick: lint
+	$(BIN)/pytest -n 2 --dist worksteal --quick -q
 
 lint:
 	@scripts/setup test

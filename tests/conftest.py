@@ -1,24 +1,69 @@
+import gc
+import os
 import subprocess
 import sys
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from igptune import import_network, read_network
+import igptune as package
 from tests.files import DEMANDS, LINKS
+from tests.preloaded import preloaded
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
-settings.load_profile("seeded")
+SLOW = {"lab", "ssh", "browser", "cluster", "compiles"}
+PRELOADED = "IGPTUNE_PRELOADED"
+gc.set_threshold(100_000)  # as the command does, and for the same reason
+
+
+def pytest_addoption(parser):
+    text = "leave out slow tests, try one seed of each test, and preload the command"
+    parser.addoption("--quick", action="store_true", help=text)
+
+
+def pytest_configure(config):
+    examples = 10 if config.getoption("--quick") else 60
+    settings.register_profile(
+        "seeded", derandomize=True, deadline=None, database=None, max_examples=examples
+    )
+    settings.load_profile("seeded")
+    if config.getoption("--quick") and PRELOADED not in os.environ:  # which workers inherit
+        cleanups = ExitStack()
+        config.add_cleanup(cleanups.close)
+        os.environ[PRELOADED] = str(cleanups.enter_context(preloaded()))
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # or sweeping Numba's objects at exit takes each process two seconds
+
+
+def pytest_collection_modifyitems(config, items):
+    first_seeds = {}
+
+    def is_quick(item):
+        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+        needs = {mark.name for mark in item.iter_markers()} & SLOW
+        return not needs and seed == first_seeds.setdefault(item.function, seed)
+
+    if config.getoption("--quick"):
+        items[:] = filter(is_quick, items)
 
 
 @pytest.fixture(scope="session")
-def igptune():
-    """Run the real command line; the result has returncode, stdout and stderr."""
+def executable():
+    """The path of the `igptune` command."""
+    return Path(os.environ.get(PRELOADED) or Path(sys.executable).with_name("igptune"))
+
+
+@pytest.fixture(scope="session")
+def igptune(executable):
+    """Run the command line; the result has returncode, stdout and stderr."""
 
     def run(*arguments, expect=0, **options):
-        command = [sys.executable, "-m", "igptune", *map(str, arguments)]
+        words = [executable, *map(str, arguments)]
         options.setdefault("timeout", 600)
-        done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+        done = subprocess.run(words, capture_output=True, text=True, check=False, **options)
         assert "Traceback" not in done.stderr, done.stderr
         assert "error: unexpected" not in done.stderr, done.stderr
         assert expect is None or done.returncode == expect, done.stdout + done.stderr
@@ -51,7 +96,7 @@ def folder(tmp_path):
 
 @pytest.fixture
 def triangle(folder):
-    return read_network(folder())
+    return package.read_network(folder())
 
 
 @pytest.fixture
@@ -64,6 +109,8 @@ def imported(tmp_path):
             files |= text if isinstance(text, dict) else {f"file{number}": text}
         for name, text in files.items():
             (tmp_path / name).write_bytes(text.encode() if isinstance(text, str) else text)
-        return import_network(*(tmp_path / name for name in files), **{"capacity": "1G"} | options)
+        return package.import_network(
+            *(tmp_path / name for name in files), **{"capacity": "1G"} | options
+        )
 
     return run

@@ -1,9 +1,10 @@
 """The routing model written plainly with networkx, to check the kernels against.
 
-A LAN is a pseudonode here, as in a link-state database, and everything is recomputed each time.
+A LAN is a pseudonode here, as in a link-state database, and each scenario is routed from scratch.
 """
 
 from collections import Counter
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -16,6 +17,7 @@ class Reference:
         self.network, self.plan = network, plan or Plan()
         self.dead = {network.links[i].name for i in scenario.links}
         self.dead |= {link.name for link in network.links if link.status == "down"}
+        self.distances = cache(self._distances)
         self.graph = nx.MultiDiGraph()
         self.graph.add_nodes_from(network.router_index)
         for d, metric in zip(network.directions, self.plan.metrics_in(network), strict=True):
@@ -28,11 +30,15 @@ class Reference:
                 self.graph.add_edge(te.source, te.target, weight=te.metric, loads=there)
                 self.graph.add_edge(te.target, te.source, weight=network.igp.max_metric, loads=back)
 
+    def _distances(self, barred, target):
+        """The graph without the barred routers, and each node's distance to the target in it."""
+        graph = self.graph.subgraph(set(self.graph) - barred).copy() if barred else self.graph
+        return graph, dict(nx.shortest_path_length(graph.reverse(False), target, weight="weight"))
+
     def igp_paths(self, source, target):
         """Each shortest path as (share, directions), split evenly at every router."""
-        barred = {r.name for r in self.network.routers if r.overload} - {source, target}
-        graph = self.graph.subgraph(set(self.graph) - barred).copy()
-        distance = dict(nx.shortest_path_length(graph, target=target, weight="weight"))
+        barred = frozenset(r.name for r in self.network.routers if r.overload) - {source, target}
+        graph, distance = self.distances(barred, target)
 
         def hops(node):
             for _, head, edge in graph.out_edges(node, data=True):

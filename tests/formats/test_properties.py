@@ -57,7 +57,7 @@ def scratch(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", FOREIGN)
-@settings(max_examples=20)
+@settings(max_examples=settings().max_examples // 3)
 @given(st.data())
 def test_import_of_any_bytes(scratch, name, data):
     (scratch / "file").write_bytes(data.draw(damaged(FOREIGN[name])))
@@ -68,7 +68,7 @@ def test_import_of_any_bytes(scratch, name, data):
 
 
 @pytest.mark.parametrize("name", OWN)
-@settings(max_examples=20)
+@settings(max_examples=settings().max_examples // 3)
 @given(st.data())
 def test_own_files_of_any_bytes(scratch, name, data):
     for file, text in OWN.items():

@@ -26,7 +26,8 @@ SETTLED = View({"eth1": Interface(10, 1, False)}, False, [("0x2", "0xab")], [10]
         ({"database": [("0x1", "0xcd")]}, CannotRunError, "databases of A and B differ"),
     ],
 )
-def test_a_quiet_lab_is_not_always_converged(change, kind, message):
+def test_a_quiet_lab_is_not_always_converged(change, kind, message, monkeypatch):
+    monkeypatch.setattr("igptune.lab.convergence._POLL_SECONDS", 0)
     stuck, settled = {"A": SETTLED, "B": replace(SETTLED, **change)}, {"A": SETTLED, "B": SETTLED}
     with pytest.raises(kind, match=message):
         converge(lambda: stuck, CIRCUITS, CIRCUITS, patience=0)

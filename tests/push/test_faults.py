@@ -21,6 +21,8 @@ from tests.push.bench import Bench, push_until_killed, simulated
 from tests.push.real_frr import LabRouter
 from tests.push.server import PASSWORD, Fault, new_key
 
+pytestmark = pytest.mark.ssh
+
 # Each step's command, and a command that comes before it in the session.
 STEPS = {
     "junos": {

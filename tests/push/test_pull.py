@@ -9,6 +9,8 @@ from igptune.push.pull import check_destination, pull
 from tests.configs.samples import link, square
 from tests.push.bench import simulated
 
+pytestmark = pytest.mark.ssh
+
 UNKNOWN = dict.fromkeys(("a_interface", "b_interface", "a_address", "b_address"))
 
 

@@ -28,6 +28,8 @@ from tests.push.server import PASSWORD
 from tests.push.simulated import JunosSession
 from tests.rollout.test_order import random_plan
 
+pytestmark = pytest.mark.ssh
+
 PLAN = Plan((MetricChange("ab", "a", "b", 9, 10), MetricChange("ab", "b", "a", 100, 10)))
 each_protocol = pytest.mark.parametrize("protocol", ["ospf", "isis"])
 

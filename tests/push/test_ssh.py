@@ -12,6 +12,8 @@ from tests.configs.samples import square
 from tests.push.bench import simulated
 from tests.push.server import PASSWORD, new_key_text
 
+pytestmark = pytest.mark.ssh
+
 PLAN = Plan((MetricChange("ab", "a", "b", 9),))
 
 

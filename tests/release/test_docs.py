@@ -13,7 +13,9 @@ from igptune.cli.main import app
 from tests.lab.support import needs_lab
 
 ROOT = Path(__file__).parents[2]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {
+    path.name: path for path in [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+}
 # What these print depends on the processor or on chance, and so may all that follows them.
 VARIES = re.compile(r"igptune (optimize|sweep|lab verify|lab up)")
 
@@ -28,8 +30,8 @@ def commands(page):
     return [step.partition("\n")[::2] for step in re.split(r"^\$ ", text, flags=re.M)[1:]]
 
 
-def follow(page, folder):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+def follow(page, executable, folder):
+    path = f"{executable.parent}{os.pathsep}{os.environ['PATH']}"
     exact = True
 
     def shell(command):
@@ -53,14 +55,14 @@ def starts_a_lab(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p) and not starts_a_lab(p)])
-def test_documented_commands(page, tmp_path):
-    follow(page, tmp_path)
+def test_documented_commands(page, executable, tmp_path):
+    follow(page, executable, tmp_path)
 
 
 @needs_lab
 @pytest.mark.parametrize("page", [page for page in PAGES if starts_a_lab(page)])
-def test_documented_commands_with_a_lab(page, tmp_path):
-    follow(page, tmp_path)
+def test_documented_commands_with_a_lab(page, executable, tmp_path):
+    follow(page, executable, tmp_path)
 
 
 def test_the_python_example(igptune, tmp_path):

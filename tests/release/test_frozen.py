@@ -78,6 +78,7 @@ def test_a_stored_network_and_plan_open_whole(release):
     assert found.max_utilization == pytest.approx(plan.result["max_utilization"])
 
 
+@pytest.mark.ssh
 @each_release
 def test_a_stored_journal_is_rolled_back(release, igptune, tmp_path):
     configs = frozen(release, "expected.json")["configs"]

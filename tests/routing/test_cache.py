@@ -6,9 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from igptune.routing import jit
 
 
+@pytest.mark.compiles
 def test_editing_a_callee_recompiles_its_caller(tmp_path):
     (package := tmp_path / "toy").mkdir()
     shutil.copy(jit.__file__, package)

@@ -18,6 +18,8 @@ from igptune.studies.sweep import sweep
 from tests.networks import build
 from tests.reference import Reference
 
+pytestmark = pytest.mark.browser
+
 BACKBONE = "inventory/backbone"
 PLAN = Plan(
     (MetricChange("fra-vie", "fra1", "vie1", 120), MetricChange("lon-par", "lon1", "par1", 30)),

@@ -72,6 +72,7 @@ def dask(tmp_path):
             process.wait()
 
 
+@pytest.mark.cluster
 def test_losing_workers_loses_nothing(dask, caplog, monkeypatch):
     address, workers = dask
     common = {"iterations": 20_000, "bound": False, "jobs": 2}

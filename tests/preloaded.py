@@ -1,0 +1,97 @@
+"""An `igptune` command for `make quick` that starts in milliseconds, not in a second or two.
+
+A server loads the package and its kernels once, and forks for each command. The fork gets the
+command's arguments, folder, environment and standard streams, but not its signals. `make test`
+always runs the real command.
+"""
+
+import gc
+import json
+import os
+import pkgutil
+import socket
+import subprocess
+import sys
+import traceback
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+_ROOT = Path(__file__).parents[1]
+_CLIENT = """#!{python} -IS
+import json, os, socket, sys
+with socket.socket(socket.AF_UNIX) as server:
+    server.connect({address!r})
+    socket.send_fds(server, [b"."], [0, 1, 2])
+    server.sendall(json.dumps([sys.argv, os.getcwd(), dict(os.environ)]).encode() + b"\\n")
+    sys.exit(int(server.recv(9) or 70))
+"""
+
+
+@contextmanager
+def preloaded():
+    """The path of the command, which works while the block lasts."""
+    with TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
+        address, command = f"{folder}/socket", Path(folder, "igptune")
+        command.write_text(_CLIENT.format(python=sys.executable, address=address))
+        command.chmod(0o755)
+        listener.bind(address)
+        listener.listen()
+        words = [sys.executable, "-m", __name__, str(listener.fileno())]
+        with subprocess.Popen(words, pass_fds=[listener.fileno()], cwd=_ROOT) as server:
+            listener.close()  # so that commands fail, and do not wait, if the server is gone
+            try:
+                yield command
+            finally:
+                server.kill()
+
+
+def _load():
+    import igptune
+    from igptune.search.method import method_named
+    from igptune.search.warm_up import warm_up
+
+    for module in pkgutil.walk_packages(igptune.__path__, "igptune."):
+        if not module.name.endswith("__main__"):
+            import_module(module.name)
+    warm_up(method_named("auto", {}), uncertain=True)
+    network = igptune.read_network(_ROOT / "inventory" / "small")
+    igptune.optimize(network, igptune.Options(iterations=1, jobs=1, failures="none", lsps=True))
+
+
+def _run(client):
+    """Become the command that a client stands for, and tell it the exit code."""
+    from igptune.cli.main import main
+
+    for number, stream in enumerate(socket.recv_fds(client, 1, 3)[1]):
+        os.dup2(stream, number)
+    sys.argv, folder, environment = json.loads(client.makefile().readline())
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    code = 0
+    try:
+        main()
+    except SystemExit as end:
+        code = end.code or 0
+    except BaseException:
+        traceback.print_exc()
+        code = 1
+    sys.stdout.flush()
+    client.sendall(str(code).encode())
+
+
+if __name__ == "__main__":
+    gc.disable()
+    _load()
+    gc.freeze()  # so that a fork neither sweeps nor copies what is loaded
+    gc.enable()
+    with socket.socket(fileno=int(sys.argv[1])) as listener:
+        while True:
+            with listener.accept()[0] as client:
+                if not os.fork():
+                    try:
+                        _run(client)
+                    finally:
+                        os._exit(0)

@@ -1,19 +1,16 @@
 import gc
 import os
 import subprocess
-import sys
 from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import igptune as package
 from tests.files import DEMANDS, LINKS
-from tests.preloaded import preloaded
+from tests.preloaded import PRELOADED, commands_folder, preloaded
 
 SLOW = {"lab", "ssh", "browser", "cluster", "compiles"}
-PRELOADED = "IGPTUNE_PRELOADED"
 gc.set_threshold(100_000)  # as the command does, and for the same reason
 
 
@@ -31,7 +28,7 @@ def pytest_configure(config):
     if config.getoption("--quick") and PRELOADED not in os.environ:  # which workers inherit
         cleanups = ExitStack()
         config.add_cleanup(cleanups.close)
-        os.environ[PRELOADED] = str(cleanups.enter_context(preloaded()))
+        os.environ[PRELOADED] = cleanups.enter_context(preloaded())
 
 
 def pytest_sessionfinish():
@@ -51,17 +48,11 @@ def pytest_collection_modifyitems(config, items):
 
 
 @pytest.fixture(scope="session")
-def executable():
-    """The path of the `igptune` command."""
-    return Path(os.environ.get(PRELOADED) or Path(sys.executable).with_name("igptune"))
-
-
-@pytest.fixture(scope="session")
-def igptune(executable):
+def igptune():
     """Run the command line; the result has returncode, stdout and stderr."""
 
     def run(*arguments, expect=0, **options):
-        words = [executable, *map(str, arguments)]
+        words = [commands_folder() / "igptune", *map(str, arguments)]
         options.setdefault("timeout", 600)
         done = subprocess.run(words, capture_output=True, text=True, check=False, **options)
         assert "Traceback" not in done.stderr, done.stderr

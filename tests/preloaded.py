@@ -1,14 +1,15 @@
-"""An `igptune` command for `make quick` that starts in milliseconds, not in a second or two.
+"""`igptune` and `python` commands for `make quick` that have the package loaded already.
 
 A server loads the package and its kernels once, and forks for each command. The fork gets the
 command's arguments, folder, environment and standard streams, but not its signals. `make test`
-always runs the real command.
+always runs the real commands.
 """
 
 import gc
 import json
 import os
 import pkgutil
+import runpy
 import socket
 import subprocess
 import sys
@@ -18,31 +19,40 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+PRELOADED = "IGPTUNE_PRELOADED"  # the variable that names the folder
 _ROOT = Path(__file__).parents[1]
 _CLIENT = """#!{python} -IS
 import json, os, socket, sys
 with socket.socket(socket.AF_UNIX) as server:
     server.connect({address!r})
     socket.send_fds(server, [b"."], [0, 1, 2])
-    server.sendall(json.dumps([sys.argv, os.getcwd(), dict(os.environ)]).encode() + b"\\n")
+    request = [{words} + sys.argv[1:], os.getcwd(), dict(os.environ)]
+    server.sendall(json.dumps(request).encode() + b"\\n")
     sys.exit(int(server.recv(9) or 70))
 """
 
 
+def commands_folder():
+    """Where the tests find `igptune` and `python`: the preloaded ones, or else the real ones."""
+    return Path(os.environ.get(PRELOADED) or Path(sys.executable).parent)
+
+
 @contextmanager
 def preloaded():
-    """The path of the command, which works while the block lasts."""
+    """A folder with the two commands, which work while the block lasts."""
     with TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
-        address, command = f"{folder}/socket", Path(folder, "igptune")
-        command.write_text(_CLIENT.format(python=sys.executable, address=address))
-        command.chmod(0o755)
+        address = f"{folder}/socket"
+        for name, words in {"igptune": ["-m", "igptune"], "python": []}.items():
+            command = Path(folder, name)
+            command.write_text(_CLIENT.format(python=sys.executable, address=address, words=words))
+            command.chmod(0o755)
         listener.bind(address)
         listener.listen()
         words = [sys.executable, "-m", __name__, str(listener.fileno())]
         with subprocess.Popen(words, pass_fds=[listener.fileno()], cwd=_ROOT) as server:
             listener.close()  # so that commands fail, and do not wait, if the server is gone
             try:
-                yield command
+                yield folder
             finally:
                 server.kill()
 
@@ -62,8 +72,6 @@ def _load():
 
 def _run(client):
     """Become the command that a client stands for, and tell it the exit code."""
-    from igptune.cli.main import main
-
     for number, stream in enumerate(socket.recv_fds(client, 1, 3)[1]):
         os.dup2(stream, number)
     sys.argv, folder, environment = json.loads(client.makefile().readline())
@@ -72,7 +80,11 @@ def _run(client):
     os.environ.update(environment)
     code = 0
     try:
-        main()
+        if sys.argv[0] == "-m":
+            del sys.argv[0]
+            runpy.run_module(sys.argv[0], run_name="__main__")
+        else:
+            runpy.run_path(sys.argv[0], run_name="__main__")
     except SystemExit as end:
         code = end.code or 0
     except BaseException:

@@ -3,7 +3,6 @@
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +10,7 @@ import typer
 
 from igptune.cli.main import app
 from tests.lab.support import needs_lab
+from tests.preloaded import commands_folder
 
 ROOT = Path(__file__).parents[2]
 PAGES = {
@@ -30,8 +30,8 @@ def commands(page):
     return [step.partition("\n")[::2] for step in re.split(r"^\$ ", text, flags=re.M)[1:]]
 
 
-def follow(page, executable, folder):
-    path = f"{executable.parent}{os.pathsep}{os.environ['PATH']}"
+def follow(page, folder):
+    path = f"{commands_folder()}{os.pathsep}{os.environ['PATH']}"
     exact = True
 
     def shell(command):
@@ -55,20 +55,22 @@ def starts_a_lab(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p) and not starts_a_lab(p)])
-def test_documented_commands(page, executable, tmp_path):
-    follow(page, executable, tmp_path)
+def test_documented_commands(page, tmp_path):
+    follow(page, tmp_path)
 
 
 @needs_lab
 @pytest.mark.parametrize("page", [page for page in PAGES if starts_a_lab(page)])
-def test_documented_commands_with_a_lab(page, executable, tmp_path):
-    follow(page, executable, tmp_path)
+def test_documented_commands_with_a_lab(page, tmp_path):
+    follow(page, tmp_path)
 
 
 def test_the_python_example(igptune, tmp_path):
     igptune("init", "backbone", "--example", "backbone", cwd=tmp_path)
     (tmp_path / "example.py").write_text("\n".join(blocks("api.md", "python")))
-    output = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
+    output = subprocess.check_output(
+        [commands_folder() / "python", "example.py"], cwd=tmp_path, text=True
+    )
     before, after = map(float, re.search(r"([\d.]+)% -> ([\d.]+)%", output).groups())
     assert after < 100 < before
     assert (tmp_path / "plan.json").exists()

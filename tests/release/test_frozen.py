@@ -3,7 +3,6 @@
 import json
 import shutil
 import subprocess
-import sys
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import pytest
 
 from igptune import evaluate, read_network, read_plan
 from tests.lab.support import needs_lab
+from tests.preloaded import commands_folder
 from tests.release import interface
 from tests.release.stored import records, served
 
@@ -26,7 +26,7 @@ def frozen(release, name):
 @cache
 def today(*parts):
     """From a process of its own, since the command line takes over the log."""
-    command = [sys.executable, "-m", "tests.release.interface", *parts]
+    command = [commands_folder() / "python", "-m", "tests.release.interface", *parts]
     return json.loads(subprocess.check_output(command, cwd=ROOT))
 
 

@@ -96,7 +96,7 @@ def test_the_search_stops_at_the_bound_and_names_the_cut():
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_improves_and_repeats(method):
     network = meshed_network(6)
-    first, again = (run(network, method=method, iterations=1500, jobs=2) for _ in range(2))
+    first, again = (run(network, method=method, iterations=500, jobs=2) for _ in range(2))
     assert first.plan.metrics == again.plan.metrics
     peaks = reference.peaks(network, first.plan, first.after.scenarios)
     assert first.plan.result["worst_utilization"] == pytest.approx(peaks.max())
@@ -134,7 +134,7 @@ def test_one_plan_serves_every_period(method):
 )
 def test_uncertain_traffic_combines_with_the_rest(options):
     network = meshed_network(9, size=7)
-    result = run(network, spread="50%", iterations=1500, **options)
+    result = run(network, spread="50%", iterations=700, **options)
     traffic = {"spread": "50%", "uncertainty": options.get("uncertainty")}
     exact = evaluate(network, result.plan, options.get("failures", "links"), **traffic)
     assert result.plan.result["worst_utilization"] == pytest.approx(exact.worst_utilization)

@@ -12,7 +12,7 @@ test: lint
 	$(BIN)/python scripts/compile.py
 	$(BIN)/pytest -n 2 --dist worksteal
 
-# Leaves out the tests that have one of the markers in pyproject.toml.
+# tests/conftest.py says what --quick leaves out.
 quick: lint
 	$(BIN)/pytest -n 2 --dist worksteal --quick -q
 

@@ -47,11 +47,8 @@ def fastest(job: Callable[[], object], runs: int = 7) -> float:
 def _try_each(state: SearchState, objective: Objective, variables: Longs, metrics: Longs) -> float:
     total = 0.0
     for at in range(len(variables)):
-        state.move.sizes[ASSIGNED], state.move.variable[0], state.move.value[0] = (
-            1,
-            variables[at],
-            metrics[at],
-        )
+        state.move.sizes[ASSIGNED] = 1
+        state.move.variable[0], state.move.value[0] = variables[at], metrics[at]
         total += try_move(state, objective, np.inf, 0.0)
         reject(state)
     return total

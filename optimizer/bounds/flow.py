@@ -1,7 +1,7 @@
 """The multicommodity-flow optimum, approached from both sides.
 
 Any prices on the directions give a lower bound: no routing pays less than shortest paths do. Any
-master of trees gives an upper bound. A first-order method finds good ones of both; column
+mixture of trees gives an upper bound. A first-order method finds good ones of both; column
 generation over trees then closes the gap. Lower bounds never rest on the solver's tolerances.
 """
 

@@ -57,7 +57,7 @@ class FlowProblem:
 
     @classmethod
     def of(cls, graph: PhysicalGraph, scenario: Scenario, matrix: Floats) -> "FlowProblem":
-        """The problem of this matrix in this scenario."""
+        """The problem of routing this matrix in this scenario."""
         layers = graph.layers(scenario)
         demand = np.array([matrix * pairs for pairs, _ in layers])
         layer, source = (np.ascontiguousarray(side) for side in np.nonzero(demand.any(axis=2)))

@@ -50,11 +50,9 @@ class Database:
         dialects, lines = [*self.dialects, _COMMON], screen_lines(text)
         for dialect in dialects:
             self._ospf += dialect.read_documents(text, file)
-        lsas, listings, bandwidths = (
-            ospf.OspfReader(),
-            isis.IsisReader(file),
-            bandwidth.BandwidthReader(),
-        )
+        lsas = ospf.OspfReader()
+        listings = isis.IsisReader(file)
+        bandwidths = bandwidth.BandwidthReader()
         lsas.read(lines, (dialect.ospf for dialect in dialects))
         listings.read(lines, (dialect.isis for dialect in dialects))
         bandwidths.read(lines, (dialect.bandwidths for dialect in dialects))

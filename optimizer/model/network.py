@@ -9,7 +9,7 @@ from .platform import Capabilities, capabilities_of
 from .traffic import Traffic
 
 MAX_OSPF_METRIC = 65535
-# RFC 5305 takes a link at 16777215 out of SPF, but some routers use it, so no plan has it.
+# RFC 5305 takes a link at 16777215 out of SPF, but not every router does: no plan has it.
 MAX_WIDE_METRIC = 16777214
 MAX_NARROW_METRIC = 63
 

@@ -30,7 +30,7 @@ class CriticalCases:
         for case in cases:
             if case.peak >= known.get(case[:2], case).peak:
                 known[case[:2]] = case
-        # The worst cases of the setting as it is come first, however bad others once were.
+        # A third of the places go to the worst cases as they are now, however bad others once were.
         urgent = {case[:2] for case in cases[: max(size // 3, 1)]}
         critical = sorted(known.values(), key=lambda c: (c[:2] not in urgent, -c.peak))[:size]
         self._cases = {case[:2]: case for case in critical}

@@ -21,6 +21,9 @@ from .space import Space
 # Values that differ by less than this fraction are equal but for rounding.
 SAME = 1e-9
 _NEW_MATRICES = 12  # worst cases of uncertain traffic that one evaluation solves for
+# Of the cases asked for, one in so many has the typical matrix when traffic is uncertain, and one
+# in so many is a failure with an ambiguous tie, so that moves are tried on those too.
+_ONE_TYPICAL_IN, _ONE_AMBIGUOUS_IN = 3, 4
 # What a changed metric, all metrics together, and a TE link must gain in the second objective to
 # be worth making, as fractions of it.
 _CHANGE_PRICE, _PRICE_OF_ALL_CHANGES, _TUNNEL_PRICE = 5e-4, 0.06, 0.02
@@ -132,17 +135,15 @@ class Evaluator:
         second, peaks = score(self.second, self._rows, table, costs), table.max(axis=1)
         if problem.network.traffic.uncertain:
             table, peaks, worst = self._over_bounds(routing, table, count)
-            cases = worst + cases[: count // 3]
+            cases = worst + cases[: count // _ONE_TYPICAL_IN]
             second = score(self.second, self._rows, table, costs) if problem.then else second
         value = score(self.objective, self._rows, table, costs)
         price = self.change_price * np.count_nonzero(setting.metrics != self._today)
         price += self.tunnel_price * len(setting.tunnels)
-        ambiguous_ties = routing.ambiguous_ties(problem.scenarios)
-        violation = AMBIGUOUS_HOP * float(
-            ambiguous_ties.sum() + self._drains.excess(setting, routing).sum()
-        )
-        if ambiguous_ties[1:].any() and not ambiguous_ties[0]:
-            ambiguous = np.flatnonzero(ambiguous_ties)[: max(count // 4, 1)].tolist()
+        ties = routing.ambiguous_ties(problem.scenarios)
+        violation = AMBIGUOUS_HOP * float(ties.sum() + self._drains.excess(setting, routing).sum())
+        if ties[1:].any() and not ties[0]:
+            ambiguous = np.flatnonzero(ties)[: max(count // _ONE_AMBIGUOUS_IN, 1)].tolist()
             peak = cases[0].peak if cases else 0.0
             cases = [Case(s, 0, peak) for s in ambiguous] + cases
         if problem.constraints.max_delay or problem.constraints.mean_delay:

@@ -40,17 +40,17 @@ class RobustRows:
         `on_igp` is each pair's part on the limit without LSPs. The route in column `routes[i]` is
         for pair `of[i]` of the underlay, and changes that part by `moved[i]`.
         """
-        bounds, size = polytope_of(self._underlay.network.traffic), len(matrix)
+        polytope, size = polytope_of(self._underlay.network.traffic), len(matrix)
         differs = ~np.isclose(matrix, self._matrix, rtol=1e-9, atol=0).ravel()
         new = np.flatnonzero(differs & ~self._free)
         if not len(new):
             return False
         self._free[new] = True
-        extra = self._matrix - bounds.low.reshape(size, size)
+        extra = self._matrix - polytope.low.reshape(size, size)
         if self._routers is None:
             taken = np.r_[extra.sum(axis=1), extra.sum(axis=0)]
-            self._routers = self._add_columns(bounds.spare - taken)
-        up = self._add_columns(bounds.room[new] - extra.flat[new])
+            self._routers = self._add_columns(polytope.spare - taken)
+        up = self._add_columns(polytope.room[new] - extra.flat[new])
         down = self._add_columns(extra.flat[new])
         rows, place = np.arange(len(new)), np.full(matrix.size, -1)
         place[new] = rows

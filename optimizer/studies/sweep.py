@@ -142,9 +142,9 @@ class _Run:
     def side_by_side(self, settings: dict[Value, Options], threads: int) -> None:
         """Share the cluster's threads, so that no point waits while its clock runs."""
         jobs = next(iter(settings.values())).jobs or max(threads // len(settings), 1)
-        with ThreadPoolExecutor(max(threads // jobs, 1)) as critical:
+        with ThreadPoolExecutor(max(threads // jobs, 1)) as pool:
             tasks = [
-                critical.submit(self._solve, v, replace(o, jobs=jobs)) for v, o in settings.items()
+                pool.submit(self._solve, v, replace(o, jobs=jobs)) for v, o in settings.items()
             ]
             try:
                 wait(tasks)

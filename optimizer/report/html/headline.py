@@ -18,7 +18,7 @@ _REACHED = 1e-4
 
 @dataclass(frozen=True)
 class Number:
-    """A number in a tile, marked if it is `bad` news."""
+    """A number as a tile shows it. `bad` marks an overload or a failure."""
 
     text: str
     bad: bool = False

@@ -14,6 +14,8 @@ from .objectives import Objective, score
 from .rng import Rng, uniform
 from .state import ASSIGNED, SearchState, accept, changes, reject, try_move, violation
 
+_PROPOSAL_WORK = 4  # counted for every move, so that a stage ends even if none is allowed
+
 
 class AnnealingStage(NamedTuple):
     """One stretch of annealing at one temperature.
@@ -66,7 +68,7 @@ def anneal(
     tried = 0
     while tried < stage.moves and s.work.filled[WORK] < until:
         tried += 1
-        s.work.filled[WORK] += 4
+        s.work.filled[WORK] += _PROPOSAL_WORK
         if not propose(s, rng, stage.congestion, stage.aim_share, stage.undo_share):
             continue
         new_price = price

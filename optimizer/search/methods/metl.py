@@ -74,9 +74,8 @@ class Metl(PublishedMethod):
     def _extremes(self, local: LocalSearch) -> tuple[np.ndarray, np.ndarray]:
         load = local.variable_utilization()
         margin = self.band * load.max()
-        return np.flatnonzero(load >= load.max() - margin), np.flatnonzero(
-            load <= load.min() + margin
-        )
+        heavy, light = load >= load.max() - margin, load <= load.min() + margin
+        return np.flatnonzero(heavy), np.flatnonzero(light)
 
 
 def _amount(rng: np.random.Generator) -> int:

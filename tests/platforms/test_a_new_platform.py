@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from tests.push.served import Served
+from tests.push.server import ExecRouter
 
 ROOT = Path(__file__).parents[2]
 # Runs commands in an igptune that takes platforms/ and templates/ from the folder it is given.
@@ -32,23 +33,10 @@ FILES = {
 }
 
 
-class ToyRouter:
-    """It is its own session and its own `running` config."""
-
-    prompt = ""
-
+class ToyRouter(ExecRouter):
     def __init__(self, config):
         lines = (line.rpartition(" ") for line in config.splitlines() if line[0] != "#")
-        self.facts, self.running, self.saves = {key: value for key, _, value in lines}, self, 0
-
-    def session(self):
-        return self
-
-    def close(self):
-        pass
-
-    def answer(self, command):
-        return ""
+        self.facts, self.saves = {key: value for key, _, value in lines}, 0
 
     def text(self):
         return "".join(f"{key} {value}\n" for key, value in self.facts.items())

@@ -3,23 +3,14 @@
 import re
 import subprocess
 
+from tests.push.server import ExecRouter
 
-class LabRouter:
-    """It is its own session and its own `running` config. `shell` is the login shell."""
 
-    prompt = ""
+class LabRouter(ExecRouter):
+    """`shell` is the login shell."""
 
     def __init__(self, node, shell="sh"):
-        self.node, self.shell, self.running = node, shell, self
-
-    def session(self):
-        return self
-
-    def close(self):
-        pass
-
-    def answer(self, command):
-        return ""
+        self.node, self.shell = node, shell
 
     def refusal(self, command):
         return 1, "% Configuration failed\n"

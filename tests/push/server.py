@@ -48,6 +48,25 @@ class Fault:
         return self.kind
 
 
+class ExecRouter:
+    """A router that only runs commands. It is its own session and its own `running` config."""
+
+    prompt = ""
+
+    @property
+    def running(self):
+        return self
+
+    def session(self):
+        return self
+
+    def close(self):
+        pass
+
+    def answer(self, command):
+        return ""
+
+
 class Server:
     """Serves `router.session()`, which has `prompt`, `answer(command)`, `refusal` and `close()`."""
 

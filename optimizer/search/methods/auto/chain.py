@@ -114,12 +114,8 @@ class _Annealer:
         return best, record
 
     def _run_stage(self) -> None:
-        chain, evaluator, case_tables, polish = (
-            self.chain,
-            self.evaluator,
-            self.case_tables,
-            self.polish,
-        )
+        chain, polish = self.chain, self.polish
+        evaluator, case_tables = self.evaluator, self.case_tables
         before = case_tables.effort
         cases = chain.critical.update(chain.current.cases, case_tables.room)
         merge = polish or evaluator.objective.kind != PEAK

@@ -14,7 +14,7 @@ from .finish import finish
 from .importing import parse_capacity
 from .readers.attributes import read_graph
 
-_SHARED = ("name", "delay_ms", "srlgs", "members", "fixed", "status")
+_SHARED = ("name", "delay_ms", "srlgs", "members", "fixed", "status", "min_metric", "max_metric")
 
 
 def to_networkx(network: Network) -> Any:

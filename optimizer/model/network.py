@@ -34,7 +34,10 @@ class Igp:
 
 @dataclass(frozen=True)
 class Router:
-    """A router. `platform` is None where the files do not say, and the default then holds."""
+    """A router. `platform` and `role` are None where the files do not say.
+
+    It then has the default platform, and is a core router. No plan adds transit to an edge router.
+    """
 
     name: str
     platform: str | None = None
@@ -43,6 +46,8 @@ class Router:
     lat: float | None = None
     overload: bool = False
     ecmp_width: int | None = None
+    role: Literal["core", "edge"] | None = None
+    site: str | None = None
 
     @property
     def capabilities(self) -> Capabilities:
@@ -65,7 +70,8 @@ class Link:
 
     A drained link runs at the IGP's highest metric, whatever `metric` says. A link that is down
     is in the configs but not in the routing. Leaving a LAN costs nothing: its `metric_ba` is 0.
-    Addresses carry their prefix length, as in `192.0.2.0/31`.
+    Addresses carry their prefix length, as in `192.0.2.0/31`. `min_metric` and `max_metric` bind
+    what a plan may set, in both directions.
     """
 
     name: str
@@ -84,6 +90,8 @@ class Link:
     b_interface: str | None = None
     a_address: str | None = None
     b_address: str | None = None
+    min_metric: int | None = None
+    max_metric: int | None = None
 
 
 @dataclass(frozen=True)

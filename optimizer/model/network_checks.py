@@ -17,6 +17,7 @@ MAX_LINKS = 100_000
 MAX_NAME_LENGTH = 200
 MAX_RATE = 1e12  # Mbit/s
 LINK_STATES = ("up", "drained", "down")
+ROLES = ("core", "edge")
 _SATURATED = 2**32 - 1  # where SNMP's ifSpeed stops
 
 
@@ -83,6 +84,8 @@ def _router_problems(router: Router) -> Problems:
         yield f"{who}: loopback {quote(router.loopback)} is not IPv4", "Write it as 192.0.2.1"
     if router.ecmp_width is not None and router.ecmp_width < 1:
         yield f"{who}: ecmp_width is {router.ecmp_width}", "Use 1 or more, or leave it empty"
+    if router.role is not None and router.role not in ROLES:
+        yield f"{who}: unknown role {quote(router.role)}", "Use core or edge, or leave it empty"
 
 
 def _end_problems(network: Network, link: Link, nodes: set[str]) -> Problems:
@@ -102,6 +105,11 @@ def _link_problems(network: Network, link: Link) -> Problems:
             yield f"metric_ba is {link.metric_ba}, but leaving a LAN is free", "Leave it empty"
     elif link.metric_ba != link.metric:
         yield from metric_problems(network.igp, "metric_ba", link.metric_ba)
+    for field, limit in (("min_metric", link.min_metric), ("max_metric", link.max_metric)):
+        if limit is not None:
+            yield from metric_problems(network.igp, field, limit)
+    if link.min_metric and link.max_metric and link.min_metric > link.max_metric:
+        yield f"min_metric {link.min_metric} is above max_metric {link.max_metric}", "Swap them"
     for capacity, field in {link.capacity_ba: "capacity_ba", link.capacity: "capacity"}.items():
         if not 0 < capacity <= MAX_RATE:
             fix = "Give a rate above 0 such as 10G; for a link out of service, set status to down"

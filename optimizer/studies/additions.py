@@ -1,6 +1,7 @@
 """What-if changes that add routers, links, capacity or traffic. Bad values raise ValueError."""
 
 import csv
+import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import count
@@ -111,7 +112,7 @@ def _likely_delay(network: Network, link: Link) -> float | None:
 
 
 def upgrade(network: Network, text: str) -> tuple[Network, str]:
-    """LINK=CAPACITY, or LINK=2x for a multiple of today's."""
+    """LINK=CAPACITY, or LINK=2x for a multiple of today's. A LAG grows by members if it can."""
     name, _, size = (part.strip() for part in text.rpartition("="))
     if not name:
         raise ValueError("write it as LINK=CAPACITY or LINK=2x, such as lon-ams=400G")
@@ -121,6 +122,11 @@ def upgrade(network: Network, text: str) -> tuple[Network, str]:
     else:
         new = replace(link, capacity=values.rate(size), capacity_ba=values.rate(size))
     words = f"link {name} goes from {link.capacity / 1000:g} to {new.capacity / 1000:g} Gbit/s"
+    if link.members > 1:
+        members = link.members * new.capacity / link.capacity
+        if members >= 0.5 and math.isclose(members, round(members)):
+            new = replace(new, members=round(members))
+        words += f", as {new.members} x {new.capacity / new.members / 1000:g}"
     return with_link(network, new), words
 
 

@@ -9,7 +9,7 @@ from ...model.mistakes import quote, suggest
 from ..atomic import write_file
 from ..text import refusal
 
-EXAMPLES = ("small", "backbone")
+EXAMPLES = ("small", "backbone", "isp86")
 
 
 def copy_example(name: str, folder: Path) -> list[str]:

@@ -46,6 +46,8 @@ COLUMNS = (
         values.whole,
     ),
     column("metric_ba", "cost_ba weight_ba reverse_metric reverse_cost", values.whole),
+    column("min_metric", "metric_min min_cost", values.whole, late=True),
+    column("max_metric", "metric_max max_cost", values.whole, late=True),
     column("delay_ms", "delay latency", values.delay),
     column("srlgs", "srlg risk_groups shared_risk", _groups),
     column("members", "lag_members member_count", values.whole),

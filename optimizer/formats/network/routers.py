@@ -1,5 +1,6 @@
 """routers.csv: routers and LANs, and the hose."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...model import Floats, Lan, Network, Router, Traffic
-from ...model.mistakes import Mistakes, quote
+from ...model.mistakes import Mistakes, nearest, quote
+from ...model.network_checks import ROLES
 from ...model.platform import platform_called
 from ..tables import values
 from ..tables.columns import column
 from ..tables.table import Table, write_rows
+
+log = logging.getLogger(__name__)
 
 HOSE = ("max_sent", "max_received")
 
@@ -34,21 +38,39 @@ COLUMNS = (
     column("lat", "latitude y", values.number),
     column("overload", "overloaded overload_bit", values.flag),
     column("ecmp_width", "ecmp max_paths maximum_paths", values.whole),
+    column("role", "", str.lower, late=True),
+    column("site", late=True),
     column("max_sent", "max_send", values.rate),
     column("max_received", "max_receive max_recv", values.rate),
 )
 
 
+def _has_other_roles(table: Table) -> bool:
+    """Whether the role column is an inventory's own, with words such as PE and P."""
+    roles = set(table["role"]) - {None}
+    if not roles or any(nearest(role, ROLES, cutoff=0.75) for role in roles):
+        return False
+    found = ", ".join(map(quote, sorted(roles)[:5]))
+    log.warning(
+        f"{table.file}: ignored the column 'role', which holds {found}. "
+        "Write core or edge, to keep transit off the edge routers"
+    )
+    return True
+
+
 def nodes_in(table: Table, mistakes: Mistakes) -> Iterator[tuple[int, Router | Lan]]:
     """Each router and LAN with its line."""
+    other_roles = _has_other_roles(table)
     for line, row in table.rows():
         if "name" not in row:
             continue
+        if other_roles:
+            row.pop("role", None)
         if row.pop("kind", None) != "lan":
             yield line, Router(**{key: row[key] for key in row if key not in HOSE})
             continue
         for key in row:
-            if key not in ("name", "lon", "lat") and row[key]:
+            if key not in ("name", "lon", "lat", "role", "site") and row[key]:
                 problem = f"the LAN {quote(row['name'])} has a value for {key}"
                 mistakes.add(problem, "Leave it empty: only routers have one", table.file, line)
         yield line, Lan(row["name"], row.get("lon"), row.get("lat"))

@@ -20,12 +20,17 @@ _LONGEST_HEADING = 80  # characters: a longer cell is a title or a note
 
 @dataclass(frozen=True)
 class Column:
-    """A column that a table may have: how to read a cell, and its other usual headings."""
+    """A column that a table may have: how to read a cell, and its other usual headings.
+
+    A `late` one is newer than the format. Files that were good before it stay good, so a heading
+    that only resembles it gets a warning, not an error.
+    """
 
     name: str
     parse: Callable[[str], Any] = str
     required: bool = False
     synonyms: tuple[str, ...] = ()
+    late: bool = False
 
 
 class Heading(NamedTuple):
@@ -36,10 +41,14 @@ class Heading(NamedTuple):
 
 
 def column(
-    name: str, synonyms: str = "", parse: Callable[[str], Any] = str, required: bool = False
+    name: str,
+    synonyms: str = "",
+    parse: Callable[[str], Any] = str,
+    required: bool = False,
+    late: bool = False,
 ) -> Column:
     """A column whose synonyms are separated by spaces."""
-    return Column(name, parse, required, tuple(synonyms.split()))
+    return Column(name, parse, required, tuple(synonyms.split()), late)
 
 
 def is_note(heading: str) -> bool:
@@ -97,7 +106,10 @@ class Vocabulary:
         ignored = []
         for position in strangers:
             text = cells[position]
-            if meant := self._misspelt(text, positions):
+            meant = self._misspelt(text, positions)
+            if meant and meant.late:
+                ignored.append(f"{quote(text)} (did you mean {quote(meant.name)}?)")
+            elif meant:
                 fix = f"Did you mean {quote(meant.name)}? If not, begin its heading with 'note'"
                 mistakes.add(f"unknown column {quote(text)}", fix, file, line)
                 placed[position], positions[meant] = Heading(meant), position

@@ -9,7 +9,7 @@ from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..traffic import heaviest, typical
-from .cuts import KnownCuts, find_cuts, measure
+from .cuts import Cut, KnownCuts, find_cuts, measure
 from .flow import TOLERANCE, PeakCost, narrow
 from .flow_problem import FlowProblem
 from .frank_wolfe import FrankWolfe
@@ -30,13 +30,15 @@ class Bound:
     """No routing keeps every utilization in `scenario` below `value`.
 
     `method` is "cut", "flow" (the multicommodity-flow LP), "robust" (one routing for all matrices)
-    or "none". With "cut", `cut` holds the directions of which one at least must be that full.
+    or "none". With "cut", `cut` holds the directions of which one at least must be that full,
+    and `drained` those beside them that were left out.
     """
 
     value: float
     method: str
     scenario: Scenario
     cut: tuple[int, ...] = ()
+    drained: tuple[int, ...] = ()
 
 
 class Bounder:
@@ -113,9 +115,10 @@ class Bounder:
         while (waiting := self._open() & ~done & only).any():
             yield int(np.where(waiting, np.minimum(self._ceiling, self._promise), -1).argmax())
 
-    def _offer(self, index: int, value: float, method: str, cut: Sequence[int] = ()) -> None:
+    def _offer(self, index: int, value: float, method: str, cut: Cut | None = None) -> None:
         """Keep a bound that is higher, or as high and simpler: a cut, then one with no failure."""
-        new = Bound(value, method, self._scenarios[index], tuple(map(int, cut)))
+        sides = (tuple(cut.directions.tolist()), cut.drained) if cut else ()
+        new = Bound(value, method, self._scenarios[index], *sides)
         tie = value <= self.bound.value * _TIE and self.bound.value <= value * _TIE
         self.bound = max(
             self.bound,
@@ -134,7 +137,7 @@ class Bounder:
             problem = self._problem(index, heaviest(self._traffic, crossing.astype(float)))
         cut = measure(problem, inside)
         if cut.value > 0:
-            self._offer(index, cut.value, "cut", cut.directions.tolist())
+            self._offer(index, cut.value, "cut", cut)
             if index and cut.value == self.bound.value:
                 self._offer_cut(0, self._problem(0, self._guide), inside)
 

@@ -16,11 +16,15 @@ from .flow_problem import FlowProblem
 
 @dataclass(frozen=True)
 class Cut:
-    """The nodes on the sending side, the directions out of it, and their least utilization."""
+    """The nodes on the sending side, the directions out of it, and their least utilization.
+
+    The `drained` directions lead out of it too, but the IGP keeps this traffic off them.
+    """
 
     value: float
     inside: Flags
     directions: Ints
+    drained: tuple[int, ...] = ()
 
 
 def leaving(graph: PhysicalGraph, inside: Flags) -> Flags:
@@ -40,7 +44,8 @@ def measure(problem: FlowProblem, inside: Flags) -> Cut:
         if len(directions):
             value = crossing[senders.layer <= layer].sum() / problem.capacity[directions].sum()
             if value > best.value:
-                best = Cut(float(value), inside, directions)
+                drained = np.flatnonzero(out & problem.alive & ~usable).tolist()
+                best = Cut(float(value), inside, directions, tuple(drained))
     return best
 
 

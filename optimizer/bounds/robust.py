@@ -31,7 +31,7 @@ def robust_range(
 ) -> Iterator[tuple[float, float]]:
     """Bounds from below and above, until they meet, the upper is `enough` or the time is up."""
     usable = [directions for pairs, directions in graph.layers(scenario) if pairs.any()][-1]
-    underlay = Underlay(graph, Plan(), [scenario], usable, for_routers=False)
+    underlay = Underlay(graph, Plan(), [scenario], usable)
     steering = SteeringProgram(underlay, SteeringGoal(), penalty=1e-7)
     steering.settle_for(enough)
     while steering.program.solve(deadline):

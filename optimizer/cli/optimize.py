@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..errors import CheckFailedError, InputError
 from .groups import traffic_options, what_if_options, with_groups
 from .options import FailuresOption, JsonOption, NetworkArgument
 from .search_options import StartOption, search_options
@@ -34,6 +35,10 @@ def run(
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the search here, and resume from it.")
     ] = None,
+    way_down: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="With --target, write a plan for each step into DIR."),
+    ] = None,
     changes: list[str],
     top: Annotated[int, typer.Option(min=1, metavar="N", help="Changes to list.")] = 40,
     as_json: JsonOption = False,
@@ -41,10 +46,11 @@ def run(
     """Find metrics, TE links and LSPs that keep links uncongested.
 
     The plan is never worse than today's metrics, unless a constraint demands it. Ctrl-C keeps the
-    best plan so far.
+    best plan so far. If --target is missed, the best plan is still written, and the exit code is 1.
 
     \b
     Examples:
+      igptune optimize backbone -o plan.json --target 80% --failures links,srlgs
       igptune optimize backbone -o plan.json --time-limit 60
       igptune optimize backbone -o plan.json --max-changes 4 --symmetric
       igptune optimize backbone -o plan.json --keep-metrics --max-lsps 20
@@ -54,12 +60,15 @@ def run(
     from ..formats.network.folder import check_not_input
     from ..formats.plan import plan_to_json, write_plan
     from ..planner import Options, evaluate, optimize
-    from ..report.formatting import sections
+    from ..report.formatting import percent, sections
     from ..report.text.optimization import optimization_text
     from ..studies import read_study
     from .progress import progress_bar
 
-    check_writable(output)
+    if way_down and search["target"] is None:
+        raise InputError("--way-down writes the steps towards a target. Add --target, such as 80%")
+    for path in filter(None, (output, way_down and way_down / "plan.json")):
+        check_writable(path)
     check_not_input(output, network)
     study = read_study(network, start, changes)
     baseline = evaluate(study.baseline, None, failures, **traffic) if changes else None
@@ -73,6 +82,9 @@ def run(
         peaks = {key: getattr(baseline, key) for key in ("max_utilization", "worst_utilization")}
         plan = replace(plan, result={**plan.result, "baseline": peaks})
     write_plan(plan, output)
+    for step in {len(step.changes): step for step in result.way_down if step.changes}.values():
+        if way_down:
+            write_plan(study.marked(step), way_down / f"changes-{len(step.changes)}.json")
     print(
         json.dumps(plan_to_json(plan), indent=1)
         if as_json
@@ -80,3 +92,6 @@ def run(
     )
     stopped = "Stopped early, with the best plan so far. " if result.interrupted else ""
     log.info(f"{stopped}Tried {result.moves:,} moves in {result.seconds:.1f} s. Wrote {output}.")
+    if plan.result.get("target_met") is False:
+        peak = percent(plan.result["worst_utilization"])
+        raise CheckFailedError(f"the target is not met: the plan that was written peaks at {peak}")

@@ -31,6 +31,8 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
     def tell(progress: Progress) -> None:
         nonlocal last
         best = f"best so far {progress.value:.4g}"
+        if progress.changes is not None:
+            best += f", with {progress.changes} changes"
         if console.is_terminal:
             bar.start()
             bar.update(task, description=progress.stage, completed=progress.spent, best=best)

@@ -29,6 +29,9 @@ def _parameters(pairs: list[str]) -> dict[str, float]:
 
 
 def search_options(
+    target: Annotated[
+        str | None, _takes("PERCENT", "The fewest changes that keep every link at or under this.")
+    ] = None,
     objective: Annotated[
         str,
         _takes("NAME", "max, fortz, fortz-weighted, fortz-max-out, fortz-max-in or fortz-thorup."),
@@ -41,6 +44,13 @@ def search_options(
     symmetric: Annotated[bool, _switch("--symmetric", "One metric for both directions.")] = False,
     min_metric: Annotated[int, _takes("N", "The lowest metric to use.")] = 1,
     max_metric: Annotated[int | None, _takes("N", "The highest metric to use.")] = None,
+    max_factor: Annotated[
+        float | None,
+        _takes("F", "Keep each metric within F times today's [default: 3 with --target]."),
+    ] = None,
+    max_added_delay: Annotated[
+        float | None, _takes("MS", "Cap what the plan adds to any pair's delay.")
+    ] = None,
     max_delay: Annotated[float | None, _takes("MS", "Cap the delay of every path in use.")] = None,
     mean_delay: Annotated[float | None, _takes("MS", "Cap the mean delay over pairs.")] = None,
     keep_metrics: Annotated[bool, _switch("--keep-metrics", "Only add tunnels.")] = False,
@@ -82,6 +92,9 @@ def search_options(
 ) -> dict[str, Any]:
     """Arguments for `planner.Options`. Most flags have the name of their field."""
     given = dict(locals())
+    from ..traffic.uncertainty import parse_share
+
+    given["target"] = None if target is None else parse_share(target, "--target")
     given["restoration"] = not given.pop("no_restoration")
     given["bound"] = not given.pop("no_bound")
     given["parameters"] = _parameters(given.pop("parameter") or [])

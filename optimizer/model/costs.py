@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Flags, Floats
 
 OBJECTIVES = ("max", "fortz", "fortz-weighted", "fortz-max-out", "fortz-max-in", "fortz-thorup")
 
@@ -10,6 +10,28 @@ OBJECTIVES = ("max", "fortz", "fortz-weighted", "fortz-max-out", "fortz-max-in",
 BREAKS = np.array([0, 1 / 3, 2 / 3, 9 / 10, 1, 11 / 10])
 SLOPES = np.array([1.0, 3, 10, 70, 500, 5000])
 OFFSETS = np.cumsum(np.diff(SLOPES, prepend=0) * BREAKS)
+
+WITHIN = 1 + 1e-9  # times a target: what is over it by rounding alone has met it
+
+
+def is_over(utilization: Floats, level: float) -> Flags:
+    """Which utilizations are above a level."""
+    return utilization > level * WITHIN
+
+
+def total_excess(utilization: Floats, target: float) -> float:
+    """From a table by scenario and direction: the sum of each direction's worst excess."""
+    worst = utilization.max(axis=0)
+    return float((worst - target)[is_over(worst, target)].sum())
+
+
+def detour_price(added_ms: float) -> float:
+    """What a change must take off the peak to be worth making a pair so much slower.
+
+    It is 0.15 points at 10 ms. Below that it falls with the square, and above it grows in step.
+    """
+    tens = max(added_ms, 0.0) / 10
+    return 0.0015 * min(tens * tens, tens)
 
 
 def phi(utilization: Floats) -> Floats:

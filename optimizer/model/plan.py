@@ -44,6 +44,9 @@ class Lsp:
     share: float
 
 
+Change = MetricChange | TeLink | Lsp
+
+
 @dataclass(frozen=True)
 class Plan:
     """Changes to a network. `result` and `options` record what it achieves and what made it."""
@@ -53,6 +56,17 @@ class Plan:
     lsps: tuple[Lsp, ...] = ()
     result: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """Each changed metric, each TE link and each LSP."""
+        return (*self.metrics, *self.te_links, *self.lsps)
+
+    def without(self, change: Change) -> "Plan":
+        """The other changes alone."""
+        metrics = tuple(other for other in self.metrics if other != change)
+        te_links = tuple(other for other in self.te_links if other != change)
+        return Plan(metrics, te_links, tuple(other for other in self.lsps if other != change))
 
     def metrics_in(self, network: Network) -> list[int]:
         """The metric of each of the network's directions once this plan is in place."""

@@ -1,20 +1,19 @@
-"""From options to a search's constraints, and saying who breaks them when they cannot be met."""
-
-from dataclasses import replace
+"""From options to a search's constraints, and refusing those that cannot be met."""
 
 import numpy as np
 
-from ..errors import CheckFailedError, InputError
-from ..model import Floats, Network, Plan
+from ..errors import CheckFailedError, InputError, Mistake
+from ..model import Network, Plan
+from ..model.mistakes import quote
 from ..model.network import MAX_NARROW_METRIC
 from ..routing import Routing
 from ..routing.topology import Topology
-from ..search.drains import Drains
 from ..search.problem import Constraints, Problem, Setting
+from ..search.space import changeable
+from .check import delay_breaches, metric_breaches, path_breaches
 from .options import Options
 
-_LISTED = 10  # pairs or ties in a message
-_ROUNDING = 1 + 1e-9
+_LISTED = 10  # mistakes in a message
 _NANOSECONDS = 1_000_000  # in a millisecond
 
 
@@ -40,34 +39,41 @@ def constraints_for(network: Network, options: Options, start: Setting) -> Const
         te_pairs=min(options.te_links, most),
         te_paths=min(options.te_paths or 1, most),
         tunnel_ties=options.allow_tunnel_ties,
+        max_factor=options.factor,
+        max_added_delay=options.max_added_delay,
     )
 
 
-def _slowest(network: Network, delay: Floats, cap: float) -> str:
-    """The pairs over the cap, slowest first."""
-    over = np.argwhere(network.traffic.pairs & (delay > cap))
-    over = over[np.argsort(-delay[tuple(over.T)], kind="stable")]
-    names = [router.name for router in network.routers]
-    lines = [f"  {names[s]} > {names[t]}: {delay[s, t]:.2f} ms" for s, t in over[:_LISTED]]
-    if len(over) > _LISTED:
-        lines.append(f"  and {len(over) - _LISTED} more")
-    return "\n".join(lines)
+def check_ranges(network: Network, limits: Constraints) -> None:
+    """Refuse limits that make a metric change, and leave it no value to change to."""
+    if limits.max_changes is not None:
+        return
+    low, high = limits.ranges(network)
+    found = []
+    for group in map(list, changeable(network, limits)):
+        if (least := low[group].max()) > (most := high[group].min()):
+            link = network.directions[group[0]].link
+            today = " and ".join(dict.fromkeys(str(network.directions[d].metric) for d in group))
+            problem = (
+                f"link {quote(link.name)} is at {today} today, and the limits ask for at least "
+                f"{least} and at most {most}"
+            )
+            factor = (
+                f"Raise --max-factor from {limits.max_factor:g}, or w" if limits.max_factor else "W"
+            )
+            found.append(Mistake(problem, f"{factor}iden its range, or mark it fixed in links.csv"))
+    if found:
+        raise InputError(list(dict.fromkeys(found))[:_LISTED])
 
 
-def _check_delays(routing: Routing, limits: Constraints, how: str, margin: float) -> None:
-    network = routing.network
-    mean, longest = routing.state().delays()
-    pairs = network.traffic.pairs & ~np.isnan(mean)
-    if limits.max_delay and (longest[pairs] > limits.max_delay * margin).any():
-        raise CheckFailedError(
-            f"--max-delay {limits.max_delay:g} {how}, these pairs take longer:\n"
-            + _slowest(network, longest, limits.max_delay * margin)
-        )
-    if limits.mean_delay and pairs.any() and mean[pairs].mean() > limits.mean_delay * margin:
-        raise CheckFailedError(
-            f"--mean-delay {limits.mean_delay:g} {how}, the mean is {mean[pairs].mean():.2f} ms. "
-            "These pairs are above the limit:\n" + _slowest(network, mean, limits.mean_delay)
-        )
+def check_start(problem: Problem, start: Plan) -> None:
+    """Refuse a start with what no plan may have. The search brings other metrics into range."""
+    network, limits = problem.network, problem.constraints
+    found = [*metric_breaches(network, limits, start, ranges=limits.keep_metrics)]
+    found += path_breaches(network, limits, Plan(te_links=start.te_links))
+    if found:
+        fix = "Take that out of it, or loosen the limit"
+        raise InputError(Mistake(f"in the --start plan, {text}", fix) for text in found[:_LISTED])
 
 
 def fastest_routing(network: Network) -> Routing:
@@ -81,29 +87,6 @@ def check_reachable(network: Network, limits: Constraints) -> None:
     """Refuse delay limits that even the fastest paths break, before any search."""
     if limits.max_delay or limits.mean_delay:
         fastest = fastest_routing(network)
-        _check_delays(fastest, limits, "cannot be met. Even on their fastest paths", 1 + 1e-6)
-
-
-def check_met(problem: Problem, plan: Plan) -> None:
-    """The one check of a finished plan: raise CheckFailedError if it breaks a constraint."""
-    network, scenarios, limits = problem.network, problem.scenarios, problem.constraints
-    setting = Setting.of(network, plan)
-    on_the_igp = Routing(network, replace(plan, lsps=()))
-    for row in np.flatnonzero(Drains(problem).excess(setting, on_the_igp))[:1]:
-        raise CheckFailedError(
-            "no plan was found that keeps traffic off the drained links: in the best one "
-            f"({scenarios[row].label}), the way around costs as much as their metric. "
-            "Lower --min-metric, loosen other limits, or set their status to down"
-        )
-    routing = Routing(network, plan, Topology(network, plan.te_links, True, limits.tunnel_ties))
-    if limits.max_delay or limits.mean_delay:
-        how = "was not met; allow more time, changes or delay. In the best plan found"
-        _check_delays(routing, limits, how, _ROUNDING)
-    for row in np.flatnonzero(routing.ambiguous_ties(scenarios))[:1]:
-        ties = routing.state(scenarios[row]).ambiguities()[:_LISTED]
-        raise CheckFailedError(
-            "no plan was found in which every router can split traffic as planned. Set ecmp_width "
-            "in routers.csv, or allow more time or changes. In the best plan found "
-            f"({scenarios[row].label}):\n"
-            + "\n".join(f"  {tie.router} > {tie.target}: {tie.reason}" for tie in ties)
-        )
+        how = "cannot be met. Even on their fastest paths"
+        for text in delay_breaches(fastest, limits, how, 1 + 1e-6):
+            raise CheckFailedError(text)

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..bounds import Bounder, metl_bound, objective_bound
 from ..model.network import direction_json
-from ..search.evaluator import Solution
 from ..search.problem import Problem
+from ..search.solution import Solution
 from ..search.space import Space
 from .evaluation import Evaluation
 from .options import Options
@@ -29,15 +29,16 @@ class LowerBounds:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self._problem, self._options = problem, options
-        self._plain = problem.objective == "max" and problem.failure_weight == 1
+        self._plain = problem.is_peak
         self._seconds = options.bound_time
         self._calls = 0
         # Bounds that depend on the machine's speed must not end a search that is to be repeatable.
         self._visits = list(_VISITS) if options.iterations is None else []
         self._bounder: Bounder | None = None
         self._ilp: float | None = None
+        self.highest_metric = self._highest_metric()
         if options.bound:
-            self._bounder = Bounder(problem.network, problem.scenarios, self._highest_metric())
+            self._bounder = Bounder(problem.network, problem.scenarios, self.highest_metric)
         if options.ilp_bound:
             self._ilp = metl_bound(
                 problem.network,
@@ -54,7 +55,8 @@ class LowerBounds:
             return None
         undrained = [d for d in problem.network.directions if not d.drained]
         metrics = [max(d.metric, int(start.metrics[d.index])) for d in undrained]
-        return max(Space(problem, start).ceiling, *metrics, 1)
+        space = Space(problem, start)
+        return max(space.ceiling, int(space.variables.highest.max(initial=1)), *metrics)
 
     def so_far(self, best: Solution, spent: float) -> float:
         """A value that no setting beats, for a search to stop at."""
@@ -90,8 +92,10 @@ class LowerBounds:
             "objective_bound": floor,
             "lower_bound": lowest,
             "gap": value / floor - 1 if floor else None,
+            "gap_points": 100 * (worst - lowest),
             "bound_method": bound.method,
             "bound_failure": bound.scenario.name,
             "cut": [direction_json(problem.network.directions[index]) for index in bound.cut],
+            "cut_drained": [direction_json(problem.network.directions[d]) for d in bound.drained],
         }
         return result | ({} if self._ilp is None else {"ilp_bound": self._ilp})

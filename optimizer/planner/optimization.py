@@ -6,14 +6,11 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from threading import Event
 from typing import Any
 
 from ..errors import InputError
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
-from ..model.network import direction_json
-from ..search.evaluator import Evaluator, Solution
 from ..search.jobs.clock import Budget, Clock
 from ..search.jobs.cluster import Cluster
 from ..search.jobs.search import Progress, Search
@@ -22,23 +19,33 @@ from ..search.method import method_named
 from ..search.problem import Problem, Setting
 from ..search.starts import incumbent
 from ..search.warm_up import warm_up
-from ..steering import place_lsps
 from ..traffic import resolve
-from .constraints import check_met, check_reachable, constraints_for
+from .check import check_met
+from .constraints import check_ranges, check_reachable, check_start, constraints_for
 from .evaluation import Evaluation, evaluate_in
+from .gains import gains, shortfall, without_needless
 from .interrupts import Interrupts
 from .lower_bounds import LowerBounds, objective_value
+from .lsp_plans import fewest_with_lsps, with_lsps
 from .options import Options
+from .side_effects import SideEffects
+from .still_over import still_over
+from .way_down import peaks_json, way_down, way_down_json
 
 log = logging.getLogger(__name__)
 
 _BEFORE_LSPS = 0.7  # the share of the time that metrics get when LSPs follow
-_GAIN_SECONDS = 60.0  # for the gains of all changes; those not reached by then are shown without
+# Seconds for the gains of all changes: where they are few by request, and otherwise at least, or
+# this share of the search's. Those not reached by then are shown without.
+_GAIN_SECONDS, _LEAST_GAIN_SECONDS, _GAIN_SHARE = 60.0, 3.0, 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Optimization:
-    """A plan, with the network's loads before and after it, and how the search went."""
+    """A plan, with the network's loads before and after it, and how the search went.
+
+    With a target, `way_down` has a plan for each number of changes up to this one's.
+    """
 
     plan: Plan
     before: Evaluation
@@ -46,6 +53,7 @@ class Optimization:
     moves: int
     seconds: float
     interrupted: bool
+    way_down: tuple[Plan, ...] = ()
 
 
 def problem_for(network: Network, options: Options) -> Problem:
@@ -58,7 +66,7 @@ def problem_for(network: Network, options: Options) -> Problem:
     if options.start:
         check_plan(network, options.start)
     start = Setting.of(network, options.start or Plan())
-    return Problem(
+    problem = Problem(
         network,
         scenarios_for(network, options.failures),
         constraints_for(network, options, start),
@@ -66,7 +74,12 @@ def problem_for(network: Network, options: Options) -> Problem:
         options.objective,
         1.0 if options.failure_weight is None else options.failure_weight,
         options.then,
+        options.target,
     )
+    check_ranges(network, problem.constraints)
+    if options.start:
+        check_start(problem, options.start)
+    return problem
 
 
 def _workers(problem: Problem, options: Options) -> Workers:
@@ -80,31 +93,45 @@ def _budget(options: Options) -> Budget:
     return Budget(seconds, math.inf if options.iterations is None else options.iterations)
 
 
-def _with_lsps(problem: Problem, options: Options, plan: Plan, seconds: float) -> Plan:
-    lsps = place_lsps(
-        problem.network,
-        plan,
-        problem.scenarios,
-        max_lsps=options.max_lsps,
-        restoration=options.restoration,
-        failure_weight=options.failure_weight,
-        max_delay=options.max_delay,
-        mean_delay=options.mean_delay,
-        seconds=max(seconds, options.seconds * (1 - _BEFORE_LSPS)),
+def _plans(search: Search) -> list[Plan]:
+    """The best setting's plan, and then those of its way down."""
+    return [
+        setting.plan(search.problem.network) for setting in (search.best.setting, *search.steps)
+    ]
+
+
+def _plans_with_lsps(search: Search, options: Options) -> list[Plan]:
+    problem, plans = search.problem, _plans(search)
+    seconds = max(options.seconds - search.seconds, options.seconds * (1 - _BEFORE_LSPS))
+    if problem.target is None:
+        return [with_lsps(problem, options, plans[0], options.max_lsps, seconds)]
+    return fewest_with_lsps(
+        problem, options, [*plans, problem.start.plan(problem.network)], seconds
     )
-    return replace(plan, lsps=lsps)
 
 
-def _gains(problem: Problem, best: Solution, stop: Event) -> list[dict[str, Any]]:
-    """For each changed metric, how much higher the objective would be without that change alone."""
-    evaluator, clock, gains = Evaluator(problem), Clock(Budget(_GAIN_SECONDS), stop), []
-    for direction in problem.network.directions:
-        if best.setting.metrics[direction.index] != direction.metric and clock.running:
-            metrics = best.setting.metrics.copy()
-            metrics[direction.index] = direction.metric
-            gain = evaluator.evaluate(replace(best.setting, metrics=metrics)).value - best.value
-            gains.append(direction_json(direction) | {"gain": round(gain, 12) + 0.0})
-    return gains
+def _gain_clock(search: Search, options: Options) -> Clock:
+    """After Ctrl-C it runs only briefly, and another ends it."""
+    few = options.max_changes is not None or options.target is not None
+    seconds = _GAIN_SECONDS if few else max(_LEAST_GAIN_SECONDS, _GAIN_SHARE * options.seconds)
+    if search.stopped:
+        return Clock(Budget(_LEAST_GAIN_SECONDS / 3))
+    return Clock(Budget(min(seconds, _GAIN_SECONDS)), search.workers.stop)
+
+
+def _result(
+    search: Search, options: Options, bounds: LowerBounds, before: Evaluation, after: Evaluation
+) -> dict[str, Any]:
+    problem = search.problem
+    over = still_over(after, problem.target or 1.0, bounds.highest_metric)
+    return {
+        **peaks_json(problem, after),
+        **bounds.conclude(after, hurry=search.stopped),
+        "still_gaining": search.still_gaining,
+        "still_over": [overload.to_json() for overload in over],
+        "worse": SideEffects(before, after, problem.target).to_json(),
+        **gains(problem, after, _gain_clock(search, options)),
+    }
 
 
 def optimize(
@@ -115,7 +142,8 @@ def optimize(
     """Find a plan that is never worse than the current metrics, unless a constraint demands it.
 
     Ctrl-C ends the search early, and the best plan so far is returned. CheckFailedError means that
-    no plan was found that meets the constraints.
+    no plan was found that meets the constraints. A missed target is not that: the plan with the
+    least excess is returned, and `target_met` in its result is false.
     """
     options = options or Options()
     problem = problem_for(network, options)
@@ -139,26 +167,26 @@ def optimize(
         with Interrupts(workers.stop) as interrupts:
             with interrupts.breakable():
                 method.run(search)
-            plan = search.best.setting.plan(network)
+            plans = _plans(search)
             if options.wants_lsps and not search.stopped:
                 with interrupts.breakable():
                     progress(Progress("placing LSPs", search.spent, search.best.value))
-                    plan = _with_lsps(problem, options, plan, options.seconds - search.seconds)
+                    plans = _plans_with_lsps(search, options)
             seconds, interrupted = search.seconds, search.stopped
-            check_met(problem, plan)
-            before, after = (evaluate_in(network, p, scenarios) for p in (None, plan))
+            before, after = (evaluate_in(network, p, scenarios) for p in (None, plans[0]))
+            if after.plan.lsps and options.restoration:
+                highest = shortfall(problem, before)
+                after = without_needless(problem, after, highest, _gain_clock(search, options))
+            check_met(problem, after.plan)
             if not options.restoration and after.worst_utilization > before.worst_utilization:
                 log.warning("these LSPs ignore failures, and make the worst one worse")
-            progress(Progress("finding the lower bound", 1.0, objective_value(problem, after)))
-            result: dict[str, Any] = {
-                "max_utilization": after.max_utilization,
-                "worst_utilization": after.worst_utilization,
-                "worst_failure": after.worst_scenario.name,
-                **bounds.conclude(after, hurry=interrupted),
-            }
-            if options.max_changes is not None:
-                result["gains"] = _gains(problem, search.best, workers.stop)
+            progress(Progress("checking the plan", 1.0, objective_value(problem, after)))
+            result = _result(search, options, bounds, before, after)
+            steps = [] if options.target is None else way_down(problem, plans[1:], after)
     if options.checkpoint and not interrupted:
         options.checkpoint.unlink(missing_ok=True)
-    plan = replace(plan, result=result, options=options.record() | {"jobs": workers.jobs})
-    return Optimization(plan, before, after, search.moves, seconds, interrupted)
+    record = options.record() | {"jobs": workers.jobs}
+    result |= {} if options.target is None else {"way_down": way_down_json(steps)}
+    plan = replace(after.plan, result=result, options=record)
+    steps = [replace(step, options=record) for step in steps]
+    return Optimization(plan, before, after, search.moves, seconds, interrupted, tuple(steps))

@@ -12,6 +12,8 @@ from ..model.costs import OBJECTIVES
 from ..model.scenario import failure_kinds
 
 DEFAULT_SECONDS = 30.0
+FACTOR_WITH_A_TARGET = 3.0
+_HIGHEST_TARGET = 10.0  # anything above is a percentage where a fraction belongs
 
 _LEAST = {
     "iterations": 0,
@@ -27,6 +29,8 @@ _LEAST = {
     "time_limit": 0,
     "bound_time": 0,
     "failure_weight": 0,
+    "max_factor": 1,
+    "max_added_delay": 0,
 }
 
 
@@ -67,6 +71,15 @@ class Options:
     ilp_routes: int | None = None
     scheduler: str | None = None
     checkpoint: Path | None = None
+    target: float | None = None
+    max_factor: float | None = None
+    max_added_delay: float | None = None
+
+    @property
+    def factor(self) -> float | None:
+        """By how many times a metric may change, if there is a limit."""
+        unsaid = self.max_factor is None and self.target is not None
+        return FACTOR_WITH_A_TARGET if unsaid else self.max_factor
 
     @property
     def seconds(self) -> float:
@@ -90,6 +103,7 @@ class Options:
         }
         for local in ("scheduler", "checkpoint"):
             record.pop(local, None)
+        record |= {"max_factor": self.factor} if self.factor else {}
         return record | ({"start": True} if self.start else {})
 
     def check(self, network: Network) -> None:
@@ -104,6 +118,9 @@ class Options:
                 yield f"{_flag(name)} {value:g} is out of range", f"Give {least} or more"
         if self.failure_weight is not None and self.failure_weight > 1:
             yield f"--failure-weight {self.failure_weight:g} is out of range", "Give 0 to 1"
+        if self.target is not None and not 0 < self.target <= _HIGHEST_TARGET:
+            fix = "Give a utilization above 0, such as 80%; in Python, 0.8"
+            yield f"--target {100 * self.target:g}% is out of range", fix
         for name in ("objective", "then"):
             if (value := getattr(self, name)) not in (*OBJECTIVES, None):
                 yield (
@@ -152,10 +169,10 @@ class Options:
 
     def _delays(self, network: Network) -> Iterator[tuple[str, str]]:
         unknown = [k.name for k in network.links if k.delay_ms is None and k.status != "down"]
-        for name in ("max_delay", "mean_delay"):
+        for name in ("max_delay", "mean_delay", "max_added_delay"):
             if (value := getattr(self, name)) is None:
                 continue
-            if not 0 < value < math.inf:
+            if name not in _LEAST and not 0 < value < math.inf:
                 yield f"{_flag(name)} {value:g} is out of range", "Give milliseconds above 0"
             elif unknown:
                 links = ", ".join(unknown[:5]) + (" and more" if len(unknown) > 5 else "")

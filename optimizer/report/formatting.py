@@ -37,6 +37,18 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.1f}%"
 
 
+def small_percent(fraction: float) -> str:
+    """The same for what is above 0, with the digits that it takes to show that."""
+    if fraction >= 0.001:
+        return percent(fraction)
+    return f"{100 * fraction:.1g}%" if fraction >= 1e-5 else "<0.001%"
+
+
+def points(fraction: float) -> str:
+    """A difference of 0.057 between two utilizations as '5.7 points'."""
+    return f"{small_percent(fraction).removesuffix('%')} points"
+
+
 def rate(mbps: float) -> str:
     """Mbit/s in the unit that suits them."""
     for size, unit in ((1e6, "Tbit/s"), (1e3, "Gbit/s")):

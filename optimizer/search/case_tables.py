@@ -8,9 +8,11 @@ from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
 from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
 from ..routing.repair import WORK, converge
-from .evaluator import NORMAL_CASE, Case, Evaluator
+from .evaluator import Evaluator
 from .kernels.objectives import new_rows
 from .kernels.state import Cases, Move, SearchState, measure_all
+from .kernels.variables import TODAY
+from .solution import NORMAL_CASE, Case
 from .space import Space
 
 _MEMORY = 400e6  # bytes of routing tables for each job
@@ -69,14 +71,19 @@ class CaseTables:
             np.zeros((2, len(starts))),
             tables.flow[: len(cases)].copy(),
             tables.weight[: len(cases)].copy(),
+            np.array([self.evaluator.may_send(case) for case in cases]),
+            np.zeros(capacity.shape[1]),
             np.zeros(capacity.shape[1]),
         )
         move = Move(
             values.copy(),
+            np.full(len(values), TODAY, np.int64),
             np.zeros(len(values), np.uint32),
             np.zeros(len(values), np.int64),
             np.zeros(2, np.int64),
             np.zeros(len(self.space.tunnels), np.int64),
+            np.zeros(len(graph.out_start), np.int64),
+            np.zeros((2, len(graph.out_start)), np.int64),
         )
         state = SearchState(graph, tables, work, self.space.variables, loaded, move, self._limits)
         measure_all(state)

@@ -2,116 +2,94 @@
 
 import time
 import zlib
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from ..model import Floats
 from ..routing import Routing
-from ..routing.layout import Longs
+from ..routing.layout import Longs, pack
 from ..routing.topology import Topology
-from ..traffic import WorstCase, typical
-from .drains import Drains
-from .kernels.objectives import new_rows, objective_named, score
-from .kernels.state import AMBIGUOUS_HOP, RouteLimits, delay_excess
+from ..traffic import WorstCase
+from ..traffic.transit import sent
+from .kernels.nearness import MILLISECONDS, distance
+from .kernels.objectives import EXCESS, Objective, new_rows, objective_named, score
+from .kernels.state import AMBIGUOUS_HOP, MORE_TRANSIT, RouteLimits, delays
 from .problem import Problem, Setting
+from .solution import Case, Solution
 from .space import Space
 
-# Values that differ by less than this fraction are equal but for rounding.
-SAME = 1e-9
-_NEW_MATRICES = 12  # worst cases of uncertain traffic that one evaluation solves for
+# Worst cases of uncertain traffic that one evaluation solves for: of a peak, and of an excess.
+_NEW_MATRICES, _NEW_MATRICES_OF_AN_EXCESS = 12, 32
+_NEAR_THE_TARGET = 0.9  # from which uncertain loads are exact
 # Of the cases asked for, one in so many has the typical matrix when traffic is uncertain, and one
-# in so many is a failure with an ambiguous tie, so that moves are tried on those too.
-_ONE_TYPICAL_IN, _ONE_AMBIGUOUS_IN = 3, 4
-# What a changed metric, all metrics together, and a TE link must gain in the second objective to
-# be worth making, as fractions of it.
-_CHANGE_PRICE, _PRICE_OF_ALL_CHANGES, _TUNNEL_PRICE = 5e-4, 0.06, 0.02
-
-
-class Case(NamedTuple):
-    """One scenario, by position, with one traffic matrix, and the peak that they caused.
-
-    Without a `matrix` of its own, `key` is the period. Otherwise it tells the matrices apart.
-    """
-
-    scenario: int
-    key: int
-    peak: float
-    matrix: Floats | None = None
-
-
-NORMAL_CASE = Case(0, 0, 0.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """An evaluated setting: how good it is, and the cases that decide that, worst first.
-
-    `second` includes the price of the changes. No scenario's peak is above its entry in `peaks`.
-    `effort` and `seconds` are what its evaluation took.
-    """
-
-    setting: Setting
-    violation: float
-    value: float
-    second: float
-    peaks: Floats = field(repr=False)
-    cases: list[Case] = field(repr=False)
-    effort: int
-    seconds: float
-
-    def beats(self, other: "Solution") -> bool:
-        """Whether this breaks fewer constraints, has a lower value, or else a lower second."""
-        if abs(self.violation - other.violation) > SAME * other.violation:
-            return self.violation < other.violation
-        if abs(self.value - other.value) > SAME * other.value:
-            return self.value < other.value
-        return self.second < other.second * (1 - SAME)
-
-
-def best_of(*solutions: Solution) -> Solution:
-    """The best solution; the first of equals."""
-    best = solutions[0]
-    for solution in solutions[1:]:
-        best = solution if solution.beats(best) else best
-    return best
+# in so many is one that breaks a constraint, so that moves are tried on those too.
+_ONE_TYPICAL_IN, _ONE_BROKEN_IN = 3, 4
 
 
 class Evaluator:
-    """Evaluates settings exactly. Each thread needs its own."""
+    """Evaluates settings exactly. Each thread needs its own.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    `preferences` are the objectives that break ties. The cases that it names are those with the
+    highest peaks, or with `by_direction` first those that are the worst for some direction.
+    """
+
+    def __init__(self, problem: Problem, by_direction: bool = False) -> None:
+        self.problem, self._today = problem, problem.today
         failures = len(problem.scenarios) - 1
         self.objective = objective_named(problem.objective, failures, problem.failure_weight)
-        self.second = objective_named(problem.then, failures)
-        self._drains = Drains(problem)
-        self.capacity = self._drains.capacities()
+        self.preferences = [objective_named(problem.then, failures)] if problem.then else []
+        if problem.target is not None:
+            self.preferences[:0] = [] if problem.is_peak else [self.objective]
+            self.objective = Objective(EXCESS, scale=problem.target)
+        self._by_direction = by_direction or problem.target is not None
+        self.capacity = self._today.capacities()
         self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
-        self._today = np.array([direction.metric for direction in problem.network.directions])
         self._pairs = problem.network.traffic.pairs.T.copy()
-        traffic = problem.network.traffic
-        self._matrices = (
-            typical(problem.network)[np.newaxis] if traffic.uncertain else traffic.rates
-        )
-        # With --then the operator has said what matters, so the prices only settle exact ties.
-        self.change_price = (
-            1e-7 if problem.then else min(_CHANGE_PRICE, _PRICE_OF_ALL_CHANGES / len(self._today))
-        )
-        self.tunnel_price = 1e-6 if problem.then else _TUNNEL_PRICE
+        self._periods = 1 if problem.network.traffic.uncertain else len(self._today.matrices)
 
     def matrix(self, case: Case) -> Floats:
         """A case's traffic."""
-        return self._matrices[case.key] if case.matrix is None else case.matrix
+        return self._today.matrices[case.key] if case.matrix is None else case.matrix
+
+    def may_send(self, case: Case) -> Floats:
+        """The most that may leave each edge router in a case."""
+        today = self._today
+        if not today.edge_routers:
+            return np.zeros(0)
+        if case.matrix is None:
+            return np.asarray(today.edge_sent[case.key, case.scenario])
+        scenarios = [self.problem.scenarios[case.scenario]]
+        return np.asarray(
+            sent(self._as_today.loads(scenarios, case.matrix).load, today.ways_out)[0]
+        )
+
+    @cached_property
+    def _as_today(self) -> Routing:
+        return Routing(self.problem.network)
+
+    @cached_property
+    def _delays_today(self) -> Floats:
+        return np.ascontiguousarray(self._today.delays.transpose(0, 2, 1))
 
     def limits(self, topology: Topology) -> RouteLimits:
         """The constraints on routes, for the kernels."""
-        constraints = self.problem.constraints
-        each, mean = float(constraints.max_delay or np.inf), float(constraints.mean_delay or np.inf)
+        given, today = self.problem.constraints, self._today
+        caps = given.max_delay, given.mean_delay, given.max_added_delay
+        each, mean, added = (np.inf if cap is None else float(cap) for cap in caps)
         work = np.zeros((2, len(topology.graph.out_start) - 1))
         return RouteLimits(
-            topology.tie_rules, topology.delays, self._pairs, each, mean, work[0], work[1]
+            topology.tie_rules,
+            topology.delays,
+            self._pairs,
+            each,
+            mean,
+            added,
+            self._delays_today,
+            pack(today.ways_out),
+            today.edge_capacity,
+            work[0],
+            work[1],
         )
 
     def evaluate(self, setting: Setting, cases: int = 0) -> Solution:
@@ -128,50 +106,73 @@ class Evaluator:
     def _evaluate(
         self, setting: Setting, topology: Topology, metrics: Longs, count: int
     ) -> Solution:
-        problem, started = self.problem, time.monotonic()
+        problem, today, started = self.problem, self._today, time.monotonic()
         routing = Routing(problem.network, topology=topology, weights=topology.weights(metrics))
-        table, cases = self._over_matrices(routing, count)
-        costs = np.empty(len(table))
-        second, peaks = score(self.second, self._rows, table, costs), table.max(axis=1)
+        table, cases, broken = self._over_matrices(routing, count)
+        peaks = table.max(axis=1)
         if problem.network.traffic.uncertain:
             table, peaks, worst = self._over_bounds(routing, table, count)
             cases = worst + cases[: count // _ONE_TYPICAL_IN]
-            second = score(self.second, self._rows, table, costs) if problem.then else second
+        costs = np.empty(len(table))
         value = score(self.objective, self._rows, table, costs)
-        price = self.change_price * np.count_nonzero(setting.metrics != self._today)
-        price += self.tunnel_price * len(setting.tunnels)
-        ties = routing.ambiguous_ties(problem.scenarios)
-        violation = AMBIGUOUS_HOP * float(ties.sum() + self._drains.excess(setting, routing).sum())
-        if ties[1:].any() and not ties[0]:
-            ambiguous = np.flatnonzero(ties)[: max(count // _ONE_AMBIGUOUS_IN, 1)].tolist()
+        seconds = [score(objective, self._rows, table, costs) for objective in self.preferences]
+
+        broken[:, 0] += AMBIGUOUS_HOP * routing.ambiguous_ties(problem.scenarios)
+        violation = float(broken.sum()) + AMBIGUOUS_HOP * self._added_crossings(setting, routing)
+        if broken.any():
             peak = cases[0].peak if cases else 0.0
-            cases = [Case(s, 0, peak) for s in ambiguous] + cases
-        if problem.constraints.max_delay or problem.constraints.mean_delay:
-            violation += delay_excess(*routing.state().arrays, self.limits(topology))
+            cases = _worst(broken, max(count // _ONE_BROKEN_IN, 1), peak) + cases
+        far = distance(setting.metrics, today.metrics)
+        if today.has_delays:
+            excess, added = delays(*routing.state().arrays, self.limits(topology))
+            violation, far = violation + excess, far + added / MILLISECONDS
+
+        changes = int(np.count_nonzero(setting.metrics != today.metrics)) + len(setting.tunnels)
+        ties = (*seconds, changes) if problem.target is None else (changes, *seconds)
         return Solution(
             setting,
             violation,
             value,
-            second * (1 + price),
+            seconds[0] if seconds else 0.0,
+            changes,
+            (violation, value, *ties, len(setting.tunnels), far),
             peaks,
             cases,
             routing.effort,
             time.monotonic() - started,
         )
 
-    def _over_matrices(self, routing: Routing, count: int) -> tuple[Floats, list[Case]]:
-        """Each direction's highest utilization in each scenario, and the worst cases."""
-        matrices = self._matrices
-        peak = np.empty((len(self.capacity), len(matrices)))
+    def _added_crossings(self, setting: Setting, routing: Routing) -> float:
+        metrics, drained = setting.metrics, self._today.drained
+        longest = np.sort(metrics[~drained])[-len(self.problem.network.routers) :].sum()
+        if not drained.any() or longest < metrics[drained].min():
+            return 0.0
+        return float(self._today.added_crossings(routing).sum())
+
+    def _over_matrices(self, routing: Routing, count: int) -> tuple[Floats, list[Case], Floats]:
+        """Each direction's highest utilization in each scenario, the worst cases, and the violation
+        that added transit makes in each scenario with each matrix."""
+        today, scenarios = self._today, self.problem.scenarios
+        peak = np.empty((len(scenarios), self._periods))
+        worst_for, broken = np.zeros_like(peak), np.zeros_like(peak)
         table = np.empty(0)
-        for period, matrix in enumerate(matrices):
-            used = routing.loads(self.problem.scenarios, matrix).load
+        for period, matrix in enumerate(
+            today.matrices[: None if today.edge_routers else self._periods]
+        ):
+            used = routing.loads(scenarios, matrix).load
+            if today.edge_routers:
+                added = today.added_transit(period, used) / today.edge_capacity
+                broken[:, period % self._periods] += (added + MORE_TRANSIT * (added > 0)).sum(1)
+            if period >= self._periods:
+                continue
             used /= self.capacity
             peak[:, period] = used.max(axis=1)
+            if self._by_direction and count:
+                np.maximum.at(worst_for[:, period], used.argmax(axis=0), used.max(axis=0))
             table = used if period == 0 else np.maximum(table, used, out=used)
-        worst = np.argsort(-peak, axis=None, kind="stable")[:count].tolist()
-        places = (divmod(at, len(matrices)) for at in worst)
-        return table, [Case(s, p, float(peak[s, p])) for s, p in places]
+        # Any other case of a direction comes after those of directions that are a little cooler.
+        weights = np.maximum(worst_for, 0.8 * peak) if self._by_direction else peak
+        return table, _worst(weights, count), broken
 
     def _over_bounds(
         self, routing: Routing, usual: Floats, count: int
@@ -181,6 +182,8 @@ class Evaluator:
         A peak needs only its few candidates solved exactly. The rest of the table stays as `usual`.
         """
         problem, worst = self.problem, WorstCase(routing)
+        if problem.target is not None:
+            return self._over_the_target(worst, problem.target, count)
         found = worst.peaks(problem.scenarios, min(max(count, 1), _NEW_MATRICES))
         if self.objective.normal_weight and len(problem.scenarios) > 1:
             found += worst.peaks(problem.scenarios[:1], _NEW_MATRICES // 2)
@@ -191,10 +194,31 @@ class Evaluator:
         else:
             table = worst.loads(problem.scenarios).load / self.capacity
             peaks = table.max(axis=1)
-        cases = [
-            Case(
-                peak.scenario, -1 - zlib.crc32(peak.matrix.tobytes()), peak.utilization, peak.matrix
-            )
-            for peak in found
-        ]
-        return table, peaks, cases
+        return table, peaks, [_own(peak.scenario, peak.utilization, peak.matrix) for peak in found]
+
+    def _over_the_target(
+        self, worst: WorstCase, target: float, count: int
+    ) -> tuple[Floats, Floats, list[Case]]:
+        """The same for an excess, to which only loads near the target or above it matter."""
+        scenarios, floor = self.problem.scenarios, _NEAR_THE_TARGET * target
+        table = worst.loads(scenarios, 0.0 if self.preferences else floor).load / self.capacity
+        highest = table.max(axis=0)
+        busiest = np.argsort(-highest, kind="stable")[: min(count, _NEW_MATRICES_OF_AN_EXCESS)]
+        busiest = busiest[highest[busiest] >= floor]
+        rows = table[:, busiest].argmax(axis=0)
+        matrices = worst.matrices(scenarios, rows, busiest) if len(rows) else []
+        cases = map(_own, rows.tolist(), highest[busiest].tolist(), matrices)
+        return table, table.max(axis=1), list(cases)
+
+
+def _own(scenario: int, peak: float, matrix: Floats) -> Case:
+    return Case(scenario, -1 - zlib.crc32(matrix.tobytes()), peak, matrix)
+
+
+def _worst(weights: Floats, count: int, peak: float | None = None) -> list[Case]:
+    """The cases with the highest weights, by scenario and period; with a `peak`, none of 0."""
+    order = np.argsort(-weights, axis=None, kind="stable")[:count].tolist()
+    places = (divmod(at, weights.shape[1]) for at in order)
+    if peak is None:
+        return [Case(s, p, float(weights[s, p])) for s, p in places]
+    return [Case(s, p, peak) for s, p in places if weights[s, p]]

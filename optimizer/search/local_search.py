@@ -10,12 +10,14 @@ from ..routing import Routing
 from ..routing.layout import Longs
 from .case_tables import MOST_CASES, CaseTables
 from .critical_cases import CriticalCases
-from .evaluator import SAME, Evaluator, Solution, best_of
+from .evaluator import Evaluator
 from .jobs.clock import Clock
+from .jobs.search import Gains
 from .kernels.objectives import score
 from .kernels.state import ASSIGNED, attempt, conclude, utilization_after
 from .kernels.variables import TODAY
 from .problem import Problem, Setting
+from .solution import SAME, Solution, best_of
 from .space import Space
 
 # METL's B: a unit of violation outweighs any difference in the objective.
@@ -31,23 +33,24 @@ class LocalSearch:
     """
 
     def __init__(
-        self, problem: Problem, start: Setting, best: Solution, clock: Clock, target: float
+        self, problem: Problem, start: Setting, best: Solution, clock: Clock, enough: float
     ) -> None:
         self.problem, self.best, self.clock = problem, best, clock
-        self._target = target
+        self._enough, self.gains = enough, Gains(best, None)
         self.evaluator = Evaluator(problem)
         self.space = Space(problem, start)
         self.step = self.space.variables.step
-        self.start = self.space.values(self.space.feasible(start))
+        self.start = self.space.values(start)
         self._case_tables = CaseTables(self.evaluator, self.space, MOST_CASES)
         self._critical = CriticalCases()
         self._today = self.space.metrics(np.full(len(self.start), TODAY))[self.space.first]
+        self._ranges = self.space.variables.lowest.tolist(), self.space.variables.highest.tolist()
         self.cost = math.inf
 
     @property
     def running(self) -> bool:
         """Whether there is budget left, and the bound is not yet met."""
-        return self.clock.running and (self.best.violation > 0 or self.best.value > self._target)
+        return self.clock.running and (self.best.violation > 0 or self.best.value > self._enough)
 
     def levels(self, low: int, high: int) -> Longs:
         """A paper's range of metrics, in this network's steps and within the operator's range."""
@@ -78,16 +81,18 @@ class LocalSearch:
     def begin(self, values: Longs) -> None:
         """Make these values the current setting."""
         self.clock.moves += 1
+        values = self.space.clipped(values)
         self._load(values, self._evaluated(values))
 
     def _evaluated(self, values: Longs) -> Solution:
         solution = self.evaluator.evaluate_values(self.space, values, self._case_tables.room)
         self.best = best_of(self.best, solution)
+        self.gains.note(self.best, self.clock.spent)
         return solution
 
     def _load(self, values: Longs, solution: Solution) -> None:
         cases = self._critical.update(solution.cases, self._case_tables.room)
-        merge = self.problem.objective != "max" or self.problem.then is not None
+        merge = self.problem.objective != "max" or bool(self.evaluator.preferences)
         self._state = state = self._case_tables.load(values, cases, merge)
         self._costs = np.zeros(len(state.cases.order))
         score(self.evaluator.objective, state.cases.rows, state.cases.used[0], state.cases.cost[0])
@@ -127,8 +132,12 @@ class LocalSearch:
 
     def load_in(self, row: int, direction: int, move: Mapping[int, int]) -> float:
         """One direction's utilization in one row after a move, which is not made."""
-        self._stage(move)
+        self._stage(self._in_range(move))
         return utilization_after(self._state, row, direction)
+
+    def _in_range(self, move: Mapping[int, int]) -> dict[int, int]:
+        lowest, highest = self._ranges
+        return {k: min(max(value, lowest[k]), highest[k]) for k, value in move.items()}
 
     def _stage(self, move: Mapping[int, int]) -> None:
         staged = self._state.move
@@ -145,6 +154,7 @@ class LocalSearch:
         """
         self.clock.moves += 1
         state, values = self._state, self.values.copy()
+        move = self._in_range(move)
         values[list(move)] = list(move.values())
         if not self.space.allows(values):
             return math.inf
@@ -176,9 +186,16 @@ class LocalSearch:
         best, cases = self.best, self._state.cases
         if violation or best.violation:
             return violation < best.violation
-        if abs(value - best.value) > SAME * best.value or not self.problem.then:
+        if (
+            abs(value - best.value) > SAME * best.value
+            or not self.problem.then
+            or self.problem.target
+        ):
             return value < best.value * (1 - SAME)
-        return score(self.evaluator.second, cases.rows, cases.used[1], self._costs) < best.second
+        return (
+            score(self.evaluator.preferences[0], cases.rows, cases.used[1], self._costs)
+            < best.second
+        )
 
 
 def _cost(value: float, violation: float) -> float:

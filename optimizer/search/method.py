@@ -10,15 +10,16 @@ import numpy as np
 
 from ..errors import InputError
 from . import methods
-from .evaluator import Solution
+from .annealing.run import finish
+from .annealing.schedule import ANNEALING
 from .jobs.clock import Budget, Clock, Stop
 from .jobs.search import Search
 from .local_search import LocalSearch
 from .problem import Problem, Setting
-from .prune import prune_best
+from .solution import Solution
 from .te_links import with_busiest_pairs
 
-_PRUNING = 0.03  # of the time, kept for undoing a published method's needless changes
+_TO_A_TARGET = 0.4  # of the time, for a published method; the rest is for making fewer changes
 _ENDLESS = 2**40  # a count that no search reaches, and that kernels can still hold
 
 
@@ -42,21 +43,32 @@ class PublishedMethod(Method):
         """Do one job's part of the search."""
 
     def run(self, search: Search) -> None:
-        """Run the jobs side by side, and prune the best that any of them found."""
-        if search.met_bound() and not search.problem.then:
-            return
-        budget, jobs = search.budget, search.workers.jobs
-        portion = Budget(budget.seconds * (1 - _PRUNING) - search.seconds, budget.moves)
-        target = 0.0 if search.problem.then else search.target
-        start = with_busiest_pairs(search.problem, search.best.setting)
-        each = [
-            (self, start, search.best, portion, target, (search.seed, job, jobs))
-            for job in range(jobs)
-        ]
-        for best, moves in search.run("searching", _job, each):
-            search.offer(best)
-            search.moves += moves
-        prune_best(search, budget.seconds)
+        """Run the jobs side by side, and bring the best that any of them found nearer to today."""
+        problem, start, budget, jobs = (
+            search.problem,
+            search.best,
+            search.budget,
+            search.workers.jobs,
+        )
+        ties_count = problem.then and problem.target is None
+        if not search.met_bound() or ties_count:
+            share = ANNEALING if problem.target is None else _TO_A_TARGET
+            portion = Budget(budget.seconds * share - search.seconds, budget.moves)
+            enough = 0.0 if ties_count else search.enough
+            first = with_busiest_pairs(problem, start.setting)
+            each = [
+                (self, first, start, portion, enough, (search.seed, job, jobs))
+                for job in range(jobs)
+            ]
+            for best, moves, gaining in search.run("searching", _job, each):
+                search.offer(best)
+                search.moves += moves
+                search.still_gaining |= gaining and search.best is best and not search.stopped
+        if min(budget.seconds, budget.moves) > 0:
+            search.budget = Budget(
+                budget.seconds, budget.moves * (1 - ANNEALING if problem.target is None else 1)
+            )
+            finish(search, start)
 
 
 def _job(
@@ -65,15 +77,16 @@ def _job(
     start: Setting,
     best: Solution,
     budget: Budget,
-    target: float,
+    enough: float,
     place: tuple[int, int, int],
     stop: Stop | None,
-) -> tuple[Solution, int]:
+) -> tuple[Solution, int, bool]:
+    """The best solution, the number of moves, and whether the budget ended it while it gained."""
     seed, job, jobs = place
-    local = LocalSearch(problem, start, best, Clock(budget, stop), target)
+    local = LocalSearch(problem, start, best, Clock(budget, stop), enough)
     if len(local.space.first):
         method.run_job(local, np.random.default_rng([seed, job]), job, jobs)
-    return local.best, local.clock.moves
+    return local.best, local.clock.moves, not local.clock.running and local.gains.lately(1.0)
 
 
 def method_named(name: str, parameters: Mapping[str, float]) -> Method:

@@ -1,18 +1,22 @@
 """What a search is asked, and the settings that it tries."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..model import MetricChange, Network, Plan, Scenario, TeLink
 from ..routing.layout import Longs
+from .today import Today
 
 
 @dataclass(frozen=True)
 class Constraints:
     """The operator's limits. Delays are in ms and hold with no failure.
 
-    With `max_changes`, the metric range and `symmetric` bind only the links that change.
+    With `max_changes`, the metric ranges and `symmetric` bind only the links that change.
+    `max_in_all` counts changed metrics and TE links together.
     """
 
     min_metric: int
@@ -25,6 +29,20 @@ class Constraints:
     te_pairs: int = 0
     te_paths: int = 1
     tunnel_ties: bool = False
+    max_factor: float | None = None
+    max_added_delay: float | None = None
+    max_in_all: int | None = None
+
+    def ranges(self, network: Network) -> tuple[Longs, Longs]:
+        """Each direction's lowest and highest metric. They cross where the limits contradict."""
+        ways, factor = network.directions, self.max_factor or np.inf
+        today = np.array([max(way.metric, 1) for way in ways])
+        low = np.maximum([way.link.min_metric or 1 for way in ways], np.ceil(today / factor - 1e-9))
+        high = np.minimum([way.link.max_metric or np.inf for way in ways], today * factor + 1e-9)
+        return (
+            np.maximum(low, self.min_metric).astype(np.int64),
+            np.minimum(high, self.max_metric).astype(np.int64),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +75,8 @@ class Setting:
 class Problem:
     """A network with resolved traffic, its scenarios (the first has no failure), and objectives.
 
-    `failure_weight` is METL's W, for the objective `max`. `then` breaks ties; without it the
-    search prefers low peaks in the other scenarios, and short paths.
+    `failure_weight` is METL's W, for the objective `max`, and `then` breaks ties. With a `target`
+    the total excess over it comes first, then the number of changes, and only then the objectives.
     """
 
     network: Network
@@ -68,3 +86,32 @@ class Problem:
     objective: str = "max"
     failure_weight: float = 1.0
     then: str | None = None
+    target: float | None = None
+
+    @cached_property
+    def today(self) -> Today:
+        """What no plan may make worse."""
+        return Today(self.network, self.scenarios)
+
+    @property
+    def is_peak(self) -> bool:
+        """Whether the objective is just the highest utilization."""
+        return self.objective == "max" and self.failure_weight == 1
+
+    @property
+    def levels_links(self) -> bool:
+        """Whether what counts is to get every link under one level: the target, or the peak."""
+        return self.target is not None or self.is_peak
+
+    def with_at_most(self, changes: int) -> "Problem":
+        """The same with a limit on changed metrics and TE links together."""
+        return self._with(constraints=replace(self.constraints, max_in_all=changes))
+
+    def for_peak(self) -> "Problem":
+        """The same network and limits, for the lowest peak."""
+        return self._with(objective="max", failure_weight=1.0, then=None, target=None)
+
+    def _with(self, **fields: Any) -> "Problem":
+        other = replace(self, **fields)
+        vars(other)["today"] = self.today
+        return other

@@ -1,80 +1,96 @@
-"""Undo every change that buys nothing."""
+"""Undo every change that is not worth making, and make the others as small and round as can be."""
+
+from collections.abc import Callable
 
 import numpy as np
 
+from ..model.costs import detour_price
 from .case_tables import MOST_CASES, CaseTables
 from .critical_cases import CriticalCases
-from .evaluator import SAME, Evaluator, Solution
+from .evaluator import Evaluator
 from .jobs.clock import Budget, Clock, Stop
 from .jobs.search import Search
-from .kernels.objectives import score
-from .kernels.state import ASSIGNED, SearchState, attempt, conclude
 from .kernels.variables import TODAY
 from .problem import Problem
+from .rounding import round_values
+from .solution import SAME, Solution
 from .space import Space
+from .trials import Trials
 
 _MOST_SETBACKS = 8  # passes that the exact evaluation turns down, each of which adds critical cases
-_LEAST_SECONDS = 0.5  # even after Ctrl-C or with the time spent, since a plan is better pruned
+_LEAST_SECONDS = 1.0  # even after Ctrl-C or with the time spent, since a plan is better pruned
+# What a change must take off the peak, and off the total excess where a target is out of reach.
+_LEAST_GAIN, _LEAST_GAIN_IN_EXCESS = 2e-5, 5e-4
 
 
-def _revert(
-    evaluator: Evaluator, space: Space, state: SearchState, best: Solution, clock: Clock
-) -> bool:
-    """One pass over the changed variables, TE links first, tried on the state's cases."""
-    cases, move, variables = state.cases, state.move, space.variables
-    costs = np.zeros(len(cases.order))
-    second = score(evaluator.second, cases.rows, cases.used[0], costs)
-    cap = score(evaluator.objective, cases.rows, cases.used[0], cases.cost[0]) * (1 + SAME / 2)
-    cases.order[:] = np.argsort(-cases.cost[0], kind="stable")
-    reverted = False
-    for variable in np.flatnonzero((move.values != TODAY) & variables.may_stay)[::-1].tolist():
-        if not clock.running:
+def _revert(trials: Trials, highest: float) -> bool:
+    """One pass over the changed variables, TE links first. The objective stays below `highest`."""
+    problem, values = trials.problem, trials.values
+    least = None
+    if not problem.then and problem.target is None and problem.objective == "max":
+        least = _LEAST_GAIN
+    elif problem.target is not None and trials.value > problem.target * (1 + SAME):
+        least = _LEAST_GAIN_IN_EXCESS
+    reverted, delays = False, trials.delays()
+    for variable in np.flatnonzero((values != TODAY) & trials.variables.may_stay)[::-1].tolist():
+        if not trials.clock.running:
             break
-        move.sizes[ASSIGNED], move.variable[0], move.value[0] = 1, variable, TODAY
-        value, violation = attempt(state, evaluator.objective, cap)
-        useless = value <= cap and violation <= best.violation
-        if useless:
-            price = (
-                evaluator.change_price
-                if variable < variables.first_tunnel
-                else evaluator.tunnel_price
-            )
-            without = score(evaluator.second, cases.rows, cases.used[1], costs)
-            useless = without < second * (1 + 0.9 * price) or variable >= variables.first_tunnel
-            second = without if useless else second
-        conclude(state, useless)
-        reverted |= useless
+        added = np.maximum(delays - trials.delays_today, 0)
+        most = 0.0 if least is None else least + detour_price(float(added.max()))
+        value = trials.attempt({variable: TODAY}, min(most, max(highest - trials.value, 0)))
+        needless = value is not None
+        if value is not None and least is not None and value > trials.value + least:
+            detour = float(np.minimum(delays - trials.delays(), added).max())
+            needless = value <= trials.value + least + detour_price(detour)
+        trials.conclude(needless)
+        if needless:
+            reverted, delays = True, trials.delays()
     return reverted
 
 
-def prune(problem: Problem, best: Solution, clock: Clock) -> Solution:
-    """Put back each metric, and drop each TE link, that neither objective misses."""
-    evaluator, space, critical = Evaluator(problem), Space(problem, best.setting), CriticalCases()
-    case_tables = CaseTables(evaluator, space, MOST_CASES)
+def _in_passes(
+    problem: Problem, best: Solution, clock: Clock, one_pass: Callable[[Trials], bool]
+) -> Solution:
+    """Repeat a pass over the cases in memory until it changes nothing, and check each exactly."""
+    evaluator, space = Evaluator(problem, by_direction=True), Space(problem, best.setting)
+    case_tables, critical = CaseTables(evaluator, space, MOST_CASES), CriticalCases()
     latest, setbacks = best, 0
     if case_tables.holds_all and clock.running:
         latest = evaluator.evaluate_values(space, space.values(best.setting), case_tables.room)
     while clock.running and setbacks < _MOST_SETBACKS:
-        state = case_tables.load(
-            space.values(best.setting), critical.update(latest.cases, case_tables.room), True
-        )
-        if not _revert(evaluator, space, state, best, clock):
+        cases = critical.update(latest.cases, case_tables.room)
+        trials = Trials(evaluator, case_tables.load(space.values(best.setting), cases, True), clock)
+        value = trials.value
+        if not one_pass(trials):
             break
-        latest = evaluator.evaluate_values(space, state.move.values, case_tables.room)
-        if latest.violation <= best.violation and latest.value <= best.value * (1 + SAME):
+        latest = evaluator.evaluate_values(space, trials.values, case_tables.room)
+        allowed = (best.value + max(trials.value - value, 0)) * (1 + SAME)
+        if latest.violation <= best.violation * (1 + SAME) and latest.value <= allowed:
             best = latest
         else:
             setbacks += 1
     return best
 
 
-def _task(problem: Problem, best: Solution, seconds: float, hurry: bool, stop: Stop) -> Solution:
-    return prune(problem, best, Clock(Budget(seconds), None if hurry else stop))
+def simplify(problem: Problem, best: Solution, clock: Clock, highest: float) -> Solution:
+    """Prune and round. A little of the objective may go for a needless change, up to `highest`."""
+
+    def one_pass(trials: Trials) -> bool:
+        return _revert(trials, highest) or round_values(trials)
+
+    return _in_passes(problem, best, clock, one_pass) if best.changes else best
 
 
-def prune_best(search: Search, until: float) -> None:
-    """Prune the search's best setting by the time `until`; after Ctrl-C, only for a moment."""
+def _task(
+    problem: Problem, best: Solution, highest: float, seconds: float, hurry: bool, stop: Stop
+) -> Solution:
+    return simplify(problem, best, Clock(Budget(seconds), None if hurry else stop), highest)
+
+
+def prune_best(search: Search, until: float, start: Solution) -> None:
+    """Simplify the search's best setting by the time `until`; after Ctrl-C, only for a moment."""
     seconds = _LEAST_SECONDS if search.stopped else max(until - search.seconds, _LEAST_SECONDS)
     if seconds > search.best.seconds:
-        each = [(search.best, seconds, search.stopped)]
+        highest = np.inf if start.violation else start.value
+        each = [(search.best, highest, seconds, search.stopped)]
         (search.best,) = search.run("undoing needless changes", _task, each)

@@ -20,7 +20,7 @@ _REACH_WITH_FEW_CHANGES = 3  # times the range, since one metric must then outwe
 _ROOM_ABOVE, _STEPS_TO_THE_CEILING = 4, 255
 
 
-def free_directions(network: Network, constraints: Constraints) -> list[tuple[int, ...]]:
+def changeable(network: Network, constraints: Constraints) -> list[tuple[int, ...]]:
     """The directions behind each variable: never fixed, drained or down, nor out of a LAN."""
     groups: list[tuple[int, ...]] = []
     if constraints.keep_metrics:
@@ -37,6 +37,13 @@ def free_directions(network: Network, constraints: Constraints) -> list[tuple[in
     return groups
 
 
+def _free_directions(network: Network, constraints: Constraints) -> list[tuple[int, ...]]:
+    """Those of them whose limits leave a value to choose."""
+    groups = changeable(network, constraints)
+    low, high = (limit.tolist() for limit in constraints.ranges(network))
+    return [g for g in groups if max(low[g[0]], low[g[-1]]) <= min(high[g[0]], high[g[-1]])]
+
+
 def _scale(metrics: Longs, constraints: Constraints) -> tuple[int, int, int]:
     """The lowest and highest value to try, and the step, near the scale of `metrics`."""
     low, high = constraints.min_metric, constraints.max_metric
@@ -51,11 +58,11 @@ def _scale(metrics: Longs, constraints: Constraints) -> tuple[int, int, int]:
     return low, min(int(reach), high) // step * step, step
 
 
-def _may_stay(metrics: Longs, constraints: Constraints) -> Flags:
+def _may_stay(metrics: Longs, low: Longs, high: Longs, constraints: Constraints) -> Flags:
     if constraints.max_changes is not None:
         return np.ones(len(metrics), np.bool_)
     first, second = metrics.T
-    in_range = (constraints.min_metric <= first) & (first <= constraints.max_metric)
+    in_range = (low <= first) & (first <= high)
     return np.asarray(in_range & ((second < 0) | (second == first)))
 
 
@@ -69,7 +76,7 @@ class Space:
             network, self.tunnels, reverse_tunnels=False, tunnel_ties=limits.tunnel_ties
         )
         self._limits = limits
-        self.groups = free_directions(network, limits)
+        self.groups = _free_directions(network, limits)
         directions = len(network.directions)
         current = np.array([d.metric for d in network.directions], np.int64)
         free = [d for group in self.groups for d in group]
@@ -92,19 +99,27 @@ class Space:
         low, high, step = _scale(problem.start.metrics[in_use or slice(None)], limits)
         # No method goes higher, so that none can push traffic onto a drained link.
         self.ceiling = min(limits.max_metric, max(_ROOM_ABOVE * high, _STEPS_TO_THE_CEILING * step))
+        ends = np.array([(group[0], group[-1]) for group in self.groups], np.intp).reshape(-1, 2)
+        least, most = limits.ranges(network)
+        least, most = least[ends].max(axis=1), most[ends].min(axis=1)
+        may_stay = _may_stay(replaces[: len(self.groups)], least, most, limits)
+        most = np.minimum(most, np.maximum(least, self.ceiling))
+        tunnel_high = min(limits.max_metric, network.igp.max_metric - 1)
         self.variables = Variables(
             pack(edges),
             of_edge,
             self._today[self.topology.reads],
             replaces,
             np.array([0] * len(self.groups) + pair, np.uint32),
-            np.append(_may_stay(replaces[: len(self.groups)], limits), [True] * len(pair)) > 0,
+            np.append(may_stay, [True] * len(pair)) > 0,
+            np.append(least, np.full(len(pair), limits.min_metric)),
+            np.append(most, np.full(len(pair), tunnel_high)),
             len(self.groups),
             low,
             high,
-            min(limits.max_metric, network.igp.max_metric - 1),
             step,
-            directions if limits.max_changes is None else limits.max_changes,
+            2 * len(reads) if limits.max_changes is None else limits.max_changes,
+            2 * len(reads) if limits.max_in_all is None else limits.max_in_all,
             max(limits.te_pairs, len({(te.source, te.target) for te in problem.start.tunnels})),
             limits.te_paths if limits.te_pairs else len(problem.start.tunnels),
         )
@@ -116,7 +131,15 @@ class Space:
         metrics = np.append(setting.metrics, tunnels).astype(np.int64)
         changed = np.zeros(len(self.first), np.bool_)
         changed[self._variable[(metrics != self._today) & (self._variable >= 0)]] = True
-        return np.where(changed, metrics[self.first], TODAY)
+        return self.clipped(np.where(changed, metrics[self.first], TODAY))
+
+    def clipped(self, values: Longs) -> Longs:
+        """The values, each within its variable's range."""
+        variables = self.variables
+        stays = (values == TODAY) | (values == variables.replaces[:, 0])
+        stays &= variables.may_stay & ((values == TODAY) | (variables.replaces[:, 1] < 0))
+        wanted = np.where(values == TODAY, variables.replaces[:, 0], values)
+        return np.where(stays, values, np.clip(wanted, variables.lowest, variables.highest))
 
     def metrics(self, values: Longs) -> Longs:
         """The metrics of the directions and then of the TE links."""
@@ -139,7 +162,7 @@ class Space:
     def allows(self, values: Longs) -> bool:
         """Whether the values keep within the number of changes."""
         variables = self.variables
-        if variables.max_changes >= len(self._today) - len(self.tunnels):
+        if variables.max_changes >= 2 * variables.first_tunnel:
             return True
         physical = slice(variables.first_tunnel)
         chosen, today = values[physical, np.newaxis], variables.replaces[physical]
@@ -149,20 +172,23 @@ class Space:
 
     def feasible(self, setting: Setting) -> Setting:
         """The setting, with its free metrics brought into range and made symmetric as asked."""
+        metrics = setting.metrics.copy()
+        for group in map(list, self.groups):
+            if self._limits.max_changes is None or (metrics[group] != self._today[group]).any():
+                metrics[group] = metrics[group].max()
+        return self.setting(self.values(Setting(metrics, setting.tunnels)))
+
+    def rescaled(self, setting: Setting) -> Setting:
+        """The same, but free metrics are first all scaled alike, to keep the routes as they are."""
         limits, metrics = self._limits, setting.metrics.copy()
-        groups = [list(group) for group in self.groups]
-        if limits.max_changes is not None:
-            groups = [group for group in groups if (metrics[group] != self._today[group]).any()]
-        elif groups:
-            free = np.concatenate(groups)
+        if self.groups and limits.max_changes is None:
+            free = np.concatenate(self.groups)
             squeeze = min(limits.max_metric / metrics[free].max(), 1.0)
-            metrics[free] = np.rint(metrics[free] * squeeze)
-            stretch = max(-(-limits.min_metric // max(metrics[free].min(), 1)), 1)
+            metrics[free] = np.maximum(np.rint(metrics[free] * squeeze), 1)
+            stretch = -(-limits.min_metric // metrics[free].min())
             if metrics[free].max() * stretch <= limits.max_metric:
                 metrics[free] *= stretch
-        for group in groups:
-            metrics[group] = np.clip(metrics[group].max(), limits.min_metric, limits.max_metric)
-        return Setting(metrics, setting.tunnels)
+        return self.feasible(Setting(metrics, setting.tunnels))
 
     def to_scale(self, shape: Floats) -> Floats:
         """A shape by direction, scaled so that its median is a typical metric of this space."""
@@ -179,4 +205,4 @@ class Space:
         for group in map(list, self.groups):
             value = round(float(shape[group].mean()) / variables.step) * variables.step
             metrics[group] = min(max(value, variables.low), variables.high)
-        return Setting(metrics, setting.tunnels)
+        return self.feasible(Setting(metrics, setting.tunnels))

@@ -4,8 +4,9 @@ import numpy as np
 
 from ..model import Floats, Network, Plan
 from .critical_cases import cases_needed
-from .evaluator import Evaluator, Solution, best_of
+from .evaluator import Evaluator
 from .problem import Problem, Setting
+from .solution import Solution, best_of
 from .space import Space
 
 
@@ -26,4 +27,7 @@ def incumbent(problem: Problem) -> Solution:
     differs = start.tunnels or not np.array_equal(start.metrics, today.metrics)
     if differs and not problem.constraints.keep_metrics:
         settings.append(today)
-    return best_of(*(evaluator.evaluate(space.feasible(setting), cases) for setting in settings))
+    fitting = [fit(setting) for setting in settings for fit in (space.feasible, space.rescaled)]
+    distinct = {(s.metrics.tobytes(), s.tunnels): s for s in fitting}.values()
+    allowed = [setting for setting in distinct if space.allows(space.values(setting))]
+    return best_of(*(evaluator.evaluate(setting, cases) for setting in allowed))

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..model import Direction, Floats, Network, TeLink
 from ..routing import Routing, State
-from .evaluator import Evaluator, Solution
+from .evaluator import Evaluator
 from .problem import Problem, Setting
+from .solution import Solution
 
 _PAIRS = 16  # pairs of routers that get new TE links to try, each time
 _CASES = 4  # the worst cases, among which those pairs are shared out
@@ -23,7 +24,7 @@ _PATHS_CONSIDERED = 64  # of the fewest-hop paths of a pair, which can be expone
 def _tunnel_graph(network: Network) -> nx.DiGraph:
     """Where a TE link may run, with the parallel directions of each hop.
 
-    It avoids whatever the operator has taken traffic off, and LANs. Not every platform signals
+    It avoids whatever the operator has taken traffic off, edge routers and LANs. Not every platform signals
     RSVP, so a path keeps to routers that all can, or to routers that all cannot.
     """
     graph = nx.DiGraph()
@@ -34,7 +35,7 @@ def _tunnel_graph(network: Network) -> nx.DiGraph:
             continue
         near, far = map(network.router, ends)
         signals = near.capabilities.has_rsvp == far.capabilities.has_rsvp
-        if signals and not (near.overload or far.overload):
+        if signals and not any(end.overload or end.role == "edge" for end in (near, far)):
             graph.add_edge(*ends, ways=[*graph.get_edge_data(*ends, {}).get("ways", ()), way])
     return graph
 

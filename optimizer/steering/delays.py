@@ -1,5 +1,7 @@
 """Limits on delay with no failure, as LSPs meet them."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..model import Flags, Floats
@@ -13,11 +15,15 @@ _ROUNDING = 1e-9
 class Delays:
     """`max_delay` caps every path in use, and `mean_delay` the mean over the pairs with traffic.
 
-    `late` marks the underlay's pairs that the IGP sends over a path that is too slow. `spare` is
+    `caps` is the longest that an LSP of each of the underlay's pairs may take: it adds no more than
+    `max_added` to the delay that the pair can expect today.
+    `late` marks the pairs that the IGP sends over a path that is too slow. `spare` is
     how far the sum of the pairs' expected delays may rise, and `count` the number of pairs in it.
     """
 
-    def __init__(self, underlay: Underlay, max_delay: float, mean_delay: float) -> None:
+    def __init__(
+        self, underlay: Underlay, max_delay: float, mean_delay: float, max_added: float
+    ) -> None:
         self._underlay, self._mean_delay = underlay, mean_delay
         self.max_delay = max_delay + _ROUNDING
         expected, longest = underlay.igp.state().delays()
@@ -26,6 +32,19 @@ class Delays:
         self.spare = mean_delay * self.count - float(expected[self._counted].sum())
         self.on_igp: Floats = np.nan_to_num(expected.ravel()[underlay.pairs])
         self.late: Flags = longest.ravel()[underlay.pairs] > self.max_delay
+        self.caps = np.full(len(underlay.pairs), self.max_delay)
+        if max_added < np.inf:
+            self.caps = np.fmin(self.caps, self._today + max_added + _ROUNDING)
+
+    @cached_property
+    def _today(self) -> Floats:
+        expected = Routing(self._underlay.network).state().delays()[0]
+        return np.asarray(expected.ravel()[self._underlay.pairs])
+
+    def longest_detour(self, routes: list[ExplicitPath]) -> float:
+        """The most that any of these routes adds to the delay that its pair can expect today."""
+        own = self._underlay.incidence(routes) @ self._underlay.delay
+        return float(np.nan_to_num(own - self._today[pairs_of(routes)]).max(initial=0))
 
     def added(self, routes: list[ExplicitPath]) -> Floats:
         """What each route adds to its pair's delay; 0 if the mean has no limit."""

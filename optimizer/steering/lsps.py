@@ -3,6 +3,7 @@
 import contextlib
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..errors import InputError
 from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Ints, Lsp, Network, Plan, Scenario
+from ..model.costs import detour_price
 from .program import SteeringGoal, SteeringProgram
 from .selection import fewest, rounded, within
 from .underlay import ExplicitPath, Underlay
@@ -21,13 +23,15 @@ _SLACK = 5e-4
 # LSPs must gain more than this part of the objective to be worth having.
 _LEAST_GAIN = 1e-5
 _ROUNDING_TRIES = 4  # each with the limits that the last one ran into
+# The longest detour is halved at most so often, while it would have to be worth this much.
+_SHORTENINGS, _WORTH_SHORTENING = 3, 1e-4
 
 
 class _Best:
     """The best LSPs that the evaluator has confirmed. At first, none."""
 
     def __init__(self, steering: SteeringProgram) -> None:
-        self._steering = steering
+        self._steering, self.finished = steering, False
         self.shares: dict[ExplicitPath, float] = {}
         self.value = steering.objective(steering.used)
         self.breach = steering.delays.breach(steering.underlay.igp)
@@ -38,9 +42,15 @@ class _Best:
         routing = steering.underlay.routing(shares)
         value = steering.objective(steering.underlay.utilization(routing))
         breach = steering.delays.breach(routing)
-        if (breach, value) < (self.breach, self.value * (1 - _LEAST_GAIN)):
+        leaner = breach <= self.breach and value <= self.value and len(shares) < len(self.shares)
+        if leaner or (breach, value) < (self.breach, self.value * (1 - _LEAST_GAIN)):
             self.shares, self.value, self.breach = shares, value, breach
         return value, breach[1]
+
+    @property
+    def detour(self) -> float:
+        """The most that one of them adds to its pair's delay."""
+        return self._steering.delays.longest_detour(list(self.shares))
 
     def round(self, routes: Ints, deadline: Deadline) -> None:
         """Offer these routes in whole percent, again while rounding runs into new limits."""
@@ -68,9 +78,13 @@ def place_lsps(
     failure_weight: float | None = None,
     max_delay: float | None = None,
     mean_delay: float | None = None,
+    max_added_delay: float | None = None,
+    target: float | None = None,
     seconds: float = 60.0,
 ) -> tuple[Lsp, ...]:
     """LSPs that lower the worst utilization of a resolved network, to replace those of the plan.
+
+    With a `target` they are few that meet it, or else lower the total excess over it.
 
     The plan's metrics and TE links stay. Limits on delay come first: LSPs mend what they can of
     them. Otherwise the result is never worse than no LSPs. Without `restoration`, only the state
@@ -81,30 +95,60 @@ def place_lsps(
     if max_lsps == 0 or not network.traffic.pairs.any():
         return ()
     deadline, graph = Deadline(seconds), PhysicalGraph(network)
-    goal = SteeringGoal(
-        1.0 if failure_weight is None else failure_weight,
-        np.inf if max_delay is None else max_delay,
-        np.inf if mean_delay is None else mean_delay,
-    )
+    caps = (np.inf if cap is None else cap for cap in (max_delay, mean_delay, max_added_delay))
+    weight = 1.0 if failure_weight is None else failure_weight
+    goal = SteeringGoal(weight, next(caps), next(caps), next(caps), target)
     try:
-        usable = graph.live & ~graph.drained
-        underlay = Underlay(graph, plan, scenarios if restoration else [NORMAL], usable, True)
-        steering = SteeringProgram(underlay, goal)
-        best = _Best(steering)
+        usable, counted = graph.live & ~graph.drained, scenarios if restoration else [NORMAL]
+        underlay = Underlay(graph, plan, counted, usable, scenarios)
+        best = _placed(underlay, goal, max_lsps, deadline)
     except KeyboardInterrupt:
         return ()
-    finished = False
-    with contextlib.suppress(KeyboardInterrupt):
-        finished = _place(steering, best, max_lsps, deadline)
-    if not finished:
+    if not best.finished:
         log.warning("placing LSPs stopped early: with more time they may do better")
-        with contextlib.suppress(KeyboardInterrupt):
-            best.offer(underlay.roughly(steering.best, max_lsps))
+        return underlay.lsps(best.shares)
+    with contextlib.suppress(KeyboardInterrupt):
+        for _ in range(_SHORTENINGS):
+            if detour_price(best.detour) < _WORTH_SHORTENING:
+                break
+            shorter = _placed(
+                underlay, replace(goal, max_added_delay=best.detour / 2), max_lsps, deadline
+            )
+            if not _is_better_shorter(shorter, best, target):
+                break
+            best = shorter
     return underlay.lsps(best.shares)
 
 
+def _is_better_shorter(shorter: _Best, longer: _Best, target: float | None) -> bool:
+    """Whether the longer detours gain less than they must. A target is worth any that it needs."""
+    if shorter.breach > longer.breach:
+        return False
+    if target is not None and longer.value <= target:
+        return shorter.value <= target and len(shorter.shares) <= len(longer.shares)
+    saved = detour_price(longer.detour) - detour_price(shorter.detour)
+    return shorter.value - longer.value < saved
+
+
+def _placed(
+    underlay: Underlay, goal: SteeringGoal, max_lsps: int | None, deadline: Deadline
+) -> _Best:
+    steering = SteeringProgram(underlay, goal)
+    best = _Best(steering)
+    with contextlib.suppress(KeyboardInterrupt):
+        best.finished = _place(steering, best, max_lsps, deadline, goal.target)
+    if not best.finished:
+        with contextlib.suppress(KeyboardInterrupt):
+            best.offer(underlay.roughly(steering.best, max_lsps))
+    return best
+
+
 def _place(
-    steering: SteeringProgram, best: _Best, max_lsps: int | None, deadline: Deadline
+    steering: SteeringProgram,
+    best: _Best,
+    max_lsps: int | None,
+    deadline: Deadline,
+    target: float | None,
 ) -> bool:
     """Find the optimum, then few routes that come near it. False if the time was too short."""
     without = best.value
@@ -112,14 +156,20 @@ def _place(
     if not optimal and not steering.solve(deadline.share(0.5), new_routes=False):
         return False
     optimum = steering.value
-    routes = fewest(steering, optimum * (1 + _SLACK), deadline.share(0.4))
+    slack = 0.0 if target is not None and optimum <= target * (1 + _LEAST_GAIN) else _SLACK
+    routes = fewest(steering, optimum * (1 + slack), deadline.share(0.4))
     if max_lsps is None or len(routes) <= max_lsps:
         best.round(routes, deadline)
-        if max_lsps is None and best.value > optimum * (1 + 2 * _SLACK):
+        if max_lsps is None and best.value > optimum * (1 + 2 * slack):
             # Rounding lost too much: let further routes make up for it.
-            steering.settle_for(optimum * (1 + _SLACK))
+            steering.settle_for(optimum * (1 + slack))
             best.round(np.arange(len(steering.routes)), deadline)
     else:
         for choice in within(steering, max_lsps, optimum, without, deadline.share(0.8)):
             best.round(choice, deadline)
-    return optimal and not deadline.passed
+    finished, count = optimal and not deadline.passed, np.inf
+    while target is not None and best.value <= target and 1 < len(best.shares) < count:
+        count = len(best.shares)
+        for choice in within(steering, count - 1, optimum, without, deadline.share(0.5)):
+            best.round(choice, deadline)
+    return finished

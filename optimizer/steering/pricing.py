@@ -38,7 +38,6 @@ class HopCosts(NamedTuple):
     nudge: Floats
     delay: Floats
     fastest: Floats
-    max_delay: float
 
 
 @kernel
@@ -52,10 +51,16 @@ def _hop_cost(costs: HopCosts, prices: Floats, trace: float, hop: int, down: int
 
 @kernel
 def _cheapest_path(
-    hops: Arcs, costs: HopCosts, source: int, target: int, prices: Floats, on_igp: Floats
+    hops: Arcs,
+    costs: HopCosts,
+    source: int,
+    target: int,
+    prices: Floats,
+    on_igp: Floats,
+    cap: float,
 ) -> Ints:
     """The hops of a loop-free path, or none. `prices` and `on_igp` are the pair's, by limit."""
-    size, capped = len(hops.transit), costs.max_delay < np.inf
+    size, capped = len(hops.transit), cap < np.inf
     trace = 1e-9 * prices.sum() + 1e-18
     # A label is a partial path: the label before it, its last hop, and where it is down.
     labels, delays = [(-1, -1, 0)], [0.0]
@@ -82,7 +87,7 @@ def _cheapest_path(
             head, delay = hops.head[hop], delays[label] + costs.delay[hop]
             if not (hops.transit[head] or head == target):
                 continue
-            if capped and delay + costs.fastest[head, target] > costs.max_delay:
+            if capped and delay + costs.fastest[head, target] > cap:
                 continue
             back = label if count[head] else 0
             while back and hops.head[labels[back][1]] != head:
@@ -112,9 +117,9 @@ class Pricing:
     """What pairs pay at given duals. Ties go to short paths over directions with a low `used`."""
 
     def __init__(
-        self, underlay: Underlay, duals: Duals, used: Floats, delay_price: float, max_delay: float
+        self, underlay: Underlay, duals: Duals, used: Floats, delay_price: float, caps: Floats
     ) -> None:
-        self.duals, self._underlay = duals, underlay
+        self.duals, self._underlay, self._caps = duals, underlay, caps
         limits, count = duals.limits, len(underlay.delay)
         self._parts = np.reshape([x.on_igp for x in limits], duals.by_pair.T.shape).T.copy()
         self.on_igp: Floats = (duals.by_pair * self._parts).sum(axis=1)
@@ -135,7 +140,6 @@ class Pricing:
             underlay.carries @ (1 + 8 * (used / (used.max() or 1)) ** 8),
             underlay.delay,
             underlay.fastest,
-            float(max_delay),
         )
 
     def cheapest(self, pairs: Ints) -> list[ExplicitPath]:
@@ -144,7 +148,7 @@ class Pricing:
         for pair in pairs.tolist():
             ends = underlay.sources[pair], underlay.targets[pair]
             prices = self.duals.by_pair[pair], self._parts[pair]
-            hops = _cheapest_path(underlay.hops, self._costs, *ends, *prices)
+            hops = _cheapest_path(underlay.hops, self._costs, *ends, *prices, self._caps[pair])
             routes.append(ExplicitPath(pair, tuple(hops.tolist())))
         return routes
 

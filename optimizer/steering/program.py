@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ..lp.solver import Deadline, Program, entries
 from ..model import NORMAL, Floats, Ints
+from ..model.costs import total_excess
 from .capacity_rows import CapacityRows
 from .delays import Delays
 from .pricing import Pricing
@@ -35,11 +36,16 @@ _MEAN_ROW = 2
 
 @dataclass(frozen=True)
 class SteeringGoal:
-    """Minimize (1 - W) x the peak with no failure + W x the worst, within limits on delay (ms)."""
+    """Minimize (1 - W) x the peak with no failure + W x the worst, within limits on delay (ms).
+
+    With a `target`, minimize it plus the total excess over it instead.
+    """
 
     failure_weight: float = 1.0
     max_delay: float = np.inf
     mean_delay: float = np.inf
+    max_added_delay: float = np.inf
+    target: float | None = None
 
 
 class SteeringProgram:
@@ -51,8 +57,8 @@ class SteeringProgram:
     """
 
     def __init__(self, underlay: Underlay, goal: SteeringGoal, penalty: float = 1e-6) -> None:
-        self.underlay, self._weight = underlay, goal.failure_weight
-        self.delays = Delays(underlay, goal.max_delay, goal.mean_delay)
+        self.underlay, self._weight, self._target = underlay, goal.failure_weight, goal.target
+        self.delays = Delays(underlay, goal.max_delay, goal.mean_delay, goal.max_added_delay)
         self.used = underlay.utilization(underlay.igp)
         self.routes: list[ExplicitPath] = []
         self.best: dict[ExplicitPath, float] = {}
@@ -70,8 +76,20 @@ class SteeringProgram:
             [0, 0, 0, -1, self.delays.count],
         ]
         program.add_rows(sparse.csr_array(ties, dtype=float), -np.inf, [0, 0, self.delays.spare])
+        self._levels = self._add_levels()
         self._capacity = CapacityRows(program, underlay, self._unit)
         self._add_limits(np.arange(len(self._normal)))
+
+    def _add_levels(self) -> Ints:
+        """With a target: a column for each direction's worst utilization, or the target if higher."""
+        if self._target is None:
+            return np.zeros(0, dtype=int)
+        program, count, least = self.program, self.used.shape[1], self._target / self._unit
+        levels = program.add_columns(np.zeros(count), low=least)
+        program.values[levels] = least
+        total = entries((1, program.shape[1]), (0, levels, 1), (0, _OBJECTIVE, -1))
+        program.add_rows(total, -np.inf, (count - 1) * least)
+        return levels
 
     @property
     def shares(self) -> Floats:
@@ -90,6 +108,8 @@ class SteeringProgram:
 
     def objective(self, used: Floats) -> float:
         """The objective of utilizations in all scenarios."""
+        if self._target is not None:
+            return self._target + total_excess(used, self._target)
         normal = used[self._normal].max(initial=0)
         return float((1 - self._weight) * normal + self._weight * used.max())
 
@@ -160,7 +180,9 @@ class SteeringProgram:
         level = np.where(self._normal[scenarios], values[_NORMAL_PEAK], values[_WORST_PEAK])
         if self._weight == 1:
             level[:] = values[_OBJECTIVE]
-        excess = used / self._unit - level[:, None]
+        excess = used / self._unit - (
+            level[:, None] if self._target is None else values[self._levels]
+        )
         rows = np.argsort(-excess, axis=0, kind="stable")[:_PER_DIRECTION]
         top = np.take_along_axis(excess, rows, axis=0)
         order = np.argsort(-top, axis=None, kind="stable")[:_NEW_LIMITS]
@@ -169,6 +191,7 @@ class SteeringProgram:
         grown = False
         for scenario, direction in places:
             peak = _NORMAL_PEAK if self._normal[scenario] else _WORST_PEAK
+            peak = peak if self._target is None else int(self._levels[direction])
             grown |= self._capacity.impose(scenario, direction, peak, self.routes, self._columns)
             self._watched[scenario] = True
         return grown
@@ -202,9 +225,7 @@ class SteeringProgram:
     def pricing(self, delay_price: float = 0.0) -> Pricing:
         """What paths cost at the prices of the last solution."""
         used = self.used.max(axis=0)
-        return Pricing(
-            self.underlay, self._capacity.duals(), used, delay_price, self.delays.max_delay
-        )
+        return Pricing(self.underlay, self._capacity.duals(), used, delay_price, self.delays.caps)
 
     def _add_routes(self, routes: list[ExplicitPath]) -> bool:
         if not routes:

@@ -14,6 +14,7 @@ from ..lp.solver import entries
 from ..model import Flags, Floats, Ints, Lsp, Network, Plan, Scenario
 from ..routing import Routing
 from ..traffic import WorstCase
+from .bypasses import has_bad_bypass
 
 # Beyond this many pairs, only the largest may get LSPs.
 MOST_PAIRS = 30_000
@@ -55,8 +56,9 @@ def _row(table: sparse.csr_array, number: int) -> Floats:
 class Underlay:
     """A plan's IGP, the pairs that may leave it, and their hops from router to router.
 
-    Hops keep to `usable` directions. If the LSPs are `for_routers` to run, and not just for a
-    bound, they keep to routers that signal them the same way.
+    Hops keep to `usable` directions. LSPs that routers are to run, and that are not just for a
+    bound, have `guarded` scenarios. They keep to routers that signal them the same way, and in none
+    of those scenarios do they cross an edge router or a drained link.
     """
 
     def __init__(
@@ -65,13 +67,13 @@ class Underlay:
         plan: Plan,
         scenarios: Sequence[Scenario],
         usable: Flags,
-        for_routers: bool,
+        guarded: Sequence[Scenario] = (),
     ) -> None:
         self.network: Network = graph.network
         self.graph, self.scenarios = graph, scenarios
         self.plan = replace(plan, lsps=())
         self.igp = Routing(self.network, self.plan)
-        topology = self.igp.topology
+        topology, for_routers = self.igp.topology, bool(guarded)
         rsvp = np.array([for_routers and r.capabilities.has_rsvp for r in self.network.routers])
         chosen = ~topology.is_tunnel & np.array(
             [
@@ -80,10 +82,14 @@ class Underlay:
             ],
             dtype=bool,
         )
+        transit = graph.arcs.transit[graph.routers]
+        if for_routers:
+            chosen &= ~has_bad_bypass(self.igp, topology.edges, guarded)
+            transit &= [router.role != "edge" for router in self.network.routers]
         self._edges = [topology.edges[number] for number in np.flatnonzero(chosen)]
         self.delay: Floats = topology.delays[chosen]
         ends = np.array([(edge.tail, edge.head) for edge in self._edges], np.int64).reshape(-1, 2)
-        self.hops = arcs_of(ends[:, 0].copy(), ends[:, 1].copy(), graph.arcs.transit[graph.routers])
+        self.hops = arcs_of(ends[:, 0].copy(), ends[:, 1].copy(), transit)
         carried = [(hop, edge.carries, 1) for hop, edge in enumerate(self._edges)]
         self.carries = entries((len(ends), len(usable)), ((), (), ()), *carried).tocsr()
         everywhere = np.ones(len(ends), dtype=bool)

@@ -11,8 +11,9 @@ from typing import Any
 from ..errors import CheckFailedError, InputError
 from ..model import Network, Plan
 from ..planner import Evaluation, Options, optimize
-from ..planner.constraints import check_met
+from ..planner.check import check_met
 from ..planner.evaluation import evaluate_in
+from ..planner.gains import excess_of
 from ..planner.lower_bounds import objective_value
 from ..planner.optimization import problem_for
 from ..search.jobs.cluster import Cluster
@@ -124,7 +125,14 @@ def _best(parameter: Parameter, problem: Problem, point: Point, found: Sequence[
         for other in (point, *others)
         if other.after
     ]
-    return min(offers, key=lambda offer: round(offer.objective or 0, 10), default=point)
+
+    def rank(offer: Point) -> tuple[float, ...]:
+        value = round(offer.objective or 0, 10)
+        if problem.target is None or offer.after is None:
+            return (value,)
+        return round(excess_of(problem, offer.after), 10), len(offer.after.plan.changes)
+
+    return min(offers, key=rank, default=point)
 
 
 class _Run:

@@ -88,12 +88,15 @@ class WorstCase:
     def _finder(self) -> ShareFinder:
         return ShareFinder(self.routing)
 
-    def loads(self, scenarios: Sequence[Scenario]) -> Loads:
-        """Each direction's worst load in each scenario, and the most traffic that each cuts off."""
+    def loads(self, scenarios: Sequence[Scenario], floor: float = 0.0) -> Loads:
+        """Each direction's worst load in each scenario, and the most traffic that each cuts off.
+
+        A load below the utilization `floor` may be only a bound, which is quicker to find.
+        """
         worst = self._corner_loads(scenarios)
         if self._hose_matters:
-            rows, directions = np.nonzero(worst.load)
-            worst.load[rows, directions] = self._solve(scenarios, rows, directions, 0.0)
+            rows, directions = np.nonzero(worst.load > floor * self.routing.capacities(scenarios))
+            worst.load[rows, directions] = self._solve(scenarios, rows, directions, floor)
             for row in np.flatnonzero(worst.lost).tolist():
                 cut_off = self._cut_off(self.routing.state(scenarios[row]))
                 worst.lost[row] = solve(self._polytope, *cut_off, 0.0)[0]
@@ -101,7 +104,7 @@ class WorstCase:
 
     def matrix(self, scenario: Scenario, direction: int) -> Floats:
         """A feasible matrix that causes a direction's worst load. Other pairs stay near nominal."""
-        return self._matrices([scenario], np.array([0]), np.array([direction]))[0]
+        return self.matrices([scenario], np.array([0]), np.array([direction]))[0]
 
     def peaks(self, scenarios: Sequence[Scenario], count: int) -> list[Peak]:
         """The `count` highest worst-case utilizations, highest first.
@@ -117,7 +120,7 @@ class WorstCase:
         if self._hose_matters:
             cells = self._highest_exact(scenarios, found, cells)
         rows, directions = np.divmod(cells, capacity.shape[1])
-        matrices = self._matrices(scenarios, rows, directions)
+        matrices = self.matrices(scenarios, rows, directions)
         return list(map(Peak, rows.tolist(), directions.tolist(), found[cells].tolist(), matrices))
 
     def _highest_exact(self, scenarios: Sequence[Scenario], bounds: Floats, best: Ints) -> Ints:
@@ -150,9 +153,8 @@ class WorstCase:
         both_ways = normal[::2] + normal[1::2]
         return np.add.outer([both_ways[list(s.links)].sum() for s in scenarios], normal)
 
-    def _matrices(
-        self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints
-    ) -> list[Floats]:
+    def matrices(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> list[Floats]:
+        """The same as `matrix`, for several scenarios by position, each with a direction."""
         traffic = self.routing.network.traffic
         if not traffic.uncertain and len(traffic.rates) == 1:
             return [traffic.rates[0]] * len(rows)

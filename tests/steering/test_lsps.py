@@ -26,7 +26,7 @@ from tests.networks import build, random_network
 def optimum(network, scenarios, plan=None, **goal):
     """The program's own optimum, before routes are thinned and shares rounded."""
     graph = PhysicalGraph(network)
-    underlay = Underlay(graph, plan or Plan(), scenarios, graph.live & ~graph.drained, True)
+    underlay = Underlay(graph, plan or Plan(), scenarios, graph.live & ~graph.drained, scenarios)
     steering = SteeringProgram(underlay, SteeringGoal(**goal))
     assert steering.solve(Deadline(plain.AMPLE))
     return steering.objective(steering.used)

@@ -1,13 +1,15 @@
 """An optimization as text."""
 
-from ...model import Plan
 from ...planner.evaluation import Evaluation
 from ...planner.optimization import Optimization
-from ..formatting import counted, percent, sections, table, way
-from .evaluation import comparison, heading, lost_traffic, under
+from ..formatting import counted, percent, points, sections, small_percent, table
+from .changes import changes_text
+from .consequences import capacity_needed, cuts, left_out, named_way, what_gets_worse, when
+from .evaluation import comparison, heading, lost_traffic
 
 _NO_GAP = 5e-4  # it would print as 0.0%
 _CUT_IS_THE_LIMIT = 1.02  # times the bound: a plan this near it is held back by the cut
+_LISTED, _CUTS = 15, 5  # directions that stay over, and their cuts
 
 
 def _comparison(result: Optimization, baseline: Evaluation | None) -> str:
@@ -19,78 +21,109 @@ def _comparison(result: Optimization, baseline: Evaluation | None) -> str:
     return comparison(columns, objectives)
 
 
-def _listing(title: str, header: list[str], rows: list[list[object]], top: int) -> str:
-    if not rows:
-        return ""
-    more = f"\nand {len(rows) - top} more in the plan file" if len(rows) > top else ""
-    return f"{title}\n{table(header, rows[:top], right='Was,New,Metric,Share,Gain')}{more}"
-
-
-def _metrics(result: Optimization, top: int) -> str:
-    plan, header = result.plan, ["Link", "From", "To", "Was", "New"]
-    title = f"{counted(len(plan.metrics), 'metric')} changed"
-    gains = {(g["link"], g["from"]): g["gain"] for g in plan.result.get("gains", ())}
-    changes = sorted(plan.metrics, key=lambda c: -gains.get((c.link, c.source), 0))
-    rows: list[list[object]] = [[c.link, c.source, c.target, c.was, c.metric] for c in changes]
-    if gains:
-        title += " (gain: what leaving that one change out would cost)"
-        header.append("Gain")
-        show = percent if plan.options["objective"] == "max" else "{:.4g}".format
-        for row, change in zip(rows, changes, strict=True):
-            gain = gains.get((change.link, change.source))
-            row.append("" if gain is None else show(gain))
-    return _listing(title + ":", header, rows, top) or "No metric changes."
-
-
-def _tunnels(plan: Plan, top: int) -> str:
-    te_links: list[list[object]] = [
-        [te.name, te.source, te.target, te.metric, " ".join(te.links)] for te in plan.te_links
-    ]
-    lsps: list[list[object]] = [
-        [lsp.name, lsp.source, lsp.target, percent(lsp.share), " ".join(lsp.links)]
-        for lsp in plan.lsps
-    ]
-    return sections(
-        _listing(
-            f"{counted(len(te_links), 'TE link')}:",
-            ["Name", "From", "To", "Metric", "Links"],
-            te_links,
-            top,
-        ),
-        _listing(
-            f"{counted(len(lsps), 'LSP')}:", ["Name", "From", "To", "Share", "Links"], lsps, top
-        ),
-    )
+def _outcome(result: Optimization) -> str:
+    """Whether the target is met, and whether more time would help."""
+    found, lines = result.plan.result, []
+    changes = counted(found["changes"], "change")
+    if found.get("target_met"):
+        how = f"with {changes}" if found["changes"] else "today, with no change"
+        lines.append(f"The target of {percent(found['target'])} is met {how}.")
+    elif "target" in found:
+        lines.append(
+            f"The target of {percent(found['target'])} is NOT met. With {changes}, "
+            f"the total excess over it is {points(found['total_excess'])}."
+        )
+    if found["still_gaining"]:
+        option = "--iterations" if "iterations" in result.plan.options else "--time-limit"
+        lines.append(f"The search ran out of time while still gaining. Try a higher {option}.")
+    return "\n".join(lines)
 
 
 def _bound(result: Optimization) -> str:
     found, after = result.plan.result, result.after
     if not found["lower_bound"]:
         return ""
+    gap = after.worst_utilization - found["lower_bound"]
     lines = [f"No routing can bring the peak below {percent(found['lower_bound'])}."]
+    lines[0] += " This plan meets that." if gap < _NO_GAP else f" The gap is {points(gap)}."
     if found["objective_bound"] != found["lower_bound"]:
         value, floor = found["objective_value"], found["objective_bound"]
         lines.append(f"The objective is {value:.6g}, and cannot go below {floor:.6g}.")
-    if found["gap"] is not None:
-        met = found["gap"] < _NO_GAP
-        lines[-1] += " This plan meets that." if met else f" The gap is {percent(found['gap'])}."
     if found["cut"] and after.worst_utilization <= found["lower_bound"] * _CUT_IS_THE_LIMIT:
-        row = [scenario.name for scenario in after.scenarios].index(found["bound_failure"])
-        ways = [way(after.network.direction(d["link"], d["from"])) for d in found["cut"]]
         lines.append(
-            f"The limit is a cut: {under(after, row)}, that traffic has no way but over "
-            f"{', '.join(ways)}. No metric can help; more capacity there can."
+            f"The limit is a cut: {when(after, found['bound_failure'])}, that traffic has no way but "
+            f"over {', '.join(map(named_way, found['cut']))}.{left_out(found['cut_drained'])} "
+            "More capacity there would lower the peak."
         )
     return "\n".join(lines)
 
 
+def _still_over(result: Optimization) -> str:
+    found, after = result.plan.result, result.after
+    if not (over := found["still_over"]):
+        return ""
+    rows = [
+        [
+            *(entry[key] for key in ("link", "from", "to")),
+            percent(entry["worst_utilization"]),
+            when(after, entry["failure"]).removeprefix("when ").removesuffix(" fails"),
+            "no" if entry["unavoidable"] else "maybe",
+            capacity_needed(entry),
+        ]
+        for entry in over[:_LISTED]
+    ]
+    header = ["Link", "From", "To", "Worst", "When", "Routing can help", "Capacity that would"]
+    stay = f"{counted(len(over), 'direction')} {'stays' if len(over) == 1 else 'stay'}"
+    lines = [
+        f"{stay} above {percent(found.get('target', 1.0))}:",
+        table(header, rows, right="Worst"),
+    ]
+    if len(over) > _LISTED:
+        lines.append(f"and {len(over) - _LISTED} more in the plan file")
+    if reasons := cuts(after, over):
+        lines += ["No routing can help these:", *(f"  {reason}" for reason in reasons[:_CUTS])]
+        lines += [f"  and {counted(len(reasons) - _CUTS, 'more cut')}"] * (len(reasons) > _CUTS)
+    if "target" not in found and not all(entry["unavoidable"] for entry in over):
+        lines.append("To work on every overload, and not just on the highest, use --target 100%.")
+    return "\n".join(lines)
+
+
+def _way_down(result: Optimization) -> str:
+    """The steps that gain on the one before, and the plan itself."""
+    steps = {len(step.changes): step.result for step in result.way_down if step.changes}
+    if len(steps) < 2:
+        return ""
+    rows = [
+        (
+            count,
+            percent(step["worst_utilization"]),
+            "met" if step["target_met"] else small_percent(step["total_excess"]),
+        )
+        for count, step in steps.items()
+    ]
+    header = ["Changes", "Peak", "Total excess"]
+    title = "The way down (the best found for each number; --way-down DIR writes these plans):"
+    return f"{title}\n{table(header, rows, right=','.join(header))}"
+
+
+def _worse(result: Optimization) -> str:
+    found = result.plan.result
+    if not found["changes"]:
+        return ""
+    lines = what_gets_worse(result.after, found["worse"], min(found.get("target", 1.0), 1.0))
+    return "\n  ".join(["What gets worse:", *lines])
+
+
 def optimization_text(result: Optimization, top: int, baseline: Evaluation | None = None) -> str:
-    """Before and after, beside any what-if's `baseline`; the bound; the first `top` changes."""
+    """Before and after, beside any what-if's `baseline`; the first `top` changes; their cost."""
     return sections(
         heading(result.after),
+        _outcome(result),
         _comparison(result, baseline),
         _bound(result),
-        _metrics(result, top),
-        _tunnels(result.plan, top),
+        _still_over(result),
+        changes_text(result.after.network, result.plan, top),
+        _way_down(result),
+        _worse(result),
         lost_traffic(result.after, 5),
     )

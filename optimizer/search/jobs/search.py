@@ -6,21 +6,46 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..evaluator import Solution, best_of
+from ..problem import Setting
+from ..solution import SAME, Solution, best_of
 from .clock import Budget
 from .workers import Result, Workers
 
 # A value this close to the bound has met it; the linear programs are no more precise.
 _MEETS = 1 + 2e-4
+# A search is still gaining if it took this fraction off the value, in this last share of its time.
+_REAL_GAIN, _LATELY = 1e-3, 0.25
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A search's stage, the share of its budget that is spent, and the best value so far."""
+    """A search's stage, the share of its budget that is spent, and the best value so far.
+
+    With a target, `value` is the target plus the total excess, and `changes` counts the plan's.
+    """
 
     stage: str
     spent: float
     value: float
+    changes: int | None = None
+
+
+class Gains:
+    """When a search last made a gain worth telling of. With a target, one change fewer is one."""
+
+    def __init__(self, best: Solution, target: float | None) -> None:
+        self._last, self._has_target, self.at = best, target is not None, 0.0
+
+    def note(self, best: Solution, spent: float) -> None:
+        """Take in the best solution at that share of the budget."""
+        last = self._last
+        lower = best.violation < last.violation or best.value < last.value * (1 - _REAL_GAIN)
+        if lower or (self._has_target and best.changes < last.changes):
+            self._last, self.at = best, spent
+
+    def lately(self, spent: float) -> bool:
+        """Whether that was shortly before this share of the budget."""
+        return self.at > (1 - _LATELY) * spent
 
 
 class Search:
@@ -28,6 +53,9 @@ class Search:
 
     `bound` is asked now and then, with the best solution and the share of the budget spent, for a
     value that no setting can beat. The time that it takes is not charged to the search.
+
+    At a value of `enough` the bound or the target is met. `steps` are settings with fewer changes
+    than the best, on the way down to a target.
     """
 
     def __init__(
@@ -44,7 +72,10 @@ class Search:
         self.problem = workers.problem
         self.checkpoint = checkpoint
         self.moves = 0
-        self.target = 0.0
+        self.bound = self.enough = 0.0
+        self.steps: list[Setting] = []
+        self.still_gaining = False
+        self._gains = Gains(best, self.problem.target)
         self._bound, self._tell = bound, tell
         self._started = time.monotonic()
 
@@ -73,18 +104,25 @@ class Search:
     def offer(self, *solutions: Solution) -> None:
         """Keep the best of these, if it is the best so far."""
         self.best = best_of(self.best, *solutions)
+        self._gains.note(self.best, self.spent)
+
+    def ran_out(self) -> None:
+        """Note that the budget has ended the search."""
+        self.still_gaining = self._gains.lately(self.spent) and not self.stopped
 
     def met_bound(self) -> bool:
-        """Bring `target` up to date, and say whether the best setting has reached it."""
+        """Bring `enough` up to date, and say whether the best setting has reached it."""
         seconds = self.seconds
-        self.target = self._bound(self.best, self.spent) * _MEETS
+        self.bound, target = self._bound(self.best, self.spent), self.problem.target
+        self.enough = self.bound * _MEETS if target is None else target * (1 + SAME)
         self.seconds = seconds
-        return not self.best.violation and self.best.value <= self.target
+        return not self.best.violation and self.best.value <= self.enough
 
     def run(
         self, stage: str, task: Callable[..., Result], each: Sequence[tuple[Any, ...]]
     ) -> list[Result]:
         """Have the workers run a task, and report progress meanwhile."""
+        changes = None if self.problem.target is None else self.best.changes
         return self.workers.run(
-            task, each, lambda: self._tell(Progress(stage, self.spent, self.best.value))
+            task, each, lambda: self._tell(Progress(stage, self.spent, self.best.value, changes))
         )

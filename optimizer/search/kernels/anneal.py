@@ -9,21 +9,32 @@ from ...routing.flows import copy_row
 from ...routing.jit import hot_kernel, inlined
 from ...routing.layout import Longs
 from ...routing.repair import WORK
-from .moves import propose
+from .assignments import assign, changed_variable, complete
+from .nearness import MILLISECONDS, metric_distance
 from .objectives import Objective, score
 from .rng import Rng, uniform
-from .state import ASSIGNED, SearchState, accept, changes, reject, try_move, violation
+from .state import ASSIGNED, SearchState, accept, changes, delays, reject, try_move, violation
+from .step_moves import propose_step
+from .tie_moves import propose_tie, take_aim
+from .variables import TODAY
 
 _PROPOSAL_WORK = 4  # counted for every move, so that a stage ends even if none is allowed
+_TIE_WORK = 40  # and more for one that has looked for a way around a link
+_RESOLUTION = 1e10  # of an objective's value: what is finer is rounding
+
+
+# How good a setting is: its violation, its measure, its number of changes and their price.
+Standing = tuple[float, float, int, float]
 
 
 class AnnealingStage(NamedTuple):
     """One stretch of annealing at one temperature.
 
-    The energy is the `surrogate`'s value, raised by `penalty` for each unit of violation and by a
-    price for each changed metric and each TE link, all as fractions. A move that takes the
-    `objective` over `cap` is refused. Under a cap the best setting is the one with the lowest
-    energy, and otherwise the one with the lowest objective.
+    The energy is the `surrogate`'s value, raised by `penalty` for each unit of violation and by
+    prices for each changed metric, each TE link and the distance from today, all as fractions. A
+    move that takes the `objective` over `cap` is refused. Under a cap the best setting is the one
+    with the lowest energy. Otherwise it has the lowest objective, and then the fewest
+    and cheapest changes.
     """
 
     surrogate: Objective
@@ -35,6 +46,9 @@ class AnnealingStage(NamedTuple):
     undo_share: float
     tunnel_price: float
     change_price: float = 0.0
+    distance_price: float = 0.0
+    weighs_delay: bool = False  # as a part of the distance
+    ties: bool = False  # whether moves make exact ties, or go in steps
     penalty: float = 1.0
     cap: float = np.inf
     moves: int = 0
@@ -43,53 +57,102 @@ class AnnealingStage(NamedTuple):
 
 @inlined
 def _price(s: SearchState, stage: AnnealingStage, variable: int, value: int) -> float:
-    each = stage.change_price if variable < s.variables.first_tunnel else stage.tunnel_price
-    return each * changes(s.variables, variable, value)
+    variables = s.variables
+    if variable >= variables.first_tunnel:
+        return stage.tunnel_price * changes(variables, variable, value)
+    price = stage.change_price * changes(variables, variable, value)
+    if value != TODAY and stage.distance_price > 0:
+        for way in range(2):
+            price += stage.distance_price * metric_distance(
+                value, variables.replaces[variable, way]
+            )
+    return price
+
+
+@inlined
+def _delay_price(s: SearchState, stage: AnnealingStage) -> float:
+    if not stage.weighs_delay:
+        return 0.0
+    return stage.distance_price * delays(s.graph, s.tables, s.work, s.limits)[1] / MILLISECONDS
+
+
+@hot_kernel
+def measure_of(value: float) -> float:
+    """An objective's value as a `Standing` has it, so that equal values compare equal."""
+    return float(np.rint(np.log(value) * _RESOLUTION))
+
+
+@inlined
+def _measure(stage: AnnealingStage, value: float, energy: float) -> float:
+    return energy if stage.cap < np.inf else measure_of(value)
+
+
+@inlined
+def _propose(s: SearchState, stage: AnnealingStage, rng: Rng) -> bool:
+    s.move.sizes[ASSIGNED] = 0
+    s.work.filled[WORK] += _PROPOSAL_WORK + _TIE_WORK * stage.ties
+    if uniform(rng) < stage.undo_share:
+        assign(s, changed_variable(s, rng, 0, len(s.move.values)), TODAY)
+    elif stage.ties:
+        propose_tie(s, rng, stage.congestion.scale, stage.aim_share)
+    else:
+        propose_step(s, rng, stage.congestion, stage.aim_share)
+    return complete(s, rng)
 
 
 @hot_kernel
 def anneal(
     s: SearchState, stage: AnnealingStage, rng: Rng, best: Longs, costs: Floats
-) -> tuple[int, float, float]:
+) -> tuple[int, Standing]:
     """Try moves until `stage.moves` or `stage.work` is spent, and leave the best values in `best`.
 
-    Returns the number of moves tried, and the violation and measure of the best.
+    Returns the number of moves tried, and the standing of the best.
     """
     cases, move = s.cases, s.move
     until = s.work.filled[WORK] + stage.work
-    broken, price = violation(s), 0.0
+    broken, price, count, slow = violation(s), 0.0, 0, _delay_price(s, stage)
     for variable in range(len(best)):
         price += _price(s, stage, variable, move.values[variable])
+        count += changes(s.variables, variable, move.values[variable])
     energy = score(stage.surrogate, cases.rows, cases.used[0], cases.cost[0])
-    energy *= 1 + price + stage.penalty * broken
+    energy *= 1 + price + slow + stage.penalty * broken
     value = score(stage.objective, cases.rows, cases.used[0], costs)
-    record = (broken, energy if stage.cap < np.inf else value)
+    record = (broken, _measure(stage, value, energy), count, price + slow)
     copy_row(move.values, best)
-    tried = 0
+    tried, aimed = 0, False
     while tried < stage.moves and s.work.filled[WORK] < until:
         tried += 1
-        s.work.filled[WORK] += _PROPOSAL_WORK
-        if not propose(s, rng, stage.congestion, stage.aim_share, stage.undo_share):
+        if stage.ties and not aimed:
+            aimed = True
+            take_aim(s, stage.congestion.scale)
+        if not _propose(s, stage, rng):
             continue
-        new_price = price
+        new_price, new_count = price, count
         for part in range(move.sizes[ASSIGNED]):
-            variable = move.variable[part]
-            new_price += _price(s, stage, variable, move.value[part])
-            new_price -= _price(s, stage, variable, move.values[variable])
+            variable, old, new = (
+                move.variable[part],
+                move.values[move.variable[part]],
+                move.value[part],
+            )
+            new_price += _price(s, stage, variable, new) - _price(s, stage, variable, old)
+            new_count += changes(s.variables, variable, new) - changes(s.variables, variable, old)
         limit = energy * (1 + 1e-12 - stage.temperature * np.log(1 - uniform(rng)))
         new_energy = try_move(s, stage.surrogate, limit / (1 + new_price), stage.optimism)
         if new_energy < np.inf:
             new_value = score(stage.objective, cases.rows, cases.used[1], costs)
             if new_value <= max(stage.cap, value):
-                new_broken = violation(s)
-                new_energy *= 1 + new_price + stage.penalty * new_broken
+                broken, slow = violation(s), _delay_price(s, stage)
+                new_energy *= 1 + new_price + slow + stage.penalty * broken
                 if new_energy <= limit:
                     accept(s)
-                    energy, value, price = new_energy, new_value, new_price
-                    standing = (new_broken, energy if stage.cap < np.inf else value)
+                    energy, value, price, count = new_energy, new_value, new_price, new_count
+                    standing, aimed = (
+                        (broken, _measure(stage, value, energy), count, price + slow),
+                        False,
+                    )
                     if standing < record and value <= stage.cap:
                         record = standing
                         copy_row(move.values, best)
                     continue
         reject(s)
-    return tried, record[0], record[1]
+    return tried, record

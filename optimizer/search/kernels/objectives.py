@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Flags, Floats
-from ...model.costs import OFFSETS, SLOPES
+from ...model.costs import OFFSETS, SLOPES, WITHIN
 from ...routing.jit import hot_kernel, inlined, summing
 
 # How a row's cost is found, and how rows combine.
@@ -19,22 +19,23 @@ MEAN_COST = 2  # the mean of phi; a weighted sum
 TOTAL_COST = 3  # the sum of capacity times phi; a weighted sum
 WORST_COST = 4  # the mean of phi; the highest row
 COST_OF_WORST = 5  # the mean of phi of each link's highest utilization in this and earlier rows
-TIE_BREAK = 6  # the peak, plus the mean utilization that long paths raise; a weighted sum
+EXCESS = 6  # the scale, plus by how much each link has been above it in this and earlier rows
 
-_PATH_LENGTH_WEIGHT = 0.25  # of the mean utilization beside the peak, in TIE_BREAK
 _NEGLIGIBLE = 0.02  # of the scale; keeps high powers away from slow subnormal numbers
 
 
 class Objective(NamedTuple):
     """An objective. The state with no failure gets `normal_weight`, and all scenarios the rest.
 
-    SMOOTH raises utilization over `scale` to the power 2 ** `squarings`.
+    SMOOTH raises utilization over `scale` to the power 2 ** `squarings`. EXCESS adds `per_link`
+    for each link that is over.
     """
 
     kind: int
     normal_weight: float = 0.0
     squarings: int = 0
     scale: float = 1.0
+    per_link: float = 0.0
 
 
 class Rows(NamedTuple):
@@ -46,8 +47,8 @@ class Rows(NamedTuple):
     highest: Floats  # work space by direction
 
 
-def objective_named(objective: str | None, failures: int, failure_weight: float = 1.0) -> Objective:
-    """The objective of that name; None is the default way to break ties."""
+def objective_named(objective: str, failures: int, failure_weight: float = 1.0) -> Objective:
+    """The objective of that name."""
     equal = 1 / (1 + failures)
     return {
         "max": Objective(PEAK, 1.0 - failure_weight),
@@ -56,7 +57,6 @@ def objective_named(objective: str | None, failures: int, failure_weight: float 
         "fortz-max-out": Objective(WORST_COST),
         "fortz-max-in": Objective(COST_OF_WORST),
         "fortz-thorup": Objective(TOTAL_COST, equal),
-        None: Objective(TIE_BREAK, 0.5),
     }[objective]
 
 
@@ -81,9 +81,15 @@ def power(objective: Objective, utilization: float) -> float:
     return term * (term if objective.squarings > 6 else 1.0)
 
 
+@inlined
+def carries_over(objective: Objective) -> bool:
+    """Whether a row's cost includes those of the rows before it."""
+    return objective.kind >= COST_OF_WORST
+
+
 @summing
 def row_cost(objective: Objective, used: Floats, capacity: Floats, highest: Floats) -> float:
-    """One row's cost. For COST_OF_WORST, `highest` carries over from row to row."""
+    """One row's cost. `highest` is for the kinds that it `carries_over`."""
     total = 0.0
     if objective.kind == SMOOTH:
         for at in range(len(used)):
@@ -91,13 +97,12 @@ def row_cost(objective: Objective, used: Floats, capacity: Floats, highest: Floa
     elif objective.kind == PEAK:
         for at in range(len(used)):
             total = max(total, used[at])
-    elif objective.kind == TIE_BREAK:
-        load = room = 0.0
+    elif objective.kind == EXCESS:
+        level, extra = objective.scale * WITHIN, objective.per_link - objective.scale
         for at in range(len(used)):
-            total = max(total, used[at])
-            load += used[at] * capacity[at]
-            room += capacity[at]
-        total += _PATH_LENGTH_WEIGHT * load / room
+            highest[at] = max(used[at], highest[at])
+            total += highest[at] + extra if highest[at] > level else 0.0
+        total += objective.scale
     elif objective.kind == TOTAL_COST:
         for at in range(len(used)):
             total += capacity[at] * _phi(used[at])
@@ -128,11 +133,7 @@ def combine(objective: Objective, rows: Rows, costs: Floats) -> float:
         normal = objective.scale * normal**root if objective.normal_weight > 0 else 0.0
         rest = objective.scale * rest**root
     else:
-        highest = (
-            objective.kind == PEAK
-            or objective.kind == WORST_COST
-            or objective.kind == COST_OF_WORST
-        )
+        highest = objective.kind == PEAK or objective.kind >= WORST_COST
         for row in range(len(costs)):
             normal = max(normal, costs[row] * rows.normal[row])
             rest = max(rest, costs[row]) if highest else rest + costs[row] * rows.share[row]

@@ -11,15 +11,17 @@ import numpy as np
 from ...model import Flags, Floats
 from ...routing.flows import copy_row, link_loads
 from ...routing.jit import hot_kernel, i64, inlined, u32
-from ...routing.layout import FAILED, Graph, Index, Longs, Scratch, Tables
+from ...routing.layout import FAILED, Graph, Index, Lists, Longs, Scratch, Tables
 from ...routing.repair import EDGES, keep, set_weight, undo
 from ...routing.walks import TieRules, count_ambiguous, delays_to
-from .objectives import COST_OF_WORST, Objective, Rows, clear, combine, row_cost
+from .objectives import Objective, Rows, carries_over, clear, combine, row_cost
 from .variables import OFF, TODAY, Variables
 
 # Slots of Move.sizes: how many variables it assigns, and on how many rows it has been tried.
 ASSIGNED, ROWS_TRIED = range(2)
 AMBIGUOUS_HOP = 0.01  # what one ambiguous next hop adds to the violation
+MORE_TRANSIT = 0.002  # and one edge router with more transit, beside that share of its capacity
+_ROUNDING = 1e-9  # of that capacity, and of a millisecond
 
 
 class Cases(NamedTuple):
@@ -32,17 +34,22 @@ class Cases(NamedTuple):
     cost: Floats  # half, row
     kept_flow: Floats
     kept_weight: Longs
+    may_send: Floats  # by state and edge router: what it sends today
     load: Floats  # work space
+    heat: Floats  # by direction: how likely a move is to aim at it
 
 
 class Move(NamedTuple):
     """The variables' values, and new values for some of them."""
 
     values: Longs
+    settled: Longs  # values that no move is to undo
     variable: Index
     value: Longs
     sizes: Longs
     paths: Longs  # work space by pair
+    around: Longs  # by node
+    ways: Longs  # two paths of edges
 
 
 class RouteLimits(NamedTuple):
@@ -53,6 +60,10 @@ class RouteLimits(NamedTuple):
     pairs: Flags  # by target and source
     max_delay: float
     mean_delay: float
+    max_added_delay: float
+    today: Floats  # the expected and the longest delay, by target and source
+    ways_out: Lists  # by edge router
+    edge_capacity: Floats
     mean: Floats  # work space
     longest: Floats
 
@@ -128,7 +139,7 @@ def try_move(s: SearchState, objective: Objective, limit: float, optimism: float
     cases, cost, rows = s.cases, s.cases.cost[1], s.cases.rows
     for at in range(len(cost)):
         cost[at] = optimism * cases.cost[0, at]
-    if objective.kind == COST_OF_WORST:
+    if carries_over(objective):
         clear(rows.highest)
         clear(cost)
     value = 0.0
@@ -138,8 +149,10 @@ def try_move(s: SearchState, objective: Objective, limit: float, optimism: float
         before = s.work.filled[EDGES]
         if not _reroute(s, row):
             return np.inf
-        if s.work.filled[EDGES] > before or objective.kind == COST_OF_WORST:
+        moved = s.work.filled[EDGES] > before
+        if moved:
             _measure(s, row)
+        if moved or carries_over(objective):
             cost[row] = row_cost(objective, cases.used[1, row], rows.capacity[row], rows.highest)
         else:
             cost[row] = cases.cost[0, row]
@@ -178,29 +191,57 @@ def reject(s: SearchState) -> None:
 
 
 @hot_kernel
-def delay_excess(g: Graph, t: Tables, work: Scratch, limits: RouteLimits) -> float:
-    """By how much state 0 exceeds the delay caps, as fractions of them; the mean counts tenfold."""
-    excess = total = pairs = 0.0
+def delays(g: Graph, t: Tables, work: Scratch, limits: RouteLimits) -> tuple[float, float]:
+    """By how much state 0 exceeds the delay caps, and the most that it adds to a pair's delay.
+
+    The excess is in fractions of the caps, where the mean counts tenfold, and of added delays.
+    """
+    excess = total = pairs = most = 0.0
     for target in range(len(g.sink)):
         delays_to(g, t, work, target, limits.delay, limits.mean, limits.longest)
         for source in range(len(g.sink)):
             if limits.pairs[target, source] and t.hops[target, source] > 0:
-                excess += max(limits.longest[source] / limits.max_delay - 1, 0.0)
-                total += limits.mean[source]
+                mean, longest = limits.mean[source], limits.longest[source]
+                excess += max(longest / limits.max_delay - 1 - _ROUNDING, 0.0)
+                added = max(
+                    mean - limits.today[0, target, source],
+                    longest - limits.today[1, target, source],
+                )
+                if added > limits.max_added_delay + _ROUNDING:
+                    excess += (added - limits.max_added_delay) / limits.longest[source]
+                most = max(most, added)
+                total += mean
                 pairs += 1
-    return excess + 10 * max(total / max(pairs, 1.0) / limits.mean_delay - 1, 0.0)
+    mean_excess = total / max(pairs, 1.0) / limits.mean_delay - 1 - _ROUNDING
+    return excess + 10 * max(mean_excess, 0.0), most
+
+
+@inlined
+def _added_transit(s: SearchState, state: int) -> float:
+    ways, load, total = s.limits.ways_out, s.cases.load, 0.0
+    link_loads(s.graph, s.tables.flow[state], load)
+    for router in range(len(s.limits.edge_capacity)):
+        added = -s.cases.may_send[state, router]
+        for at in range(ways.start[router], ways.start[router + 1]):
+            added += load[ways.items[at]]
+        added /= s.limits.edge_capacity[router]
+        total += MORE_TRANSIT + added if added > _ROUNDING else 0.0
+    return total
 
 
 @inlined
 def violation(s: SearchState) -> float:
     """How far the routes as they stand are from meeting the constraints; 0 if they do."""
-    total = 0.0
-    if min(s.limits.max_delay, s.limits.mean_delay) < np.inf:
-        total += delay_excess(s.graph, s.tables, s.work, s.limits)
-    if len(s.limits.ties.routers):
+    total, limits = 0.0, s.limits
+    if min(limits.max_delay, limits.mean_delay, limits.max_added_delay) < np.inf:
+        total += delays(s.graph, s.tables, s.work, limits)[0]
+    if len(limits.ties.routers):
         for row in range(len(s.cases.order)):
             state = i64(s.cases.row_start[row])
-            total += AMBIGUOUS_HOP * count_ambiguous(s.graph, s.tables, s.limits.ties, state)
+            total += AMBIGUOUS_HOP * count_ambiguous(s.graph, s.tables, limits.ties, state)
+    if len(limits.edge_capacity):
+        for state in range(len(s.cases.may_send)):
+            total += _added_transit(s, state)
     return total
 
 

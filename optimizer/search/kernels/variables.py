@@ -18,11 +18,13 @@ class Variables(NamedTuple):
     replaces: Longs  # by variable: today's metric in each of its directions, padded with -1
     pair: Index  # by variable: which pair of routers a TE link joins
     may_stay: Flags  # by variable: whether today's metrics meet the constraints
+    lowest: Longs  # by variable
+    highest: Longs
     first_tunnel: int
-    low: int
+    low: int  # of the values that moves in steps try
     high: int
-    tunnel_high: int
     step: int
     max_changes: int
+    max_in_all: int  # changed metrics and TE links together
     max_pairs: int
     max_paths: int

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..evaluator import Solution
 from ..jobs.clock import Budget, Clock
 from ..local_search import LocalSearch
 from ..method import PublishedMethod, zero_or_more
 from ..problem import Problem
+from ..solution import Solution
 
 
 @dataclass(frozen=True)

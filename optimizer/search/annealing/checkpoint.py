@@ -1,4 +1,4 @@
-"""Saving the method `auto` between rounds, so that a long search can go on after a stop."""
+"""Saving annealing between rounds, so that a long search can go on after a stop."""
 
 import hashlib
 import json
@@ -8,24 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from ....errors import InputError, Mistake
-from ....formats.atomic import write_file
-from ....model import TeLink
-from ...critical_cases import cases_needed
-from ...evaluator import Evaluator
-from ...jobs.search import Search
-from ...problem import Problem, Setting
+from ...errors import InputError, Mistake
+from ...formats.atomic import write_file
+from ...model import TeLink
+from ..critical_cases import cases_needed
+from ..evaluator import Evaluator
+from ..jobs.search import Search
+from ..problem import Problem, Setting
 from .chain import Chain, Position
 
 log = logging.getLogger(__name__)
 
-_FORMAT = 1
-_PHASE, _RNG = "stage", "dice"  # their keys in that format
+_FORMAT = 2
 
 
 def _fingerprint(problem: Problem) -> str:
     network, traffic = problem.network, problem.network.traffic
-    asked = problem.objective, problem.failure_weight, problem.then, problem.constraints
+    goal = problem.objective, problem.failure_weight, problem.then, problem.target
+    asked = goal, problem.constraints
     text = repr((network.routers, network.links, problem.scenarios, asked, _dump(problem.start)))
     digest = hashlib.sha256(text.encode())
     for array in (traffic.rates, traffic.low, traffic.high, traffic.max_sent, traffic.max_received):
@@ -56,12 +56,14 @@ class Checkpoint:
                 "format": _FORMAT,
                 "problem": self._problem,
                 "seconds": self._search.seconds,
-                _PHASE: position.phase,
+                "phase": position.phase,
                 "cooling": position.cooling,
+                "turn": position.turn,
+                "ties": position.ties,
                 "progress": position.progress,
                 "best": _dump(self._search.best.setting),
                 "chains": [
-                    _dump(c.current.setting) | {_RNG: int(c.rng[0]), "moves": c.moves}
+                    _dump(c.current.setting) | {"rng": int(c.rng[0]), "moves": c.moves}
                     for c in position.chains
                 ],
             }
@@ -88,10 +90,11 @@ class Checkpoint:
         for job in range(search.workers.jobs):
             lap, at = divmod(job, len(saved["chains"]))
             chain = saved["chains"][at]
-            rng = np.array([chain[_RNG] ^ lap], np.uint64)
+            rng = np.array([chain["rng"] ^ lap], np.uint64)
             current = evaluator.evaluate(_setting(chain), cases)
             chains.append(Chain(current, search.best, rng, moves=int(chain["moves"])))
         search.seconds = float(saved["seconds"])
         search.moves = sum(chain.moves for chain in chains)
         log.info(f"Resuming from {self._path}, {search.seconds:.0f} s into the search.")
-        return Position(int(saved[_PHASE]), int(saved["cooling"]), float(saved["progress"]), chains)
+        place = int(saved["phase"]), int(saved["cooling"]), float(saved["progress"])
+        return Position(*place, chains, int(saved["turn"]), bool(saved["ties"]))

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ...critical_cases import cases_needed
-from ...evaluator import Evaluator, Solution, best_of
-from ...problem import Problem
-from ...space import Space
-from ...starts import inverse_capacity
+from ..critical_cases import cases_needed
+from ..evaluator import Evaluator
+from ..problem import Problem
+from ..solution import Solution, best_of
+from ..space import Space
+from ..starts import inverse_capacity
 
 
 def first_solution(problem: Problem, best: Solution) -> Solution:

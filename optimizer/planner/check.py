@@ -1,0 +1,176 @@
+"""The one check of a finished plan: as it is written, with its tunnels, against every constraint."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import CheckFailedError
+from ..model import Floats, Network, Plan, TeLink
+from ..model.mistakes import quote
+from ..routing import Routing
+from ..routing.topology import Topology
+from ..search.problem import Constraints, Problem
+from ..search.space import changeable
+from ..search.today import ROUNDING
+
+_LISTED = 10  # pairs or ties in a message
+_NOT_MET = "was not met; allow more time, changes or delay. In the best plan found"
+
+
+class Breach(NamedTuple):
+    """A broken constraint: its name in a word or two, and what to tell the operator."""
+
+    limit: str
+    text: str
+
+
+def metric_breaches(
+    network: Network, limits: Constraints, plan: Plan, ranges: bool = True
+) -> Iterator[str]:
+    """Metrics that may not change; and if asked, those out of range or asymmetric."""
+    metrics, (low, high) = plan.metrics_in(network), limits.ranges(network)
+    changed = [d.index for d in network.directions if metrics[d.index] != d.metric]
+    groups = changeable(network, replace(limits, keep_metrics=False))
+    free = {direction for group in groups for direction in group}
+    for way in (network.directions[d] for d in changed if d not in free):
+        why = "fixed" if way.link.fixed else "down" if way.link.status == "down" else "drained"
+        yield f"link {quote(way.link.name)} from {quote(way.source)} changes, though it is {why}"
+    if not ranges:
+        return
+    if limits.max_changes is not None or limits.keep_metrics:
+        groups = [group for group in groups if not set(changed).isdisjoint(group)]
+    for group in groups:
+        for way in (network.directions[d] for d in group if not low[d] <= metrics[d] <= high[d]):
+            yield (
+                f"link {quote(way.link.name)} from {quote(way.source)} has {metrics[way.index]}, "
+                f"where the limits allow {low[way.index]} to {high[way.index]}"
+            )
+        if metrics[group[0]] != metrics[group[-1]]:
+            yield f"link {quote(network.directions[group[0]].link.name)} is not symmetric"
+
+
+def path_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator[str]:
+    """Tunnels that run where traffic is to stay away, and TE links whose metric is out of range."""
+    for tunnel in (*plan.te_links, *plan.lsps):
+        who = f"{'TE link' if isinstance(tunnel, TeLink) else 'LSP'} {quote(tunnel.name)}"
+        path = network.walk(tunnel.source, tunnel.links)
+        for way in (way for way in path if way.drained):
+            yield f"{who} runs over the drained link {quote(way.link.name)}"
+        for router in (
+            network.router(d.source) for d in path[1:] if d.source in network.router_index
+        ):
+            if router.overload or router.role == "edge":
+                kind = "overloaded" if router.overload else "edge"
+                yield f"{who} runs through the {kind} router {quote(router.name)}"
+        if (
+            isinstance(tunnel, TeLink)
+            and not limits.min_metric <= tunnel.metric <= limits.max_metric
+        ):
+            allowed = f"{limits.min_metric} to {limits.max_metric}"
+            yield f"{who} has metric {tunnel.metric}, where the limits allow {allowed}"
+
+
+def _slowest(network: Network, delay: Floats, cap: float) -> str:
+    """The pairs over the cap, slowest first."""
+    over = np.argwhere(network.traffic.pairs & (delay > cap))
+    over = over[np.argsort(-delay[tuple(over.T)], kind="stable")]
+    names = [router.name for router in network.routers]
+    lines = [f"  {names[s]} > {names[t]}: {delay[s, t]:.2f} ms" for s, t in over[:_LISTED]]
+    if len(over) > _LISTED:
+        lines.append(f"  and {len(over) - _LISTED} more")
+    return "\n".join(lines)
+
+
+def delay_breaches(routing: Routing, limits: Constraints, how: str, margin: float) -> Iterator[str]:
+    """Against the caps on each path and on the mean, each times `margin`."""
+    network = routing.network
+    mean, longest = routing.state().delays()
+    pairs = network.traffic.pairs & ~np.isnan(mean)
+    if limits.max_delay and (longest[pairs] > limits.max_delay * margin).any():
+        yield (
+            f"--max-delay {limits.max_delay:g} {how}, these pairs take longer:\n"
+            + _slowest(network, longest, limits.max_delay * margin)
+        )
+    if limits.mean_delay and pairs.any() and mean[pairs].mean() > limits.mean_delay * margin:
+        yield (
+            f"--mean-delay {limits.mean_delay:g} {how}, the mean is {mean[pairs].mean():.2f} ms. "
+            "These pairs are above the limit:\n" + _slowest(network, mean, limits.mean_delay)
+        )
+
+
+def _written_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator[Breach]:
+    found = "no plan was found within the limits. In the best one, "
+    for text in metric_breaches(network, limits, plan):
+        yield Breach(
+            "--symmetric" if text.endswith("symmetric") else "the metric range", found + text
+        )
+    for text in path_breaches(network, limits, plan):
+        yield Breach("the tunnels' limits", found + text)
+    if limits.max_changes is not None and len(plan.metrics) > limits.max_changes:
+        yield Breach("--max-changes", f"{found}{len(plan.metrics)} metrics change")
+
+
+def _delay_limit_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
+    limits = problem.constraints
+    if limits.max_delay or limits.mean_delay:
+        for text in delay_breaches(routing, limits, _NOT_MET, 1 + 2 * ROUNDING):
+            yield Breach(text.split()[0], text)
+    if limits.max_added_delay is not None:
+        added, cap = problem.today.added_delay(routing), limits.max_added_delay + 2 * ROUNDING
+        if added.max() > cap:
+            text = (
+                f"--max-added-delay {limits.max_added_delay:g} {_NOT_MET}, these pairs slow more:\n"
+            )
+            yield Breach("--max-added-delay", text + _slowest(problem.network, added, cap))
+
+
+def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
+    network, scenarios, today = problem.network, problem.scenarios, problem.today
+    for row in np.flatnonzero(today.added_crossings(routing))[:1]:
+        yield Breach(
+            "keeping drained links empty",
+            "no plan was found that keeps traffic off the drained links: in the best one "
+            f"({scenarios[row].label}), the way around costs as much as their metric. "
+            "Lower --min-metric, loosen other limits, or set their status to down",
+        )
+    for number, matrix in enumerate(today.matrices if today.edge_routers else ()):
+        added = today.added_transit(number, routing.loads(scenarios, matrix).load)
+        if added.any():
+            row, edge = np.unravel_index(added.argmax(), added.shape)
+            yield Breach(
+                "keeping transit off edge routers",
+                "no plan was found that adds no transit to edge routers: in the best one "
+                f"({scenarios[row].label}), {network.routers[today.edge_routers[edge]].name} carries "
+                f"{added[row, edge]:.6g} Mbit/s more. Loosen other limits, or set its role to core",
+            )
+    for row in np.flatnonzero(routing.ambiguous_ties(scenarios))[:1]:
+        ties = routing.state(scenarios[row]).ambiguities()[:_LISTED]
+        yield Breach(
+            "ties that routers can split",
+            "no plan was found in which every router can split traffic as planned. Set ecmp_width "
+            "in routers.csv, or allow more time or changes. In the best plan found "
+            f"({scenarios[row].label}):\n"
+            + "\n".join(f"  {tie.router} > {tie.target}: {tie.reason}" for tie in ties),
+        )
+
+
+def breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    """Every constraint that the plan breaks, the cheapest to find first."""
+    network, limits = problem.network, problem.constraints
+    yield from _written_breaches(network, limits, plan)
+    routing = Routing(network, plan, Topology(network, plan.te_links, True, limits.tunnel_ties))
+    yield from _delay_limit_breaches(problem, routing)
+    yield from _traffic_breaches(problem, routing)
+
+
+def is_allowed(problem: Problem, plan: Plan) -> bool:
+    """Whether the plan breaks no constraint."""
+    return next(breaches(problem, plan), None) is None
+
+
+def check_met(problem: Problem, plan: Plan) -> None:
+    """Raise CheckFailedError if the plan breaks a constraint."""
+    for breach in breaches(problem, plan):
+        raise CheckFailedError(breach.text)

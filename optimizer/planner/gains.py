@@ -1,0 +1,107 @@
+"""What each change of a finished plan buys: the plan as written, against itself without it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model import Floats, MetricChange, Plan
+from ..model.costs import detour_price, total_excess
+from ..model.network import direction_json
+from ..model.plan import Change
+from ..search.jobs.clock import Clock
+from ..search.problem import Problem
+from .check import breaches, is_allowed
+from .evaluation import Evaluation, evaluate_in
+from .lower_bounds import objective_value
+
+_NOTHING = 1e-9  # of a utilization
+
+
+def excess_of(problem: Problem, evaluation: Evaluation) -> float:
+    """The total excess over the problem's target; 0 without one."""
+    return 0.0 if problem.target is None else total_excess(evaluation.utilization, problem.target)
+
+
+def shortfall(problem: Problem, evaluation: Evaluation) -> float:
+    """What the search lowers first: the total excess, or without a target the objective."""
+    if problem.target is None:
+        return objective_value(problem, evaluation)
+    return excess_of(problem, evaluation)
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """A plan's loads with one change, and without it."""
+
+    problem: Problem
+    whole: Evaluation
+    rest: Evaluation
+
+    def _relieved(self) -> dict[str, Any] | None:
+        """Of the directions that the change cools, the one that would be the busiest."""
+        cooled, hot = (side.utilization.max(axis=0) for side in (self.whole, self.rest))
+        candidates = np.flatnonzero(hot > cooled + _NOTHING)
+        if not len(candidates):
+            return None
+        at = candidates[hot[candidates].round(10).argmax()]
+        figures = {"with": float(cooled[at]), "without": float(hot[at])}
+        return direction_json(self.problem.network.directions[at]) | figures
+
+    def to_json(self) -> dict[str, Any]:
+        problem, whole, rest = self.problem, self.whole, self.rest
+        gains = {"gain": objective_value(problem, rest) - objective_value(problem, whole)}
+        if problem.target is not None:
+            gains["excess_gain"] = excess_of(problem, rest) - excess_of(problem, whole)
+        if problem.then:
+            gains["then_gain"] = rest.objectives[problem.then] - whole.objectives[problem.then]
+        entry: dict[str, Any] = {key: round(gain, 12) + 0.0 for key, gain in gains.items()}
+        needed = None
+        if entry.get("excess_gain", entry["gain"]) <= _NOTHING:
+            needed = next((breach.limit for breach in breaches(problem, rest.plan)), None)
+        return entry | {"relieves": self._relieved(), "needed_for": needed}
+
+
+def _named(change: Change) -> dict[str, str]:
+    name = {"link": change.link} if isinstance(change, MetricChange) else {"name": change.name}
+    return name | {"from": change.source, "to": change.target}
+
+
+def gains(problem: Problem, after: Evaluation, clock: Clock) -> dict[str, list[dict[str, Any]]]:
+    """The keys about gains in a plan's `result`. Changes that the clock leaves out have no entry."""
+    found: dict[str, list[dict[str, Any]]] = {"gains": [], "tunnel_gains": []}
+    for change in after.plan.changes:
+        if clock.running:
+            rest = evaluate_in(problem.network, after.plan.without(change), problem.scenarios)
+            key = "gains" if isinstance(change, MetricChange) else "tunnel_gains"
+            found[key].append(_named(change) | _Pair(problem, after, rest).to_json())
+    return found
+
+
+def _longest(evaluation: Evaluation) -> Floats:
+    return np.nan_to_num(evaluation.routing.state().delays()[1]) * evaluation.network.traffic.pairs
+
+
+def without_needless(
+    problem: Problem, after: Evaluation, highest: float, clock: Clock
+) -> Evaluation:
+    """Drop what LSPs have made needless, and LSPs that are not worth their detour.
+
+    Some of the `shortfall` may go for a shorter way, up to `highest`.
+    """
+    today, kept = np.nan_to_num(problem.today.delays[1]), problem.constraints.keep_metrics
+    for change in after.plan.changes[::-1]:
+        if not clock.running or (kept and isinstance(change, MetricChange)):
+            break
+        plan: Plan = after.plan.without(change)
+        rest, value = (
+            evaluate_in(problem.network, plan, problem.scenarios),
+            shortfall(problem, after),
+        )
+        loss = shortfall(problem, rest) - value
+        if loss > _NOTHING and 0 < value <= highest - loss and problem.today.has_delays:
+            loss -= detour_price(float((_longest(after) - np.maximum(_longest(rest), today)).max()))
+        serves_then = problem.then and isinstance(change, MetricChange) and problem.target is None
+        if loss <= _NOTHING and not serves_then and is_allowed(problem, plan):
+            after = rest
+    return after

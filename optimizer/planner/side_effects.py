@@ -1,0 +1,164 @@
+"""What a plan makes worse."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model import NORMAL, Floats, Lsp, TeLink
+from ..model.costs import WITHIN, is_over
+from ..model.network import direction_json
+from ..traffic.transit import compared_matrices, sent, transit, ways_out
+from .evaluation import Evaluation
+
+_PAIRS = 10  # that are listed, of those that slow
+_SLOWER = 0.005  # ms: any less would not show
+_MORE = 1e-9  # of what a router sends
+
+Entry = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class SideEffects:
+    """The same scenarios without and with a plan. Each list is worst first, and ready for JSON."""
+
+    before: Evaluation
+    after: Evaluation
+    target: float | None = None
+
+    @property
+    def level(self) -> float:
+        """Above which a rise in utilization is told."""
+        return min(self.target or 1.0, 1.0)
+
+    @cached_property
+    def links(self) -> list[Entry]:
+        """The directions whose worst case rises, and ends above the level."""
+        was, now = (side.utilization.max(axis=0) for side in (self.before, self.after))
+        risen = np.flatnonzero(is_over(now, self.level) & (now > was * WITHIN))
+        causes = self.after.utilization[:, risen].round(10).argmax(axis=0)
+        entries = [
+            direction_json(self.after.network.directions[at])
+            | {"before": float(was[at]), "after": float(now[at])}
+            | {"failure": self.after.scenarios[row].name}
+            for at, row in zip(risen, causes, strict=True)
+        ]
+        return sorted(entries, key=lambda entry: -entry["after"])
+
+    @property
+    def has_roles(self) -> bool:
+        """Whether the files say which routers are edge routers."""
+        return any(router.role for router in self.after.network.routers)
+
+    def _edge_routers(self, matrices: Floats) -> list[int]:
+        """Without roles, those that look it: traffic of their own, and no transit with no failure."""
+        network = self.after.network
+        if self.has_roles:
+            return [n for n, router in enumerate(network.routers) if router.role == "edge"]
+        pairs = network.traffic.pairs
+        idle = transit(self.before.routing, NORMAL, matrices.max(axis=0)) == 0
+        return list(np.flatnonzero(idle & (pairs.any(axis=0) | pairs.any(axis=1))).tolist())
+
+    @cached_property
+    def transit(self) -> list[Entry]:
+        """The edge routers that pass on more in some scenario, each where that rises most."""
+        network, scenarios = self.after.network, self.after.scenarios
+        matrices = compared_matrices(network)
+        routers = self._edge_routers(matrices)
+        if not routers or not self.after.plan.changes:
+            return []
+        ways, sides = ways_out(network, routers), (self.before, self.after)
+        if len(matrices) == 1:
+            was, now = (sent(side.load, ways)[np.newaxis] for side in sides)
+        else:
+            was, now = (
+                np.array([sent(side.routing.loads(scenarios, m).load, ways) for m in matrices])
+                for side in sides
+            )
+        added, entries = np.where(now > was * (1 + _MORE) + _MORE, now - was, 0), []
+        for at in np.flatnonzero(added.any(axis=(0, 1))).tolist():
+            period, row = divmod(int(added[:, :, at].round(6).argmax()), len(scenarios))
+            before = float(
+                transit(self.before.routing, scenarios[row], matrices[period])[routers[at]]
+            )
+            entries.append(
+                {
+                    "router": network.routers[routers[at]].name,
+                    "before": before,
+                    "after": before + float(added[period, row, at]),
+                    "failure": scenarios[row].name,
+                }
+            )
+        return sorted(entries, key=lambda entry: entry["before"] - entry["after"])
+
+    @cached_property
+    def _delays(self) -> Floats | None:
+        """With no failure: by side, the expected and the longest delay of each pair."""
+        if all(link.delay_ms is None for link in self.after.network.links):
+            return None
+        return np.array([side.routing.state().delays() for side in (self.before, self.after)])
+
+    @cached_property
+    def _added(self) -> Floats:
+        if self._delays is None:
+            return np.zeros((1, 1, 1))
+        return np.nan_to_num(self._delays[1] - self._delays[0]) * self.after.network.traffic.pairs
+
+    @property
+    def slower_count(self) -> int:
+        """How many pairs slow, on average or on their longest path."""
+        return int((self._added.max(axis=0) >= _SLOWER).sum())
+
+    @cached_property
+    def slower(self) -> list[Entry]:
+        """The pairs that slow most, each by whichever of its two delays rises more."""
+        routers, most, entries = self.after.network.routers, self._added.max(axis=0), []
+        for at in np.argsort(-most.round(9), axis=None, kind="stable")[
+            : min(_PAIRS, self.slower_count)
+        ]:
+            source, target = divmod(int(at), len(routers))
+            kind = self._added[:, source, target].argmax()
+            was, now = np.asarray(self._delays)[:, kind, source, target].tolist()
+            ends = {"from": routers[source].name, "to": routers[target].name}
+            entries.append(ends | {"before_ms": was, "after_ms": now})
+        return entries
+
+    @cached_property
+    def largest_ratio(self) -> Entry | None:
+        """The metric that changes by the largest factor, up or down."""
+        network = self.after.network
+        changes = [
+            direction_json(way)
+            | {"was": way.metric, "metric": new, "ratio": max(new / way.metric, way.metric / new)}
+            for way, new in zip(
+                network.directions, self.after.plan.metrics_in(network), strict=True
+            )
+            if new != way.metric
+        ]
+        return max(changes, key=lambda entry: entry["ratio"], default=None)
+
+    def _tunnel(self, tunnel: TeLink | Lsp) -> Entry:
+        network, delay, today = self.after.network, None, None
+        if self._delays is not None:
+            delay = sum(d.link.delay_ms or 0.0 for d in network.walk(tunnel.source, tunnel.links))
+            ends = network.router_index[tunnel.source], network.router_index[tunnel.target]
+            today = float(np.nan_to_num(self._delays[0, 0][ends]))
+        names = {"name": tunnel.name, "from": tunnel.source, "to": tunnel.target}
+        return names | {"delay_ms": delay, "today_ms": today}
+
+    @cached_property
+    def tunnels(self) -> list[Entry]:
+        """In the plan's order: each tunnel's delay, and that between its ends today."""
+        return [*map(self._tunnel, (*self.after.plan.te_links, *self.after.plan.lsps))]
+
+    def to_json(self) -> Entry:
+        """`worse` in a plan's result and in a report's JSON."""
+        return {
+            "links": self.links,
+            "transit": self.transit,
+            "slower_pairs": self.slower,
+            "slower_count": self.slower_count,
+            "largest_ratio": self.largest_ratio,
+            "tunnels": self.tunnels,
+        }

@@ -1,0 +1,111 @@
+"""The directions that a plan leaves over a level: which no routing can help, and what would."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..bounds.bottlenecks import tightest_through
+from ..bounds.cuts import Cut
+from ..bounds.flow_problem import FlowProblem
+from ..lp.graph import PhysicalGraph
+from ..model import Direction, Scenario
+from ..model.costs import WITHIN, is_over
+from ..model.network import direction_json
+from ..traffic import WorstCase
+from .evaluation import Evaluation
+
+# Cuts are sought in so many of a direction's worst scenarios, and so often in all, over the number
+# of routers.
+_SCENARIOS, _SEARCHES = 3, 20_000
+
+
+@dataclass(frozen=True)
+class Overload:
+    """A direction over the level, at its worst. With `capacity`, in `members`, it would not be.
+
+    In `cut_scenario`, no routing keeps all directions of the `cut` below `least`, which is over the
+    level too. `cut` is empty if none such was found.
+    """
+
+    direction: Direction
+    utilization: float
+    scenario: Scenario
+    capacity: float
+    members: int
+    cut: tuple[Direction, ...] = ()
+    drained: tuple[Direction, ...] = ()
+    least: float | None = None
+    cut_scenario: Scenario | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """One entry of `still_over` in a plan's result."""
+        return direction_json(self.direction) | {
+            "worst_utilization": self.utilization,
+            "failure": self.scenario.name,
+            "capacity_needed": self.capacity,
+            "members_needed": self.members,
+            "unavoidable": bool(self.cut),
+            "cut": [*map(direction_json, self.cut)],
+            "cut_drained": [*map(direction_json, self.drained)],
+            "cut_utilization": self.least,
+            "cut_failure": self.cut_scenario and self.cut_scenario.name,
+        }
+
+
+def _needs(evaluation: Evaluation, direction: Direction, level: float) -> tuple[float, int]:
+    """The capacity that would do, in whole members of a LAG, or else to three digits."""
+    members, loads = direction.link.members, evaluation.load[:, direction.index] / level / WITHIN
+    if members == 1:
+        digit = 10 ** (math.floor(math.log10(loads.max())) - 2)
+        return float(f"{math.ceil(loads.max() / digit) * digit:.3g}"), 1
+    lost = [scenario.degraded == direction.index // 2 for scenario in evaluation.scenarios]
+    needed = int((np.ceil(loads / direction.capacity * members) + lost).max())
+    return direction.capacity / members * needed, needed
+
+
+def still_over(
+    evaluation: Evaluation, level: float, highest_metric: int | None = None
+) -> list[Overload]:
+    """The busiest first. For `highest_metric`, see `PhysicalGraph`."""
+    network, scenarios, used = evaluation.network, evaluation.scenarios, evaluation.utilization
+    worst = used.max(axis=0)
+    over = sorted(
+        np.flatnonzero(is_over(worst, level)).tolist(), key=lambda d: -round(worst[d], 10)
+    )
+    if not over:
+        return []
+    graph, traffic = PhysicalGraph(network, highest_metric), WorstCase(evaluation.routing)
+    searches, found = _SEARCHES // len(network.routers), []
+    cuts: dict[int, tuple[Cut, Scenario]] = {}
+    for index in over:
+        rows = np.argsort(-used[:, index].round(10), kind="stable")[:_SCENARIOS]
+        for row in rows[is_over(used[rows, index], level)].tolist():
+            if searches > 0 and (index not in cuts or row == rows[0]):
+                searches -= 1
+                problem = FlowProblem.of(
+                    graph, scenarios[row], traffic.matrix(scenarios[row], index)
+                )
+                cut = tightest_through(problem, index, used[row])
+                if cut and cut.value > level * WITHIN:
+                    cuts = dict.fromkeys(cut.directions.tolist(), (cut, scenarios[row])) | cuts
+                    cuts[index] = cut, scenarios[row]
+        found.append((network.directions[index], scenarios[rows[0]]))
+
+    def overload(direction: Direction, scenario: Scenario) -> Overload:
+        known = (
+            direction,
+            float(worst[direction.index]),
+            scenario,
+            *_needs(evaluation, direction, level),
+        )
+        if direction.index not in cuts:
+            return Overload(*known)
+        cut, when = cuts[direction.index]
+        ways, drained = (
+            tuple(network.directions[d] for d in ds) for ds in (cut.directions, cut.drained)
+        )
+        return Overload(*known, ways, drained, cut.value, when)
+
+    return [overload(*pair) for pair in found]

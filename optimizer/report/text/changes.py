@@ -1,0 +1,105 @@
+"""A plan's changes as tables, each with what it buys."""
+
+from typing import Any
+
+from ...model import MetricChange, Network, Plan
+from ...model.plan import Change
+from ..formatting import counted, percent, sections, small_percent, table
+from .consequences import Entry, named_way
+
+_NOTHING = 1e-9
+
+
+def relief(network: Network, relieves: Entry) -> str:
+    """A direction's utilization without a change. Its link is named only beside a parallel one."""
+    ends = relieves["from"], relieves["to"]
+    parallel = sum((d.source, d.target) == ends for d in network.directions) > 1
+    where = named_way(relieves) if parallel else " > ".join(ends)
+    return f"{percent(relieves['without'])} on {where}"
+
+
+class _Gains:
+    """The last two columns of each table."""
+
+    def __init__(self, network: Network, plan: Plan) -> None:
+        self._network, self._options = network, plan.options
+        self._entries = {(e["link"], e["from"]): e for e in plan.result["gains"]}
+        self._entries |= {(e["name"], ""): e for e in plan.result["tunnel_gains"]}
+        self._key = "excess_gain" if "target" in plan.result else "gain"
+
+    def _entry(self, change: Change) -> Entry:
+        key = (
+            (change.link, change.source) if isinstance(change, MetricChange) else (change.name, "")
+        )
+        return self._entries.get(key, {})
+
+    def order(self, change: Change) -> float:
+        return float(-self._entry(change).get(self._key, -1))
+
+    @property
+    def meaning(self) -> str:
+        what = "peak" if self._options["objective"] == "max" else "objective"
+        what = "total excess" if self._key == "excess_gain" else what
+        return f"gain: how much higher the {what} is without that one"
+
+    def cells(self, change: Change) -> list[str]:
+        entry = self._entry(change)
+        if not entry:
+            return ["", "not measured in time"]
+        gain, relieves = entry[self._key], entry["relieves"]
+        is_share = self._key == "excess_gain" or self._options["objective"] == "max"
+        shown = "" if gain <= _NOTHING else small_percent(gain) if is_share else f"{gain:.4g}"
+        if entry["needed_for"]:
+            return [shown, f"breaks {entry['needed_for']}"]
+        if not shown and entry.get("then_gain", 0) > _NOTHING:
+            return [shown, f"{self._options['then']} is {entry['then_gain']:.4g} higher"]
+        if relieves:
+            return [shown, relief(self._network, relieves)]
+        kept = self._options.get("keep_metrics") and isinstance(change, MetricChange)
+        return [shown, "the same; kept from --start" if kept else "no link's worst case is higher"]
+
+
+def _delay(entry: Entry) -> list[str]:
+    known = entry["delay_ms"] is not None
+    return [f"{entry['delay_ms']:.2f} ms", f"{entry['today_ms']:.2f} ms"] if known else []
+
+
+def changes_text(network: Network, plan: Plan, top: int) -> str:
+    """The `top` metrics, TE links and LSPs of a plan from `optimize`, the largest gain first."""
+    gains = _Gains(network, plan)
+    delays = {entry["name"]: _delay(entry) for entry in plan.result["worse"]["tunnels"]}
+    times = ["Delay", "Today"] if any(delays.values()) else []
+
+    def listing(title: str, header: list[str], rows: dict[Any, list[object]], paths: bool) -> str:
+        if not rows:
+            return ""
+        shown = [
+            [*rows[c], *gains.cells(c), *([" ".join(c.links)] if paths else [])]
+            for c in sorted(rows, key=gains.order)[:top]
+        ]
+        header = [*header, "Gain", "Without it", *(["Links"] if paths else [])]
+        more = f"\nand {len(rows) - top} more in the plan file" if len(rows) > top else ""
+        cells = table(header, shown, right="Was,New,Metric,Share,Gain,Delay,Today")
+        return f"{title} ({gains.meaning}):\n{cells}{more}"
+
+    return sections(
+        listing(
+            f"{counted(len(plan.metrics), 'metric')} changed",
+            ["Link", "From", "To", "Was", "New"],
+            {c: [c.link, c.source, c.target, c.was, c.metric] for c in plan.metrics},
+            False,
+        )
+        or "No metric changes.",
+        listing(
+            counted(len(plan.te_links), "TE link"),
+            ["Name", "From", "To", "Metric", *times],
+            {t: [t.name, t.source, t.target, t.metric, *delays[t.name]] for t in plan.te_links},
+            True,
+        ),
+        listing(
+            counted(len(plan.lsps), "LSP"),
+            ["Name", "From", "To", "Share", *times],
+            {t: [t.name, t.source, t.target, percent(t.share), *delays[t.name]] for t in plan.lsps},
+            True,
+        ),
+    )

@@ -1,0 +1,105 @@
+"""What a plan leaves over its level, and what it makes worse: for the terminal and the report."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ...planner.evaluation import Evaluation
+from ..formatting import counted, percent, rate
+from .evaluation import under
+
+Entry = dict[str, Any]
+
+_NAMED = 5  # in one sentence; the JSON has all
+
+
+def named_way(entry: Entry) -> str:
+    """A direction from JSON as 'L1 A > B'."""
+    return f"{entry['link']} {entry['from']} > {entry['to']}"
+
+
+def when(evaluation: Evaluation, failure: str | None) -> str:
+    """'when link L1 fails', from a failure's name in JSON."""
+    return under(evaluation, [scenario.name for scenario in evaluation.scenarios].index(failure))
+
+
+def _some(texts: Sequence[str], joint: str = ", ", count: int | None = None) -> str:
+    more = (count or len(texts)) - len(texts[:_NAMED])
+    return joint.join(texts[:_NAMED]) + (f"{joint}and {more:,} more" if more else "")
+
+
+def left_out(drained: Sequence[Entry]) -> str:
+    """A sentence on the drained directions beside a cut, to follow another; or nothing."""
+    if not drained:
+        return ""
+    return f" That leaves out the drained {_some([*map(named_way, drained)])}."
+
+
+def cuts(after: Evaluation, over: Sequence[Entry]) -> list[str]:
+    """One sentence for each cut that keeps some of the directions over their level."""
+    found = {
+        tuple(map(named_way, entry["cut"])): entry for entry in over[::-1] if entry["unavoidable"]
+    }
+    return [
+        f"{_some(ways)}: {when(after, entry['cut_failure'])}, traffic that has no other way fills "
+        f"{'it' if len(ways) == 1 else 'them'} to {percent(entry['cut_utilization'])}."
+        + left_out(entry["cut_drained"])
+        for ways, entry in sorted(found.items(), key=lambda item: -item[1]["cut_utilization"])
+    ]
+
+
+def capacity_needed(entry: Entry) -> str:
+    """Such as '300 Gbit/s (3 members)'."""
+    members = f" ({entry['members_needed']} members)" if entry["members_needed"] > 1 else ""
+    return rate(entry["capacity_needed"]) + members
+
+
+def risen(after: Evaluation, worse: Entry, level: float) -> Iterator[str]:
+    """The links that rise and the new transit: what a reader must not miss."""
+    if links := worse["links"]:
+        each = [
+            f"{named_way(e)} from {percent(e['before'])} to {percent(e['after'])} "
+            + when(after, e["failure"])
+            for e in links
+        ]
+        verb = "rises, and ends" if len(links) == 1 else "rise, and end"
+        yield f"{counted(len(links), 'direction')} {verb} above {percent(level)}: {_some(each, '; ')}."
+    if transit := worse["transit"]:
+        each = [
+            f"{e['router']} from {rate(e['before'])} to {rate(e['after'])} {when(after, e['failure'])}"
+            for e in transit
+        ]
+        if any(router.role for router in after.network.routers):
+            yield f"Edge routers carry more transit: {_some(each, '; ')}."
+        else:
+            yield (
+                f"Routers that look like edge routers carry more transit: {_some(each, '; ')}. "
+                "To forbid that, give them the role edge in routers.csv."
+            )
+
+
+def _delay(after: Evaluation, worse: Entry) -> Iterator[str]:
+    if pairs := worse["slower_pairs"]:
+        each = [
+            f"{e['from']} > {e['to']} from {e['before_ms']:.2f} to {e['after_ms']:.2f} ms"
+            for e in pairs[:3]
+        ]
+        count = worse["slower_count"]
+        yield f"{counted(count, 'pair')} {'gets' if count == 1 else 'get'} slower: {_some(each, '; ', count)}."
+    elif after.delay_ms["mean"] is not None:
+        yield "No pair gets slower."
+
+
+def what_gets_worse(after: Evaluation, worse: Entry, level: float) -> list[str]:
+    """A sentence for each kind of harm, also where there is none."""
+    lines = list(risen(after, worse, level))
+    if not worse["links"]:
+        lines.append(f"No link rises above {percent(level)}.")
+    if not worse["transit"] and any(router.role == "edge" for router in after.network.routers):
+        lines.append("No edge router carries more transit, in any scenario.")
+    lines += _delay(after, worse)
+    if most := worse["largest_ratio"]:
+        lines.append(
+            f"The largest metric ratio is {most['ratio']:.3g}: {named_way(most)}, "
+            f"from {most['was']} to {most['metric']}."
+        )
+    return lines

@@ -1,0 +1,70 @@
+"""Taking all chains through one cooling, side by side."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..jobs.search import Search
+from ..solution import Solution, best_of
+from .chain import Chain, Position, advance
+from .checkpoint import Checkpoint
+from .cooling import COLD_FROM, Cooling
+from .schedule import Allowance, Schedule
+
+
+class Cooler:
+    """Every job runs a chain. They meet after each round, and late in a cooling in steps the worse
+    chains go on from where the better ones are."""
+
+    def __init__(self, search: Search, in_phases: bool) -> None:
+        self.search, self.schedule = search, Schedule(search, in_phases)
+        self.checkpoint = Checkpoint(search)
+        search.budget = self.schedule.whole_budget
+        resumed = self.checkpoint.resume()
+        self.resumed = resumed is not None
+        seeds = np.random.SeedSequence(search.seed).generate_state(search.workers.jobs, np.uint64)
+        chains = [Chain(search.best, search.best, np.array([seed], np.uint64)) for seed in seeds]
+        self.position = resumed or Position(0, 0, 0.0, chains)
+
+    def is_over(self) -> bool:
+        """Whether the objective is not to be lowered any further."""
+        return self.search.stopped or self.search.met_bound()
+
+    def run(
+        self, stage: str, cooling: Cooling, allowance: Allowance, saved: bool = False
+    ) -> Solution:
+        """Cool from where the chains are, and return their best. `stage` is what the operator sees.
+
+        The search hears of the best too, unless the cooling is for another objective.
+        """
+        search, position = self.search, self.position
+        lowers = cooling.purpose in ("anneal", "lower") and not cooling.for_peak
+        position.progress = allowance.start
+        while position.progress < 1 and not (self.is_over() if lowers else search.stopped):
+            round_ = self.schedule.next_round(cooling, allowance, position.progress)
+            if round_ is None:
+                break
+            round_ = replace(round_, enough=search.enough) if lowers else round_
+            before = position.moves
+            position.chains = search.run(stage, advance, [(c, round_) for c in position.chains])
+            search.moves += round((position.moves - before) * len(position.chains))
+            if not cooling.for_peak:
+                search.offer(*(chain.best for chain in position.chains))
+            position.progress = round_.start if search.stopped else round_.end
+            if saved:
+                self.checkpoint.save(position)
+            if cooling.purpose == "anneal" and round_.end >= COLD_FROM:
+                position.follow_leaders()
+        return best_of(*(chain.best for chain in position.chains))
+
+    def run_from(
+        self,
+        best: Solution,
+        stage: str,
+        cooling: Cooling,
+        allowance: Allowance,
+        start: Solution | None = None,
+    ) -> Solution:
+        """The same with every chain at `start`, or else at the best solution."""
+        self.position.restart_from(best, start)
+        return self.run(stage, cooling, allowance)

@@ -1,0 +1,87 @@
+"""The kinds of cooling, and how long each takes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..jobs.clock import Budget
+from ..problem import Problem
+
+# Which valley a cooling ends in is much a matter of luck, so several beat one long one. Those in
+# steps come in sets: some long ones, longer in each set, then some short, hot ones that suit small
+# networks.
+_COOLINGS_IN_A_SET, _LONG_IN_A_SET = 20, 6
+_LONG_MOVES, _GROWTH, _SHORT_MOVES = 2400, 2.0, 1200  # moves are for each variable
+# Those by ties are shorter, and grow with their number up to a limit.
+_TIE_MOVES, _MOST_TIE_MOVES, _LOCAL_MOVES = 50, 800, 150
+
+COLD_FROM = 0.5  # the progress from which a chain stays in its valley
+
+Purpose = Literal["anneal", "lower", "fewest", "nearest", "polish"]
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """One run from hot to cold. `number` counts those before it. With `tunnels`, it tries TE links.
+
+    "anneal" and "lower" seek the lowest objective: the one in steps with any metrics, the other
+    by exact ties. "fewest" seeks few changes that meet the target, or else that keep the best peak.
+    The last two hold the objective where the chain's best has it: "nearest" comes nearer to today,
+    and "polish" lowers the second objective.
+
+    A `local` one undoes a few neighbouring changes at a time, and looks for better in their place.
+    With `most`, no more changes than that are made, and with `for_peak` the peak is the objective.
+    """
+
+    purpose: Purpose
+    tunnels: bool = False
+    number: int = 0
+    local: bool = False
+    most: int | None = None
+    for_peak: bool = False
+
+    def problem(self, whole: Problem) -> Problem:
+        """What this cooling works on."""
+        problem = whole.for_peak() if self.for_peak else whole
+        return problem if self.most is None else problem.with_at_most(self.most)
+
+    @property
+    def by_ties(self) -> bool:
+        """Whether its moves make exact ties."""
+        return self.purpose in ("lower", "fewest", "nearest")
+
+    @property
+    def holds_objective(self) -> bool:
+        """Whether it refuses any move that makes the objective worse."""
+        return self.purpose in ("nearest", "polish")
+
+    @property
+    def is_short(self) -> bool:
+        """Whether it is one of the short, hot ones of its set."""
+        return self.purpose == "anneal" and self.number % _COOLINGS_IN_A_SET >= _LONG_IN_A_SET
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is one of the long ones."""
+        return self.purpose == "anneal" and not self.is_short
+
+    @property
+    def moves(self) -> float:
+        """Its usual length, in moves for each variable."""
+        if self.by_ties:
+            return (
+                _LOCAL_MOVES if self.local else min(_TIE_MOVES * (1 + self.number), _MOST_TIE_MOVES)
+            )
+        if self.is_short:
+            return _SHORT_MOVES
+        return _LONG_MOVES * _GROWTH ** (self.number // _COOLINGS_IN_A_SET)
+
+
+@dataclass(frozen=True)
+class Round:
+    """A stretch of a cooling, from `start` to `end` of 1. It ends early at a value of `enough`."""
+
+    cooling: Cooling
+    start: float
+    end: float
+    budget: Budget
+    enough: float = 0.0

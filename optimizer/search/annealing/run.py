@@ -1,0 +1,191 @@
+"""The steps of annealing: lower the objective or meet the target, then come near to today.
+
+With TE links, all of it is done for the metrics alone first, so that tunnels stay only if they beat
+that. `schedule` says how long each part may take.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..jobs.clock import Budget
+from ..jobs.search import Search
+from ..problem import Problem
+from ..prune import prune_best
+from ..solution import Solution
+from .chain import Chain, Position, advance
+from .cooler import Cooler
+from .cooling import Cooling, Round
+from .schedule import Phase
+from .start import first_solution
+from .way_down import search_way_down
+
+_FEW = 20  # changes, up to which undoing a few neighbours at a time pays
+
+
+def warm_up(problem: Problem, best: Solution) -> None:
+    """Anneal for one move."""
+    chain = Chain(best, best, np.zeros(1, np.uint64))
+    advance(problem, chain, Round(Cooling("anneal"), 0.0, 1.0, Budget(moves=1)))
+
+
+def anneal(search: Search) -> None:
+    """The whole search."""
+    run = _Run(search, in_phases=True)
+    for phase in run.cooler.schedule.phases:
+        if run.enter(phase):
+            if search.problem.target is None:
+                run.lower(phase)
+            else:
+                run.meet_target(phase)
+            run.finish(phase)
+
+
+def finish(search: Search, start: Solution) -> None:
+    """After another method, which began at `start`: come as near to today as its result allows."""
+    run = _Run(search, in_phases=False, start=start)
+    for phase in run.cooler.schedule.phases:
+        if search.problem.target is not None:
+            run.meet_target(phase)
+        run.finish(phase)
+
+
+class _Run:
+    def __init__(self, search: Search, in_phases: bool, start: Solution | None = None) -> None:
+        self.search, self.problem, self.start = search, search.problem, start or search.best
+        self.cooler = Cooler(search, in_phases)
+        self.schedule = self.cooler.schedule
+
+    @property
+    def position(self) -> Position:
+        return self.cooler.position
+
+    def enter(self, phase: Phase) -> bool:
+        """Move on to a phase. False if it is over already."""
+        position = self.position
+        if position.phase > phase.number or (phase.number and self.search.stopped):
+            return False
+        if position.phase < phase.number:
+            self.cooler.position = Position(
+                phase.number, 0, 0.0, position.chains, ties=position.ties
+            )
+            self.position.restart_from(self.search.best)
+        return True
+
+    def lower(self, phase: Phase) -> None:
+        """Cool again and again, each time from the best setting so far. When one kind of move
+        brings no gain, the other has a turn."""
+        search, position = self.search, self.position
+        if not (phase.number or self.cooler.resumed):
+            self._try_both_kinds(phase)
+        while not self.cooler.is_over():
+            before = search.best
+            if not self._cool(self._next_lowering(phase, position.ties), phase):
+                return
+            stuck = not search.best.gains_on(before)
+            other = self._next_lowering(phase, not position.ties)
+            if stuck and self.schedule.can_spare(other, phase, position):
+                position.ties = not position.ties
+
+    def _next_lowering(self, phase: Phase, ties: bool) -> Cooling:
+        position = self.position
+        if not ties:
+            return Cooling("anneal", phase.tunnels, position.cooling)
+        local = position.turn % 3 > 0 or self.search.best.changes > 2 * _FEW
+        return Cooling(
+            "lower", phase.tunnels, position.turn // 3, local and self.problem.levels_links
+        )
+
+    def _try_both_kinds(self, phase: Phase) -> None:
+        """A few exact ties often meet the bound. If not, see whether moves in steps do better.
+
+        They do on a mesh whose metrics follow no design. They do not where metrics span several
+        scales, or where limits hold a plan close to today.
+        """
+        search, position, limits = self.search, self.position, self.problem.constraints
+        trial = None if self.cooler.is_over() else self.schedule.for_trial(phase)
+        if trial:
+            self.cooler.run("searching", Cooling("lower", phase.tunnels), trial)
+        if self.cooler.is_over():
+            return
+        first = first_solution(self.problem, self.start)
+        if trial := trial and self.schedule.for_trial(phase):
+            by_ties = search.best
+            first = self.cooler.run_from(
+                first, "searching", Cooling("anneal", phase.tunnels), trial
+            )
+            position.ties = not first.gains_on(by_ties)
+        else:
+            held = limits.max_changes, limits.max_factor, self.problem.today.edge_routers or None
+            position.ties = held != (None, None, None)
+        search.offer(first)
+        position.restart_from(search.best, None if position.ties else first)
+
+    def meet_target(self, phase: Phase) -> None:
+        """Cool until the budget is spent, or nothing has been gained for long."""
+        search, position = self.search, self.position
+        gained_at = position.moves
+        while not search.stopped and position.moves - gained_at < self.schedule.patience:
+            before, cooling = search.best, self._next_for_target(phase)
+            if search.met_bound() and not before.changes:
+                return
+            position.ties = cooling.by_ties
+            if not self._cool(cooling, phase):
+                return
+            gained_at = position.moves if search.best.gains_on(before, fewer=True) else gained_at
+
+    def _next_for_target(self, phase: Phase) -> Cooling:
+        """Fewer changes once the target is met. Until then less excess, at a lower price."""
+        search, position, limits = self.search, self.position, self.problem.constraints
+        number, part = divmod(position.turn, 3)
+        few = search.best.changes <= _FEW
+        if not position.turn or search.met_bound():
+            return Cooling("fewest", phase.tunnels, number, local=part > 0 and (few or part > 1))
+        within_reach = search.bound <= search.enough and limits.max_changes is None
+        if (within_reach or search.best.violation) and position.cooling < (position.turn + 1) // 4:
+            in_steps = Cooling("anneal", phase.tunnels, position.cooling)
+            if position.progress or self.schedule.can_spare(in_steps, phase, position):
+                return in_steps
+        return Cooling("lower", phase.tunnels, position.turn, local=few and part == 2)
+
+    def _cool(self, cooling: Cooling, phase: Phase) -> bool:
+        """One of the main coolings. False if there is no budget for another."""
+        search, position = self.search, self.position
+        allowance = self.schedule.for_cooling(cooling, phase, position)
+        if allowance:
+            self.cooler.run("searching", cooling, allowance, saved=True)
+        if not allowance or allowance.last:
+            search.ran_out()
+        if not allowance or allowance.last or search.stopped:
+            return False
+        position.turn += cooling.by_ties
+        position.cooling += not cooling.by_ties
+        position.restart_from(search.best)
+        return True
+
+    def finish(self, phase: Phase) -> None:
+        """Hold the objective, and lower what decides between the plans that reach it."""
+        search, problem = self.search, self.problem
+        if problem.target is not None and phase.last:
+            search_way_down(self.cooler, phase, self.start)
+        polish = bool(problem.then) or (problem.target is not None and not problem.is_peak)
+        allowance = self.schedule.for_finish(phase, self.position, polish)
+        if allowance and not search.best.violation and (polish or search.best.changes):
+            steps = self._finishing_steps(phase, polish)
+            for done, (cooling, start) in enumerate(steps):
+                part = allowance.first(1 / (len(steps) - done), search.seconds)
+                part = replace(part, moves=allowance.moves / len(steps))
+                if cooling.holds_objective and (problem.target is not None or not polish):
+                    cooling = replace(cooling, most=search.best.changes)
+                self.cooler.run_from(search.best, "coming nearer to today", cooling, part, start)
+        prune_best(search, self.schedule.pruned_by(phase), self.start)
+
+    def _finishing_steps(self, phase: Phase, polish: bool) -> list[tuple[Cooling, Solution | None]]:
+        """Each cooling, with where it starts if not at the best."""
+        if polish:
+            return [(Cooling("polish", phase.tunnels), None)]
+        nearest = Cooling("nearest", phase.tunnels), None
+        if self.problem.target is not None or not self.problem.is_peak:
+            return [nearest]
+        fewest = Cooling("fewest", phase.tunnels)
+        return [(fewest, self.start), (fewest, None), (replace(fewest, local=True), None), nearest]

@@ -1,0 +1,88 @@
+"""The annealer's settings for moves by exact ties.
+
+The energy is the total excess over a level, with a little more for each direction that is over and
+for each change. Unlike the peak, it keeps falling where a cut holds one link up. Prices and
+temperatures are fractions of the level, and were chosen by trial on meshed and two-plane networks.
+"""
+
+from typing import NamedTuple
+
+from ..evaluator import Evaluator
+from ..kernels.anneal import AnnealingStage
+from ..kernels.objectives import EXCESS, Objective
+from ..solution import Solution
+from .cooling import Cooling
+
+
+class _Settings(NamedTuple):
+    hot: float
+    cools_by: float
+    change_price: float
+    per_link: float
+    below: float = 0.0  # how far the level is under the best peak, where there is no target
+
+
+# By purpose, and by whether the cooling is local.
+_SETTINGS = {
+    ("fewest", False): _Settings(0.015, 4, 0.015, 0.03),
+    ("fewest", True): _Settings(0.008, 1, 0.015, 0.04),
+    ("lower", False): _Settings(0.015, 10, 0.0015, 0.0, 0.04),
+    ("lower", True): _Settings(0.007, 1, 0.004, 0.02, 0.003),
+}
+_AIM, _UNDO = 0.75, 0.1  # shares of the moves
+_DISTANCE_PRICE = 0.03  # of a change's price
+_LEAST_PENALTY = 3.0
+_FULL_HEAT = 30  # moves for each variable: with fewer, there is no time to recover from the heat
+
+
+def tie_stage_at(
+    evaluator: Evaluator,
+    cooling: Cooling,
+    progress: float,
+    best: Solution,
+    moves: float,
+    penalty: float,
+) -> AnnealingStage:
+    """The settings at that progress, with that best solution and `moves` for each variable."""
+    target, objective = evaluator.problem.target, evaluator.objective
+    if cooling.purpose == "nearest":
+        return _nearest(evaluator, progress, best)
+    chosen = _SETTINGS[cooling.purpose, cooling.local]
+    level = target or best.value * (1 - chosen.below)
+    # Prices multiply the energy, which with a target far out of reach is many times the level.
+    unit = min(level / best.value, 1.0)
+    heat = chosen.hot * (1.0 if cooling.local else min(moves / _FULL_HEAT, 1.0))
+    excess = Objective(EXCESS, scale=level, per_link=chosen.per_link * level)
+    return AnnealingStage(
+        surrogate=excess,
+        objective=objective,
+        congestion=excess,
+        temperature=unit * heat * chosen.cools_by**-progress,
+        optimism=0.0,
+        aim_share=_AIM,
+        undo_share=_UNDO,
+        tunnel_price=unit * chosen.change_price,
+        change_price=unit * chosen.change_price,
+        distance_price=unit * chosen.change_price * _DISTANCE_PRICE,
+        ties=True,
+        penalty=unit * max(penalty, _LEAST_PENALTY),
+    )
+
+
+def _nearest(evaluator: Evaluator, progress: float, best: Solution) -> AnnealingStage:
+    """Mostly new values and places for the changes that there are, as warm as a small distance."""
+    price = 1e-6  # so small that it never pays for any of the objective
+    return AnnealingStage(
+        surrogate=evaluator.objective,
+        objective=evaluator.objective,
+        congestion=Objective(EXCESS, scale=0.99 * float(best.peaks.max())),
+        temperature=0.02 * price * 0.05**progress,
+        optimism=0.0,
+        aim_share=0.3,
+        undo_share=_UNDO,
+        tunnel_price=price,
+        change_price=price,
+        distance_price=0.1 * price,
+        weighs_delay=evaluator.problem.today.has_delays,
+        ties=True,
+    )

@@ -1,0 +1,84 @@
+"""What the network does today, where no plan may do worse: drained links, transit and delay."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..model import Floats, Network, Scenario
+from ..routing import Routing
+from ..routing.routing import capacities
+from ..traffic.transit import compared_matrices, sent, ways_out
+
+ROUNDING = 1e-9  # of a demand, of a router's capacity, or of a millisecond
+_TRICKLE = 1e-3  # of its capacity, for a drained link that must stay empty
+
+
+class Today:
+    """Compares a routing with today's, in some scenarios of a resolved network."""
+
+    def __init__(self, network: Network, scenarios: Sequence[Scenario]) -> None:
+        self.network, self.scenarios = network, scenarios
+        self.metrics = np.array([direction.metric for direction in network.directions], np.int64)
+        self.drained = np.array(
+            [d.drained and d.source in network.router_index for d in network.directions]
+        )
+        self.edge_routers = [n for n, router in enumerate(network.routers) if router.role == "edge"]
+        self.ways_out = ways_out(network, self.edge_routers)
+        self.has_delays = any(link.delay_ms for link in network.links)
+
+    def capacities(self) -> Floats:
+        """By scenario and direction. Where drained links must stay empty they get next to nothing,
+        which steers moves away from them."""
+        table = capacities(self.network, self.scenarios)
+        if not self.drained.any():
+            return table
+        return np.where(np.outer(self._crossings == 0, self.drained), table * _TRICKLE, table)
+
+    def added_crossings(self, routing: Routing) -> Floats:
+        """By scenario: how many more demands cross a drained link. Its metric is only high, so a
+        long detour can cost more."""
+        if not self.drained.any():
+            return np.zeros(len(self.scenarios))
+        added = self._crossings_of(routing) - self._crossings
+        return np.where(added > ROUNDING, added, 0.0)
+
+    @cached_property
+    def _crossings(self) -> Floats:
+        return self._crossings_of(Routing(self.network))
+
+    def _crossings_of(self, routing: Routing) -> Floats:
+        load = routing.loads(self.scenarios, self.network.traffic.pairs.astype(float)).load
+        return np.asarray(load[:, self.drained].sum(axis=1))
+
+    @cached_property
+    def matrices(self) -> Floats:
+        """The traffic for which transit is compared."""
+        return compared_matrices(self.network)
+
+    @cached_property
+    def edge_capacity(self) -> Floats:
+        """What each edge router can send."""
+        return sent(capacities(self.network, self.scenarios[:1]), self.ways_out)[0]
+
+    @cached_property
+    def edge_sent(self) -> Floats:
+        """What leaves the edge routers, by matrix, scenario and router."""
+        routing = Routing(self.network)
+        loads = (routing.loads(self.scenarios, matrix).load for matrix in self.matrices)
+        return np.array([sent(load, self.ways_out) for load in loads])
+
+    def added_transit(self, matrix: int, load: Floats) -> Floats:
+        """By scenario and edge router, in Mbit/s, from the loads of one of the `matrices`."""
+        added = sent(load, self.ways_out) - self.edge_sent[matrix]
+        return np.where(added > ROUNDING * self.edge_capacity, added, 0.0)
+
+    @cached_property
+    def delays(self) -> Floats:
+        """With no failure, the expected and the longest delay by source and target."""
+        return np.array(Routing(self.network).state().delays())
+
+    def added_delay(self, routing: Routing) -> Floats:
+        """By source and target: the larger rise of those two, in ms. 0 without traffic."""
+        added = np.max(np.array(routing.state().delays()) - self.delays, axis=0)
+        return np.where(self.network.traffic.pairs & (added > ROUNDING), added, 0.0)

@@ -1,0 +1,75 @@
+"""Trying edits to a finished setting from Python, on the cases in memory."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..model import Floats
+from ..routing.walks import all_delays
+from .evaluator import Evaluator
+from .jobs.clock import Clock
+from .kernels.objectives import score
+from .kernels.state import ASSIGNED, SearchState, attempt, conclude
+from .solution import SAME
+
+_ROUNDING = 1e-9  # of a violation
+
+
+class Trials:
+    """An edit passes if no constraint and no objective suffers. `value` is the objective's."""
+
+    def __init__(self, evaluator: Evaluator, state: SearchState, clock: Clock) -> None:
+        self.problem, self.clock = evaluator.problem, clock
+        self.variables, self.values = state.variables, state.move.values
+        self._evaluator, self._state, cases = evaluator, state, state.cases
+        self._costs = np.zeros(len(cases.order))
+        score(evaluator.objective, cases.rows, cases.used[0], cases.cost[0])
+        cases.order[:] = np.argsort(-cases.used[0].max(axis=1), kind="stable")
+        state.move.sizes[ASSIGNED] = 0
+        self.value, self._violation = attempt(state, evaluator.objective, np.inf)
+        self._tried, self._seconds = self.value, self._preferences()
+        conclude(state, True)
+        self.delays_today = np.nan_to_num(state.limits.today[1]) * state.limits.pairs
+
+    def _preferences(self) -> list[float]:
+        cases = self._state.cases
+        return [
+            score(p, cases.rows, cases.used[1], self._costs) for p in self._evaluator.preferences
+        ]
+
+    def attempt(self, move: Mapping[int, int], slack: float = 0.0) -> float | None:
+        """The objective after a move, or None if it fails. It may rise by `slack`. Then `conclude`."""
+        staged = self._state.move
+        staged.sizes[ASSIGNED] = len(move)
+        for part, (variable, value) in enumerate(move.items()):
+            staged.variable[part], staged.value[part] = variable, value
+        limit = self.value * (1 + SAME / 100) + slack
+        self._tried, violation = attempt(self._state, self._evaluator.objective, limit)
+        if self._tried > limit or violation > self._violation * (1 + _ROUNDING):
+            return None
+        # With a target, one change fewer outweighs the objectives.
+        outweighed = self.problem.target is not None and not any(move.values())
+        pairs = zip(self._preferences(), self._seconds, strict=True)
+        suffer = any(new > old * (1 + SAME / 100) for new, old in pairs)
+        return None if suffer and not outweighed else self._tried
+
+    def conclude(self, keep: bool) -> None:
+        """Keep the attempt, or take it back."""
+        if keep:
+            self.value, self._seconds = self._tried, self._preferences()
+        conclude(self._state, keep)
+
+    def passes(self, move: Mapping[int, int]) -> bool:
+        """Whether a move would pass. It is taken back."""
+        passed = self.attempt(move) is not None
+        self.conclude(False)
+        return passed
+
+    def delays(self) -> Floats:
+        """By target and source: the longest delay with no failure, as the routes stand."""
+        s, shape = self._state, self.delays_today.shape
+        if not self.problem.today.has_delays:
+            return np.zeros((1, 1))
+        mean, longest = np.empty((2, shape[0], len(s.limits.mean)))
+        all_delays(s.graph, s.tables, s.work, s.limits.delay, mean, longest)
+        return np.asarray(np.nan_to_num(longest[:, : shape[1]]) * s.limits.pairs)

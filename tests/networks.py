@@ -1,10 +1,11 @@
 """Small networks for tests."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 
-from igptune.model import Link, Network, Router, Traffic
+from igptune.model import Igp, Link, Network, Router, Traffic
 
 
 def build(links, demands, routers=(), **fields):
@@ -46,6 +47,27 @@ def random_network(seed, size=7, extra=6, top_metric=4, overload=0.0):
         (a, b): rng.uniform(1, 20) for a in names for b in names if a != b and rng.random() < 0.8
     }
     return build(links, demands, [Router(n, overload=rng.random() < overload) for n in names])
+
+
+def two_planes(roles=True):
+    """Router `in` sends 440G to `out`, all over plane A: metrics follow delay, and plane B's
+    fibre is longer. The planes must tie exactly to share it."""
+    long_haul = {"north": (13100, 15300), "south": (9700, 10600)}
+    sites = ["n", "m", "s"]
+    links = [Link(f"{s}-cross", f"{s}A", f"{s}B", 8e5, 8e5, 5, 5, 0.01) for s in sites]
+    for (name, metrics), near, far in zip(long_haul.items(), sites, sites[1:], strict=False):
+        for plane, metric in zip("AB", metrics, strict=True):
+            ends = near + plane, far + plane
+            links.append(Link(f"{name}-{plane}", *ends, 4e5, 4e5, metric, metric, metric / 1e4))
+    for edge, site in (("in", "n"), ("out", "s")):
+        links += [Link(f"{edge}-{p}", edge, site + p, 8e5, 8e5, 10, 10, 0.01) for p in "AB"]
+    edges = [Router(name, role="edge") for name in ("in", "out") if roles]
+    return build(links, {("in", "out"): 44e4, ("out", "in"): 6e4}, edges, igp=Igp("isis"))
+
+
+def with_links(network, **by_name):
+    links = tuple(replace(link, **by_name.get(link.name, {})) for link in network.links)
+    return replace(network, links=links)
 
 
 def meshed_network(seed, size=10):

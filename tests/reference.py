@@ -89,9 +89,36 @@ class Reference:
                         load[direction] += rate * share * times
         return load, lost
 
+    def demands(self):
+        """The pairs with traffic, each with its paths."""
+        names = list(self.network.router_index)
+        pairs = np.argwhere(self.network.traffic.pairs).tolist()
+        return {(s, t): self.paths(names[s], names[t]) for s, t in pairs}
 
-def peaks(network, plan, scenarios):
-    """The highest utilization in each scenario, over all periods."""
+    def transit(self):
+        """By period and router: the traffic that it takes in and sends on."""
+        network = self.network
+        passed = np.zeros((len(network.traffic.rates), len(network.routers)))
+        for (source, target), paths in self.demands().items():
+            for share, path in paths:
+                for way in (network.directions[d] for d in path[1:]):
+                    if way.source in network.router_index:
+                        rates = network.traffic.rates[:, source, target]
+                        passed[:, network.router_index[way.source]] += share * rates
+        return passed
+
+    def delays(self):
+        """For each pair that is not cut off, its expected and its longest delay."""
+        each = np.array([d.link.delay_ms or 0 for d in self.network.directions])
+        return {
+            pair: (sum(s * each[p].sum() for s, p in paths), max(each[p].sum() for _, p in paths))
+            for pair, paths in self.demands().items()
+            if paths
+        }
+
+
+def utilization(network, plan, scenarios):
+    """By scenario and direction, the highest over all periods."""
     found = []
     for scenario in scenarios:
         capacity = np.array([d.capacity for d in network.directions])
@@ -99,5 +126,10 @@ def peaks(network, plan, scenarios):
             members = network.links[scenario.degraded].members
             capacity[2 * scenario.degraded : 2 * scenario.degraded + 2] *= (members - 1) / members
         model = Reference(network, plan, scenario)
-        found.append(max((model.loads(m)[0] / capacity).max() for m in network.traffic.rates))
+        found.append(np.max([model.loads(m)[0] for m in network.traffic.rates], axis=0) / capacity)
     return np.array(found)
+
+
+def peaks(network, plan, scenarios):
+    """The highest utilization in each scenario."""
+    return utilization(network, plan, scenarios).max(axis=1)

@@ -14,7 +14,8 @@ def init(
         typer.Option(
             "--example",
             metavar="NAME",
-            help="small (6 routers, OSPF) or backbone (12 routers of three vendors, IS-IS).",
+            help="small (6 routers, OSPF), backbone (12 routers of three vendors, IS-IS) or "
+            "isp86 (a national ISP with two planes).",
         ),
     ] = "small",
 ) -> None:

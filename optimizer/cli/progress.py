@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 
+from ..report.formatting import counted, points
 from ..search.jobs.search import Progress
 
 _LINE_EVERY = 10.0  # seconds, where there is no terminal to draw a bar on
@@ -31,8 +32,9 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
     def tell(progress: Progress) -> None:
         nonlocal last
         best = f"best so far {progress.value:.4g}"
-        if progress.changes is not None:
-            best += f", with {progress.changes} changes"
+        if progress.excess is not None:
+            state = f"{points(progress.excess)} over" if progress.excess else "target met"
+            best = f"{state}, with {counted(progress.changes, 'change')}"
         if console.is_terminal:
             bar.start()
             bar.update(task, description=progress.stage, completed=progress.spent, best=best)

@@ -12,6 +12,7 @@ SLOPES = np.array([1.0, 3, 10, 70, 500, 5000])
 OFFSETS = np.cumsum(np.diff(SLOPES, prepend=0) * BREAKS)
 
 WITHIN = 1 + 1e-9  # times a target: what is over it by rounding alone has met it
+_LONG_DETOUR, _DETOUR_PRICE, _FEW_CHANGES = 11.0, 0.002, 25  # ms; utilization; changes
 
 
 def is_over(utilization: Floats, level: float) -> Flags:
@@ -25,13 +26,14 @@ def total_excess(utilization: Floats, target: float) -> float:
     return float((worst - target)[is_over(worst, target)].sum())
 
 
-def detour_price(added_ms: float) -> float:
-    """What a change must take off the peak to be worth making a pair so much slower.
+def detour_price(added_ms: float, changes: int = 1) -> float:
+    """What one of so many changes must take off the peak, to be worth making a pair so much slower.
 
-    It is 0.15 points at 10 ms. Below that it falls with the square, and above it grows in step.
+    It grows with the square of the detour, up to a limit. A redesign with very many changes gains
+    little by each, so there they share the price.
     """
-    tens = max(added_ms, 0.0) / 10
-    return 0.0015 * min(tens * tens, tens)
+    length = min(max(added_ms, 0.0) / _LONG_DETOUR, 1.0)
+    return _DETOUR_PRICE * (length * min(_FEW_CHANGES / max(changes, 1), 1.0)) ** 2
 
 
 def phi(utilization: Floats) -> Floats:

@@ -58,9 +58,14 @@ class Plan:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def tunnels(self) -> tuple[TeLink | Lsp, ...]:
+        """The TE links, and then the LSPs."""
+        return (*self.te_links, *self.lsps)
+
+    @property
     def changes(self) -> tuple[Change, ...]:
         """Each changed metric, each TE link and each LSP."""
-        return (*self.metrics, *self.te_links, *self.lsps)
+        return (*self.metrics, *self.tunnels)
 
     def without(self, change: Change) -> "Plan":
         """The other changes alone."""

@@ -1,4 +1,4 @@
-"""The one check of a finished plan: as it is written, with its tunnels, against every constraint."""
+"""The one check of a finished plan: as it is written, tunnels too, against every constraint."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -53,7 +53,7 @@ def metric_breaches(
 
 def path_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator[str]:
     """Tunnels that run where traffic is to stay away, and TE links whose metric is out of range."""
-    for tunnel in (*plan.te_links, *plan.lsps):
+    for tunnel in plan.tunnels:
         who = f"{'TE link' if isinstance(tunnel, TeLink) else 'LSP'} {quote(tunnel.name)}"
         path = network.walk(tunnel.source, tunnel.links)
         for way in (way for way in path if way.drained):
@@ -130,7 +130,7 @@ def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
     network, scenarios, today = problem.network, problem.scenarios, problem.today
     for row in np.flatnonzero(today.added_crossings(routing))[:1]:
         yield Breach(
-            "keeping drained links empty",
+            "the limit on drained links",
             "no plan was found that keeps traffic off the drained links: in the best one "
             f"({scenarios[row].label}), the way around costs as much as their metric. "
             "Lower --min-metric, loosen other limits, or set their status to down",
@@ -139,16 +139,17 @@ def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
         added = today.added_transit(number, routing.loads(scenarios, matrix).load)
         if added.any():
             row, edge = np.unravel_index(added.argmax(), added.shape)
+            name = network.routers[today.edge_routers[edge]].name
             yield Breach(
-                "keeping transit off edge routers",
+                "the limit on edge routers' transit",
                 "no plan was found that adds no transit to edge routers: in the best one "
-                f"({scenarios[row].label}), {network.routers[today.edge_routers[edge]].name} carries "
+                f"({scenarios[row].label}), {name} carries "
                 f"{added[row, edge]:.6g} Mbit/s more. Loosen other limits, or set its role to core",
             )
     for row in np.flatnonzero(routing.ambiguous_ties(scenarios))[:1]:
         ties = routing.state(scenarios[row]).ambiguities()[:_LISTED]
         yield Breach(
-            "ties that routers can split",
+            "the limit on ECMP ties",
             "no plan was found in which every router can split traffic as planned. Set ecmp_width "
             "in routers.csv, or allow more time or changes. In the best plan found "
             f"({scenarios[row].label}):\n"

@@ -13,6 +13,7 @@ from ..model.checks import check_network, check_plan
 from ..model.costs import objective_values
 from ..model.network import direction_json
 from ..routing import Routing
+from ..routing.topology import Topology
 from ..traffic import WorstCase, resolve
 
 log = logging.getLogger(__name__)
@@ -130,9 +131,14 @@ class Evaluation:
         }
 
 
-def evaluate_in(network: Network, plan: Plan | None, scenarios: Sequence[Scenario]) -> Evaluation:
+def evaluate_in(
+    network: Network,
+    plan: Plan | None,
+    scenarios: Sequence[Scenario],
+    topology: Topology | None = None,
+) -> Evaluation:
     """Evaluate a resolved network and a plan that are already checked."""
-    routing = Routing(network, plan)
+    routing = Routing(network, plan, topology)
     worst = WorstCase(routing).loads(scenarios)
     return Evaluation(routing, tuple(scenarios), worst.load, worst.lost)
 

@@ -1,11 +1,11 @@
 """What each change of a finished plan buys: the plan as written, against itself without it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..model import Floats, MetricChange, Plan
+from ..model import Floats, MetricChange, TeLink
 from ..model.costs import detour_price, total_excess
 from ..model.network import direction_json
 from ..model.plan import Change
@@ -30,36 +30,40 @@ def shortfall(problem: Problem, evaluation: Evaluation) -> float:
     return excess_of(problem, evaluation)
 
 
-@dataclass(frozen=True)
-class _Pair:
-    """A plan's loads with one change, and without it."""
+def relieved(whole: Evaluation, rest: Evaluation) -> dict[str, Any] | None:
+    """Of the directions that a change cools, the one that is the busiest with only the `rest`."""
+    cooled, hot = (side.utilization.max(axis=0) for side in (whole, rest))
+    candidates = np.flatnonzero(hot > cooled + _NOTHING)
+    if not len(candidates):
+        return None
+    at = candidates[hot[candidates].round(10).argmax()]
+    figures = {"with": float(cooled[at]), "without": float(hot[at])}
+    return direction_json(whole.network.directions[at]) | figures
 
-    problem: Problem
-    whole: Evaluation
-    rest: Evaluation
 
-    def _relieved(self) -> dict[str, Any] | None:
-        """Of the directions that the change cools, the one that would be the busiest."""
-        cooled, hot = (side.utilization.max(axis=0) for side in (self.whole, self.rest))
-        candidates = np.flatnonzero(hot > cooled + _NOTHING)
-        if not len(candidates):
-            return None
-        at = candidates[hot[candidates].round(10).argmax()]
-        figures = {"with": float(cooled[at]), "without": float(hot[at])}
-        return direction_json(self.problem.network.directions[at]) | figures
+def _without(whole: Evaluation, change: Change) -> Evaluation:
+    topology = None if isinstance(change, TeLink) else whole.routing.topology
+    return evaluate_in(whole.network, whole.plan.without(change), whole.scenarios, topology)
 
-    def to_json(self) -> dict[str, Any]:
-        problem, whole, rest = self.problem, self.whole, self.rest
-        gains = {"gain": objective_value(problem, rest) - objective_value(problem, whole)}
-        if problem.target is not None:
-            gains["excess_gain"] = excess_of(problem, rest) - excess_of(problem, whole)
-        if problem.then:
-            gains["then_gain"] = rest.objectives[problem.then] - whole.objectives[problem.then]
-        entry: dict[str, Any] = {key: round(gain, 12) + 0.0 for key, gain in gains.items()}
-        needed = None
-        if entry.get("excess_gain", entry["gain"]) <= _NOTHING:
-            needed = next((breach.limit for breach in breaches(problem, rest.plan)), None)
-        return entry | {"relieves": self._relieved(), "needed_for": needed}
+
+def each_left_out(after: Evaluation, clock: Clock) -> Iterator[tuple[Change, Evaluation]]:
+    """Each change with the loads of the plan without it, for as long as the clock runs."""
+    for change in after.plan.changes:
+        if clock.running:
+            yield change, _without(after, change)
+
+
+def _gain(problem: Problem, whole: Evaluation, rest: Evaluation) -> dict[str, Any]:
+    found = {"gain": objective_value(problem, rest) - objective_value(problem, whole)}
+    if problem.target is not None:
+        found["excess_gain"] = excess_of(problem, rest) - excess_of(problem, whole)
+    if problem.then:
+        found["then_gain"] = rest.objectives[problem.then] - whole.objectives[problem.then]
+    entry: dict[str, Any] = {key: round(gain, 12) + 0.0 for key, gain in found.items()}
+    needed = None
+    if entry.get("excess_gain", entry["gain"]) <= _NOTHING:
+        needed = next((breach.limit for breach in breaches(problem, rest.plan)), None)
+    return entry | {"relieves": relieved(whole, rest), "needed_for": needed}
 
 
 def _named(change: Change) -> dict[str, str]:
@@ -68,13 +72,11 @@ def _named(change: Change) -> dict[str, str]:
 
 
 def gains(problem: Problem, after: Evaluation, clock: Clock) -> dict[str, list[dict[str, Any]]]:
-    """The keys about gains in a plan's `result`. Changes that the clock leaves out have no entry."""
+    """The keys about gains in a plan's `result`. Changes that the clock leaves out have none."""
     found: dict[str, list[dict[str, Any]]] = {"gains": [], "tunnel_gains": []}
-    for change in after.plan.changes:
-        if clock.running:
-            rest = evaluate_in(problem.network, after.plan.without(change), problem.scenarios)
-            key = "gains" if isinstance(change, MetricChange) else "tunnel_gains"
-            found[key].append(_named(change) | _Pair(problem, after, rest).to_json())
+    for change, rest in each_left_out(after, clock):
+        key = "gains" if isinstance(change, MetricChange) else "tunnel_gains"
+        found[key].append(_named(change) | _gain(problem, after, rest))
     return found
 
 
@@ -93,15 +95,12 @@ def without_needless(
     for change in after.plan.changes[::-1]:
         if not clock.running or (kept and isinstance(change, MetricChange)):
             break
-        plan: Plan = after.plan.without(change)
-        rest, value = (
-            evaluate_in(problem.network, plan, problem.scenarios),
-            shortfall(problem, after),
-        )
+        rest, value = _without(after, change), shortfall(problem, after)
         loss = shortfall(problem, rest) - value
         if loss > _NOTHING and 0 < value <= highest - loss and problem.today.has_delays:
-            loss -= detour_price(float((_longest(after) - np.maximum(_longest(rest), today)).max()))
+            detour = float((_longest(after) - np.maximum(_longest(rest), today)).max())
+            loss -= detour_price(detour, len(after.plan.changes))
         serves_then = problem.then and isinstance(change, MetricChange) and problem.target is None
-        if loss <= _NOTHING and not serves_then and is_allowed(problem, plan):
+        if loss <= _NOTHING and not serves_then and is_allowed(problem, rest.plan):
             after = rest
     return after

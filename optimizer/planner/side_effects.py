@@ -19,6 +19,11 @@ _MORE = 1e-9  # of what a router sends
 Entry = dict[str, Any]
 
 
+def watched_level(target: float | None) -> float:
+    """The utilization above which a rise is told: the target, or a full link if that is less."""
+    return min(target or 1.0, 1.0)
+
+
 @dataclass(frozen=True, eq=False)
 class SideEffects:
     """The same scenarios without and with a plan. Each list is worst first, and ready for JSON."""
@@ -27,16 +32,11 @@ class SideEffects:
     after: Evaluation
     target: float | None = None
 
-    @property
-    def level(self) -> float:
-        """Above which a rise in utilization is told."""
-        return min(self.target or 1.0, 1.0)
-
     @cached_property
     def links(self) -> list[Entry]:
-        """The directions whose worst case rises, and ends above the level."""
+        """The directions whose worst case rises, and ends above the `watched_level`."""
         was, now = (side.utilization.max(axis=0) for side in (self.before, self.after))
-        risen = np.flatnonzero(is_over(now, self.level) & (now > was * WITHIN))
+        risen = np.flatnonzero(is_over(now, watched_level(self.target)) & (now > was * WITHIN))
         causes = self.after.utilization[:, risen].round(10).argmax(axis=0)
         entries = [
             direction_json(self.after.network.directions[at])
@@ -52,7 +52,7 @@ class SideEffects:
         return any(router.role for router in self.after.network.routers)
 
     def _edge_routers(self, matrices: Floats) -> list[int]:
-        """Without roles, those that look it: traffic of their own, and no transit with no failure."""
+        """Without roles, those that look it: traffic of their own, and normally no transit."""
         network = self.after.network
         if self.has_roles:
             return [n for n, router in enumerate(network.routers) if router.role == "edge"]
@@ -103,7 +103,8 @@ class SideEffects:
     def _added(self) -> Floats:
         if self._delays is None:
             return np.zeros((1, 1, 1))
-        return np.nan_to_num(self._delays[1] - self._delays[0]) * self.after.network.traffic.pairs
+        added = np.nan_to_num(self._delays[1] - self._delays[0])
+        return np.asarray(added * self.after.network.traffic.pairs)
 
     @property
     def slower_count(self) -> int:
@@ -150,7 +151,7 @@ class SideEffects:
     @cached_property
     def tunnels(self) -> list[Entry]:
         """In the plan's order: each tunnel's delay, and that between its ends today."""
-        return [*map(self._tunnel, (*self.after.plan.te_links, *self.after.plan.lsps))]
+        return [*map(self._tunnel, self.after.plan.tunnels)]
 
     def to_json(self) -> Entry:
         """`worse` in a plan's result and in a report's JSON."""

@@ -125,7 +125,8 @@ class Topology:
     def delays(self) -> Floats:
         """Each edge's delay. A link without one counts as 0."""
         links = self.network.links
-        return np.array([sum(links[d // 2].delay_ms or 0.0 for d in e.carries) for e in self.edges])
+        each = [sum(links[d // 2].delay_ms or 0 for d in edge.carries) for edge in self.edges]
+        return np.array(each, np.float64)
 
     @cached_property
     def tie_rules(self) -> TieRules:

@@ -18,7 +18,7 @@ from .space import Space
 from .trials import Trials
 
 _MOST_SETBACKS = 8  # passes that the exact evaluation turns down, each of which adds critical cases
-_LEAST_SECONDS = 1.0  # even after Ctrl-C or with the time spent, since a plan is better pruned
+_LEAST_SECONDS = 0.5  # even after Ctrl-C or with the time spent, since a plan is better pruned
 # What a change must take off the peak, and off the total excess where a target is out of reach.
 _LEAST_GAIN, _LEAST_GAIN_IN_EXCESS = 2e-5, 5e-4
 
@@ -31,20 +31,22 @@ def _revert(trials: Trials, highest: float) -> bool:
         least = _LEAST_GAIN
     elif problem.target is not None and trials.value > problem.target * (1 + SAME):
         least = _LEAST_GAIN_IN_EXCESS
-    reverted, delays = False, trials.delays()
-    for variable in np.flatnonzero((values != TODAY) & trials.variables.may_stay)[::-1].tolist():
+    reverted, changed = False, np.flatnonzero(values != TODAY)
+    dearest = (
+        0.0 if least is None else least + detour_price(trials.added_delay().max(), len(changed))
+    )
+    for variable in changed[trials.variables.may_stay[changed]][::-1].tolist():
         if not trials.clock.running:
             break
-        added = np.maximum(delays - trials.delays_today, 0)
-        most = 0.0 if least is None else least + detour_price(float(added.max()))
-        value = trials.attempt({variable: TODAY}, min(most, max(highest - trials.value, 0)))
-        needless = value is not None
+        move = {variable: TODAY}
+        value = trials.attempt(move, min(dearest, max(highest - trials.value, 0)))
         if value is not None and least is not None and value > trials.value + least:
-            detour = float(np.minimum(delays - trials.delays(), added).max())
-            needless = value <= trials.value + least + detour_price(detour)
-        trials.conclude(needless)
-        if needless:
-            reverted, delays = True, trials.delays()
+            without = trials.added_delay()
+            trials.conclude(False)
+            detour = float((trials.added_delay() - without).max())
+            value = trials.attempt(move, least + detour_price(detour, len(changed)))
+        trials.conclude(value is not None)
+        reverted |= value is not None
     return reverted
 
 

@@ -55,7 +55,7 @@ def _candidates(trials: Trials, variable: int, changed: list[int]) -> Iterator[d
 
 
 def _added_delay(trials: Trials) -> float:
-    return max(float((trials.delays() - trials.delays_today).max()), 0.0) / MILLISECONDS
+    return float(trials.added_delay().max()) / MILLISECONDS
 
 
 def round_values(trials: Trials) -> bool:

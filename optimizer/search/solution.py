@@ -55,7 +55,7 @@ class Solution:
         return not _is_lower(other.rank[:-1], self.rank[:-1])
 
     def gains_on(self, other: "Solution", fewer: bool = False) -> bool:
-        """Whether it has a lower violation or value; or, if asked, the same with `fewer` changes."""
+        """Whether it has a lower violation or value; or if asked, else `fewer` changes."""
         mine, theirs = ((s.violation, s.value, s.changes * fewer) for s in (self, other))
         return _is_lower(mine, theirs)
 

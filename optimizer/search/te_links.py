@@ -24,8 +24,8 @@ _PATHS_CONSIDERED = 64  # of the fewest-hop paths of a pair, which can be expone
 def _tunnel_graph(network: Network) -> nx.DiGraph:
     """Where a TE link may run, with the parallel directions of each hop.
 
-    It avoids whatever the operator has taken traffic off, edge routers and LANs. Not every platform signals
-    RSVP, so a path keeps to routers that all can, or to routers that all cannot.
+    It avoids whatever the operator has taken traffic off, edge routers and LANs. Not every platform
+    signals RSVP, so a path keeps to routers that all can, or to routers that all cannot.
     """
     graph = nx.DiGraph()
     graph.add_nodes_from(network.router_index)

@@ -71,7 +71,7 @@ class Today:
     def added_transit(self, matrix: int, load: Floats) -> Floats:
         """By scenario and edge router, in Mbit/s, from the loads of one of the `matrices`."""
         added = sent(load, self.ways_out) - self.edge_sent[matrix]
-        return np.where(added > ROUNDING * self.edge_capacity, added, 0.0)
+        return np.asarray(np.where(added > ROUNDING * self.edge_capacity, added, 0.0))
 
     @cached_property
     def delays(self) -> Floats:

@@ -29,7 +29,6 @@ class Trials:
         self.value, self._violation = attempt(state, evaluator.objective, np.inf)
         self._tried, self._seconds = self.value, self._preferences()
         conclude(state, True)
-        self.delays_today = np.nan_to_num(state.limits.today[1]) * state.limits.pairs
 
     def _preferences(self) -> list[float]:
         cases = self._state.cases
@@ -38,7 +37,7 @@ class Trials:
         ]
 
     def attempt(self, move: Mapping[int, int], slack: float = 0.0) -> float | None:
-        """The objective after a move, or None if it fails. It may rise by `slack`. Then `conclude`."""
+        """The objective after a move, up by `slack` at most, or else None. Then `conclude`."""
         staged = self._state.move
         staged.sizes[ASSIGNED] = len(move)
         for part, (variable, value) in enumerate(move.items()):
@@ -65,11 +64,11 @@ class Trials:
         self.conclude(False)
         return passed
 
-    def delays(self) -> Floats:
-        """By target and source: the longest delay with no failure, as the routes stand."""
-        s, shape = self._state, self.delays_today.shape
+    def added_delay(self) -> Floats:
+        """By target and source: how much longer than today the longest path is, with no failure."""
+        s, pairs = self._state, self._state.limits.pairs
         if not self.problem.today.has_delays:
             return np.zeros((1, 1))
-        mean, longest = np.empty((2, shape[0], len(s.limits.mean)))
+        mean, longest = np.empty((2, len(pairs), len(s.limits.mean)))
         all_delays(s.graph, s.tables, s.work, s.limits.delay, mean, longest)
-        return np.asarray(np.nan_to_num(longest[:, : shape[1]]) * s.limits.pairs)
+        return np.asarray(np.fmax(longest[:, : len(pairs)] - s.limits.today[1], 0) * pairs)

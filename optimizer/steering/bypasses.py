@@ -1,36 +1,67 @@
-"""Hops that an LSP must not take, because of where it would go when they fail."""
+"""Hops that a pair's LSP must not take, because of where it would go when they fail."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
-from ..model import Flags, Scenario
+from ..lp.solver import entries
+from ..model import Flags, Ints, Network, Scenario
 from ..routing import Routing
 from ..routing.topology import Edge
-from ..traffic.transit import sent, ways_out
+from ..traffic.transit import ways_out
 
 _NONE = 1e-9  # of a unit of traffic
+_MOST_WORK = 5e7  # routers squared times scenarios, up to which pairs are told apart
 
 
-def has_bad_bypass(igp: Routing, hops: Sequence[Edge], scenarios: Sequence[Scenario]) -> Flags:
-    """For each hop: whether in some scenario it is bypassed over a drained link or an edge router."""
-    network, bad = igp.network, np.zeros(len(hops), np.bool_)
-    names = [router.name for router in network.routers]
-    drained = np.array([d.drained and d.source in network.router_index for d in network.directions])
+def _guarded(network: Network) -> tuple[sparse.csr_array, Ints]:
+    """Ones by group and direction: the drained ones, then those out of each edge router.
+
+    Also each group's router, or -1.
+    """
     edges = [number for number, router in enumerate(network.routers) if router.role == "edge"]
-    if not (edges or drained.any()) or not hops:
-        return bad
-    ways, matrix = ways_out(network, edges), np.zeros((len(names), len(names)))
-    matrix[tuple(np.array([(hop.tail, hop.head) for hop in hops]).T)] = 1
+    drained = [
+        d.index for d in network.directions if d.drained and d.source in network.router_index
+    ]
+    groups = [(row, ways, 1) for row, ways in enumerate([drained, *ways_out(network, edges)])]
+    return entries((len(groups), len(network.directions)), *groups).tocsr(), np.array([-1, *edges])
+
+
+def barred_hops(
+    igp: Routing, hops: Sequence[Edge], pairs: Ints, scenarios: Sequence[Scenario]
+) -> dict[int, Flags]:
+    """For some hops, the pairs (source * routers + target) that may not take them.
+
+    In some scenario the hop's bypass crosses a drained link or an edge router, and more of it than
+    of what the IGP carries for that pair.
+    """
+    network, barred = igp.network, dict[int, Flags]()
+    (groups, owners), names = _guarded(network), list(network.router_index)
+    if not groups.nnz or not hops:
+        return barred
     # With all hops at once, few scenarios are left to look into.
+    matrix = np.zeros((len(names), len(names)))
+    matrix[tuple(np.array([(hop.tail, hop.head) for hop in hops]).T)] = 1
     loads = igp.loads(scenarios, matrix)
-    passed_on = sent(loads.load, ways) - matrix[edges].sum(axis=1) + loads.lost[:, np.newaxis]
-    suspect = (passed_on > _NONE).any(axis=1) | loads.load[:, drained].any(axis=1)
-    for scenario in (scenarios[row] for row in np.flatnonzero(suspect)):
+    crossing = (groups @ loads.load.T).T - np.append(matrix.sum(axis=1), 0)[owners]
+    suspects = np.flatnonzero((crossing > _NONE).any(axis=1) | (loads.lost > 0)).tolist()
+    for scenario in (scenarios[row] for row in suspects):
         state, failed = igp.state(scenario), set(scenario.links)
-        for number, hop in enumerate(hops):
-            if any(direction // 2 in failed for direction in hop.carries):
-                flow = state.unit_flow(names[hop.tail], names[hop.head])
-                through = sent(flow[np.newaxis], ways)[0][np.not_equal(edges, hop.tail)]
-                bad[number] |= flow[drained].any() or through.any()
-    return bad
+        bypasses = {
+            number: groups @ state.unit_flow(names[hop.tail], names[hop.head])
+            - (owners == hop.tail)
+            for number, hop in enumerate(hops)
+            if any(direction // 2 in failed for direction in hop.carries)
+        }
+        bad = {number: parts for number, parts in bypasses.items() if parts.max() > _NONE}
+        # An LSP could take two of them, if they are not just the two ways of one link.
+        alone = len({frozenset(hops[number][:2]) for number in bad}) == 1
+        on_igp = np.zeros((len(owners), 1))
+        if alone and matrix.size * len(suspects) <= _MOST_WORK:
+            on_igp = (groups @ state.fractions())[:, pairs].toarray()
+            on_igp = np.maximum(on_igp - (owners[:, np.newaxis] == pairs // len(names)), 0)
+        for number, parts in bad.items():
+            more = (parts[:, np.newaxis] > on_igp + _NONE).any(axis=0)
+            barred[number] = barred.get(number, np.zeros(len(pairs), np.bool_)) | more
+    return barred

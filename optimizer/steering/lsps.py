@@ -23,8 +23,8 @@ _SLACK = 5e-4
 # LSPs must gain more than this part of the objective to be worth having.
 _LEAST_GAIN = 1e-5
 _ROUNDING_TRIES = 4  # each with the limits that the last one ran into
-# The longest detour is halved at most so often, while it would have to be worth this much.
-_SHORTENINGS, _WORTH_SHORTENING = 3, 1e-4
+# The longest detour is halved, to so many ms at most, while it would have to be worth this much.
+_SHORT_DETOUR, _WORTH_SHORTENING = 6.0, 1e-4
 
 
 class _Best:
@@ -108,12 +108,9 @@ def place_lsps(
         log.warning("placing LSPs stopped early: with more time they may do better")
         return underlay.lsps(best.shares)
     with contextlib.suppress(KeyboardInterrupt):
-        for _ in range(_SHORTENINGS):
-            if detour_price(best.detour) < _WORTH_SHORTENING:
-                break
-            shorter = _placed(
-                underlay, replace(goal, max_added_delay=best.detour / 2), max_lsps, deadline
-            )
+        while detour_price(best.detour, len(best.shares)) > _WORTH_SHORTENING:
+            goal = replace(goal, max_added_delay=min(best.detour / 2, _SHORT_DETOUR))
+            shorter = _placed(underlay, goal, max_lsps, deadline)
             if not _is_better_shorter(shorter, best, target):
                 break
             best = shorter
@@ -126,7 +123,8 @@ def _is_better_shorter(shorter: _Best, longer: _Best, target: float | None) -> b
         return False
     if target is not None and longer.value <= target:
         return shorter.value <= target and len(shorter.shares) <= len(longer.shares)
-    saved = detour_price(longer.detour) - detour_price(shorter.detour)
+    count = len(longer.shares)
+    saved = detour_price(longer.detour, count) - detour_price(shorter.detour, count)
     return shorter.value - longer.value < saved
 
 

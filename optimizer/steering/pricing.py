@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..lp.shortest_paths import Arcs
-from ..model import Floats, Ints
+from ..model import Flags, Floats, Ints
 from ..routing.jit import kernel
 from .capacity_rows import Duals
 from .underlay import ExplicitPath, Underlay, pairs_of
@@ -58,6 +58,7 @@ def _cheapest_path(
     prices: Floats,
     on_igp: Floats,
     cap: float,
+    barred: Flags,
 ) -> Ints:
     """The hops of a loop-free path, or none. `prices` and `on_igp` are the pair's, by limit."""
     size, capped = len(hops.transit), cap < np.inf
@@ -85,7 +86,7 @@ def _cheapest_path(
         count[node] += 1
         for hop in hops.leaving[hops.start[node] : hops.start[node + 1]]:
             head, delay = hops.head[hop], delays[label] + costs.delay[hop]
-            if not (hops.transit[head] or head == target):
+            if barred[hop] or not (hops.transit[head] or head == target):
                 continue
             if capped and delay + costs.fastest[head, target] > cap:
                 continue
@@ -148,7 +149,9 @@ class Pricing:
         for pair in pairs.tolist():
             ends = underlay.sources[pair], underlay.targets[pair]
             prices = self.duals.by_pair[pair], self._parts[pair]
-            hops = _cheapest_path(underlay.hops, self._costs, *ends, *prices, self._caps[pair])
+            hops = _cheapest_path(
+                underlay.hops, self._costs, *ends, *prices, self._caps[pair], underlay.barred(pair)
+            )
             routes.append(ExplicitPath(pair, tuple(hops.tolist())))
         return routes
 

@@ -81,7 +81,7 @@ class SteeringProgram:
         self._add_limits(np.arange(len(self._normal)))
 
     def _add_levels(self) -> Ints:
-        """With a target: a column for each direction's worst utilization, or the target if higher."""
+        """A column for each direction: its worst utilization, or the target if that is higher."""
         if self._target is None:
             return np.zeros(0, dtype=int)
         program, count, least = self.program, self.used.shape[1], self._target / self._unit

@@ -14,7 +14,7 @@ from ..lp.solver import entries
 from ..model import Flags, Floats, Ints, Lsp, Network, Plan, Scenario
 from ..routing import Routing
 from ..traffic import WorstCase
-from .bypasses import has_bad_bypass
+from .bypasses import barred_hops
 
 # Beyond this many pairs, only the largest may get LSPs.
 MOST_PAIRS = 30_000
@@ -58,7 +58,7 @@ class Underlay:
 
     Hops keep to `usable` directions. LSPs that routers are to run, and that are not just for a
     bound, have `guarded` scenarios. They keep to routers that signal them the same way, and in none
-    of those scenarios do they cross an edge router or a drained link.
+    of those scenarios do they add traffic to an edge router or a drained link.
     """
 
     def __init__(
@@ -84,7 +84,6 @@ class Underlay:
         )
         transit = graph.arcs.transit[graph.routers]
         if for_routers:
-            chosen &= ~has_bad_bypass(self.igp, topology.edges, guarded)
             transit &= [router.role != "edge" for router in self.network.routers]
         self._edges = [topology.edges[number] for number in np.flatnonzero(chosen)]
         self.delay: Floats = topology.delays[chosen]
@@ -107,6 +106,13 @@ class Underlay:
         self.pairs: Ints = pairs[np.argsort(-size[pairs], kind="stable")[:MOST_PAIRS]]
         self.sizes: Floats = size[self.pairs]
         self.sources, self.targets = np.divmod(self.pairs, len(graph.routers))
+        self._barred = barred_hops(self.igp, self._edges, self.pairs, guarded) if guarded else {}
+
+    def barred(self, pair: int) -> Flags:
+        """The hops that a pair may not take."""
+        hops = np.zeros(len(self._edges), np.bool_)
+        hops[list(self._barred)] = [pairs[pair] for pairs in self._barred.values()]
+        return hops
 
     def directions(self, route: ExplicitPath) -> list[int]:
         """The directions along a route."""

@@ -7,14 +7,9 @@ from igptune.errors import CheckFailedError, InputError
 from igptune.model import Igp, Lan, Link, MetricChange, Plan, Router
 from igptune.planner import evaluate
 from igptune.search.methods import METHODS
-from tests.networks import build, random_network
+from tests.networks import build, random_network, with_links
 from tests.reference import Reference
 from tests.search.running import run
-
-
-def with_links(network, **by_name):
-    links = tuple(replace(link, **by_name.get(link.name, {})) for link in network.links)
-    return replace(network, links=links)
 
 
 def path_delays(network, plan):
@@ -169,6 +164,14 @@ def test_a_lost_lag_member_counts():
         ({"time_limit": float("nan")}, "out of range"),
         ({"min_metric": 9, "max_metric": 3}, "above --max-metric"),
         ({"max_metric": 70000}, "65535 or less"),
+        ({"target": 80}, "in Python, 0.8"),
+        ({"target": 0}, "out of range"),
+        ({"max_factor": 0.5}, "Give 1 or more"),
+        ({"max_added_delay": -1}, "Give 0 or more"),
+        (
+            {"target": 0.5, "min_metric": 40},
+            "at least 40 and at most 30. Raise --max-factor from 3",
+        ),
         ({"keep_metrics": True}, "nothing to optimize"),
         ({"te_paths": 2}, "Add --te-links"),
         ({"lsps": True, "objective": "fortz"}, "lowest peak only"),

@@ -48,6 +48,7 @@ COMMANDS = [
     f"optimize pair -o best.json {SHORT} --max-changes 1 --ilp-bound --upgrade far=1G --json",
     f"optimize pair -o best.json {SHORT} --grow 10% --json",
     f"optimize pair -o best.json {SHORT} --max-delay 0.5",
+    f"optimize pair -o best.json {SHORT} --target 1% --json",
     "evaluate network --plan plan.json --failures links,routers,srlgs,members --grow 5% --json",
     "paths network a d --plan plan.json --fail ab --json",
     "headroom pair --grow 5% --json",

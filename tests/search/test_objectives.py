@@ -78,9 +78,10 @@ def test_then_breaks_ties(method):
     assert result.after.load[0, [2, 4]] == pytest.approx([50, 50])
 
 
-def test_by_default_the_normal_state_improves_once_the_worst_case_cannot():
+def test_only_a_second_objective_buys_changes_that_leave_the_peak_as_it_is():
     network = build([("a", "b", 100, 10), ("a", "b", 100, 30)], {("a", "b"): 90})
-    result = run(network)
+    assert not run(network).plan.metrics
+    result = run(network, then="fortz")
     assert result.after.worst_utilization == pytest.approx(0.9)
     assert result.after.max_utilization == pytest.approx(0.45)
     assert len(result.plan.metrics) == 1

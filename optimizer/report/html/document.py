@@ -13,9 +13,15 @@ from ...errors import InputError, Mistake
 from ...formats.lab_result import LabResult
 from ...model import NORMAL, Direction
 from ...planner import Evaluation
+from ...planner.gains import each_left_out, relieved
+from ...planner.side_effects import SideEffects
+from ...planner.still_over import still_over
 from ...rollout.order import rollout
+from ...search.jobs.clock import Budget, Clock
 from ...studies.headroom import lowest_peak
 from ...traffic import WorstCase
+from ..text.changes import relief
+from ..text.consequences import Entry, capacity_needed, cuts, risen, what_gets_worse, when
 from ..text.evaluation import scope
 from ..text.push import loops_text, order_verdict
 from . import charts
@@ -25,6 +31,7 @@ from .page import BANDS, page
 
 # Lab results hold six decimals.
 _LAB_ROUNDING = 2e-6
+_GAIN_SECONDS = 10.0  # for what each change buys
 _UNDO = (".undo", ".undo.sh")
 
 
@@ -80,12 +87,38 @@ class Report:
     @property
     def verdict(self) -> str:
         """The sentences at the top."""
-        return verdict(self.before, self.after, self.bound)
+        peak = self._last.worst_utilization
+        fixable = sum(
+            not entry["unavoidable"]
+            and not math.isclose(entry["worst_utilization"], peak, rel_tol=1e-3)
+            for entry in self.still_over
+        )
+        return verdict(self.before, self.after, self.bound, self.target, fixable)
+
+    @property
+    def target(self) -> float | None:
+        """The target that the plan was made for."""
+        target = self._last.plan.options.get("target")
+        return float(target) if isinstance(target, int | float) and 0 < target < 1e6 else None
+
+    @cached_property
+    def still_over(self) -> list[Entry]:
+        """The directions above the target, or else above their capacity."""
+        last = self._last
+        metrics = np.array(last.plan.metrics_in(last.network))
+        highest = metrics[[not way.drained for way in last.network.directions]].max(initial=1)
+        return [entry.to_json() for entry in still_over(last, self.target or 1.0, int(highest))]
+
+    @cached_property
+    def worse(self) -> Entry | None:
+        """What the plan makes worse."""
+        return SideEffects(self.before, self.after, self.target).to_json() if self.after else None
 
     @cached_property
     def cautions(self) -> list[str]:
         """What stands right below the verdict, such as lost traffic."""
-        return list(cautions(self._last, self.lab))
+        harm = risen(self._last, self.worse, self.target) if self.worse else ()
+        return [*cautions(self._last, self.lab), *harm]
 
     def to_json(self) -> dict[str, Any]:
         """What `igptune report --json` prints."""
@@ -94,6 +127,8 @@ class Report:
             "verdict": self.verdict,
             "cautions": self.cautions,
             "lower_bound": self.bound,
+            "still_over": self.still_over,
+            "worse": self.worse,
         } | sides
 
     def _charts(self) -> dict[str, charts.Figure]:
@@ -127,6 +162,11 @@ class Report:
             charts=drawn,
             links=links,
             lost=[(last.scenarios[row].label, last.lost[row]) for row in cutting],
+            level=self.target or 1.0,
+            over=[(e, when(last, e["failure"]), capacity_needed(e)) for e in self.still_over],
+            cuts=cuts(last, self.still_over),
+            worse=what_gets_worse(last, self.worse, self.target) if self.worse else [],
+            tunnel_delays=self.worse["tunnels"] if self.worse else [],
             plan=last.plan,
             planned=self.after is not None,
             **(_plan_parts(self.after, links) if self.after else {}),
@@ -177,11 +217,17 @@ def _plan_parts(after: Evaluation, links: list[tuple[Direction, list[_Load]]]) -
         configs = _Configs({name: t for name, t in files.items() if not name.endswith(_UNDO)})
     except InputError as error:
         configs = _Configs(refusal=str(error))
-    order = rollout(network, plan)
+    order, buys = rollout(network, plan), dict.fromkeys(plan.changes, "not measured in time")
+    for change, rest in each_left_out(after, Clock(Budget(_GAIN_SECONDS))):
+        buys[change] = relief(network, relieved(after, rest))
+    by_direction = {network.direction(c.link, c.source).index: buys[c] for c in plan.metrics}
     return {
         "changes": [
-            (d, metrics[d.index], loads) for d, loads in links if metrics[d.index] != d.metric
+            (d, metrics[d.index], loads, by_direction[d.index])
+            for d, loads in links
+            if metrics[d.index] != d.metric
         ],
+        "buys": buys,
         "configs": configs,
         "rollout": order,
         "rollout_verdict": order_verdict(order),

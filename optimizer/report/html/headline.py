@@ -7,8 +7,9 @@ import numpy as np
 
 from ...formats.lab_result import LabResult
 from ...model import Plan
+from ...model.costs import total_excess
 from ...planner import Evaluation
-from ..formatting import counted, percent, rate
+from ..formatting import counted, percent, points, rate
 from ..text.evaluation import under
 from .page import BANDS, band
 
@@ -61,14 +62,30 @@ def _changes(plan: Plan) -> list[str]:
     return [counted(len(entries), noun) for noun, entries in kinds.items() if entries]
 
 
-def _bound_sentence(peak: float, bound: float) -> str:
-    if peak <= bound * (1 + _REACHED):
-        return "No routing can do better."
-    return f"No routing can go below {percent(bound)}." if bound else ""
+def _bound_sentence(peak: float, bound: float, fixable: int) -> str:
+    if peak > bound * (1 + _REACHED):
+        return f"No routing can bring the peak below {percent(bound)}." if bound else ""
+    if fixable:
+        overloads = counted(fixable, "other overloaded direction")
+        return f"That is the lowest possible peak, but routing may still help {overloads}."
+    return "That is the lowest possible peak. No routing can do better."
 
 
-def verdict(before: Evaluation, after: Evaluation | None, bound: float) -> str:
-    """Today's worst case, what the plan makes of it, and the bound."""
+def _target_sentence(after: Evaluation, target: float | None) -> str:
+    if target is None:
+        return ""
+    if excess := total_excess(after.utilization, target):
+        return f"The target of {percent(target)} is NOT met, by {points(excess)} in all."
+    return f"The target of {percent(target)} is met."
+
+
+def verdict(
+    before: Evaluation, after: Evaluation | None, bound: float, target: float | None, fixable: int
+) -> str:
+    """Today's worst case, what the plan makes of it and of its target, and the bound.
+
+    `fixable` counts the overloads below the peak that no cut explains.
+    """
     row, peak = before.ranking[0], before.worst_utilization
     state = "is overloaded at" if _overloaded(peak) else "is the busiest link, at"
     sentences = [f"{_where(before, row)} {state} {percent(peak)} {_when(before, row)}."]
@@ -81,7 +98,8 @@ def verdict(before: Evaluation, after: Evaluation | None, bound: float) -> str:
         sentences.append(
             f"With {changes}, the peak {outcome}, on {_where(after, row)} {_when(after, row)}."
         )
-    return " ".join([*sentences, _bound_sentence(peak, bound)]).strip()
+        sentences.append(_target_sentence(after, target))
+    return " ".join(filter(None, [*sentences, _bound_sentence(peak, bound, fixable)]))
 
 
 def _changes_tile(plan: Plan) -> Tile:

@@ -10,8 +10,10 @@ from .consequences import Entry, named_way
 _NOTHING = 1e-9
 
 
-def relief(network: Network, relieves: Entry) -> str:
+def relief(network: Network, relieves: Entry | None) -> str:
     """A direction's utilization without a change. Its link is named only beside a parallel one."""
+    if relieves is None:
+        return "no link's worst case is higher"
     ends = relieves["from"], relieves["to"]
     parallel = sum((d.source, d.target) == ends for d in network.directions) > 1
     where = named_way(relieves) if parallel else " > ".join(ends)
@@ -23,7 +25,9 @@ class _Gains:
 
     def __init__(self, network: Network, plan: Plan) -> None:
         self._network, self._options = network, plan.options
-        self._entries = {(e["link"], e["from"]): e for e in plan.result["gains"]}
+        self._entries: dict[tuple[str, str], Entry] = {
+            (e["link"], e["from"]): e for e in plan.result["gains"]
+        }
         self._entries |= {(e["name"], ""): e for e in plan.result["tunnel_gains"]}
         self._key = "excess_gain" if "target" in plan.result else "gain"
 
@@ -53,10 +57,9 @@ class _Gains:
             return [shown, f"breaks {entry['needed_for']}"]
         if not shown and entry.get("then_gain", 0) > _NOTHING:
             return [shown, f"{self._options['then']} is {entry['then_gain']:.4g} higher"]
-        if relieves:
-            return [shown, relief(self._network, relieves)]
-        kept = self._options.get("keep_metrics") and isinstance(change, MetricChange)
-        return [shown, "the same; kept from --start" if kept else "no link's worst case is higher"]
+        if not relieves and self._options.get("keep_metrics") and isinstance(change, MetricChange):
+            return [shown, "the same; kept from --start"]
+        return [shown, relief(self._network, relieves)]
 
 
 def _delay(entry: Entry) -> list[str]:

@@ -1,9 +1,10 @@
 """What a plan leaves over its level, and what it makes worse: for the terminal and the report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ...planner.evaluation import Evaluation
+from ...planner.side_effects import watched_level
 from ..formatting import counted, percent, rate
 from .evaluation import under
 
@@ -53,26 +54,25 @@ def capacity_needed(entry: Entry) -> str:
     return rate(entry["capacity_needed"]) + members
 
 
-def risen(after: Evaluation, worse: Entry, level: float) -> Iterator[str]:
+def _rise(after: Evaluation, who: str, entry: Entry, show: Callable[[float], str]) -> str:
+    rise = f"from {show(entry['before'])} to {show(entry['after'])}"
+    return f"{who} {rise} {when(after, entry['failure'])}"
+
+
+def risen(after: Evaluation, worse: Entry, target: float | None) -> Iterator[str]:
     """The links that rise and the new transit: what a reader must not miss."""
     if links := worse["links"]:
-        each = [
-            f"{named_way(e)} from {percent(e['before'])} to {percent(e['after'])} "
-            + when(after, e["failure"])
-            for e in links
-        ]
+        each = _some([_rise(after, named_way(entry), entry, percent) for entry in links], "; ")
         verb = "rises, and ends" if len(links) == 1 else "rise, and end"
-        yield f"{counted(len(links), 'direction')} {verb} above {percent(level)}: {_some(each, '; ')}."
+        level = percent(watched_level(target))
+        yield f"{counted(len(links), 'direction')} {verb} above {level}: {each}."
     if transit := worse["transit"]:
-        each = [
-            f"{e['router']} from {rate(e['before'])} to {rate(e['after'])} {when(after, e['failure'])}"
-            for e in transit
-        ]
+        each = _some([_rise(after, entry["router"], entry, rate) for entry in transit], "; ")
         if any(router.role for router in after.network.routers):
-            yield f"Edge routers carry more transit: {_some(each, '; ')}."
+            yield f"Edge routers carry more transit: {each}."
         else:
             yield (
-                f"Routers that look like edge routers carry more transit: {_some(each, '; ')}. "
+                f"Routers that look like edge routers carry more transit: {each}. "
                 "To forbid that, give them the role edge in routers.csv."
             )
 
@@ -83,17 +83,18 @@ def _delay(after: Evaluation, worse: Entry) -> Iterator[str]:
             f"{e['from']} > {e['to']} from {e['before_ms']:.2f} to {e['after_ms']:.2f} ms"
             for e in pairs[:3]
         ]
-        count = worse["slower_count"]
-        yield f"{counted(count, 'pair')} {'gets' if count == 1 else 'get'} slower: {_some(each, '; ', count)}."
+        count, most = worse["slower_count"], pairs[0]["after_ms"] - pairs[0]["before_ms"]
+        who = f"{counted(count, 'pair')} {'gets' if count == 1 else 'get'}"
+        yield f"{who} slower, by up to {most:.2f} ms: {_some(each, '; ', count)}."
     elif after.delay_ms["mean"] is not None:
         yield "No pair gets slower."
 
 
-def what_gets_worse(after: Evaluation, worse: Entry, level: float) -> list[str]:
+def what_gets_worse(after: Evaluation, worse: Entry, target: float | None) -> list[str]:
     """A sentence for each kind of harm, also where there is none."""
-    lines = list(risen(after, worse, level))
+    lines = list(risen(after, worse, target))
     if not worse["links"]:
-        lines.append(f"No link rises above {percent(level)}.")
+        lines.append(f"No link rises above {percent(watched_level(target))}.")
     if not worse["transit"] and any(router.role == "edge" for router in after.network.routers):
         lines.append("No edge router carries more transit, in any scenario.")
     lines += _delay(after, worse)

@@ -2,7 +2,7 @@
 
 from ...planner.evaluation import Evaluation
 from ...planner.optimization import Optimization
-from ..formatting import counted, percent, points, sections, small_percent, table
+from ..formatting import counted, percent, points, sections, table
 from .changes import changes_text
 from .consequences import capacity_needed, cuts, left_out, named_way, what_gets_worse, when
 from .evaluation import comparison, heading, lost_traffic
@@ -50,10 +50,11 @@ def _bound(result: Optimization) -> str:
         value, floor = found["objective_value"], found["objective_bound"]
         lines.append(f"The objective is {value:.6g}, and cannot go below {floor:.6g}.")
     if found["cut"] and after.worst_utilization <= found["lower_bound"] * _CUT_IS_THE_LIMIT:
+        ways = ", ".join(map(named_way, found["cut"]))
         lines.append(
-            f"The limit is a cut: {when(after, found['bound_failure'])}, that traffic has no way but "
-            f"over {', '.join(map(named_way, found['cut']))}.{left_out(found['cut_drained'])} "
-            "More capacity there would lower the peak."
+            f"The limit is a cut: {when(after, found['bound_failure'])}, that traffic has no way "
+            f"but over {ways}.{left_out(found['cut_drained'])} "
+            "No metric can help the peak; more capacity there can."
         )
     return "\n".join(lines)
 
@@ -97,7 +98,7 @@ def _way_down(result: Optimization) -> str:
         (
             count,
             percent(step["worst_utilization"]),
-            "met" if step["target_met"] else small_percent(step["total_excess"]),
+            "met" if step["target_met"] else points(step["total_excess"]),
         )
         for count, step in steps.items()
     ]
@@ -110,7 +111,7 @@ def _worse(result: Optimization) -> str:
     found = result.plan.result
     if not found["changes"]:
         return ""
-    lines = what_gets_worse(result.after, found["worse"], min(found.get("target", 1.0), 1.0))
+    lines = what_gets_worse(result.after, found["worse"], found.get("target"))
     return "\n  ".join(["What gets worse:", *lines])
 
 

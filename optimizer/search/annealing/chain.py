@@ -32,8 +32,8 @@ _SLICE = 3_000_000  # between looks at the clock
 # A stage anneals for so many times the effort of loading and evaluating, and at least long enough
 # to outweigh the Python around it. That is more where it looks for new TE links each time.
 _STAGE_OVER_UPKEEP, _SHORTEST_STAGE, _SHORTEST_STAGE_WITH_TUNNELS = 6, 400_000, 3_000_000
-# In a local cooling, so many stages follow each undoing, with these moves for each variable.
-_LOCAL_STAGES, _LOCAL_MOVES, _FEWEST_LOCAL_MOVES, _MOST_LOCAL_MOVES = 2, 3, 100, 1000
+_FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
+_LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
 _ENDLESS = 2**60
 # The penalty for a violation after a stage that ends with one, and after one that does not, as
 # factors; then its range, and the value that rules violations out.
@@ -114,9 +114,12 @@ class _Annealer:
         progress = round_.start + (round_.end - round_.start) * self.clock.spent
         if progress > round_.start and self.clock.moves:
             chain.pace = self.clock.moves / (progress - round_.start)
-        moves = chain.pace / max(len(self.space.first), 1)
+        variables = max(len(self.space.first), 1)
+        moves = chain.pace / variables
         if cooling.by_ties and (cooling.holds_objective or self.problem.levels_links):
-            stage = tie_stage_at(evaluator, cooling, progress, chain.best, moves, chain.penalty)
+            stage = tie_stage_at(
+                evaluator, cooling, progress, chain.best, moves, variables, chain.penalty
+            )
         else:
             peak = max(float(chain.current.peaks.max()), 1e-9)
             stage = stage_at(evaluator, cooling, progress, peak, moves, self.mirrored)
@@ -158,7 +161,10 @@ class _Annealer:
         state = self._load(self.space.values(chain.current.setting))
         upkeep = case_tables.effort - before + chain.current.effort
         shortest = _SHORTEST_STAGE_WITH_TUNNELS if self.cooling.tunnels else _SHORTEST_STAGE
-        found, standing = self._anneal(state, max(_STAGE_OVER_UPKEEP * upkeep, shortest), _ENDLESS)
+        # Each tie moves a whole flow, which soon makes another matrix the worst.
+        brief = self.cooling.by_ties and self.problem.network.traffic.uncertain
+        work = max(_STAGE_OVER_UPKEEP * upkeep, shortest)
+        found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
         if standing and self._may_be_best(standing) and (found != state.move.values).any():
             chain.critical.update(self._evaluated(found).cases, case_tables.room)
@@ -172,12 +178,11 @@ class _Annealer:
         """Undo a few neighbouring changes, and go on from whatever does as well in their place."""
         chain, kept = self.chain, self.chain.current
         values = settled = without_neighbours(self.space, kept.setting, self._rng())
-        moves = min(max(_LOCAL_MOVES * len(values), _FEWEST_LOCAL_MOVES), _MOST_LOCAL_MOVES)
         for _ in range(_LOCAL_STAGES):
             chain.current = self._evaluated(values)
             state = self._load(values)
             state.move.settled[:] = settled
-            found = self._evaluated(self._anneal(state, _ENDLESS, moves)[0])
+            found = self._evaluated(self._anneal(state, _ENDLESS, self._few_moves)[0])
             chain.critical.update(found.cases, self.case_tables.room)
             kept, values = found if found.does_as_well_as(kept) else kept, state.move.values
         chain.current = kept
@@ -196,6 +201,10 @@ class _Annealer:
                 chain.current = chain.best
             if cooling.tunnels and self.clock.running:
                 self.space, self.case_tables = self._prepare()
+
+    @property
+    def _few_moves(self) -> int:
+        return min(max(_FEW_MOVES * len(self.space.first), _FEWEST_MOVES), _MOST_MOVES)
 
     @property
     def _cap(self) -> float:

@@ -21,6 +21,7 @@ from .start import first_solution
 from .way_down import search_way_down
 
 _FEW = 20  # changes, up to which undoing a few neighbours at a time pays
+_MANY = 50  # and from which exact ties only put the last touches to a cooling in steps
 
 
 def warm_up(problem: Problem, best: Solution) -> None:
@@ -82,7 +83,7 @@ class _Run:
             before = search.best
             if not self._cool(self._next_lowering(phase, position.ties), phase):
                 return
-            stuck = not search.best.gains_on(before)
+            stuck = not search.best.gains_on(before) or (position.ties and before.changes > _MANY)
             other = self._next_lowering(phase, not position.ties)
             if stuck and self.schedule.can_spare(other, phase, position):
                 position.ties = not position.ties
@@ -91,7 +92,7 @@ class _Run:
         position = self.position
         if not ties:
             return Cooling("anneal", phase.tunnels, position.cooling)
-        local = position.turn % 3 > 0 or self.search.best.changes > 2 * _FEW
+        local = position.turn % 3 > 0 or self.search.best.changes > _MANY
         return Cooling(
             "lower", phase.tunnels, position.turn // 3, local and self.problem.levels_links
         )
@@ -188,4 +189,6 @@ class _Run:
         if self.problem.target is not None or not self.problem.is_peak:
             return [nearest]
         fewest = Cooling("fewest", phase.tunnels)
+        if self.search.best.changes > _MANY and self.search.best.value > self.search.enough:
+            return [(fewest, None), (fewest, None), nearest]
         return [(fewest, self.start), (fewest, None), (replace(fewest, local=True), None), nearest]

@@ -21,13 +21,14 @@ _REAL_GAIN, _LATELY = 1e-3, 0.25
 class Progress:
     """A search's stage, the share of its budget that is spent, and the best value so far.
 
-    With a target, `value` is the target plus the total excess, and `changes` counts the plan's.
+    With a target, `value` is the target plus the total `excess` of a plan with so many `changes`.
     """
 
     stage: str
     spent: float
     value: float
-    changes: int | None = None
+    excess: float | None = None
+    changes: int = 0
 
 
 class Gains:
@@ -122,7 +123,10 @@ class Search:
         self, stage: str, task: Callable[..., Result], each: Sequence[tuple[Any, ...]]
     ) -> list[Result]:
         """Have the workers run a task, and report progress meanwhile."""
-        changes = None if self.problem.target is None else self.best.changes
+        best, target = self.best, self.problem.target
+        excess = None if target is None else best.value - target
         return self.workers.run(
-            task, each, lambda: self._tell(Progress(stage, self.spent, self.best.value, changes))
+            task,
+            each,
+            lambda: self._tell(Progress(stage, self.spent, best.value, excess, best.changes)),
         )

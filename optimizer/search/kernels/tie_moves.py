@@ -242,7 +242,7 @@ def _any_value(s: SearchState, rng: Rng, weight: int) -> int:
     if uniform(rng) < 0.3:
         return weight + (1 if up else -1)
     spread = 1.5 * uniform(rng) ** 2
-    return rounded(max(i64(weight * np.exp(spread if up else -spread)) + up, 1), up)
+    return rounded(max(int(weight * np.exp(spread if up else -spread)) + up, 1), up)
 
 
 @inlined
@@ -268,7 +268,7 @@ def _retune(s: SearchState, rng: Rng, edge: int) -> None:
     weight, today = s.tables.weight[0, edge], s.variables.today[edge]
     wanted = _any_value(s, rng, weight)
     if today < FAR and uniform(rng) < 0.5:
-        wanted = rounded(i64(weight + (today - weight) * uniform(rng) ** 2), uniform(rng) < 0.5)
+        wanted = rounded(int(weight + (today - weight) * uniform(rng) ** 2), uniform(rng) < 0.5)
     set_edge(s, edge, wanted)
 
 

@@ -25,7 +25,8 @@ def report(plan, failures="none", **more):
 def test_the_verdict():
     assert report(EVEN).verdict == (
         "L1 (a → b) is overloaded at 120.0% with no failure. With 1 metric change, the peak falls "
-        "to 60.0%, on L1 (a → b) with no failure. No routing can do better."
+        "to 60.0%, on L1 (a → b) with no failure. That is the lowest possible peak. "
+        "No routing can do better."
     )
     assert "With no changes, the peak stays at 120.0%" in report(Plan()).verdict
     assert report(Plan()).verdict.endswith("No routing can go below 60.0%.")

@@ -31,7 +31,7 @@ def main() -> None:
         plan, found = result.plan, result.after.worst_utilization
         ratios.append(found / plan.result["lower_bound"])
         figures = [result.before.worst_utilization, found, plan.result["lower_bound"], ratios[-1]]
-        counts = [f"{result.seconds:.1f}", len(plan.metrics), len(plan.te_links) + len(plan.lsps)]
+        counts = [f"{result.seconds:.1f}", len(plan.metrics), len(plan.tunnels)]
         print_row([name, *figures, *counts, *(known.get(name, {}).get(peer, "") for peer in peers)])
     print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.4f}")
 

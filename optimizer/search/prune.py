@@ -60,18 +60,33 @@ def _in_passes(
     if case_tables.holds_all and clock.running:
         latest = evaluator.evaluate_values(space, space.values(best.setting), case_tables.room)
     while clock.running and setbacks < _MOST_SETBACKS:
-        cases = critical.update(latest.cases, case_tables.room)
-        trials = Trials(evaluator, case_tables.load(space.values(best.setting), cases, True), clock)
+        values, cases = space.values(best.setting), critical.update(latest.cases, case_tables.room)
+        trials = Trials(evaluator, case_tables.load(values, cases, True), clock)
         value = trials.value
         if not one_pass(trials):
             break
         latest = evaluator.evaluate_values(space, trials.values, case_tables.room)
-        allowed = (best.value + max(trials.value - value, 0)) * (1 + SAME)
-        if latest.violation <= best.violation * (1 + SAME) and latest.value <= allowed:
+        if _holds(latest, best, max(trials.value - value, 0)):
             best = latest
-        else:
-            setbacks += 1
+            continue
+        # The cases in memory have misjudged some edit, which must not hold the others back.
+        setbacks += 1
+        for variable in np.flatnonzero(trials.values != values).tolist():
+            if clock.running:
+                edited = np.where(np.arange(len(values)) == variable, trials.values, values)
+                one = evaluator.evaluate_values(space, edited, case_tables.room)
+                if _holds(one, best, 0.0):
+                    best, values = one, edited
     return best
+
+
+def _holds(edited: Solution, before: Solution, loss: float) -> bool:
+    """Whether it is better, or simpler for no more than that loss."""
+    allowed = (before.value + loss) * (1 + SAME)
+    within = edited.violation <= before.violation * (1 + SAME) and edited.value <= allowed
+    return within and (
+        edited.does_as_well_as(before) or (loss > 0 and edited.changes < before.changes)
+    )
 
 
 def simplify(problem: Problem, best: Solution, clock: Clock, highest: float) -> Solution:

@@ -23,8 +23,9 @@ _SLACK = 5e-4
 # LSPs must gain more than this part of the objective to be worth having.
 _LEAST_GAIN = 1e-5
 _ROUNDING_TRIES = 4  # each with the limits that the last one ran into
-# The longest detour is halved, to so many ms at most, while it would have to be worth this much.
-_SHORT_DETOUR, _WORTH_SHORTENING = 6.0, 1e-4
+# Shorter detours are tried while the longest would have to be worth this much. Each cap is a share
+# of it, or so many ms if that is less.
+_WORTH_SHORTENING, _SHORTER = 1e-3, ((0.5, 5.0), (0.75, 7.5))
 
 
 class _Best:
@@ -109,20 +110,29 @@ def place_lsps(
         return underlay.lsps(best.shares)
     with contextlib.suppress(KeyboardInterrupt):
         while detour_price(best.detour, len(best.shares)) > _WORTH_SHORTENING:
-            goal = replace(goal, max_added_delay=min(best.detour / 2, _SHORT_DETOUR))
-            shorter = _placed(underlay, goal, max_lsps, deadline)
-            if not _is_better_shorter(shorter, best, target):
+            capped = (replace(goal, max_added_delay=min(s * best.detour, ms)) for s, ms in _SHORTER)
+            tries = (_placed(underlay, each, max_lsps, deadline) for each in capped)
+            shorter = next(
+                (one for one in tries if _is_better_shorter(one, best, goal, max_lsps)), None
+            )
+            if shorter is None:
                 break
             best = shorter
     return underlay.lsps(best.shares)
 
 
-def _is_better_shorter(shorter: _Best, longer: _Best, target: float | None) -> bool:
-    """Whether the longer detours gain less than they must. A target is worth any that it needs."""
-    if shorter.breach > longer.breach:
+def _is_better_shorter(
+    shorter: _Best, longer: _Best, goal: SteeringGoal, max_lsps: int | None
+) -> bool:
+    """Whether the longer detours gain less than they must, and save no LSP that was not granted.
+
+    A target is worth any detour that it needs.
+    """
+    granted = max_lsps if goal.target is None and max_lsps else len(longer.shares)
+    if shorter.breach > longer.breach or len(shorter.shares) > granted:
         return False
-    if target is not None and longer.value <= target:
-        return shorter.value <= target and len(shorter.shares) <= len(longer.shares)
+    if goal.target is not None and longer.value <= goal.target:
+        return shorter.value <= goal.target
     count = len(longer.shares)
     saved = detour_price(longer.detour, count) - detour_price(shorter.detour, count)
     return shorter.value - longer.value < saved

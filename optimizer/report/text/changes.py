@@ -4,7 +4,7 @@ from typing import Any
 
 from ...model import MetricChange, Network, Plan
 from ...model.plan import Change
-from ..formatting import counted, percent, sections, small_percent, table
+from ..formatting import counted, percent, points, sections, small_percent, table
 from .consequences import Entry, named_way
 
 _NOTHING = 1e-9
@@ -51,8 +51,10 @@ class _Gains:
         if not entry:
             return ["", "not measured in time"]
         gain, relieves = entry[self._key], entry["relieves"]
-        is_share = self._key == "excess_gain" or self._options["objective"] == "max"
-        shown = "" if gain <= _NOTHING else small_percent(gain) if is_share else f"{gain:.4g}"
+        show = small_percent if self._options["objective"] == "max" else "{:.4g}".format
+        shown = (
+            "" if gain <= _NOTHING else points(gain) if self._key == "excess_gain" else show(gain)
+        )
         if entry["needed_for"]:
             return [shown, f"breaks {entry['needed_for']}"]
         if not shown and entry.get("then_gain", 0) > _NOTHING:

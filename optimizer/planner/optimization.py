@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 _BEFORE_LSPS = 0.7  # the share of the time that metrics get when LSPs follow
 # Seconds for the gains of all changes: where they are few by request, and otherwise at least, or
 # this share of the search's. Those not reached by then are shown without.
-_GAIN_SECONDS, _LEAST_GAIN_SECONDS, _GAIN_SHARE = 60.0, 3.0, 0.05
+_GAIN_SECONDS, _LEAST_GAIN_SECONDS, _GAIN_SHARE = 60.0, 2.0, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _gain_clock(search: Search, options: Options) -> Clock:
     few = options.max_changes is not None or options.target is not None
     seconds = _GAIN_SECONDS if few else max(_LEAST_GAIN_SECONDS, _GAIN_SHARE * options.seconds)
     if search.stopped:
-        return Clock(Budget(_LEAST_GAIN_SECONDS / 3))
+        return Clock(Budget(_LEAST_GAIN_SECONDS / 2))
     return Clock(Budget(min(seconds, _GAIN_SECONDS)), search.workers.stop)
 
 

@@ -10,6 +10,7 @@ from .evaluation import under
 
 Entry = dict[str, Any]
 
+_WILD_RATIO = 10
 _NAMED = 5  # in one sentence; the JSON has all
 
 
@@ -99,8 +100,11 @@ def what_gets_worse(after: Evaluation, worse: Entry, target: float | None) -> li
         lines.append("No edge router carries more transit, in any scenario.")
     lines += _delay(after, worse)
     if most := worse["largest_ratio"]:
+        wild = most["ratio"] >= _WILD_RATIO
         lines.append(
-            f"The largest metric ratio is {most['ratio']:.3g}: {named_way(most)}, "
+            f"The largest metric ratio is {most['ratio']:,.{0 if wild else 2}f}: {named_way(most)}, "
             f"from {most['was']} to {most['metric']}."
+            + " To stay nearer to today's design, use --max-factor or --target."
+            * wild
         )
     return lines

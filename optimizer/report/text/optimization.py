@@ -9,6 +9,7 @@ from .evaluation import comparison, heading, lost_traffic
 
 _NO_GAP = 5e-4  # it would print as 0.0%
 _CUT_IS_THE_LIMIT = 1.02  # times the bound: a plan this near it is held back by the cut
+_LIMITS = "max_factor", "max_changes", "max_added_delay", "max_delay", "mean_delay", "max_lsps"
 _LISTED, _CUTS = 15, 5  # directions that stay over, and their cuts
 
 
@@ -19,6 +20,22 @@ def _comparison(result: Optimization, baseline: Evaluation | None) -> str:
         return comparison({"Before": result.before, "After": result.after}, objectives)
     columns = {"Baseline": baseline, "What-if": result.before, "Optimized": result.after}
     return comparison(columns, objectives)
+
+
+def _limits(result: Optimization) -> str:
+    """What may have stood between the search and a target that no bound rules out."""
+    options = result.plan.options
+    flags = [f"--{name.replace('_', '-')} {options[name]:g}" for name in _LIMITS if name in options]
+    if any(router.role == "edge" for router in result.after.network.routers):
+        flags.append("no added transit at edge routers")
+    tunnels = "" if result.plan.tunnels else ", or --lsps"
+    return f"These limits held: {', '.join(flags)}. Looser ones may help{tunnels}."
+
+
+def _above(utilization: float, level: float) -> str:
+    """With enough digits to show that it is above the level."""
+    same = percent(utilization) == percent(level)
+    return f"{100 * utilization:.3f}%" if same else percent(utilization)
 
 
 def _outcome(result: Optimization) -> str:
@@ -33,6 +50,8 @@ def _outcome(result: Optimization) -> str:
             f"The target of {percent(found['target'])} is NOT met. With {changes}, "
             f"the total excess over it is {points(found['total_excess'])}."
         )
+        if (found["lower_bound"] or 0) <= found["target"]:
+            lines.append(_limits(result))
     if found["still_gaining"]:
         option = "--iterations" if "iterations" in result.plan.options else "--time-limit"
         lines.append(f"The search ran out of time while still gaining. Try a higher {option}.")
@@ -63,10 +82,11 @@ def _still_over(result: Optimization) -> str:
     found, after = result.plan.result, result.after
     if not (over := found["still_over"]):
         return ""
+    level = found.get("target", 1.0)
     rows = [
         [
             *(entry[key] for key in ("link", "from", "to")),
-            percent(entry["worst_utilization"]),
+            _above(entry["worst_utilization"], level),
             when(after, entry["failure"]).removeprefix("when ").removesuffix(" fails"),
             "no" if entry["unavoidable"] else "maybe",
             capacity_needed(entry),
@@ -76,7 +96,7 @@ def _still_over(result: Optimization) -> str:
     header = ["Link", "From", "To", "Worst", "When", "Routing can help", "Capacity that would"]
     stay = f"{counted(len(over), 'direction')} {'stays' if len(over) == 1 else 'stay'}"
     lines = [
-        f"{stay} above {percent(found.get('target', 1.0))}:",
+        f"{stay} above {percent(level)}:",
         table(header, rows, right="Worst"),
     ]
     if len(over) > _LISTED:

@@ -32,6 +32,7 @@ _SLICE = 3_000_000  # between looks at the clock
 # A stage anneals for so many times the effort of loading and evaluating, and at least long enough
 # to outweigh the Python around it. That is more where it looks for new TE links each time.
 _STAGE_OVER_UPKEEP, _SHORTEST_STAGE, _SHORTEST_STAGE_WITH_TUNNELS = 6, 400_000, 3_000_000
+_TIES_OVER_UPKEEP = 2  # less, since an exact tie in one case soon makes another the worst
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
 _LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
 _ENDLESS = 2**60
@@ -118,7 +119,7 @@ class _Annealer:
         moves = chain.pace / variables
         if cooling.by_ties and (cooling.holds_objective or self.problem.levels_links):
             stage = tie_stage_at(
-                evaluator, cooling, progress, chain.best, moves, variables, chain.penalty
+                evaluator, round_, progress, chain.best, moves, variables, chain.penalty
             )
         else:
             peak = max(float(chain.current.peaks.max()), 1e-9)
@@ -163,7 +164,8 @@ class _Annealer:
         shortest = _SHORTEST_STAGE_WITH_TUNNELS if self.cooling.tunnels else _SHORTEST_STAGE
         # Each tie moves a whole flow, which soon makes another matrix the worst.
         brief = self.cooling.by_ties and self.problem.network.traffic.uncertain
-        work = max(_STAGE_OVER_UPKEEP * upkeep, shortest)
+        times = _TIES_OVER_UPKEEP if self.cooling.by_ties else _STAGE_OVER_UPKEEP
+        work = max(times * upkeep, shortest)
         found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
         if standing and self._may_be_best(standing) and (found != state.move.values).any():

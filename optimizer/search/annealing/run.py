@@ -4,6 +4,7 @@ With TE links, all of it is done for the metrics alone first, so that tunnels st
 that. `schedule` says how long each part may take.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,11 +18,14 @@ from .chain import Chain, Position, advance
 from .cooler import Cooler
 from .cooling import Cooling, Round
 from .schedule import Phase
-from .start import first_solution
+from .start import first_solution, is_layered
 from .way_down import search_way_down
 
 _FEW = 20  # changes, up to which undoing a few neighbours at a time pays
 _MANY = 50  # and from which exact ties only put the last touches to a cooling in steps
+# A design with several scales has this share of the budget to itself, and is then given up only
+# for this fraction of the objective.
+_DESIGN_FIRST, _WORTH_A_REDESIGN = 0.4, 0.03
 
 
 def warm_up(problem: Problem, best: Solution) -> None:
@@ -71,22 +75,42 @@ class _Run:
                 phase.number, 0, 0.0, position.chains, ties=position.ties
             )
             self.position.restart_from(self.search.best)
+            self.search.still_gaining = False
         return True
 
     def lower(self, phase: Phase) -> None:
         """Cool again and again, each time from the best setting so far. When one kind of move
         brings no gain, the other has a turn."""
         search, position = self.search, self.position
-        if not (phase.number or self.cooler.resumed):
-            self._try_both_kinds(phase)
+        untried = not (phase.number or self.cooler.resumed)
+        if untried and not self.cooler.is_over() and (trial := self.schedule.for_trial(phase)):
+            self.cooler.run("searching", Cooling("lower", phase.tunnels), trial)
+            position.restart_from(search.best)
         while not self.cooler.is_over():
+            if untried and (not self._keeps_design() or search.spent >= _DESIGN_FIRST):
+                untried = False
+                self._try_steps(phase)
+                continue
             before = search.best
             if not self._cool(self._next_lowering(phase, position.ties), phase):
                 return
             stuck = not search.best.gains_on(before) or (position.ties and before.changes > _MANY)
             other = self._next_lowering(phase, not position.ties)
-            if stuck and self.schedule.can_spare(other, phase, position):
+            if (
+                stuck
+                and not self._keeps_design()
+                and self.schedule.can_spare(other, phase, position)
+            ):
                 position.ties = not position.ties
+
+    def _keeps_design(self) -> bool:
+        """Moves in steps know one scale only, and would flatten a design that has several."""
+        best = self.search.best
+        return (
+            self.position.ties
+            and not best.violation
+            and is_layered(self.problem.network, best.setting)
+        )
 
     def _next_lowering(self, phase: Phase, ties: bool) -> Cooling:
         position = self.position
@@ -97,29 +121,26 @@ class _Run:
             "lower", phase.tunnels, position.turn // 3, local and self.problem.levels_links
         )
 
-    def _try_both_kinds(self, phase: Phase) -> None:
-        """A few exact ties often meet the bound. If not, see whether moves in steps do better.
+    def _try_steps(self, phase: Phase) -> None:
+        """See whether moves in steps do better than exact ties, and go on with those that do.
 
-        They do on a mesh whose metrics follow no design. They do not where metrics span several
-        scales, or where limits hold a plan close to today.
+        Without the time to see, steps are the better guess, unless limits hold a plan near today.
         """
         search, position, limits = self.search, self.position, self.problem.constraints
-        trial = None if self.cooler.is_over() else self.schedule.for_trial(phase)
-        if trial:
-            self.cooler.run("searching", Cooling("lower", phase.tunnels), trial)
-        if self.cooler.is_over():
-            return
+        by_ties, keeps_design = search.best, self._keeps_design()
         first = first_solution(self.problem, self.start)
-        if trial := trial and self.schedule.for_trial(phase):
-            by_ties = search.best
+        if trial := self.schedule.for_trial(phase):
             first = self.cooler.run_from(
                 first, "searching", Cooling("anneal", phase.tunnels), trial
             )
-            position.ties = not first.gains_on(by_ties)
+            enough = not keeps_design or first.value < by_ties.value * (1 - _WORTH_A_REDESIGN)
+            position.ties = not (first.gains_on(by_ties) and enough)
         else:
             held = limits.max_changes, limits.max_factor, self.problem.today.edge_routers or None
-            position.ties = held != (None, None, None)
-        search.offer(first)
+            position.ties = keeps_design or held != (None, None, None)
+        search.best = by_ties
+        if not (position.ties and keeps_design):
+            search.offer(first)
         position.restart_from(search.best, None if position.ties else first)
 
     def meet_target(self, phase: Phase) -> None:
@@ -170,7 +191,9 @@ class _Run:
         if problem.target is not None and phase.last:
             search_way_down(self.cooler, phase, self.start)
         polish = bool(problem.then) or (problem.target is not None and not problem.is_peak)
-        allowance = self.schedule.for_finish(phase, self.position, polish)
+        far = search.best.changes > _FEW and search.budget.seconds < math.inf
+        thorough = polish or (far and problem.target is None)
+        allowance = self.schedule.for_finish(phase, self.position, thorough)
         if allowance and not search.best.violation and (polish or search.best.changes):
             steps = self._finishing_steps(phase, polish)
             for done, (cooling, start) in enumerate(steps):

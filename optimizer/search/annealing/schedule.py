@@ -29,9 +29,9 @@ _WAY_DOWN_MOVES = 300  # for each variable and step
 # Pruning ends so many evaluations before the phase does, to leave time for the result.
 _EVALUATIONS_AFTER_PRUNING = 3
 _FINISH = 0.7  # of the time that annealing has left; the rest is for pruning
-_FINISH_MOVES, _POLISH_MOVES = 600, 30_000  # for each variable
-# After an early end, coming nearer to today gets only so many seconds, or on a large network the
-# time of so many evaluations.
+_FINISH_MOVES, _THOROUGH_MOVES = 600, 30_000  # for each variable
+# After an early end, a plan that is near to today already gets only so many seconds more, or on a
+# large network the time of so many evaluations.
 _FINISH_SECONDS, _FINISH_EVALUATIONS = 3.0, 70
 
 # The chains meet after each round: so often in a long cooling, and in any other.
@@ -153,14 +153,14 @@ class Schedule:
             else None
         )
 
-    def for_finish(self, phase: Phase, position: Position, polish: bool) -> Allowance | None:
+    def for_finish(self, phase: Phase, position: Position, thorough: bool) -> Allowance | None:
         """Most of what annealing has left, if that is worth starting."""
         now, reserve = self._search.seconds, _EVALUATIONS_AFTER_PRUNING * self._evaluation
         seconds = _FINISH * (phase.until - now) - reserve
-        if not polish and seconds < math.inf:
+        if not thorough and seconds < math.inf:
             usual = min((1 - ANNEALING) * phase.until, _FINISH_EVALUATIONS * self._evaluation)
             seconds = min(seconds, max(usual, _FINISH_SECONDS))
-        most = self._for_each_variable(_POLISH_MOVES if polish else _FINISH_MOVES)
+        most = self._for_each_variable(_THOROUGH_MOVES if thorough else _FINISH_MOVES)
         moves = min(self._moves * (phase.number + 1) - position.moves, most)
         return Allowance(now + seconds, moves) if seconds > 2 * reserve and moves > 0 else None
 

@@ -2,12 +2,21 @@
 
 import numpy as np
 
+from ...model import Network
 from ..critical_cases import cases_needed
 from ..evaluator import Evaluator
-from ..problem import Problem
+from ..problem import Problem, Setting
 from ..solution import Solution, best_of
 from ..space import Space
 from ..starts import inverse_capacity
+
+_LAYERS = 100  # times the low metrics, from which the high ones are on another scale
+
+
+def is_layered(network: Network, setting: Setting) -> bool:
+    """Whether metrics are on very different scales, such as 10 in a site and 10,000 between."""
+    metrics = setting.metrics[[d.metric > 0 and not d.drained for d in network.directions]]
+    return bool(len(metrics) and np.quantile(metrics, 0.9) > _LAYERS * np.quantile(metrics, 0.1))
 
 
 def first_solution(problem: Problem, best: Solution) -> Solution:

@@ -11,7 +11,7 @@ from ..evaluator import Evaluator
 from ..kernels.anneal import AnnealingStage
 from ..kernels.objectives import EXCESS, Objective
 from ..solution import Solution
-from .cooling import Cooling
+from .cooling import Round
 
 
 class _Settings(NamedTuple):
@@ -40,7 +40,7 @@ _FULL_HEAT = 30  # moves for each variable: with fewer, there is no time to reco
 
 def tie_stage_at(
     evaluator: Evaluator,
-    cooling: Cooling,
+    round_: Round,
     progress: float,
     best: Solution,
     moves: float,
@@ -48,11 +48,11 @@ def tie_stage_at(
     penalty: float,
 ) -> AnnealingStage:
     """The settings at that progress, with that best solution and `moves` for each variable."""
-    target, objective = evaluator.problem.target, evaluator.objective
+    target, objective, cooling = evaluator.problem.target, evaluator.objective, round_.cooling
     if cooling.purpose == "nearest":
         return _nearest(evaluator, progress, best)
     chosen = _SETTINGS[cooling.purpose, cooling.local]
-    level = target or best.value * (1 - chosen.below)
+    level = target or max(best.value * (1 - chosen.below), round_.enough)
     # Prices multiply the energy, which with a target far out of reach is many times the level.
     unit = min(level / best.value, 1.0)
     heat = chosen.hot * (1.0 if cooling.local else min(moves / _FULL_HEAT, 1.0))

@@ -109,7 +109,8 @@ class Search:
 
     def ran_out(self) -> None:
         """Note that the budget has ended the search."""
-        self.still_gaining = self._gains.lately(self.spent) and not self.stopped
+        at_the_bound = self.problem.target is None and self.best.value <= self.enough
+        self.still_gaining = self._gains.lately(self.spent) and not (self.stopped or at_the_bound)
 
     def met_bound(self) -> bool:
         """Bring `enough` up to date, and say whether the best setting has reached it."""

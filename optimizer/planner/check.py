@@ -100,8 +100,11 @@ def delay_breaches(routing: Routing, limits: Constraints, how: str, margin: floa
         )
 
 
-def _written_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator[Breach]:
+def _written_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    network, limits = problem.network, problem.constraints
     found = "no plan was found within the limits. In the best one, "
+    if limits.keep_metrics and plan.metrics_in(network) != problem.start.metrics.tolist():
+        yield Breach("--keep-metrics", f"{found}a metric differs from the start's")
     for text in metric_breaches(network, limits, plan):
         yield Breach(
             "--symmetric" if text.endswith("symmetric") else "the metric range", found + text
@@ -160,7 +163,7 @@ def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
 def breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     """Every constraint that the plan breaks, the cheapest to find first."""
     network, limits = problem.network, problem.constraints
-    yield from _written_breaches(network, limits, plan)
+    yield from _written_breaches(problem, plan)
     routing = Routing(network, plan, Topology(network, plan.te_links, True, limits.tunnel_ties))
     yield from _delay_limit_breaches(problem, routing)
     yield from _traffic_breaches(problem, routing)

@@ -91,9 +91,9 @@ def without_needless(
 
     Some of the `shortfall` may go for a shorter way, up to `highest`.
     """
-    today, kept = np.nan_to_num(problem.today.delays[1]), problem.constraints.keep_metrics
+    today = np.nan_to_num(problem.today.delays[1])
     for change in after.plan.changes[::-1]:
-        if not clock.running or (kept and isinstance(change, MetricChange)):
+        if not clock.running:
             break
         rest, value = _without(after, change), shortfall(problem, after)
         loss = shortfall(problem, rest) - value

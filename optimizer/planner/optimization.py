@@ -105,9 +105,8 @@ def _plans_with_lsps(search: Search, options: Options) -> list[Plan]:
     seconds = max(options.seconds - search.seconds, options.seconds * (1 - _BEFORE_LSPS))
     if problem.target is None:
         return [with_lsps(problem, options, plans[0], options.max_lsps, seconds)]
-    return fewest_with_lsps(
-        problem, options, [*plans, problem.start.plan(problem.network)], seconds
-    )
+    plans.append(problem.start.plan(problem.network) if options.keep_metrics else Plan())
+    return fewest_with_lsps(problem, options, plans, seconds)
 
 
 def _gain_clock(search: Search, options: Options) -> Clock:

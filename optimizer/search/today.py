@@ -59,7 +59,7 @@ class Today:
     @cached_property
     def edge_capacity(self) -> Floats:
         """What each edge router can send."""
-        return sent(capacities(self.network, self.scenarios[:1]), self.ways_out)[0]
+        return np.array(sent(capacities(self.network, self.scenarios[:1]), self.ways_out)[0])
 
     @cached_property
     def edge_sent(self) -> Floats:

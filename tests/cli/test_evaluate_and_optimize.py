@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from igptune.formats.network.folder import write_network
-from tests.networks import random_network
+from tests.networks import random_network, two_planes
 
 
 @pytest.fixture
@@ -161,3 +161,28 @@ def test_a_drained_link_does_not_lure_the_search_from_a_lawful_gain(igptune, dra
     options = "--failures", "none", "--iterations", 5000, "--json"
     done = igptune("optimize", drained, "-o", tmp_path / "plan.json", *options)
     assert json.loads(done.stdout)["result"]["worst_utilization"] == pytest.approx(0.6)
+
+
+def test_a_target_that_is_met_exits_0_and_writes_its_way_down(igptune, tmp_path):
+    write_network(two_planes(), network := tmp_path / "net")
+    words = "optimize", network, "-o", tmp_path / "plan.json", "--failures", "none", "--jobs", 1
+    done = igptune(*words, "--target", "60%", "--iterations", 900, "--way-down", tmp_path / "steps")
+    assert "The target of 60.0% is met with 2 changes." in done.stdout
+    assert "No edge router carries more transit" in done.stdout
+    plan, step = (
+        json.loads((tmp_path / name).read_text()) for name in ("plan.json", "steps/changes-2.json")
+    )
+    assert (plan["result"]["target"], plan["result"]["target_met"]) == (0.6, True)
+    assert (plan["format"], plan["options"]["max_factor"]) == (1, 3)
+    assert step["metrics"] == plan["metrics"]
+    assert "Write 80%" in igptune(*words, "--target", "80", expect=2).stderr
+    assert "Add --target" in igptune(*words, "--way-down", tmp_path, expect=2).stderr
+
+
+def test_a_missed_target_exits_1_and_still_writes_the_best_plan(igptune, folder):
+    plan = folder / "plan.json"
+    words = "--failures", "none", "--target", "30%", "--iterations", 500, "--jobs", 1
+    done = igptune("optimize", folder, "-o", plan, *words, expect=1)
+    assert "NOT met. With 1 change, the total excess over it is 30.0 points." in done.stdout
+    assert re.search(r"ab +A +B +40.0% +with no failure +no +134 Mbit/s", done.stdout)
+    assert json.loads(plan.read_text())["result"]["target_met"] is False

@@ -152,6 +152,13 @@ def test_evaluate_shows_the_baseline_beside_the_result(igptune, backbone):
     assert line.split()[-2:] == [f"{peak:.1%}" for peak in peaks]
 
 
+@pytest.mark.parametrize(("size", "left"), [("300", 200), ("2x", 300), ("250", 125)])
+def test_a_lag_is_upgraded_by_whole_members_where_the_rate_allows(size, left):
+    network = build([Link("ab", "a", "b", 200, 200, members=2)], {("a", "b"): 150})
+    upgraded = WhatIf.of(network, [f"--upgrade ab={size}"]).network
+    assert evaluate(upgraded, None, "members").worst_utilization == pytest.approx(150 / left)
+
+
 def test_a_plan_that_counts_on_an_upgrade_is_rendered_only_once_it_is_built(igptune, backbone):
     plan, quick = backbone / "plan.json", ("--iterations", 200, "--jobs", 1, "--no-bound")
     made = igptune("optimize", backbone, "-o", plan, "--upgrade", "lon-fra=400G", *quick)

@@ -59,8 +59,6 @@ class _Gains:
             return [shown, f"breaks {entry['needed_for']}"]
         if not shown and entry.get("then_gain", 0) > _NOTHING:
             return [shown, f"{self._options['then']} is {entry['then_gain']:.4g} higher"]
-        if not relieves and self._options.get("keep_metrics") and isinstance(change, MetricChange):
-            return [shown, "the same; kept from --start"]
         return [shown, relief(self._network, relieves)]
 
 

@@ -100,11 +100,10 @@ def what_gets_worse(after: Evaluation, worse: Entry, target: float | None) -> li
         lines.append("No edge router carries more transit, in any scenario.")
     lines += _delay(after, worse)
     if most := worse["largest_ratio"]:
-        wild = most["ratio"] >= _WILD_RATIO
-        lines.append(
-            f"The largest metric ratio is {most['ratio']:,.{0 if wild else 2}f}: {named_way(most)}, "
-            f"from {most['was']} to {most['metric']}."
-            + " To stay nearer to today's design, use --max-factor or --target."
-            * wild
-        )
+        ratio, change = most["ratio"], f"{named_way(most)}, from {most['was']} to {most['metric']}"
+        if ratio < _WILD_RATIO:
+            lines.append(f"The largest metric ratio is {ratio:.2f}: {change}.")
+        else:
+            advice = "--max-factor or --target keeps a plan nearer to today's design."
+            lines.append(f"The largest metric ratio is {ratio:,.0f}: {change}. {advice}")
     return lines

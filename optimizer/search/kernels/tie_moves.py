@@ -224,7 +224,7 @@ def _relieve(s: SearchState, rng: Rng, level: float) -> None:
         wanted, kind = weight + sign * gap, uniform(rng)
         if in_two and part == 0:
             room = _leeway(s, rng, state, edge, sign) - (uniform(rng) < 0.5)
-            wanted, kind = weight + sign * (room if 0 < room < gap else 1 + i64(gap * kind)), 1.0
+            wanted, kind = weight + sign * (room if 0 < room < gap else 1 + int(gap * kind)), 1.0
         if past and kind < _FAR_PAST:
             wanted = i64(wanted * np.exp(sign * uniform(rng) ** 2))
         if past and kind < 1 - _JUST_PAST:

@@ -22,6 +22,25 @@ def report(plan, failures="none", **more):
     return Report(evaluate(TWINS, None, failures), evaluate(TWINS, plan, failures), **more)
 
 
+def test_no_routing_can_do_better_is_not_said_while_a_fixable_overload_remains():
+    network = build([("x", "a", 8, 1), ("a", "b", 10, 1), ("a", "b", 10, 2)], {("x", "b"): 12})
+    before = evaluate(network, None, "none")
+    assert Report(before).verdict.endswith("routing may still help 1 other overloaded direction.")
+    after = evaluate(network, Plan((MetricChange("L3", "a", "b", 1),)), "none")
+    assert Report(before, after).verdict.endswith("No routing can do better.")
+
+
+def test_a_report_tells_of_a_missed_target_and_of_what_gets_worse():
+    swapped = report(Plan((MetricChange("L1", "a", "b", 3),), options={"target": 0.5}))
+    assert "The target of 50.0% is NOT met, by 70.0 points in all." in swapped.verdict
+    (caution,) = swapped.cautions
+    assert "above 50.0%: L2 a > b from 0.0% to 120.0% with no failure" in caution
+    assert swapped.to_json()["still_over"][0]["capacity_needed"] == 24
+    page = swapped.html()
+    assert "The largest metric ratio is 3.00" in page
+    assert "<td>120.0% on L1 a &gt; b</td>" in page
+
+
 def test_the_verdict():
     assert report(EVEN).verdict == (
         "L1 (a → b) is overloaded at 120.0% with no failure. With 1 metric change, the peak falls "

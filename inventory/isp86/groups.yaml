@@ -1,0 +1,4 @@
+junos:
+  platform: juniper_junos
+iosxr:
+  platform: cisco_xr

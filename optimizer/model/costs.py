@@ -12,7 +12,7 @@ SLOPES = np.array([1.0, 3, 10, 70, 500, 5000])
 OFFSETS = np.cumsum(np.diff(SLOPES, prepend=0) * BREAKS)
 
 WITHIN = 1 + 1e-9  # times a target: what is over it by rounding alone has met it
-_LONG_DETOUR, _DETOUR_PRICE, _FEW_CHANGES = 10.0, 0.005, 25  # ms; utilization; changes
+_LONG_DETOUR, _DETOUR_PRICE, _FEW_CHANGES = 10.0, 0.002, 25  # ms; utilization; changes
 
 
 def is_over(utilization: Floats, level: float) -> Flags:

@@ -27,7 +27,7 @@ def _revert(trials: Trials, highest: float) -> bool:
     """One pass over the changed variables, TE links first. The objective stays below `highest`."""
     problem, values = trials.problem, trials.values
     least = None
-    if not problem.then and problem.target is None and problem.objective == "max":
+    if problem.target is None and problem.objective == "max":
         least = _LEAST_GAIN
     elif problem.target is not None and trials.value > problem.target * (1 + SAME):
         least = _LEAST_GAIN_IN_EXCESS

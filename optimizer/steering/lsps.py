@@ -25,7 +25,7 @@ _LEAST_GAIN = 1e-5
 _ROUNDING_TRIES = 4  # each with the limits that the last one ran into
 # Shorter detours are tried while the longest would have to be worth this much. Each cap is a share
 # of it, or so many ms if that is less.
-_WORTH_SHORTENING, _SHORTER = 1e-3, ((0.5, 5.0), (0.75, 7.5))
+_WORTH_SHORTENING, _SHORTER = 5e-4, ((0.5, 5.0), (0.75, 7.5))
 
 
 class _Best:

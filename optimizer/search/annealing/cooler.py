@@ -39,7 +39,7 @@ class Cooler:
         """
         search, position = self.search, self.position
         lowers = cooling.purpose in ("anneal", "lower") and not cooling.for_peak
-        position.progress = allowance.start
+        position.progress, began = allowance.start, (search.seconds, position.moves)
         while position.progress < 1 and not (self.is_over() if lowers else search.stopped):
             round_ = self.schedule.next_round(cooling, allowance, position.progress)
             if round_ is None:
@@ -55,6 +55,7 @@ class Cooler:
                 self.checkpoint.save(position)
             if cooling.purpose == "anneal" and round_.end >= COLD_FROM:
                 position.follow_leaders()
+        self.schedule.note_pace(cooling, search.seconds - began[0], position.moves - began[1])
         return best_of(*(chain.best for chain in position.chains))
 
     def run_from(

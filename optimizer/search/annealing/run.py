@@ -23,9 +23,8 @@ from .way_down import search_way_down
 
 _FEW = 20  # changes, up to which undoing a few neighbours at a time pays
 _MANY = 50  # and from which exact ties only put the last touches to a cooling in steps
-# A design with several scales has this share of the budget to itself, and is then given up only
-# for this fraction of the objective.
-_DESIGN_FIRST, _WORTH_A_REDESIGN = 0.4, 0.03
+_DESIGN_FIRST = 0.4  # of the budget, for exact ties alone where a design has several scales
+_CLEAR_LEAD = 0.03  # of the objective
 
 
 def warm_up(problem: Problem, best: Solution) -> None:
@@ -124,20 +123,22 @@ class _Run:
     def _try_steps(self, phase: Phase) -> None:
         """See whether moves in steps do better than exact ties, and go on with those that do.
 
-        Without the time to see, steps are the better guess, unless limits hold a plan near today.
+        Steps are the better guess, unless a design or limits hold a plan near today. Only a clear
+        lead in a short trial overturns the guess.
         """
         search, position, limits = self.search, self.position, self.problem.constraints
         by_ties, keeps_design = search.best, self._keeps_design()
         first = first_solution(self.problem, self.start)
+        held = limits.max_changes or limits.max_factor or self.problem.today.edge_routers
+        position.ties = keeps_design or bool(held)
         if trial := self.schedule.for_trial(phase):
-            first = self.cooler.run_from(
-                first, "searching", Cooling("anneal", phase.tunnels), trial
+            steps = Cooling("anneal", phase.tunnels)
+            first = self.cooler.run_from(first, "searching", steps, trial)
+            handicap = 1 + _CLEAR_LEAD if position.ties else 1 - _CLEAR_LEAD
+            position.ties = (by_ties.violation, by_ties.value) <= (
+                first.violation,
+                first.value * handicap,
             )
-            enough = not keeps_design or first.value < by_ties.value * (1 - _WORTH_A_REDESIGN)
-            position.ties = not (first.gains_on(by_ties) and enough)
-        else:
-            held = limits.max_changes, limits.max_factor, self.problem.today.edge_routers or None
-            position.ties = keeps_design or held != (None, None, None)
         search.best = by_ties
         if not (position.ties and keeps_design):
             search.offer(first)
@@ -213,5 +214,5 @@ class _Run:
             return [nearest]
         fewest = Cooling("fewest", phase.tunnels)
         if self.search.best.changes > _MANY and self.search.best.value > self.search.enough:
-            return [(fewest, None), (fewest, None), nearest]
+            return [(Cooling("lower", phase.tunnels, local=True), None), (fewest, None), nearest]
         return [(fewest, self.start), (fewest, None), (replace(fewest, local=True), None), nearest]

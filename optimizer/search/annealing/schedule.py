@@ -86,7 +86,7 @@ class Schedule:
         ]
         # The phases share the time, but each gets all of --iterations.
         self.whole_budget = Budget(seconds, self._moves * max(len(kinds), 1))
-        self._cooling_began: dict[Phase, tuple[float, float]] = {}
+        self._pace: dict[tuple[bool, bool], float] = {}  # seconds a move, by the kind of cooling
 
     def _for_each_variable(self, moves: float) -> float:
         return moves * max(self._variables, _FEWEST_VARIABLES)
@@ -115,22 +115,27 @@ class Schedule:
         moves = min(share.moves, _TRIAL_MOVES * self._variables)
         return Allowance(self._search.seconds + share.seconds, moves)
 
-    def _moves_left(self, phase: Phase, position: Position) -> float:
-        """To annealing, at the pace of the last cooling."""
+    def note_pace(self, cooling: Cooling, seconds: float, moves: float) -> None:
+        """Take in how long a cooling took."""
+        if moves:
+            self._pace[cooling.by_ties, cooling.tunnels] = seconds / moves
+
+    def _moves_left(self, cooling: Cooling, phase: Phase, position: Position) -> float:
+        """To annealing, at the pace of the last cooling of that kind."""
         (until, left), now = self._annealing_ends(phase, position), self._search.seconds
-        then, tried_then = self._cooling_began.get(phase, (now, 0))
-        seconds_a_move = (now - then) / max(position.moves - tried_then, 1)
-        return min(left, (until - now) / seconds_a_move if seconds_a_move else math.inf)
+        pace = self._pace.get((cooling.by_ties, cooling.tunnels))
+        return min(left, (until - now) / pace if pace else math.inf)
 
     def can_spare(self, cooling: Cooling, phase: Phase, position: Position) -> bool:
         """Whether a cooling would take less than half of what annealing has left."""
-        return 2 * self._for_each_variable(cooling.moves) < self._moves_left(phase, position)
+        return 2 * self._for_each_variable(cooling.moves) < self._moves_left(
+            cooling, phase, position
+        )
 
     def for_cooling(self, cooling: Cooling, phase: Phase, position: Position) -> Allowance | None:
         """A cooling of its usual length, or else one that takes all that annealing has left."""
         (until, unspent), now = self._annealing_ends(phase, position), self._search.seconds
-        left = self._moves_left(phase, position)
-        self._cooling_began[phase] = now, position.moves
+        left = self._moves_left(cooling, phase, position)
         if left < 1 or now >= until:
             return None
 

@@ -89,10 +89,13 @@ def without_needless(
 ) -> Evaluation:
     """Drop what LSPs have made needless, and LSPs that are not worth their detour.
 
-    Some of the `shortfall` may go for a shorter way, up to `highest`.
+    Some of the `shortfall` may go for a shorter way, up to `highest`. The start's TE links stay.
     """
     today = np.nan_to_num(problem.today.delays[1])
+    given = {(te.source, te.links) for te in problem.start.tunnels}
     for change in after.plan.changes[::-1]:
+        if isinstance(change, TeLink) and (change.source, change.links) in given:
+            continue
         if not clock.running:
             break
         rest, value = _without(after, change), shortfall(problem, after)

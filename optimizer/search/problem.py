@@ -107,9 +107,9 @@ class Problem:
         """The same with a limit on changed metrics and TE links together."""
         return self._with(constraints=replace(self.constraints, max_in_all=changes))
 
-    def for_peak(self) -> "Problem":
-        """The same network and limits, for the lowest peak."""
-        return self._with(objective="max", failure_weight=1.0, then=None, target=None)
+    def for_peak(self, target: float | None = None) -> "Problem":
+        """The same network and limits, for the lowest peak or else for that target."""
+        return self._with(objective="max", failure_weight=1.0, then=None, target=target)
 
     def _with(self, **fields: Any) -> "Problem":
         other = replace(self, **fields)

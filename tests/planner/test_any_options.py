@@ -164,7 +164,7 @@ def check_result(network, plan, options, scenarios):
             assert entry["gain"] == pytest.approx(without - used.max(), abs=1e-8)
     for entry in entries:
         gain = max(entry.get(key, 0) for key in ("gain", "excess_gain", "then_gain"))
-        assert gain > 0 or entry["needed_for"], entry
+        assert gain > 0 or entry["needed_for"] or entry.get("name") == "old", entry
 
 
 def try_one(rng):

@@ -38,7 +38,7 @@ class Cooler:
         The search hears of the best too, unless the cooling is for another objective.
         """
         search, position = self.search, self.position
-        lowers = cooling.purpose in ("anneal", "lower") and not cooling.for_peak
+        lowers = cooling.purpose in ("anneal", "lower") and not cooling.is_aside
         position.progress, began = allowance.start, (search.seconds, position.moves)
         while position.progress < 1 and not (self.is_over() if lowers else search.stopped):
             round_ = self.schedule.next_round(cooling, allowance, position.progress)
@@ -48,7 +48,7 @@ class Cooler:
             before = position.moves
             position.chains = search.run(stage, advance, [(c, round_) for c in position.chains])
             search.moves += round((position.moves - before) * len(position.chains))
-            if not cooling.for_peak:
+            if not cooling.is_aside:
                 search.offer(*(chain.best for chain in position.chains))
             position.progress = round_.start if search.stopped else round_.end
             if saved:

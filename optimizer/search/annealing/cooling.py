@@ -30,6 +30,7 @@ class Cooling:
 
     A `local` one undoes a few neighbouring changes at a time, and looks for better in their place.
     With `most`, no more changes than that are made, and with `for_peak` the peak is the objective.
+    A `target` stands in for the problem's.
     """
 
     purpose: Purpose
@@ -38,10 +39,16 @@ class Cooling:
     local: bool = False
     most: int | None = None
     for_peak: bool = False
+    target: float | None = None
+
+    @property
+    def is_aside(self) -> bool:
+        """Whether its solutions are ranked otherwise than the search's."""
+        return self.for_peak or self.target is not None
 
     def problem(self, whole: Problem) -> Problem:
         """What this cooling works on."""
-        problem = whole.for_peak() if self.for_peak else whole
+        problem = whole.for_peak(self.target) if self.is_aside else whole
         return problem if self.most is None else problem.with_at_most(self.most)
 
     @property

@@ -9,6 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..critical_cases import cases_needed
+from ..evaluator import Evaluator
 from ..jobs.clock import Budget
 from ..jobs.search import Search
 from ..problem import Problem
@@ -21,6 +23,7 @@ from .schedule import Phase
 from .start import first_solution, is_layered
 from .way_down import search_way_down
 
+_NEARER = "coming nearer to today"
 _FEW = 20  # changes, up to which undoing a few neighbours at a time pays
 _MANY = 50  # and from which exact ties only put the last touches to a cooling in steps
 _DESIGN_FIRST = 0.4  # of the budget, for exact ties alone where a design has several scales
@@ -51,7 +54,9 @@ def finish(search: Search, start: Solution) -> None:
     for phase in run.cooler.schedule.phases:
         if search.problem.target is not None:
             run.meet_target(phase)
-        run.finish(phase)
+            run.finish(phase)
+        else:
+            run.shed_changes(phase)
 
 
 class _Run:
@@ -202,7 +207,21 @@ class _Run:
                 part = replace(part, moves=allowance.moves / len(steps))
                 if cooling.holds_objective and (problem.target is not None or not polish):
                     cooling = replace(cooling, most=search.best.changes)
-                self.cooler.run_from(search.best, "coming nearer to today", cooling, part, start)
+                self.cooler.run_from(search.best, _NEARER, cooling, part, start)
+        prune_best(search, self.schedule.pruned_by(phase), self.start)
+
+    def shed_changes(self, phase: Phase) -> None:
+        """Take the peak as a target, so that it stays another method's result, and make fewer."""
+        search, problem = self.search, self.problem
+        allowance = self.schedule.for_finish(phase, self.position, thorough=False)
+        plain = problem.is_peak and not problem.then and not search.best.violation
+        if allowance and plain and search.best.changes:
+            fewest = Cooling("fewest", phase.tunnels, target=search.best.value)
+            best = Evaluator(fewest.problem(problem)).evaluate(search.best.setting)
+            for share, cooling in ((0.5, fewest), (1.0, replace(fewest, local=True))):
+                part = replace(allowance.first(share, search.seconds), moves=allowance.moves / 2)
+                best = self.cooler.run_from(best, _NEARER, cooling, part)
+            search.best = Evaluator(problem).evaluate(best.setting, cases_needed(problem))
         prune_best(search, self.schedule.pruned_by(phase), self.start)
 
     def _finishing_steps(self, phase: Phase, polish: bool) -> list[tuple[Cooling, Solution | None]]:

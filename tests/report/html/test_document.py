@@ -48,7 +48,7 @@ def test_the_verdict():
         "No routing can do better."
     )
     assert "With no changes, the peak stays at 120.0%" in report(Plan()).verdict
-    assert report(Plan()).verdict.endswith("No routing can go below 60.0%.")
+    assert report(Plan()).verdict.endswith("No routing can bring the peak below 60.0%.")
 
 
 def test_lost_traffic_does_not_pass_as_relief():

@@ -30,7 +30,8 @@ def main() -> None:
                 print_row([f"{first}, then {then}" if then else first, *scores])
         else:
             results = (optimize(network, Options(method=method, **common)) for method in METHODS)
-            print_row([name, *(result.after.worst_utilization for result in results)])
+            cells = (f"{r.after.worst_utilization:.4f} ({len(r.plan.changes)})" for r in results)
+            print_row([name, *cells])
 
 
 if __name__ == "__main__":

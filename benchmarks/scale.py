@@ -34,6 +34,7 @@ def measure(routers: int, options: Options) -> list[object]:
         f"{evaluated - start:.2f} s",
         *peaks,
         result.plan.result["lower_bound"],
+        len(result.plan.changes),
         *times,
     ]
 
@@ -48,7 +49,15 @@ def main() -> None:
     given = parser.parse_args()
     options = Options(time_limit=given.seconds, spread=given.spread, seed=given.seed)
     print_header(
-        "Routers", "All failures", "Today", "Optimized", "Bound", "Search", "Whole run", "Memory"
+        "Routers",
+        "All failures",
+        "Today",
+        "Optimized",
+        "Bound",
+        "Changes",
+        "Search",
+        "Whole run",
+        "Memory",
     )
     for routers in given.routers:
         with ProcessPoolExecutor(1) as process:

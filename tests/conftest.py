@@ -10,7 +10,14 @@ import igptune as package
 from tests.files import DEMANDS, LINKS
 from tests.preloaded import PRELOADED, commands_folder, preloaded
 
-SLOW = {"lab", "ssh", "browser", "cluster", "compiles"}  # the markers that --quick leaves out
+SLOW = {
+    "lab",
+    "ssh",
+    "browser",
+    "cluster",
+    "compiles",
+    "long",
+}  # the markers that --quick leaves out
 gc.set_threshold(100_000)  # as the command does, and for the same reason
 
 

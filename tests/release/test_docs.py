@@ -54,7 +54,14 @@ def starts_a_lab(page):
     return any(re.search("igptune lab (verify|up)", command) for command, _ in commands(page))
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p) and not starts_a_lab(p)])
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.long] * (page == "README.md"))
+        for page in PAGES
+        if commands(page) and not starts_a_lab(page)
+    ],
+)
 def test_documented_commands(page, tmp_path):
     follow(page, tmp_path)
 

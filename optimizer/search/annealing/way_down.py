@@ -54,7 +54,7 @@ def _simplified(problem: Problem, step: Solution, seconds: float, stop: Stop) ->
     return simplify(problem.for_peak(), step, Clock(Budget(seconds), stop), step.value)
 
 
-def search_way_down(cooler: Cooler, phase: Phase, start: Solution) -> None:
+def search_way_down(cooler: Cooler, phase: Phase, first: Solution) -> None:
     """Fill `search.steps`, and offer the search any step that meets the target after all."""
     search, schedule = cooler.search, cooler.schedule
     problem, cases = search.problem, cases_needed(search.problem)
@@ -63,19 +63,19 @@ def search_way_down(cooler: Cooler, phase: Phase, start: Solution) -> None:
         return
     each = [(search.best, (whole.until - search.seconds) / 3)]
     (found,) = search.run(_STAGE, _evaluated_parts, each)
-    found.append(Evaluator(problem.for_peak()).evaluate(start.setting, cases))
+    found.append(Evaluator(problem.for_peak()).evaluate(first.setting, cases))
     for_target, count = Evaluator(problem), 0
     while (count := count + 1) <= (last := min(search.best.changes - 1, _SEARCHED)):
         allowed = [step for step in found if step.changes <= count]
         allowance = schedule.for_step_down(phase, cooler.position, last - count + 1)
         if allowed and allowance and not search.stopped:
-            step, cooling = (
-                best_of(*allowed),
-                Cooling("lower", phase.tunnels, most=count, for_peak=True),
-            )
-            for local, share in ((False, 0.4), (True, 0.8)):
-                part = replace(allowance.first(share, search.seconds), moves=allowance.moves / 2)
-                step = cooler.run_from(step, _STAGE, replace(cooling, local=local), part)
+            step = best_of(*allowed)
+            cooling = Cooling("lower", phase.tunnels, most=count, for_peak=True)
+            # A part of the whole plan has the changes that gain only together.
+            part = next((other for other in allowed if other.changes == count), step)
+            for local, share, start in ((True, 0.3, part), (False, 0.4, None), (True, 0.7, None)):
+                some = replace(allowance.first(share, search.seconds), moves=allowance.moves / 3)
+                step = cooler.run_from(step, _STAGE, replace(cooling, local=local), some, start)
             found += search.run(
                 _STAGE, _simplified, [(step, max(allowance.until - search.seconds, 0.1))]
             )

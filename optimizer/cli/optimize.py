@@ -4,7 +4,7 @@ import json
 import logging
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,12 +13,25 @@ from .groups import traffic_options, what_if_options, with_groups
 from .options import FailuresOption, JsonOption, NetworkArgument
 from .search_options import StartOption, search_options
 
+if TYPE_CHECKING:
+    from ..model import Plan
+
 log = logging.getLogger(__name__)
 
 
 def register(app: typer.Typer) -> None:
     """Add the command."""
     app.command("optimize")(run)
+
+
+def _write_steps(steps: list["Plan"], folder: Path) -> None:
+    from ..formats.plan import write_plan
+
+    files = {folder / f"changes-{len(step.changes)}.json": step for step in steps if step.changes}
+    for file, step in files.items():
+        write_plan(step, file)
+    if stale := sorted(file.name for file in folder.glob("changes-*.json") if file not in files):
+        log.warning(f"in {folder}, these are left from another run: {', '.join(stale)}")
 
 
 @with_groups(traffic=traffic_options, search=search_options, changes=what_if_options)
@@ -82,9 +95,8 @@ def run(
         peaks = {key: getattr(baseline, key) for key in ("max_utilization", "worst_utilization")}
         plan = replace(plan, result={**plan.result, "baseline": peaks})
     write_plan(plan, output)
-    for step in {len(step.changes): step for step in result.way_down if step.changes}.values():
-        if way_down:
-            write_plan(study.marked(step), way_down / f"changes-{len(step.changes)}.json")
+    if way_down:
+        _write_steps([study.marked(step) for step in result.way_down], way_down)
     print(
         json.dumps(plan_to_json(plan), indent=1)
         if as_json

@@ -110,7 +110,7 @@ def _plans_with_lsps(search: Search, options: Options) -> list[Plan]:
 
 
 def _gain_clock(search: Search, options: Options) -> Clock:
-    """After Ctrl-C it runs only briefly, and another ends it."""
+    """Ctrl-C ends it. If that has been pressed already, it runs for a moment."""
     few = options.max_changes is not None or options.target is not None
     seconds = _GAIN_SECONDS if few else max(_LEAST_GAIN_SECONDS, _GAIN_SHARE * options.seconds)
     if search.stopped:

@@ -166,8 +166,11 @@ def test_a_drained_link_does_not_lure_the_search_from_a_lawful_gain(igptune, dra
 def test_a_target_that_is_met_exits_0_and_writes_its_way_down(igptune, tmp_path):
     write_network(two_planes(), network := tmp_path / "net")
     words = "optimize", network, "-o", tmp_path / "plan.json", "--failures", "none", "--jobs", 1
+    (tmp_path / "steps").mkdir()
+    (tmp_path / "steps/changes-7.json").write_text("{}")
     done = igptune(*words, "--target", "60%", "--iterations", 900, "--way-down", tmp_path / "steps")
     assert "The target of 60.0% is met with 2 changes." in done.stdout
+    assert "left from another run: changes-7.json" in done.stderr
     assert "No edge router carries more transit" in done.stdout
     plan, step = (
         json.loads((tmp_path / name).read_text()) for name in ("plan.json", "steps/changes-2.json")

@@ -25,6 +25,7 @@ _TRIAL, _TRIAL_MOVES, _TRIAL_EVALUATIONS = 0.03, 100, 6
 ANNEALING, _ANNEALING_TO_A_TARGET, _EVALUATIONS_AFTER_ANNEALING = 0.92, 0.75, 5
 _PATIENCE = 5000  # moves for each variable without a gain, after which a target's search ends
 _WAY_DOWN_MOVES = 300  # for each variable and step
+_STEP_EVALUATIONS = 4  # a step is searched only if there is time for more
 
 # Pruning ends so many evaluations before the phase does, to leave time for the result.
 _EVALUATIONS_AFTER_PRUNING = 3
@@ -99,9 +100,8 @@ class Schedule:
     def _end(self, phase: Phase, share: float, position: Position) -> tuple[float, float]:
         """When a share of the phase is over, and how many moves are left until then."""
         latest = phase.until - _EVALUATIONS_AFTER_ANNEALING * self._evaluation
-        return min(phase.until * share, latest), self._moves * (
-            phase.number + share
-        ) - position.moves
+        moves = self._moves * (phase.number + share) - position.moves
+        return min(phase.until * share, latest), moves
 
     def _annealing_ends(self, phase: Phase, position: Position) -> tuple[float, float]:
         way_down = phase.last and self._search.problem.target is not None
@@ -128,9 +128,8 @@ class Schedule:
 
     def can_spare(self, cooling: Cooling, phase: Phase, position: Position) -> bool:
         """Whether a cooling would take less than half of what annealing has left."""
-        return 2 * self._for_each_variable(cooling.moves) < self._moves_left(
-            cooling, phase, position
-        )
+        usual = self._for_each_variable(cooling.moves)
+        return 2 * usual < self._moves_left(cooling, phase, position)
 
     def for_cooling(self, cooling: Cooling, phase: Phase, position: Position) -> Allowance | None:
         """A cooling of its usual length, or else one that takes all that annealing has left."""
@@ -152,11 +151,8 @@ class Schedule:
         (until, left), now = self._end(phase, ANNEALING, position), self._search.seconds
         seconds = min(until - now, (ANNEALING - _ANNEALING_TO_A_TARGET) * phase.until) / steps
         moves = min(left / steps, self._for_each_variable(_WAY_DOWN_MOVES))
-        return (
-            Allowance(now + seconds, moves)
-            if seconds > 4 * self._evaluation and moves >= 1
-            else None
-        )
+        worth_it = seconds > _STEP_EVALUATIONS * self._evaluation and moves >= 1
+        return Allowance(now + seconds, moves) if worth_it else None
 
     def for_finish(self, phase: Phase, position: Position, thorough: bool) -> Allowance | None:
         """Most of what annealing has left, if that is worth starting."""
@@ -182,12 +178,10 @@ class Schedule:
         if cooling.by_ties:
             share = max(share, _SHORTEST_ROUND_MOVES / allowance.moves)
         if seconds < math.inf:
-            # A cooling that its moves will end long before its time needs no more rounds for that.
-            share = (
-                min(share, _LONGEST_ROUND / seconds)
-                if allowance.last or not cooling.by_ties
-                else share
-            )
+            # One by ties is mostly ended by its moves, long before its time.
+            pace = self._pace.get((True, cooling.tunnels)) if cooling.by_ties else None
+            lasts = min(seconds, allowance.moves * pace) if pace else seconds
+            share = min(share, _LONGEST_ROUND / lasts)
             share = max(share, _SHORTEST_ROUND * self._evaluation / seconds)
         end = 1.0 if start + _LAST_ROUND * share > 1 else start + share
         return Round(cooling, start, end, Budget(seconds, allowance.moves) * (end - start))

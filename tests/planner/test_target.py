@@ -15,6 +15,9 @@ from tests.planner import brute_force
 from tests.search.running import run
 
 
+UNTIL_IT_STOPS = 10**7  # moves: a search for a target ends by itself when it no longer gains
+
+
 def changes(result):
     return {(c.link, c.source): c.metric for c in result.plan.metrics}
 
@@ -25,7 +28,7 @@ def test_as_few_changes_as_brute_force(seed, failures):
     network = random_network(seed, size=4, extra=3, top_metric=2)
     lowest = brute_force.lowest_peaks(network, scenarios_for(network, failures), 3)
     for target in set(lowest.round(12)):
-        result = run(network, failures=failures, target=target, iterations=8000)
+        result = run(network, failures=failures, target=target, iterations=UNTIL_IT_STOPS)
         fewest = int(np.argmax(lowest.round(12) <= target))
         assert result.plan.result["target_met"]
         assert len(result.plan.metrics) == fewest

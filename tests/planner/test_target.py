@@ -14,7 +14,6 @@ from tests.networks import build, meshed_network, random_network, two_planes, wi
 from tests.planner import brute_force
 from tests.search.running import run
 
-
 UNTIL_IT_STOPS = 10**7  # moves: a search for a target ends by itself when it no longer gains
 
 

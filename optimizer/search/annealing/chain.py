@@ -25,7 +25,7 @@ from ..te_links import relieving_links
 from .cooling import Round
 from .neighbours import without_neighbours
 from .step_stages import is_mirrored, stage_at
-from .tie_stages import tie_stage_at
+from .tie_stages import smallness, tie_stage_at
 
 # Effort is counted in nodes repaired, about 30 million a second.
 _SLICE = 3_000_000  # between looks at the clock
@@ -124,7 +124,9 @@ class _Annealer:
         else:
             peak = max(float(chain.current.peaks.max()), 1e-9)
             stage = stage_at(evaluator, cooling, progress, peak, moves, self.mirrored)
-            stage = stage._replace(penalty=chain.penalty)
+            seeks_target = self.problem.target is not None and cooling.purpose == "anneal"
+            heat = smallness(variables) if seeks_target else 1.0
+            stage = stage._replace(penalty=chain.penalty, temperature=stage.temperature * heat)
         if cooling.holds_objective:
             return stage._replace(cap=self._cap, penalty=_NO_VIOLATIONS)
         return stage

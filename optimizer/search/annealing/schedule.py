@@ -24,6 +24,7 @@ _TRIAL, _TRIAL_MOVES, _TRIAL_EVALUATIONS = 0.03, 100, 6
 # target it ends earlier, and the way down has the time between.
 ANNEALING, _ANNEALING_TO_A_TARGET, _EVALUATIONS_AFTER_ANNEALING = 0.92, 0.75, 5
 _PATIENCE = 5000  # moves for each variable without a gain, after which a target's search ends
+_LEAST_PATIENCE = 300_000  # in all: about a second on a tiny network
 _WAY_DOWN_MOVES = 300  # for each variable and step
 _STEP_EVALUATIONS = 4  # a step is searched only if there is time for more
 
@@ -95,7 +96,7 @@ class Schedule:
     @property
     def patience(self) -> float:
         """For how many moves a search for a target goes on without a gain."""
-        return self._for_each_variable(_PATIENCE)
+        return max(self._for_each_variable(_PATIENCE), _LEAST_PATIENCE)
 
     def _end(self, phase: Phase, share: float, position: Position) -> tuple[float, float]:
         """When a share of the phase is over, and how many moves are left until then."""

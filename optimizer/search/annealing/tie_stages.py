@@ -33,9 +33,14 @@ _AIM, _UNDO = 0.75, 0.1  # shares of the moves
 _DISTANCE_PRICE = 0.03  # of a change's price
 _LEAST_PENALTY = 3.0
 # With fewer variables than this, one flow is a larger part of a load. Every other cooling is then
-# hotter by as much.
+# hotter.
 _SMALL = 100
 _FULL_HEAT = 30  # moves for each variable: with fewer, there is no time to recover from the heat
+
+
+def smallness(variables: int) -> float:
+    """How many times hotter a cooling must be on a small network, to leave a valley."""
+    return float(max(_SMALL / variables, 1.0) ** 1.25)
 
 
 def tie_stage_at(
@@ -56,7 +61,7 @@ def tie_stage_at(
     # Prices multiply the energy, which with a target far out of reach is many times the level.
     unit = min(level / best.value, 1.0)
     heat = chosen.hot * (1.0 if cooling.local else min(moves / _FULL_HEAT, 1.0))
-    heat *= max(_SMALL / variables, 1.0) if cooling.number % 2 else 1.0
+    heat *= smallness(variables) if cooling.number % 2 else 1.0
     excess = Objective(EXCESS, scale=level, per_link=chosen.per_link * level)
     return AnnealingStage(
         surrogate=excess,

@@ -13,9 +13,11 @@ from ..routing import Routing
 from ..routing.topology import Topology
 from ..search.problem import Constraints, Problem
 from ..search.space import changeable
-from ..search.today import ROUNDING
+from ..traffic.today import ROUNDING
+from .evaluation import Evaluation
 
 _LISTED = 10  # pairs or ties in a message
+_TUNNELS = "the tunnels' limits"
 _NOT_MET = "was not met; allow more time, changes or delay. In the best plan found"
 
 
@@ -28,7 +30,7 @@ class Breach(NamedTuple):
 
 def metric_breaches(
     network: Network, limits: Constraints, plan: Plan, ranges: bool = True
-) -> Iterator[str]:
+) -> Iterator[Breach]:
     """Metrics that may not change; and if asked, those out of range or asymmetric."""
     metrics, (low, high) = plan.metrics_in(network), limits.ranges(network)
     changed = [d.index for d in network.directions if metrics[d.index] != d.metric]
@@ -36,40 +38,44 @@ def metric_breaches(
     free = {direction for group in groups for direction in group}
     for way in (network.directions[d] for d in changed if d not in free):
         why = "fixed" if way.link.fixed else "down" if way.link.status == "down" else "drained"
-        yield f"link {quote(way.link.name)} from {quote(way.source)} changes, though it is {why}"
+        text = f"link {quote(way.link.name)} from {quote(way.source)} changes, though it is {why}"
+        yield Breach(f"a {why} link", text)
     if not ranges:
         return
     if limits.max_changes is not None or limits.keep_metrics:
         groups = [group for group in groups if not set(changed).isdisjoint(group)]
     for group in groups:
         for way in (network.directions[d] for d in group if not low[d] <= metrics[d] <= high[d]):
-            yield (
+            yield Breach(
+                "the metric range",
                 f"link {quote(way.link.name)} from {quote(way.source)} has {metrics[way.index]}, "
-                f"where the limits allow {low[way.index]} to {high[way.index]}"
+                f"where the limits allow {low[way.index]} to {high[way.index]}",
             )
         if metrics[group[0]] != metrics[group[-1]]:
-            yield f"link {quote(network.directions[group[0]].link.name)} is not symmetric"
+            name = network.directions[group[0]].link.name
+            yield Breach("--symmetric", f"link {quote(name)} is not symmetric")
 
 
-def path_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator[str]:
+def path_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator[Breach]:
     """Tunnels that run where traffic is to stay away, and TE links whose metric is out of range."""
     for tunnel in plan.tunnels:
         who = f"{'TE link' if isinstance(tunnel, TeLink) else 'LSP'} {quote(tunnel.name)}"
         path = network.walk(tunnel.source, tunnel.links)
         for way in (way for way in path if way.drained):
-            yield f"{who} runs over the drained link {quote(way.link.name)}"
+            yield Breach(_TUNNELS, f"{who} runs over the drained link {quote(way.link.name)}")
         for router in (
             network.router(d.source) for d in path[1:] if d.source in network.router_index
         ):
             if router.overload or router.role == "edge":
                 kind = "overloaded" if router.overload else "edge"
-                yield f"{who} runs through the {kind} router {quote(router.name)}"
+                yield Breach(_TUNNELS, f"{who} runs through the {kind} router {quote(router.name)}")
         if (
             isinstance(tunnel, TeLink)
             and not limits.min_metric <= tunnel.metric <= limits.max_metric
         ):
             allowed = f"{limits.min_metric} to {limits.max_metric}"
-            yield f"{who} has metric {tunnel.metric}, where the limits allow {allowed}"
+            text = f"{who} has metric {tunnel.metric}, where the limits allow {allowed}"
+            yield Breach(_TUNNELS, text)
 
 
 def _slowest(network: Network, delay: Floats, cap: float) -> str:
@@ -83,20 +89,24 @@ def _slowest(network: Network, delay: Floats, cap: float) -> str:
     return "\n".join(lines)
 
 
-def delay_breaches(routing: Routing, limits: Constraints, how: str, margin: float) -> Iterator[str]:
+def delay_breaches(
+    routing: Routing, limits: Constraints, how: str, margin: float
+) -> Iterator[Breach]:
     """Against the caps on each path and on the mean, each times `margin`."""
     network = routing.network
     mean, longest = routing.state().delays()
     pairs = network.traffic.pairs & ~np.isnan(mean)
     if limits.max_delay and (longest[pairs] > limits.max_delay * margin).any():
-        yield (
+        yield Breach(
+            "--max-delay",
             f"--max-delay {limits.max_delay:g} {how}, these pairs take longer:\n"
-            + _slowest(network, longest, limits.max_delay * margin)
+            + _slowest(network, longest, limits.max_delay * margin),
         )
     if limits.mean_delay and pairs.any() and mean[pairs].mean() > limits.mean_delay * margin:
-        yield (
+        yield Breach(
+            "--mean-delay",
             f"--mean-delay {limits.mean_delay:g} {how}, the mean is {mean[pairs].mean():.2f} ms. "
-            "These pairs are above the limit:\n" + _slowest(network, mean, limits.mean_delay)
+            "These pairs are above the limit:\n" + _slowest(network, mean, limits.mean_delay),
         )
 
 
@@ -105,12 +115,11 @@ def _written_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     found = "no plan was found within the limits. In the best one, "
     if limits.keep_metrics and plan.metrics_in(network) != problem.start.metrics.tolist():
         yield Breach("--keep-metrics", f"{found}a metric differs from the start's")
-    for text in metric_breaches(network, limits, plan):
-        yield Breach(
-            "--symmetric" if text.endswith("symmetric") else "the metric range", found + text
-        )
-    for text in path_breaches(network, limits, plan):
-        yield Breach("the tunnels' limits", found + text)
+    for limit, text in (
+        *metric_breaches(network, limits, plan),
+        *path_breaches(network, limits, plan),
+    ):
+        yield Breach(limit, found + text)
     if limits.max_changes is not None and len(plan.metrics) > limits.max_changes:
         yield Breach("--max-changes", f"{found}{len(plan.metrics)} metrics change")
 
@@ -118,8 +127,7 @@ def _written_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
 def _delay_limit_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
     limits = problem.constraints
     if limits.max_delay or limits.mean_delay:
-        for text in delay_breaches(routing, limits, _NOT_MET, 1 + 2 * ROUNDING):
-            yield Breach(text.split()[0], text)
+        yield from delay_breaches(routing, limits, _NOT_MET, 1 + 2 * ROUNDING)
     if limits.max_added_delay is not None:
         added, cap = problem.today.added_delay(routing), limits.max_added_delay + 2 * ROUNDING
         if added.max() > cap:
@@ -129,8 +137,9 @@ def _delay_limit_breaches(problem: Problem, routing: Routing) -> Iterator[Breach
             yield Breach("--max-added-delay", text + _slowest(problem.network, added, cap))
 
 
-def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
+def _traffic_breaches(problem: Problem, evaluation: Evaluation) -> Iterator[Breach]:
     network, scenarios, today = problem.network, problem.scenarios, problem.today
+    routing = evaluation.routing
     for row in np.flatnonzero(today.added_crossings(routing))[:1]:
         yield Breach(
             "the limit on drained links",
@@ -138,8 +147,10 @@ def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
             f"({scenarios[row].label}), the way around costs as much as their metric. "
             "Lower --min-metric, loosen other limits, or set their status to down",
         )
-    for number, matrix in enumerate(today.matrices if today.edge_routers else ()):
-        added = today.added_transit(number, routing.loads(scenarios, matrix).load)
+    for number, load in enumerate(
+        evaluation.loads_of(today.matrices) if today.edge_routers else ()
+    ):
+        added = today.added_transit(number, load)
         if added.any():
             row, edge = np.unravel_index(added.argmax(), added.shape)
             name = network.routers[today.edge_routers[edge]].name
@@ -149,6 +160,12 @@ def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
                 f"({scenarios[row].label}), {name} carries "
                 f"{added[row, edge]:.6g} Mbit/s more. Loosen other limits, or set its role to core",
             )
+
+
+def _tie_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
+    network, scenarios, plan = problem.network, problem.scenarios, routing.plan
+    if plan.te_links and problem.constraints.tunnel_ties:
+        routing = Routing(network, plan, Topology(network, plan.te_links, tunnel_ties=True))
     for row in np.flatnonzero(routing.ambiguous_ties(scenarios))[:1]:
         ties = routing.state(scenarios[row]).ambiguities()[:_LISTED]
         yield Breach(
@@ -160,21 +177,20 @@ def _traffic_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
         )
 
 
-def breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
-    """Every constraint that the plan breaks, the cheapest to find first."""
-    network, limits = problem.network, problem.constraints
-    yield from _written_breaches(problem, plan)
-    routing = Routing(network, plan, Topology(network, plan.te_links, True, limits.tunnel_ties))
-    yield from _delay_limit_breaches(problem, routing)
-    yield from _traffic_breaches(problem, routing)
+def breaches(problem: Problem, evaluation: Evaluation) -> Iterator[Breach]:
+    """Every constraint that the evaluated plan breaks, the cheapest to find first."""
+    yield from _written_breaches(problem, evaluation.plan)
+    yield from _delay_limit_breaches(problem, evaluation.routing)
+    yield from _traffic_breaches(problem, evaluation)
+    yield from _tie_breaches(problem, evaluation.routing)
 
 
-def is_allowed(problem: Problem, plan: Plan) -> bool:
-    """Whether the plan breaks no constraint."""
-    return next(breaches(problem, plan), None) is None
+def is_allowed(problem: Problem, evaluation: Evaluation) -> bool:
+    """Whether the evaluated plan breaks no constraint."""
+    return next(breaches(problem, evaluation), None) is None
 
 
-def check_met(problem: Problem, plan: Plan) -> None:
-    """Raise CheckFailedError if the plan breaks a constraint."""
-    for breach in breaches(problem, plan):
+def check_met(problem: Problem, evaluation: Evaluation) -> None:
+    """Raise CheckFailedError if the evaluated plan breaks a constraint."""
+    for breach in breaches(problem, evaluation):
         raise CheckFailedError(breach.text)

@@ -73,7 +73,7 @@ def check_start(problem: Problem, start: Plan) -> None:
     found += path_breaches(network, limits, Plan(te_links=start.te_links))
     if found:
         fix = "Take that out of it, or loosen the limit"
-        raise InputError(Mistake(f"in the --start plan, {text}", fix) for text in found[:_LISTED])
+        raise InputError(Mistake(f"in the --start plan, {b.text}", fix) for b in found[:_LISTED])
 
 
 def fastest_routing(network: Network) -> Routing:
@@ -88,5 +88,5 @@ def check_reachable(network: Network, limits: Constraints) -> None:
     if limits.max_delay or limits.mean_delay:
         fastest = fastest_routing(network)
         how = "cannot be met. Even on their fastest paths"
-        for text in delay_breaches(fastest, limits, how, 1 + 1e-6):
-            raise CheckFailedError(text)
+        for breach in delay_breaches(fastest, limits, how, 1 + 1e-6):
+            raise CheckFailedError(breach.text)

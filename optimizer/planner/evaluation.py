@@ -1,7 +1,7 @@
 """What a network does with its traffic under a plan, in every scenario."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -45,6 +45,13 @@ class Evaluation:
     def utilization(self) -> Floats:
         """Load as a fraction of capacity, by scenario and direction."""
         return self.load / self.routing.capacities(self.scenarios)
+
+    def loads_of(self, matrices: Floats) -> Iterator[Floats]:
+        """The loads that each of the network's `compared_matrices` causes. Mostly there is one."""
+        for matrix in matrices:
+            yield (
+                self.routing.loads(self.scenarios, matrix).load if len(matrices) > 1 else self.load
+            )
 
     @cached_property
     def peaks(self) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Floats, MetricChange, TeLink
+from ..model import MetricChange, TeLink
 from ..model.costs import detour_price, total_excess
 from ..model.network import direction_json
 from ..model.plan import Change
@@ -62,7 +62,7 @@ def _gain(problem: Problem, whole: Evaluation, rest: Evaluation) -> dict[str, An
     entry: dict[str, Any] = {key: round(gain, 12) + 0.0 for key, gain in found.items()}
     needed = None
     if entry.get("excess_gain", entry["gain"]) <= _NOTHING:
-        needed = next((breach.limit for breach in breaches(problem, rest.plan)), None)
+        needed = next((breach.limit for breach in breaches(problem, rest)), None)
     return entry | {"relieves": relieved(whole, rest), "needed_for": needed}
 
 
@@ -80,10 +80,6 @@ def gains(problem: Problem, after: Evaluation, clock: Clock) -> dict[str, list[d
     return found
 
 
-def _longest(evaluation: Evaluation) -> Floats:
-    return np.nan_to_num(evaluation.routing.state().delays()[1]) * evaluation.network.traffic.pairs
-
-
 def without_needless(
     problem: Problem, after: Evaluation, highest: float, clock: Clock
 ) -> Evaluation:
@@ -91,7 +87,6 @@ def without_needless(
 
     Some of the `shortfall` may go for a shorter way, up to `highest`. The start's TE links stay.
     """
-    today = np.nan_to_num(problem.today.delays[1])
     given = {(te.source, te.links) for te in problem.start.tunnels}
     for change in after.plan.changes[::-1]:
         if isinstance(change, TeLink) and (change.source, change.links) in given:
@@ -101,9 +96,9 @@ def without_needless(
         rest, value = _without(after, change), shortfall(problem, after)
         loss = shortfall(problem, rest) - value
         if loss > _NOTHING and 0 < value <= highest - loss and problem.today.has_delays:
-            detour = float((_longest(after) - np.maximum(_longest(rest), today)).max())
-            loss -= detour_price(detour, len(after.plan.changes))
+            with_it, without = (problem.today.added_delay(e.routing) for e in (after, rest))
+            loss -= detour_price(float((with_it - without).max()), len(after.plan.changes))
         serves_then = problem.then and isinstance(change, MetricChange) and problem.target is None
-        if loss <= _NOTHING and not serves_then and is_allowed(problem, rest.plan):
+        if loss <= _NOTHING and not serves_then and is_allowed(problem, rest):
             after = rest
     return after

@@ -37,7 +37,7 @@ def with_lsps(
 
 def _rank(problem: Problem, evaluation: Evaluation) -> tuple[bool, float, int, int]:
     plan, excess = evaluation.plan, round(excess_of(problem, evaluation), 9)
-    return not is_allowed(problem, plan), excess, len(plan.changes), len(plan.lsps)
+    return not is_allowed(problem, evaluation), excess, len(plan.changes), len(plan.lsps)
 
 
 def fewest_with_lsps(

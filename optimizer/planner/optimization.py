@@ -176,7 +176,7 @@ def optimize(
             if after.plan.lsps and options.restoration:
                 highest = shortfall(problem, before)
                 after = without_needless(problem, after, highest, _gain_clock(search, options))
-            check_met(problem, after.plan)
+            check_met(problem, after)
             if not options.restoration and after.worst_utilization > before.worst_utilization:
                 log.warning("these LSPs ignore failures, and make the worst one worse")
             progress(Progress("checking the plan", 1.0, objective_value(problem, after)))

@@ -9,7 +9,8 @@ import numpy as np
 from ..model import NORMAL, Floats, Lsp, TeLink
 from ..model.costs import WITHIN, is_over
 from ..model.network import direction_json
-from ..traffic.transit import compared_matrices, sent, transit, ways_out
+from ..traffic.today import Today
+from ..traffic.transit import sent, transit, ways_out
 from .evaluation import Evaluation
 
 _PAIRS = 10  # that are listed, of those that slow
@@ -33,6 +34,10 @@ class SideEffects:
     target: float | None = None
 
     @cached_property
+    def _today(self) -> Today:
+        return Today(self.after.network, self.after.scenarios)
+
+    @cached_property
     def links(self) -> list[Entry]:
         """The directions whose worst case rises, and ends above the `watched_level`."""
         was, now = (side.utilization.max(axis=0) for side in (self.before, self.after))
@@ -51,37 +56,39 @@ class SideEffects:
         """Whether the files say which routers are edge routers."""
         return any(router.role for router in self.after.network.routers)
 
-    def _edge_routers(self, matrices: Floats) -> list[int]:
+    def _transit_today(
+        self, row: int, matrix: Floats, routers: list[int], leaving: Floats
+    ) -> Floats:
+        before, reaches = self.before, None
+        if before.lost[row]:
+            reaches = np.isfinite(before.routing.state(before.scenarios[row]).distance[routers])
+        return transit(leaving, matrix[routers], reaches)
+
+    def _edge_routers(self) -> list[int]:
         """Without roles, those that look it: traffic of their own, and normally no transit."""
         network = self.after.network
         if self.has_roles:
-            return [n for n, router in enumerate(network.routers) if router.role == "edge"]
-        pairs = network.traffic.pairs
-        idle = transit(self.before.routing, NORMAL, matrices.max(axis=0)) == 0
+            return self._today.edge_routers
+        pairs, matrix = network.traffic.pairs, self._today.matrices.max(axis=0)
+        every = list(range(len(matrix)))
+        leaving = sent(self.before.routing.loads([NORMAL], matrix).load, ways_out(network, every))
+        idle = self._transit_today(0, matrix, every, leaving[0]) == 0
         return list(np.flatnonzero(idle & (pairs.any(axis=0) | pairs.any(axis=1))).tolist())
 
     @cached_property
     def transit(self) -> list[Entry]:
         """The edge routers that pass on more in some scenario, each where that rises most."""
         network, scenarios = self.after.network, self.after.scenarios
-        matrices = compared_matrices(network)
-        routers = self._edge_routers(matrices)
+        matrices, routers = self._today.matrices, self._edge_routers()
         if not routers or not self.after.plan.changes:
             return []
         ways, sides = ways_out(network, routers), (self.before, self.after)
-        if len(matrices) == 1:
-            was, now = (sent(side.load, ways)[np.newaxis] for side in sides)
-        else:
-            was, now = (
-                np.array([sent(side.routing.loads(scenarios, m).load, ways) for m in matrices])
-                for side in sides
-            )
+        was, now = (np.array([sent(at, ways) for at in side.loads_of(matrices)]) for side in sides)
         added, entries = np.where(now > was * (1 + _MORE) + _MORE, now - was, 0), []
         for at in np.flatnonzero(added.any(axis=(0, 1))).tolist():
             period, row = divmod(int(added[:, :, at].round(6).argmax()), len(scenarios))
-            before = float(
-                transit(self.before.routing, scenarios[row], matrices[period])[routers[at]]
-            )
+            leaving = was[period, row, [at]]
+            before = self._transit_today(row, matrices[period], [routers[at]], leaving).item()
             entries.append(
                 {
                     "router": network.routers[routers[at]].name,
@@ -93,18 +100,10 @@ class SideEffects:
         return sorted(entries, key=lambda entry: entry["before"] - entry["after"])
 
     @cached_property
-    def _delays(self) -> Floats | None:
-        """With no failure: by side, the expected and the longest delay of each pair."""
-        if all(link.delay_ms is None for link in self.after.network.links):
-            return None
-        return np.array([side.routing.state().delays() for side in (self.before, self.after)])
-
-    @cached_property
     def _added(self) -> Floats:
-        if self._delays is None:
+        if not self._today.has_delays:
             return np.zeros((1, 1, 1))
-        added = np.nan_to_num(self._delays[1] - self._delays[0])
-        return np.asarray(added * self.after.network.traffic.pairs)
+        return self._today.added_delays(self.after.routing)
 
     @property
     def slower_count(self) -> int:
@@ -120,9 +119,9 @@ class SideEffects:
         ]:
             source, target = divmod(int(at), len(routers))
             kind = self._added[:, source, target].argmax()
-            was, now = np.asarray(self._delays)[:, kind, source, target].tolist()
+            was = float(self._today.delays[kind, source, target])
             ends = {"from": routers[source].name, "to": routers[target].name}
-            entries.append(ends | {"before_ms": was, "after_ms": now})
+            entries.append(ends | {"before_ms": was, "after_ms": was + float(most[source, target])})
         return entries
 
     @cached_property
@@ -141,10 +140,10 @@ class SideEffects:
 
     def _tunnel(self, tunnel: TeLink | Lsp) -> Entry:
         network, delay, today = self.after.network, None, None
-        if self._delays is not None:
+        if self._today.has_delays:
             delay = sum(d.link.delay_ms or 0.0 for d in network.walk(tunnel.source, tunnel.links))
             ends = network.router_index[tunnel.source], network.router_index[tunnel.target]
-            today = float(np.nan_to_num(self._delays[0, 0][ends]))
+            today = float(np.nan_to_num(self._today.delays[0][ends]))
         names = {"name": tunnel.name, "from": tunnel.source, "to": tunnel.target}
         return names | {"delay_ms": delay, "today_ms": today}
 

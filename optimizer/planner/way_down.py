@@ -31,9 +31,10 @@ def way_down(problem: Problem, plans: Sequence[Plan], final: Evaluation) -> list
     Each has passed the check, and has its `result`. One that no plan improves on repeats.
     """
     count, steps = len(final.plan.changes), []
-    for plan in [Plan(), *plans]:
-        if len(plan.changes) < count and is_allowed(problem, plan):
-            evaluation = evaluate_in(problem.network, plan, problem.scenarios)
+    smaller = {plan.changes: plan for plan in (Plan(), *plans) if len(plan.changes) < count}
+    for plan in smaller.values():
+        evaluation = evaluate_in(problem.network, plan, problem.scenarios)
+        if is_allowed(problem, evaluation):
             steps.append(replace(plan, result=peaks_json(problem, evaluation)))
     steps.sort(
         key=lambda plan: [

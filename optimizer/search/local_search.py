@@ -14,11 +14,12 @@ from .evaluator import Evaluator
 from .jobs.clock import Clock
 from .jobs.search import Gains
 from .kernels.objectives import score
-from .kernels.state import ASSIGNED, attempt, conclude, utilization_after
+from .kernels.state import attempt, conclude, utilization_after
 from .kernels.variables import TODAY
 from .problem import Problem, Setting
 from .solution import SAME, Solution, best_of
 from .space import Space
+from .trials import set_move
 
 # METL's B: a unit of violation outweighs any difference in the objective.
 _PENALTY = 1e4
@@ -132,18 +133,12 @@ class LocalSearch:
 
     def load_in(self, row: int, direction: int, move: Mapping[int, int]) -> float:
         """One direction's utilization in one row after a move, which is not made."""
-        self._stage(self._in_range(move))
+        set_move(self._state, self._in_range(move))
         return utilization_after(self._state, row, direction)
 
     def _in_range(self, move: Mapping[int, int]) -> dict[int, int]:
         lowest, highest = self._ranges
         return {k: min(max(value, lowest[k]), highest[k]) for k, value in move.items()}
-
-    def _stage(self, move: Mapping[int, int]) -> None:
-        staged = self._state.move
-        staged.sizes[ASSIGNED] = len(move)
-        for part, (variable, value) in enumerate(move.items()):
-            staged.variable[part], staged.value[part] = variable, value
 
     def cost_of(
         self, move: Mapping[int, int], limit: float = math.inf, take: bool = False
@@ -158,7 +153,7 @@ class LocalSearch:
         values[list(move)] = list(move.values())
         if not self.space.allows(values):
             return math.inf
-        self._stage(move)
+        set_move(state, move)
         value, violation = attempt(state, self.evaluator.objective, limit)
         cost = _cost(value, violation)
         passed = cost <= limit and cost < math.inf

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import MetricChange, Network, Plan, Scenario, TeLink
 from ..routing.layout import Longs
-from .today import Today
+from ..traffic.today import Today
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,13 @@ from .solution import SAME
 _ROUNDING = 1e-9  # of a violation
 
 
+def set_move(state: SearchState, move: Mapping[int, int]) -> None:
+    """Make these new values of some variables the move that the kernels try next."""
+    state.move.sizes[ASSIGNED] = len(move)
+    for part, (variable, value) in enumerate(move.items()):
+        state.move.variable[part], state.move.value[part] = variable, value
+
+
 class Trials:
     """An edit passes if no constraint and no objective suffers. `value` is the objective's."""
 
@@ -25,7 +32,7 @@ class Trials:
         self._costs = np.zeros(len(cases.order))
         score(evaluator.objective, cases.rows, cases.used[0], cases.cost[0])
         cases.order[:] = np.argsort(-cases.used[0].max(axis=1), kind="stable")
-        state.move.sizes[ASSIGNED] = 0
+        set_move(state, {})
         self.value, self._violation = attempt(state, evaluator.objective, np.inf)
         self._tried, self._seconds = self.value, self._preferences()
         conclude(state, True)
@@ -38,10 +45,7 @@ class Trials:
 
     def attempt(self, move: Mapping[int, int], slack: float = 0.0) -> float | None:
         """The objective after a move, up by `slack` at most, or else None. Then `conclude`."""
-        staged = self._state.move
-        staged.sizes[ASSIGNED] = len(move)
-        for part, (variable, value) in enumerate(move.items()):
-            staged.variable[part], staged.value[part] = variable, value
+        set_move(self._state, move)
         limit = self.value * (1 + SAME / 100) + slack
         self._tried, violation = attempt(self._state, self._evaluator.objective, limit)
         if self._tried > limit or violation > self._violation * (1 + _ROUNDING):

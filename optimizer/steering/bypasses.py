@@ -6,26 +6,24 @@ import numpy as np
 from scipy import sparse
 
 from ..lp.solver import entries
-from ..model import Flags, Ints, Network, Scenario
+from ..model import Flags, Ints, Scenario
 from ..routing import Routing
 from ..routing.topology import Edge
-from ..traffic.transit import ways_out
+from ..traffic.today import Today
 
 _NONE = 1e-9  # of a unit of traffic
 _MOST_WORK = 5e7  # routers squared times scenarios, up to which pairs are told apart
 
 
-def _guarded(network: Network) -> tuple[sparse.csr_array, Ints]:
+def _guarded(today: Today) -> tuple[sparse.csr_array, Ints]:
     """Ones by group and direction: the drained ones, then those out of each edge router.
 
     Also each group's router, or -1.
     """
-    edges = [number for number, router in enumerate(network.routers) if router.role == "edge"]
-    drained = [
-        d.index for d in network.directions if d.drained and d.source in network.router_index
-    ]
-    groups = [(row, ways, 1) for row, ways in enumerate([drained, *ways_out(network, edges)])]
-    return entries((len(groups), len(network.directions)), *groups).tocsr(), np.array([-1, *edges])
+    members = [np.flatnonzero(today.drained).tolist(), *today.ways_out]
+    groups = [(row, ways, 1) for row, ways in enumerate(members)]
+    table = entries((len(groups), len(today.drained)), *groups).tocsr()
+    return table, np.array([-1, *today.edge_routers])
 
 
 def barred_hops(
@@ -37,7 +35,7 @@ def barred_hops(
     of what the IGP carries for that pair.
     """
     network, barred = igp.network, dict[int, Flags]()
-    (groups, owners), names = _guarded(network), list(network.router_index)
+    (groups, owners), names = _guarded(Today(network, scenarios)), list(network.router_index)
     if not groups.nnz or not hops:
         return barred
     # With all hops at once, few scenarios are left to look into.

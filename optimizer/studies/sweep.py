@@ -182,8 +182,9 @@ class _Run:
         try:
             if _idle(options):
                 plan = replace(options.start or Plan(), result={}, options={})
-                check_met(problem, plan)
-                return Point(value, plan, evaluate_in(problem.network, plan, problem.scenarios))
+                after = evaluate_in(problem.network, plan, problem.scenarios)
+                check_met(problem, after)
+                return Point(value, plan, after)
             result = optimize(self._network, options, self._listen)
         except CheckFailedError as error:
             return Point(value, reason=str(error))

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import Floats, Network, Scenario
-from ..routing import Routing
+from ..model import Flags, Floats, Network
 from .polytope import polytope_of
 from .worst_case import typical
 
@@ -37,9 +36,10 @@ def sent(load: Floats, ways: list[list[int]]) -> Floats:
     return np.array([load[:, out].sum(axis=1) for out in ways]).reshape(len(ways), len(load)).T
 
 
-def transit(routing: Routing, scenario: Scenario, matrix: Floats) -> Floats:
-    """Each router's transit in Mbit/s."""
-    network = routing.network
-    leaving = sent(routing.loads([scenario], matrix).load, ways_out(network, range(len(matrix))))[0]
-    passed = leaving - (matrix * np.isfinite(routing.state(scenario).distance)).sum(axis=1)
+def transit(leaving: Floats, matrix: Floats, reaches: Flags | None = None) -> Floats:
+    """Of what is `leaving` some routers, the part that is not their own rows of the matrix.
+
+    Where a failure cuts routers off, `reaches` says which of those pairs are left.
+    """
+    passed = leaving - (matrix if reaches is None else matrix * reaches).sum(axis=1)
     return np.where(passed > 1e-9 * leaving, passed, 0.0)

@@ -135,7 +135,7 @@ def test_no_lsp_is_bypassed_over_a_drained_link_or_an_edge_router(hazard):
     assert not run(network, lsps=True, keep_metrics=True).after.load[:, 12:].any()
     with pytest.raises(CheckFailedError, match=hazard):
         lsp = Lsp("p", "a", "b", ("L4", "L5", "L6"), 0.5)
-        check_met(problem_for(network, Options()), Plan(lsps=(lsp,)))
+        check_met(problem_for(network, Options()), evaluate(network, Plan(lsps=(lsp,))))
 
 
 TE_LINK = Plan(te_links=(TeLink("te1", "a", "d", ("ac", "cd"), 20),))

@@ -8,7 +8,7 @@ import numpy as np
 from ..model import Floats, Network, Scenario
 from ..routing import Routing
 from ..routing.routing import capacities
-from ..traffic.transit import compared_matrices, sent, ways_out
+from .transit import compared_matrices, sent, ways_out
 
 ROUNDING = 1e-9  # of a demand, of a router's capacity, or of a millisecond
 _TRICKLE = 1e-3  # of its capacity, for a drained link that must stay empty
@@ -78,7 +78,11 @@ class Today:
         """With no failure, the expected and the longest delay by source and target."""
         return np.array(Routing(self.network).state().delays())
 
-    def added_delay(self, routing: Routing) -> Floats:
-        """By source and target: the larger rise of those two, in ms. 0 without traffic."""
-        added = np.max(np.array(routing.state().delays()) - self.delays, axis=0)
+    def added_delays(self, routing: Routing) -> Floats:
+        """How far each of those `delays` rises, in ms. 0 without traffic."""
+        added = np.array(routing.state().delays()) - self.delays
         return np.where(self.network.traffic.pairs & (added > ROUNDING), added, 0.0)
+
+    def added_delay(self, routing: Routing) -> Floats:
+        """By source and target, the larger of the two rises."""
+        return np.asarray(self.added_delays(routing).max(axis=0))

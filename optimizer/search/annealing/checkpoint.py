@@ -48,11 +48,12 @@ class Checkpoint:
     def __init__(self, search: Search) -> None:
         self._path, self._search = search.checkpoint, search
         self._problem = _fingerprint(search.problem) if self._path else ""
+        self._saved: dict[str, Any] = {}
 
     def save(self, position: Position) -> None:
         """Replace the file with this position."""
         if self._path:
-            saved = {
+            self._saved = {
                 "format": _FORMAT,
                 "problem": self._problem,
                 "seconds": self._search.seconds,
@@ -61,13 +62,18 @@ class Checkpoint:
                 "turn": position.turn,
                 "ties": position.ties,
                 "progress": position.progress,
-                "best": _dump(self._search.best.setting),
                 "chains": [
                     _dump(c.current.setting) | {"rng": int(c.rng[0]), "moves": c.moves}
                     for c in position.chains
                 ],
             }
-            write_file(self._path, json.dumps(saved))
+            self.save_best()
+
+    def save_best(self) -> None:
+        """Write the position that was saved last, with the best setting as it is now."""
+        if self._path and self._saved:
+            best = {"best": _dump(self._search.best.setting)}
+            write_file(self._path, json.dumps(self._saved | best))
 
     def resume(self) -> Position | None:
         """The saved position, if any. Restores the search's clock and best setting too."""

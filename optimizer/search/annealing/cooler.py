@@ -9,7 +9,7 @@ from ..solution import Solution, best_of
 from .chain import Chain, Position, advance
 from .checkpoint import Checkpoint
 from .cooling import COLD_FROM, Cooling
-from .schedule import Allowance, Schedule
+from .schedule import Allowance, Phase, Schedule
 
 
 class Cooler:
@@ -25,6 +25,17 @@ class Cooler:
         seeds = np.random.SeedSequence(search.seed).generate_state(search.workers.jobs, np.uint64)
         chains = [Chain(search.best, search.best, np.array([seed], np.uint64)) for seed in seeds]
         self.position = resumed or Position(0, 0, 0.0, chains)
+
+    def enter(self, phase: Phase) -> bool:
+        """Move on to a phase. False if it is over already."""
+        position = self.position
+        if position.phase > phase.number or (phase.number and self.search.stopped):
+            return False
+        if position.phase < phase.number:
+            self.position = Position(phase.number, 0, 0.0, position.chains, ties=position.ties)
+            self.position.restart_from(self.search.best)
+            self.search.still_gaining = False
+        return True
 
     def is_over(self) -> bool:
         """Whether the objective is not to be lowered any further."""
@@ -58,6 +69,21 @@ class Cooler:
         self.schedule.note_pace(cooling, search.seconds - began[0], position.moves - began[1])
         return best_of(*(chain.best for chain in position.chains))
 
+    def cool(self, cooling: Cooling, phase: Phase) -> bool:
+        """One of the main coolings. False if there is no budget for another."""
+        search, position = self.search, self.position
+        allowance = self.schedule.for_cooling(cooling, phase, position)
+        if allowance:
+            self.run("searching", cooling, allowance, saved=True)
+        if not allowance or allowance.last:
+            search.ran_out()
+        if not allowance or allowance.last or search.stopped:
+            return False
+        position.turn += cooling.by_ties
+        position.cooling += not cooling.by_ties
+        position.restart_from(search.best)
+        return True
+
     def run_from(
         self,
         best: Solution,
@@ -66,6 +92,6 @@ class Cooler:
         allowance: Allowance,
         start: Solution | None = None,
     ) -> Solution:
-        """The same with every chain at `start`, or else at the best solution."""
+        """`run`, with every chain at `start`, or else at the best solution."""
         self.position.restart_from(best, start)
         return self.run(stage, cooling, allowance)

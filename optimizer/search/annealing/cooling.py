@@ -15,6 +15,8 @@ _LONG_MOVES, _GROWTH, _SHORT_MOVES = 2400, 2.0, 1200  # moves are for each varia
 _TIE_MOVES, _MOST_TIE_MOVES, _LOCAL_MOVES = 50, 800, 150
 
 COLD_FROM = 0.5  # the progress from which a chain stays in its valley
+FEW = 20  # changes, up to which undoing a few neighbours at a time pays
+MANY = 50  # and from which exact ties only put the last touches to a cooling in steps
 
 Purpose = Literal["anneal", "lower", "fewest", "nearest", "polish"]
 

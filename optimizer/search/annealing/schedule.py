@@ -20,6 +20,8 @@ _FEWEST_VARIABLES = 10  # that moves are counted for, so that a tiny network get
 # at most. That is left out unless it is time for so many evaluations.
 _TRIAL, _TRIAL_MOVES, _TRIAL_EVALUATIONS = 0.03, 100, 6
 
+_PRICING, _PRICING_ROUNDS = 0.15, 12  # for a start: its share of a phase, and its rounds at most
+
 # Annealing ends at this share of a phase, and at least so many evaluations before its end. With a
 # target it ends earlier, and the way down has the time between.
 ANNEALING, _ANNEALING_TO_A_TARGET, _EVALUATIONS_AFTER_ANNEALING = 0.92, 0.75, 5
@@ -115,6 +117,10 @@ class Schedule:
             return None
         moves = min(share.moves, _TRIAL_MOVES * self._variables)
         return Allowance(self._search.seconds + share.seconds, moves)
+
+    def for_pricing(self, phase: Phase) -> Budget:
+        """For the start of moves in steps. Each of its rounds counts as a move."""
+        return Budget(_PRICING * phase.until, _PRICING_ROUNDS)
 
     def note_pace(self, cooling: Cooling, seconds: float, moves: float) -> None:
         """Take in how long a cooling took."""

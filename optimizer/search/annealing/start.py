@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from ...model import Network
+from ...model import Floats, Network
+from ...routing import Routing
 from ..critical_cases import cases_needed
 from ..evaluator import Evaluator
+from ..jobs.clock import Clock
 from ..problem import Problem, Setting
 from ..solution import Solution, best_of
 from ..space import Space
 from ..starts import inverse_capacity
 
 _LAYERS = 100  # times the low metrics, from which the high ones are on another scale
+# A direction's price rises with this power of its share of the peak, and fades by this factor.
+_POWER, _RISE, _FADING = 4, 1.25, 0.9
 
 
 def is_layered(network: Network, setting: Setting) -> bool:
@@ -19,17 +23,44 @@ def is_layered(network: Network, setting: Setting) -> bool:
     return bool(len(metrics) and np.quantile(metrics, 0.9) > _LAYERS * np.quantile(metrics, 0.1))
 
 
-def first_solution(problem: Problem, best: Solution) -> Solution:
-    """The best of metrics shaped like today's, capacity or delay, in steps that make ties."""
+def _priced(
+    problem: Problem, space: Space, around: Setting, shape: Floats, clock: Clock
+) -> Setting:
+    """Raise the metrics of all busy directions at once, again and again, and keep the lowest peak.
+
+    On a large mesh, ten such rounds do more than moves of single metrics have time for.
+    """
+    network, capacity = problem.network, problem.today.capacities()
+    matrix, price = problem.today.matrices.mean(axis=0), np.zeros(len(shape))
+    lowest, best = np.inf, space.fitted(around, space.to_scale(shape))
+    while clock.running:
+        clock.moves += 1
+        setting = space.fitted(around, space.to_scale(shape * (1 + price)))
+        weights = space.topology.weights(space.metrics(space.values(setting)))
+        routing = Routing(network, topology=space.topology, weights=weights)
+        worst = (routing.loads(problem.scenarios, matrix).load / capacity).max(axis=0)
+        if worst.max() < lowest:
+            lowest, best = worst.max(), setting
+        price = (
+            _FADING * price + _RISE * (worst / (worst.max() or 1.0)) ** _POWER / clock.moves**0.5
+        )
+    return best
+
+
+def first_solution(problem: Problem, best: Solution, clock: Clock) -> Solution:
+    """The best of metrics shaped like today's, load or delay, in steps that make ties."""
     limits, space = problem.constraints, Space(problem, best.setting)
     if limits.max_changes is not None or not space.groups:
         return best
     evaluator, cases = Evaluator(problem), cases_needed(problem)
-    shapes = [np.sqrt(inverse_capacity(problem.network))]
+    by_capacity = np.sqrt(inverse_capacity(problem.network))
+    settings = [
+        space.fitted(best.setting, best.setting.metrics),
+        _priced(problem, space, best.setting, by_capacity, clock),
+    ]
     if limits.max_delay or limits.mean_delay:
-        shapes.append(np.array([d.link.delay_ms or 0.0 for d in problem.network.directions]))
-    settings = [space.fitted(best.setting, best.setting.metrics)]
-    settings += [space.fitted(best.setting, space.to_scale(shape)) for shape in shapes]
+        delays = np.array([d.link.delay_ms or 0.0 for d in problem.network.directions])
+        settings.append(space.fitted(best.setting, space.to_scale(delays)))
     return best_of(
         *(
             best

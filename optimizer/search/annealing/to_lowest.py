@@ -1,0 +1,78 @@
+"""Seeking the lowest objective, with whichever kind of move suits the network."""
+
+from ..jobs.clock import Clock
+from ..solution import Solution
+from .cooler import Cooler
+from .cooling import MANY, Cooling
+from .schedule import Phase
+from .start import first_solution, is_layered
+
+_DESIGN_FIRST = 0.4  # of the budget, for exact ties alone where a design has several scales
+_CLEAR_LEAD = 0.03  # of the objective
+
+
+def _keeps_design(cooler: Cooler) -> bool:
+    """Moves in steps know one scale only, and would flatten a design that has several."""
+    best = cooler.search.best
+    return (
+        cooler.position.ties
+        and not best.violation
+        and is_layered(cooler.search.problem.network, best.setting)
+    )
+
+
+def _next_cooling(cooler: Cooler, phase: Phase, ties: bool) -> Cooling:
+    position = cooler.position
+    if not ties:
+        return Cooling("anneal", phase.tunnels, position.cooling)
+    local = position.turn % 3 > 0 or cooler.search.best.changes > MANY
+    return Cooling(
+        "lower", phase.tunnels, position.turn // 3, local and cooler.search.problem.levels_links
+    )
+
+
+def _try_steps(cooler: Cooler, phase: Phase, start: Solution) -> None:
+    """Go on in steps, unless a design or limits hold a plan near today.
+
+    Exact ties are then the better guess, and only a clear lead in a short trial overturns it.
+    """
+    search, position, problem = cooler.search, cooler.position, cooler.search.problem
+    by_ties, keeps_design, limits = search.best, _keeps_design(cooler), problem.constraints
+    clock = Clock(cooler.schedule.for_pricing(phase), search.workers.stop)
+    first = first_solution(problem, start, clock)
+    held = limits.max_changes or limits.max_factor or problem.today.edge_routers
+    position.ties = keeps_design or bool(held)
+    if position.ties and (trial := cooler.schedule.for_trial(phase)):
+        first = cooler.run_from(first, "searching", Cooling("anneal", phase.tunnels), trial)
+        in_steps = first.violation, first.value * (1 + _CLEAR_LEAD)
+        position.ties = (by_ties.violation, by_ties.value) <= in_steps
+    search.best = by_ties
+    if not (position.ties and keeps_design):
+        search.offer(first)
+    position.restart_from(search.best, None if position.ties else first)
+
+
+def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
+    """Cool again and again, each time from the best setting so far. When one kind of move
+    brings no gain, the other has a turn."""
+    search, position = cooler.search, cooler.position
+    untried = not (phase.number or cooler.resumed)
+    if untried and not cooler.is_over() and (trial := cooler.schedule.for_trial(phase)):
+        cooler.run("searching", Cooling("lower", phase.tunnels), trial)
+        position.restart_from(search.best)
+    while not cooler.is_over():
+        if untried and (not _keeps_design(cooler) or search.spent >= _DESIGN_FIRST):
+            untried = False
+            _try_steps(cooler, phase, start)
+            continue
+        before = search.best
+        if not cooler.cool(_next_cooling(cooler, phase, position.ties), phase):
+            return
+        stuck = not search.best.gains_on(before) or (position.ties and before.changes > MANY)
+        other = _next_cooling(cooler, phase, not position.ties)
+        if (
+            stuck
+            and not _keeps_design(cooler)
+            and cooler.schedule.can_spare(other, phase, position)
+        ):
+            position.ties = not position.ties

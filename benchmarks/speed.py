@@ -49,7 +49,7 @@ def _try_each(state: SearchState, objective: Objective, variables: Longs, metric
     for at in range(len(variables)):
         state.move.sizes[ASSIGNED] = 1
         state.move.variable[0], state.move.value[0] = variables[at], metrics[at]
-        total += try_move(state, objective, np.inf, 0.0)
+        total += try_move(state, objective, np.inf, 0.0, 0.0)
         reject(state)
     return total
 

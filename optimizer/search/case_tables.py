@@ -69,6 +69,7 @@ class CaseTables:
             rows,
             np.zeros((2, *capacity.shape)),
             np.zeros((2, len(starts))),
+            np.zeros((2, len(starts))),
             tables.flow[: len(cases)].copy(),
             tables.weight[: len(cases)].copy(),
             np.array([self.evaluator.may_send(case) for case in cases]),

@@ -137,7 +137,10 @@ def anneal(
             new_price += _price(s, stage, variable, new) - _price(s, stage, variable, old)
             new_count += changes(s.variables, variable, new) - changes(s.variables, variable, old)
         limit = energy * (1 + 1e-12 - stage.temperature * np.log(1 - uniform(rng)))
-        new_energy = try_move(s, stage.surrogate, limit / (1 + new_price), stage.optimism)
+        dearer = 1 + new_price
+        new_energy = try_move(
+            s, stage.surrogate, limit / dearer, stage.optimism, stage.penalty / dearer
+        )
         if new_energy < np.inf:
             new_value = score(stage.objective, cases.rows, cases.used[1], costs)
             if new_value <= max(stage.cap, value):

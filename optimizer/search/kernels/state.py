@@ -32,6 +32,7 @@ class Cases(NamedTuple):
     rows: Rows
     used: Floats  # half, row, direction
     cost: Floats  # half, row
+    transit: Floats  # half, row: the violation that added transit makes
     kept_flow: Floats
     kept_weight: Longs
     may_send: Floats  # by state and edge router: what it sends today
@@ -81,13 +82,28 @@ class SearchState(NamedTuple):
 
 
 @inlined
+def _added_transit(s: SearchState, state: int) -> float:
+    """The violation in one case, whose loads are in the work space."""
+    ways, load, total = s.limits.ways_out, s.cases.load, 0.0
+    for router in range(len(s.limits.edge_capacity)):
+        added = -s.cases.may_send[state, router]
+        for at in range(ways.start[router], ways.start[router + 1]):
+            added += load[ways.items[at]]
+        added /= s.limits.edge_capacity[router]
+        total += MORE_TRANSIT + added if added > _ROUNDING else 0.0
+    return total
+
+
+@inlined
 def _measure(s: SearchState, row: int) -> None:
-    cases, used = s.cases, s.cases.used[1, row]
+    cases, used, transit = s.cases, s.cases.used[1, row], 0.0
     for state in range(cases.row_start[row], cases.row_start[row + 1]):
         link_loads(s.graph, s.tables.flow[state], cases.load)
         earlier = 1.0 if state > cases.row_start[row] else 0.0
         for at in range(len(used)):
             used[at] = max(earlier * used[at], cases.load[at] / cases.rows.capacity[row, at])
+        transit += _added_transit(s, state)
+    cases.transit[1, row] = transit
 
 
 @hot_kernel
@@ -97,6 +113,7 @@ def measure_all(s: SearchState) -> None:
     for row in range(len(s.cases.order)):
         _measure(s, row)
         copy_row(s.cases.used[1, row], s.cases.used[0, row])
+    copy_row(s.cases.transit[1], s.cases.transit[0])
     for state in range(len(s.cases.kept_flow)):
         copy_row(s.tables.flow[state], s.cases.kept_flow[state])
         copy_row(s.tables.weight[state], s.cases.kept_weight[state])
@@ -130,9 +147,12 @@ def to_front(order: Index, place: int) -> None:
 
 
 @inlined
-def try_move(s: SearchState, objective: Objective, limit: float, optimism: float) -> float:
+def try_move(
+    s: SearchState, objective: Objective, limit: float, optimism: float, penalty: float
+) -> float:
     """The objective's value after the move, or inf as soon as it is going to exceed `limit`.
 
+    In that comparison it is raised by `penalty`, as a fraction, for each unit of added transit.
     Rows not yet routed are taken to cost `optimism` times what they did: at 0, no move is
     misjudged. Follow with `accept` or `reject`.
     """
@@ -142,7 +162,7 @@ def try_move(s: SearchState, objective: Objective, limit: float, optimism: float
     if carries_over(objective):
         clear(rows.highest)
         clear(cost)
-    value = 0.0
+    value = transit = 0.0
     for place in range(len(cost)):
         row = cases.order[place]
         s.move.sizes[ROWS_TRIED] = place + 1
@@ -157,7 +177,8 @@ def try_move(s: SearchState, objective: Objective, limit: float, optimism: float
         else:
             cost[row] = cases.cost[0, row]
         value = combine(objective, rows, cost)
-        if value > limit:
+        transit += cases.transit[1, row]
+        if value * (1 + penalty * transit) > limit:
             return np.inf
     return value
 
@@ -170,6 +191,7 @@ def accept(s: SearchState) -> None:
     for row in range(len(cases.order)):
         cases.cost[0, row] = cases.cost[1, row]
         copy_row(cases.used[1, row], cases.used[0, row])
+    copy_row(cases.transit[1], cases.transit[0])
     for state in range(len(cases.kept_flow)):
         copy_row(s.tables.flow[state], cases.kept_flow[state])
         copy_row(s.tables.weight[state], cases.kept_weight[state])
@@ -185,6 +207,7 @@ def reject(s: SearchState) -> None:
     for place in range(s.move.sizes[ROWS_TRIED]):
         row = cases.order[place]
         copy_row(cases.used[0, row], cases.used[1, row])
+        cases.transit[1, row] = cases.transit[0, row]
         for state in range(cases.row_start[row], cases.row_start[row + 1]):
             copy_row(cases.kept_flow[state], s.tables.flow[state])
             copy_row(cases.kept_weight[state], s.tables.weight[state])
@@ -217,19 +240,6 @@ def delays(g: Graph, t: Tables, work: Scratch, limits: RouteLimits) -> tuple[flo
 
 
 @inlined
-def _added_transit(s: SearchState, state: int) -> float:
-    ways, load, total = s.limits.ways_out, s.cases.load, 0.0
-    link_loads(s.graph, s.tables.flow[state], load)
-    for router in range(len(s.limits.edge_capacity)):
-        added = -s.cases.may_send[state, router]
-        for at in range(ways.start[router], ways.start[router + 1]):
-            added += load[ways.items[at]]
-        added /= s.limits.edge_capacity[router]
-        total += MORE_TRANSIT + added if added > _ROUNDING else 0.0
-    return total
-
-
-@inlined
 def violation(s: SearchState) -> float:
     """How far the routes as they stand are from meeting the constraints; 0 if they do."""
     total, limits = 0.0, s.limits
@@ -239,9 +249,8 @@ def violation(s: SearchState) -> float:
         for row in range(len(s.cases.order)):
             state = i64(s.cases.row_start[row])
             total += AMBIGUOUS_HOP * count_ambiguous(s.graph, s.tables, limits.ties, state)
-    if len(limits.edge_capacity):
-        for state in range(len(s.cases.may_send)):
-            total += _added_transit(s, state)
+    for row in range(len(s.cases.order)):
+        total += s.cases.transit[1, row]
     return total
 
 
@@ -272,7 +281,7 @@ def is_on(value: int) -> bool:
 @hot_kernel
 def attempt(s: SearchState, objective: Objective, limit: float) -> tuple[float, float]:
     """`try_move` for searches written in Python: the value and the violation. Then `conclude`."""
-    value = try_move(s, objective, limit, 0.0)
+    value = try_move(s, objective, limit, 0.0, 0.0)
     return value, violation(s) if value < np.inf else np.inf
 
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...model import Floats
+from ...model.costs import is_over
 from ...routing.layout import Longs
 from ..case_tables import CaseTables
 from ..critical_cases import CriticalCases, cases_needed
@@ -36,6 +38,9 @@ _TIES_OVER_UPKEEP = 2  # less, since an exact tie in one case soon makes another
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
 _LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
 _ENDLESS = 2**60
+# In a weighted cooling: what a direction gains for each stage that leaves it over the target, and
+# the share of its extra weight that outlasts a stage.
+_WEIGHT_A_STAGE, _WEIGHT_FADING = 3.0, 0.93
 # The penalty for a violation after a stage that ends with one, and after one that does not, as
 # factors; then its range, and the value that rules violations out.
 _STRICTER, _LAXER = 1.5, 0.85
@@ -52,6 +57,7 @@ class Chain:
     critical: CriticalCases = field(default_factory=CriticalCases)
     penalty: float = 1.0
     moves: int = 0
+    overdue: Floats | float = 0.0  # by direction: its extra weight, for having stayed over
     pace: float = 0.0  # how many moves a whole cooling takes
 
 
@@ -135,7 +141,9 @@ class _Annealer:
         """The values, in the critical cases as the current solution renews them."""
         cases = self.chain.critical.update(self.chain.current.cases, self.case_tables.room)
         sums = self.evaluator.objective.kind not in (PEAK, EXCESS)
-        return self.case_tables.load(values, cases, sums or self.cooling.purpose == "polish")
+        state = self.case_tables.load(values, cases, sums or self.cooling.purpose == "polish")
+        state.cases.rows.weight[:] = 1 + self.chain.overdue
+        return state
 
     def _anneal(self, state: SearchState, work: int, moves: int) -> tuple[Longs, Standing | None]:
         """Spend that much effort or that many moves. Returns the best values and their standing."""
@@ -170,6 +178,9 @@ class _Annealer:
         work = max(times * upkeep, shortest)
         found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
+        if self.cooling.weighted:
+            over = is_over(state.cases.used[0].max(axis=0), self._stage().surrogate.scale)
+            chain.overdue = _WEIGHT_FADING * chain.overdue + _WEIGHT_A_STAGE * over
         if standing and self._may_be_best(standing) and (found != state.move.values).any():
             chain.critical.update(self._evaluated(found).cases, case_tables.room)
 

@@ -62,7 +62,9 @@ def tie_stage_at(
     unit = min(level / best.value, 1.0)
     heat = chosen.hot * (1.0 if cooling.local else min(moves / _FULL_HEAT, 1.0))
     heat *= smallness(variables) if cooling.number % 2 else 1.0
-    excess = Objective(EXCESS, scale=level, per_link=chosen.per_link * level)
+    excess = Objective(
+        EXCESS, scale=level, per_link=chosen.per_link * level, weighted=cooling.weighted
+    )
     return AnnealingStage(
         surrogate=excess,
         objective=objective,

@@ -11,13 +11,14 @@ def _next_cooling(cooler: Cooler, phase: Phase) -> Cooling:
     number, part = divmod(position.turn, 3)
     few = search.best.changes <= FEW
     if not position.turn or search.met_bound():
-        return Cooling("fewest", phase.tunnels, number, local=part > 0 and (few or part > 1))
+        local = part > 0 and (few or part > 1)
+        return Cooling("fewest", phase.tunnels, number, local, weighted=not local)
     within_reach = search.bound <= search.enough and limits.max_changes is None
     if (within_reach or search.best.violation) and position.cooling < (position.turn + 1) // 4:
         in_steps = Cooling("anneal", phase.tunnels, position.cooling)
         if position.progress or cooler.schedule.can_spare(in_steps, phase, position):
             return in_steps
-    return Cooling("lower", phase.tunnels, position.turn, local=few and part == 2)
+    return Cooling("lower", phase.tunnels, position.turn, few and part == 2, weighted=part < 2)
 
 
 def meet_target(cooler: Cooler, phase: Phase) -> None:

@@ -28,7 +28,7 @@ class Objective(NamedTuple):
     """An objective. The state with no failure gets `normal_weight`, and all scenarios the rest.
 
     SMOOTH raises utilization over `scale` to the power 2 ** `squarings`. EXCESS adds `per_link`
-    for each link that is over.
+    for each link that is over, and if `weighted` counts each so many times as `Rows.weight` says.
     """
 
     kind: int
@@ -36,6 +36,7 @@ class Objective(NamedTuple):
     squarings: int = 0
     scale: float = 1.0
     per_link: float = 0.0
+    weighted: bool = False
 
 
 class Rows(NamedTuple):
@@ -44,6 +45,7 @@ class Rows(NamedTuple):
     capacity: Floats
     normal: Flags
     share: Floats  # of the failures that this row stands for; they add up to 1
+    weight: Floats  # by direction
     highest: Floats  # work space by direction
 
 
@@ -88,9 +90,9 @@ def carries_over(objective: Objective) -> bool:
 
 
 @summing
-def row_cost(objective: Objective, used: Floats, capacity: Floats, highest: Floats) -> float:
-    """One row's cost. `highest` is for the kinds that it `carries_over`."""
-    total = 0.0
+def row_cost(objective: Objective, rows: Rows, row: int, used: Floats) -> float:
+    """One row's cost. It updates `rows.highest` for the kinds that it `carries_over`."""
+    total, capacity, highest = 0.0, rows.capacity[row], rows.highest
     if objective.kind == SMOOTH:
         for at in range(len(used)):
             total += power(objective, used[at])
@@ -101,7 +103,8 @@ def row_cost(objective: Objective, used: Floats, capacity: Floats, highest: Floa
         level, extra = objective.scale * WITHIN, objective.per_link - objective.scale
         for at in range(len(used)):
             highest[at] = max(used[at], highest[at])
-            total += highest[at] + extra if highest[at] > level else 0.0
+            weight = rows.weight[at] if objective.weighted else 1.0
+            total += weight * (highest[at] + extra) if highest[at] > level else 0.0
         total += objective.scale
     elif objective.kind == TOTAL_COST:
         for at in range(len(used)):
@@ -145,7 +148,7 @@ def score(objective: Objective, rows: Rows, table: Floats, costs: Floats) -> flo
     """The objective's value on a whole table. Leaves each row's cost in `costs`."""
     clear(rows.highest)
     for row in range(len(costs)):
-        costs[row] = row_cost(objective, table[row], rows.capacity[row], rows.highest)
+        costs[row] = row_cost(objective, rows, row, table[row])
     return combine(objective, rows, costs)
 
 
@@ -153,4 +156,4 @@ def new_rows(capacity: Floats, normal: Flags, failures: int) -> Rows:
     """Rows for some of the scenarios. The first, with no failure, stands in for those left out."""
     share = np.where(normal, 0.0, 1 / max(failures, 1))
     share[0] = max(1 - share.sum(), 0)
-    return Rows(np.array(capacity, order="C"), normal, share, np.zeros(capacity.shape[1]))
+    return Rows(np.array(capacity, order="C"), normal, share, *np.ones((2, capacity.shape[1])))

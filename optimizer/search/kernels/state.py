@@ -173,7 +173,7 @@ def try_move(
         if moved:
             _measure(s, row)
         if moved or carries_over(objective):
-            cost[row] = row_cost(objective, cases.used[1, row], rows.capacity[row], rows.highest)
+            cost[row] = row_cost(objective, rows, i64(row), cases.used[1, row])
         else:
             cost[row] = cases.cost[0, row]
         value = combine(objective, rows, cost)

@@ -23,11 +23,13 @@ def main() -> None:
     for network in networks(given):
         name = network.name
         if given.cross:
-            print_header(f"{name}, optimized for", *OBJECTIVES)
+            print_header(f"{name}, optimized for", *OBJECTIVES, "Changes")
             for first, then in [*((each, None) for each in OBJECTIVES), ("max", "fortz")]:
                 after = optimize(network, Options(objective=first, then=then, **common)).after
                 scores = (f"{after.objectives[each]:.6g}" for each in OBJECTIVES)
-                print_row([f"{first}, then {then}" if then else first, *scores])
+                print_row(
+                    [f"{first}, then {then}" if then else first, *scores, len(after.plan.changes)]
+                )
         else:
             results = (optimize(network, Options(method=method, **common)) for method in METHODS)
             cells = (f"{r.after.worst_utilization:.4f} ({len(r.plan.changes)})" for r in results)

@@ -4,8 +4,9 @@
 
 gamma is what the best cell gains over no TE links. With that cell's links, alpha is what planning
 for failures (PSO-TE) gains in the worst case over ignoring them (SO-TE), and beta what it costs
-with no failure. Each figure is a mean over the seeds. Every cell is the paper's search as it is,
-with its TE links all kept, whether or not that beats today's metrics.
+with no failure. Each figure is a mean over the seeds; changes are in brackets.
+Every cell is the paper's search as it is, with its TE links all kept, whether or not that beats
+today's metrics.
 """
 
 from statistics import mean
@@ -51,20 +52,22 @@ def main() -> None:
 
         def peaks(
             failures: str, cell: tuple[int, int], network: Network = network
-        ) -> tuple[float, float]:
+        ) -> tuple[float, float, float]:
             seeds = range(given.seed, given.seed + _SEEDS)
             runs = [published(network, failures, cell, given.seconds, seed) for seed in seeds]
-            return mean(r.worst_utilization for r in runs), mean(r.max_utilization for r in runs)
+            rows = [(r.worst_utilization, r.max_utilization, len(r.plan.changes)) for r in runs]
+            return tuple(map(mean, zip(*rows, strict=True)))
 
-        plain = peaks("links", (0, 1))[0]
+        plain = peaks("links", (0, 1))
         grid = {(m, k): peaks("links", (m, k)) for m in _PAIRS for k in _PATHS}
         print_header(name, "m = 0", *(f"m = {m}" for m in _PAIRS))
         for k in _PATHS:
-            print_row([f"k = {k}", plain, *(grid[m, k][0] for m in _PAIRS)])
+            cells = plain, *(grid[m, k] for m in _PAIRS)
+            print_row([f"k = {k}", *(f"{worst:.4f} ({count:.0f})" for worst, _, count in cells)])
         best = min(grid, key=lambda cell: grid[cell][0])
-        (worst, normal), (so_worst, so_normal) = grid[best], peaks("none", best)
+        (worst, normal, _), (so_worst, so_normal, _) = grid[best], peaks("none", best)
         print(
-            f"\nBest cell {best}: gamma {1 - worst / plain:.2f}, "
+            f"\nBest cell {best}: gamma {1 - worst / plain[0]:.2f}, "
             f"alpha {1 - worst / so_worst:.2f}, beta {normal / so_normal - 1:.2f}"
         )
 

@@ -194,6 +194,13 @@ def test_generated_isps_get_modest_plans(seed):
         assert (now - was)[:, edges].max() < 1e-3
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_link_is_relieved_even_if_that_first_overloads_others(seed):
+    """With every link weighing the same, the search stays at an excess of 0.24."""
+    result = run(isp(7, 15), failures=FAILURES, target=0.8, iterations=30_000, seed=seed)
+    assert result.plan.result["total_excess"] < 0.12
+
+
 def test_a_search_that_is_cut_short_says_so():
     network = meshed_network(2, size=30)
     assert run(network, iterations=300, bound=False).plan.result["still_gaining"]

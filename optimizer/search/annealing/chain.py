@@ -38,7 +38,7 @@ _TIES_OVER_UPKEEP = 2  # less, since an exact tie in one case soon makes another
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
 _LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
 _ENDLESS = 2**60
-# In a weighted cooling: what a direction gains for each stage that leaves it over the target, and
+# In a weighted cooling: what a direction gains for each stage that leaves it over the level, and
 # the share of its extra weight that outlasts a stage.
 _WEIGHT_A_STAGE, _WEIGHT_FADING = 3.0, 0.93
 # The penalty for a violation after a stage that ends with one, and after one that does not, as

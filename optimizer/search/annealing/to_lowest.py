@@ -25,10 +25,10 @@ def _next_cooling(cooler: Cooler, phase: Phase, ties: bool) -> Cooling:
     position = cooler.position
     if not ties:
         return Cooling("anneal", phase.tunnels, position.cooling)
+    if not cooler.search.problem.levels_links:
+        return Cooling("lower", phase.tunnels, position.turn // 3)
     local = position.turn % 3 > 0 or cooler.search.best.changes > MANY
-    return Cooling(
-        "lower", phase.tunnels, position.turn // 3, local and cooler.search.problem.levels_links
-    )
+    return Cooling("lower", phase.tunnels, position.turn // 3, local, weighted=not local)
 
 
 def _try_steps(cooler: Cooler, phase: Phase, start: Solution) -> None:

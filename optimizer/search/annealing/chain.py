@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...model import Floats
-from ...model.costs import is_over
 from ...routing.layout import Longs
 from ..case_tables import CaseTables
 from ..critical_cases import CriticalCases, cases_needed
@@ -28,6 +27,7 @@ from .cooling import Round
 from .neighbours import without_neighbours
 from .step_stages import is_mirrored, stage_at
 from .tie_stages import smallness, tie_stage_at
+from .weights import extra_weights
 
 # Effort is counted in nodes repaired, about 30 million a second.
 _SLICE = 3_000_000  # between looks at the clock
@@ -38,9 +38,6 @@ _TIES_OVER_UPKEEP = 2  # less, since an exact tie in one case soon makes another
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
 _LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
 _ENDLESS = 2**60
-# In a weighted cooling: what a direction gains for each stage that leaves it over the level, and
-# the share of its extra weight that outlasts a stage.
-_WEIGHT_A_STAGE, _WEIGHT_FADING = 3.0, 0.93
 # The penalty for a violation after a stage that ends with one, and after one that does not, as
 # factors; then its range, and the value that rules violations out.
 _STRICTER, _LAXER = 1.5, 0.85
@@ -57,7 +54,7 @@ class Chain:
     critical: CriticalCases = field(default_factory=CriticalCases)
     penalty: float = 1.0
     moves: int = 0
-    overdue: Floats | float = 0.0  # by direction: its extra weight, for having stayed over
+    extra: Floats | float = 0.0  # weight, by direction
     pace: float = 0.0  # how many moves a whole cooling takes
 
 
@@ -83,7 +80,9 @@ class Position:
     def restart_from(self, best: Solution, current: Solution | None = None) -> None:
         """Put every chain at the start of a cooling, at `current` or else at the best solution."""
         self.progress = 0.0
-        self.chains = [replace(c, current=current or best, best=best) for c in self.chains]
+        self.chains = [
+            replace(c, current=current or best, best=best, extra=0.0) for c in self.chains
+        ]
 
     def follow_leaders(self) -> None:
         """Let the worse half of the chains go on from where the better half are."""
@@ -142,7 +141,7 @@ class _Annealer:
         cases = self.chain.critical.update(self.chain.current.cases, self.case_tables.room)
         sums = self.evaluator.objective.kind not in (PEAK, EXCESS)
         state = self.case_tables.load(values, cases, sums or self.cooling.purpose == "polish")
-        state.cases.rows.weight[:] = 1 + self.chain.overdue
+        state.cases.rows.weight[:] = 1 + self.chain.extra
         return state
 
     def _anneal(self, state: SearchState, work: int, moves: int) -> tuple[Longs, Standing | None]:
@@ -178,9 +177,8 @@ class _Annealer:
         work = max(times * upkeep, shortest)
         found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
-        if self.cooling.weighted:
-            over = is_over(state.cases.used[0].max(axis=0), self._stage().surrogate.scale)
-            chain.overdue = _WEIGHT_FADING * chain.overdue + _WEIGHT_A_STAGE * over
+        if (surrogate := self._stage().surrogate).weighted:
+            chain.extra = extra_weights(chain.extra, surrogate, state.cases.used[0].max(axis=0))
         if standing and self._may_be_best(standing) and (found != state.move.values).any():
             chain.critical.update(self._evaluated(found).cases, case_tables.room)
 

@@ -31,9 +31,7 @@ class Cooling:
     and "polish" lowers the second objective.
 
     A `local` one undoes a few neighbouring changes at a time, and looks for better in their place.
-    In a `weighted` one, a direction counts for more the longer it stays over the level, until
-    relieving it is worth overloading others for a while (Morris, "The Breakout Method for Escaping
-    from Local Minima").
+    One by ties that is `weighted` uses `weights.py`, as all in steps do.
     With `most`, no more changes than that are made, and with `for_peak` the peak is the objective.
     A `target` stands in for the problem's.
     """

@@ -77,7 +77,9 @@ def stage_at(
         hot /= scenarios**_COLDER_WITH_SCENARIOS
         hot *= 2 if mirrored else 1  # as each move changes two metrics
     stage = AnnealingStage(
-        surrogate=surrogate,
+        surrogate=surrogate._replace(
+            weighted=surrogate.kind == SMOOTH and cooling.purpose == "anneal"
+        ),
         objective=evaluator.objective,
         congestion=Objective(SMOOTH, 0.0, 4, peak),
         temperature=hot * cools_by**-progress,

@@ -1,6 +1,7 @@
 """Seeking the lowest objective, with whichever kind of move suits the network."""
 
 from ..jobs.clock import Clock
+from ..problem import Problem
 from ..solution import Solution
 from .cooler import Cooler
 from .cooling import MANY, Cooling
@@ -21,6 +22,13 @@ def _keeps_design(cooler: Cooler) -> bool:
     )
 
 
+def _is_held(problem: Problem) -> bool:
+    """Whether the operator's limits keep any plan near today."""
+    limits = problem.constraints
+    caps = limits.max_changes, limits.max_factor, limits.max_added_delay
+    return limits.keep_metrics or bool(problem.today.edge_routers) or caps != (None, None, None)
+
+
 def _next_cooling(cooler: Cooler, phase: Phase, ties: bool) -> Cooling:
     position = cooler.position
     if not ties:
@@ -37,11 +45,10 @@ def _try_steps(cooler: Cooler, phase: Phase, start: Solution) -> None:
     Exact ties are then the better guess, and only a clear lead in a short trial overturns it.
     """
     search, position, problem = cooler.search, cooler.position, cooler.search.problem
-    by_ties, keeps_design, limits = search.best, _keeps_design(cooler), problem.constraints
+    by_ties, keeps_design = search.best, _keeps_design(cooler)
     clock = Clock(cooler.schedule.for_pricing(phase), search.workers.stop)
     first = first_solution(problem, start, clock)
-    held = limits.max_changes or limits.max_factor or problem.today.edge_routers
-    position.ties = keeps_design or bool(held)
+    position.ties = keeps_design or _is_held(problem)
     if position.ties and (trial := cooler.schedule.for_trial(phase)):
         first = cooler.run_from(first, "searching", Cooling("anneal", phase.tunnels), trial)
         in_steps = first.violation, first.value * (1 + _CLEAR_LEAD)

@@ -28,7 +28,7 @@ class Objective(NamedTuple):
     """An objective. The state with no failure gets `normal_weight`, and all scenarios the rest.
 
     SMOOTH raises utilization over `scale` to the power 2 ** `squarings`. EXCESS adds `per_link`
-    for each link that is over, and if `weighted` counts each so many times as `Rows.weight` says.
+    for each link that is over. If `weighted`, both count a link as often as `Rows.weight` says.
     """
 
     kind: int
@@ -95,7 +95,7 @@ def row_cost(objective: Objective, rows: Rows, row: int, used: Floats) -> float:
     total, capacity, highest = 0.0, rows.capacity[row], rows.highest
     if objective.kind == SMOOTH:
         for at in range(len(used)):
-            total += power(objective, used[at])
+            total += (rows.weight[at] if objective.weighted else 1.0) * power(objective, used[at])
     elif objective.kind == PEAK:
         for at in range(len(used)):
             total = max(total, used[at])

@@ -71,8 +71,8 @@ def _bound_sentence(peak: float, bound: float, fixable: int) -> str:
     return "That is the lowest possible peak. No routing can do better."
 
 
-def _target_sentence(after: Evaluation, target: float | None) -> str:
-    if target is None:
+def _target_sentence(after: Evaluation | None, target: float | None) -> str:
+    if after is None or target is None:
         return ""
     if excess := total_excess(after.utilization, target):
         return f"The target of {percent(target)} is NOT met, by {points(excess)} in all."
@@ -82,7 +82,7 @@ def _target_sentence(after: Evaluation, target: float | None) -> str:
 def verdict(
     before: Evaluation, after: Evaluation | None, bound: float, target: float | None, fixable: int
 ) -> str:
-    """Today's worst case, what the plan makes of it and of its target, and the bound.
+    """Today's worst case, what the plan makes of it, the bound, and whether the target is met.
 
     `fixable` counts the overloads below the peak that no cut explains.
     """
@@ -98,8 +98,8 @@ def verdict(
         sentences.append(
             f"With {changes}, the peak {outcome}, on {_where(after, row)} {_when(after, row)}."
         )
-        sentences.append(_target_sentence(after, target))
-    return " ".join(filter(None, [*sentences, _bound_sentence(peak, bound, fixable)]))
+    sentences += [_bound_sentence(peak, bound, fixable), _target_sentence(after, target)]
+    return " ".join(filter(None, sentences))
 
 
 def _changes_tile(plan: Plan) -> Tile:

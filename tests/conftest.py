@@ -12,6 +12,7 @@ from tests.preloaded import PRELOADED, commands_folder, preloaded
 
 SLOW = {
     "lab",
+    "containers",
     "ssh",
     "browser",
     "cluster",

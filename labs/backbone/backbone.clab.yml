@@ -1,17 +1,21 @@
-# Written by igptune. Start it with: containerlab deploy -t backbone.clab.yml
+# Written by igptune, for containerlab 0.44.0 or later. README.md says how to use it.
 name: "backbone"
 topology:
-  defaults:
-    kind: linux
-    image: "quay.io/frrouting/frr:10.5.1"
-    # No management network: its default route would carry cut-off traffic out of the lab.
-    network-mode: none
+  kinds:
+    linux:
+      image: "quay.io/frrouting/frr:10.5.1"
+      # `start` runs a node's ROUTER.sh, and cuts the node off if a line fails.
+      exec: ["sh /igptune/start"]
+      # No management network: its default route would carry cut-off traffic out of the lab.
+      network-mode: none
   nodes:
     "lon1":
+      kind: linux
       binds:
-        - "lon1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "lon1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -22,10 +26,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "ams1":
+      kind: linux
       binds:
-        - "ams1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "ams1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -36,10 +42,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "par1":
+      kind: linux
       binds:
-        - "par1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "par1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -50,10 +58,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "fra1":
+      kind: linux
       binds:
-        - "fra1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "fra1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -64,10 +74,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "ham1":
+      kind: linux
       binds:
-        - "ham1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "ham1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -78,10 +90,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "ber1":
+      kind: linux
       binds:
-        - "ber1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "ber1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -92,10 +106,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "waw1":
+      kind: linux
       binds:
-        - "waw1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "waw1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -106,10 +122,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "prg1":
+      kind: linux
       binds:
-        - "prg1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "prg1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -120,10 +138,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "vie1":
+      kind: linux
       binds:
-        - "vie1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "vie1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -134,10 +154,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "zrh1":
+      kind: linux
       binds:
-        - "zrh1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "zrh1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -148,10 +170,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "mil1":
+      kind: linux
       binds:
-        - "mil1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "mil1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -162,10 +186,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "mrs1":
+      kind: linux
       binds:
-        - "mrs1.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "mrs1.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"

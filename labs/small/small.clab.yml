@@ -1,17 +1,21 @@
-# Written by igptune. Start it with: containerlab deploy -t small.clab.yml
+# Written by igptune, for containerlab 0.44.0 or later. README.md says how to use it.
 name: "small"
 topology:
-  defaults:
-    kind: linux
-    image: "quay.io/frrouting/frr:10.5.1"
-    # No management network: its default route would carry cut-off traffic out of the lab.
-    network-mode: none
+  kinds:
+    linux:
+      image: "quay.io/frrouting/frr:10.5.1"
+      # `start` runs a node's ROUTER.sh, and cuts the node off if a line fails.
+      exec: ["sh /igptune/start"]
+      # No management network: its default route would carry cut-off traffic out of the lab.
+      network-mode: none
   nodes:
     "sea":
+      kind: linux
       binds:
-        - "sea.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "sea.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -22,10 +26,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "sfo":
+      kind: linux
       binds:
-        - "sfo.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "sfo.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -36,10 +42,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "den":
+      kind: linux
       binds:
-        - "den.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "den.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -50,10 +58,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "dal":
+      kind: linux
       binds:
-        - "dal.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "dal.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -64,10 +74,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "chi":
+      kind: linux
       binds:
-        - "chi.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "chi.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"
@@ -78,10 +90,12 @@ topology:
         net.ipv4.fib_multipath_hash_policy: "3"
         net.ipv4.fib_multipath_hash_fields: "55"
     "nyc":
+      kind: linux
       binds:
-        - "nyc.conf:/etc/frr/frr.conf"
-        - "daemons:/etc/frr/daemons"
-        - "vtysh:/etc/frr/vtysh.conf"
+        - "nyc.conf:/etc/frr/frr.conf:ro"
+        - "daemons:/etc/frr/daemons:ro"
+        - "vtysh:/etc/frr/vtysh.conf:ro"
+        - "start:/igptune/start:ro"
       sysctls:
         net.ipv4.ip_forward: "1"
         net.ipv4.conf.all.rp_filter: "0"

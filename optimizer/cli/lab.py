@@ -28,6 +28,13 @@ ConfigsOption = Annotated[
     Path | None,
     typer.Option("--configs", metavar="DIR", help="Run your own whole configs, DIR/ROUTER.conf."),
 ]
+ImageOption = Annotated[
+    str | None, typer.Option("--image", metavar="IMAGE", help="FRR's image, for containerlab.")
+]
+UnprivilegedOption = Annotated[
+    bool,
+    typer.Option("--unprivileged", help="Give FRR's containers three capabilities, and no more."),
+]
 LabOption = Annotated[
     Path, typer.Option("--lab", metavar="DIR", help="The folder that remembers the running lab.")
 ]
@@ -59,6 +66,8 @@ def verify(
     from_history: HistoryOption = False,
     igp: IgpOption = None,
     backend: BackendOption = "netns",
+    image: ImageOption = None,
+    unprivileged: UnprivilegedOption = False,
     configs: ConfigsOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -80,6 +89,8 @@ def verify(
         from_history=from_history,
         backend=backend,
         configs=configs,
+        image=image,
+        unprivileged=unprivileged,
     )
     print(json.dumps(verdict.to_json(), indent=2) if as_json else verdict_text(verdict))
     raise typer.Exit(0 if verdict.passed else 1)
@@ -92,16 +103,37 @@ def export(
     ],
     plan_file: PlanOption = None,
     igp: IgpOption = None,
+    image: ImageOption = None,
+    unprivileged: UnprivilegedOption = False,
+    ssh: Annotated[
+        bool, typer.Option("--ssh", help="Add a management network, to rehearse a push over SSH.")
+    ] = False,
+    vendors: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vendor",
+            metavar="KIND=IMAGE",
+            help="Run a vendor's routers as this kind of containerlab, not as FRR. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
-    """Write a containerlab topology, and the files that it binds.
+    """Write a containerlab lab that runs without igptune.
 
     Example: igptune lab export backbone --plan plan.json -o backbone-lab
     """
     from .. import lab
+    from ..lab.containers.settings import Containers, vendors_named
 
+    containers = Containers(image, unprivileged, ssh, vendors_named(vendors or ()))
     network, plan = _read(folder, plan_file, igp)
-    path = lab.export(network, output, plan)
+    path = lab.export(network, output, plan, containers)
     print(f"Wrote {path} and the configs of {len(network.routers)} routers")
+    print(
+        f"It needs containerlab {containers.oldest_containerlab} or later. "
+        f"{output / 'README.md'} says how to use it"
+    )
+    if containers.vendors:
+        print("These configs have never been run on a vendor's image. Check each router's log")
 
 
 def up(
@@ -109,6 +141,8 @@ def up(
     plan_file: PlanOption = None,
     igp: IgpOption = None,
     backend: BackendOption = "netns",
+    image: ImageOption = None,
+    unprivileged: UnprivilegedOption = False,
     configs: ConfigsOption = None,
     ssh: Annotated[
         bool, typer.Option("--ssh", help="Write a hosts file, to rehearse a push over SSH.")
@@ -120,10 +154,11 @@ def up(
     Example: igptune lab up backbone --plan plan.json
     """
     from ..lab import folder as labs
+    from ..lab.containers.settings import Containers
     from ..lab.ssh import HOSTS
 
     network, plan = _read(folder, plan_file, igp)
-    labs.up(place, network, plan, backend, configs, ssh)
+    labs.up(place, network, plan, backend, configs, Containers(image, unprivileged, ssh))
     where = "" if place == _LAB else f" --lab {shlex.quote(str(place))}"
     print(f"{len(network.routers)} routers are up. Stop them with: igptune lab down{where}")
     if ssh:
@@ -176,7 +211,7 @@ def measure(place: LabOption = _LAB, as_json: JsonOption = False) -> None:
     from ..lab.verdict import measurement_json
     from ..report.text.lab import measurement_text
 
-    lab = attach(place)
+    lab = attach(place, measuring=True)
     found = lab.network, lab.failed_names(), lab.observe(lab.network.traffic.nominal).measurement
     print(json.dumps(measurement_json(*found), indent=2) if as_json else measurement_text(*found))
 

@@ -41,9 +41,14 @@ class Templates:
 
     def render(self, name: str, macro: str | None = None, **context: Any) -> str:
         """The text of a template, or of one of its macros, without blank lines."""
+        text = self.with_blank_lines(name, macro, **context)
+        return "".join(line.rstrip() + "\n" for line in text.splitlines() if line.strip())
+
+    def with_blank_lines(self, name: str, macro: str | None = None, **context: Any) -> str:
+        """The text just as the template gives it."""
         try:
             template = self._call if macro else self._environment.get_template(name)
-            text = template.render(context, _file=name, _macro=macro)
+            return template.render(context, _file=name, _macro=macro)
         except Exception as error:
             if self._folder is None:
                 raise
@@ -52,7 +57,6 @@ class Templates:
             file, line = places[-1] if places else (str(self._folder / name), None)
             problem = f"the template failed with {type(error).__name__}: {error}"
             raise InputError(Mistake(problem, "Correct it or remove it", file, line)) from error
-        return "".join(line.rstrip() + "\n" for line in text.splitlines() if line.strip())
 
 
 def _check_overrides(folder: Path, known: list[str]) -> None:

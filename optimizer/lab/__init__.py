@@ -1,6 +1,6 @@
 """Real FRR routers that prove a plan: backends, convergence, probes and the verdict."""
 
-from .launch import export
+from .exporting import export
 from .verdict import Trial, Verdict
 from .verification import verify
 

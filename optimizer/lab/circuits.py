@@ -1,13 +1,18 @@
 """The adjacencies that routers should form, given which links are up."""
 
+import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from ..model import Addressing, Network, Plan
+from ..model.mistakes import listed
+from ..platforms import LAB_PLATFORM
 from ..platforms.frr.tunnels import te_devices
 from .topology import End, link_ends
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -83,3 +88,35 @@ def earlier_twins(circuits: Collection[Circuit]) -> dict[int, set[int]]:
                 twins[position] |= seen[pair] - {first, second}
             seen[pair] |= {first, second}
     return {position: earlier for position, earlier in twins.items() if earlier}
+
+
+def unequal_twins(network: Network, circuits: Sequence[Circuit]) -> list[tuple[str, int, int]]:
+    """Each router with two live twins, by position, whose metrics isisd could mix up."""
+    if network.igp.protocol != "isis":
+        return []
+    shut = {index for index, link in enumerate(network.links) if link.status == "down"}
+    return [
+        (router, other, later)
+        for later, earlier in earlier_twins(circuits).items()
+        for other in sorted(earlier)
+        for router, port in circuits[later].ports.items()
+        if router in circuits[other].ports
+        and (circuits[other].links | circuits[later].links).isdisjoint(shut)
+        and circuits[other].ports[router].metric != port.metric
+    ]
+
+
+def warn_of_twins(network: Network, circuits: Sequence[Circuit]) -> None:
+    """Warn of the fault in isisd that a lab works around, where production has it too."""
+    unequal = [
+        circuits[position].name
+        for router, *positions in unequal_twins(network, circuits)
+        if network.router(router).capabilities.name == LAB_PLATFORM
+        for position in positions
+    ]
+    if unequal:
+        log.warning(
+            "FRR's IS-IS can mix up the metrics of parallel links (%s) unless they come up in "
+            "order. igptune's lab brings them up in order; real routers will not",
+            listed(unequal),
+        )

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import CannotRunError, InputError
@@ -15,25 +15,32 @@ from ..formats.plan import read_plan, write_plan
 from ..formats.text import read_text, refusal
 from ..model import Network, Plan
 from ..model.mistakes import quote, suggest
+from .backends.containerlab import Containerlab, check_measuring
 from .backends.supervisor import dismiss
+from .containers.deployment import FOLDER_NAME, Deployment
+from .containers.settings import Containers
 from .host import birth, may_signal, needs_root
-from .launch import launch
+from .launch import backend_named, launch
 from .node import RunningNode
 from .running import Lab
 from .ssh import FILES as SSH_FILES
-from .ssh import check_ssh, enable_ssh
 
 _FORMAT = 1
 _SUPERVISOR = "keeper"  # the key of its process ID in format 1
+_DEPLOYMENT = "containerlab"  # the key of that backend's scratch folder
 _STATE, _NETWORK, _PLAN = "lab.json", "network", "plan.json"
 
 
 def up(
-    folder: Path, network: Network, plan: Plan, backend: str, configs: Path | None, ssh: bool
+    folder: Path,
+    network: Network,
+    plan: Plan,
+    backend: str,
+    configs: Path | None,
+    containers: Containers,
 ) -> None:
     """Start a lab and leave it running."""
-    if ssh:
-        check_ssh(backend)
+    driver = backend_named(backend, containers)
     if (folder / _STATE).exists():
         if _runs(_read_state(folder)):
             fix = "Stop it with `igptune lab down`, or give another --lab"
@@ -41,28 +48,36 @@ def up(
         down(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise refusal(folder, "this holds other things than a lab", "Give another --lab")
-    with launch(network, plan, backend, configs) as (lab, supervisor):
+    with launch(network, plan, driver, configs) as (lab, supervisor):
         state = {
             "format": _FORMAT,
             _SUPERVISOR: supervisor.pid,
             "born": birth(supervisor.pid),
             "nodes": {name: node.pid for name, node in lab.nodes.items()},
         }
+        if isinstance(driver, Containerlab):
+            state[_DEPLOYMENT] = str(driver.deployment.folder)
         write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
         write_network(network, folder / _NETWORK)
         write_plan(plan, folder / _PLAN)
-        if ssh:
-            enable_ssh(lab, folder)
+        if containers.ssh:
+            driver.open_ssh(lab, folder)
         supervisor.stay()
 
 
-def attach(folder: Path) -> Lab:
+def attach(folder: Path, measuring: bool = False) -> Lab:
     """The lab that `up` left running."""
     state = _read_state(folder)
     if not _runs(state):
         raise CannotRunError(f"the lab in {folder} has stopped. Start it with `igptune lab up`")
     network = read_network(folder / _NETWORK, need_traffic=False)
-    nodes = {name: RunningNode(name, pid) for name, pid in state["nodes"].items()}
+    nodes: Mapping[str, RunningNode]
+    if _DEPLOYMENT in state:
+        if measuring:
+            check_measuring()
+        nodes = Deployment(Path(state[_DEPLOYMENT])).nodes(state["nodes"])
+    else:
+        nodes = {name: RunningNode(name, pid) for name, pid in state["nodes"].items()}
     return Lab(network, read_plan(folder / _PLAN, network), nodes)
 
 
@@ -71,6 +86,9 @@ def down(folder: Path) -> None:
     state = _read_state(folder)
     if _runs(state):
         dismiss(state[_SUPERVISOR])
+    if _DEPLOYMENT in state:
+        # Containers outlive a supervisor that was killed, and a reboot.
+        Deployment(Path(state[_DEPLOYMENT])).remove()
     shutil.rmtree(folder / _NETWORK, ignore_errors=True)
     for name in (*SSH_FILES, _PLAN, _STATE):
         (folder / name).unlink(missing_ok=True)
@@ -116,6 +134,7 @@ def _read_state(folder: Path) -> Record:
     kinds = {_SUPERVISOR: int, "born": str, "nodes": dict}
     if isinstance(state, Record):
         state.check_format(_FORMAT)
-        if all(isinstance(state.get(key), kind) for key, kind in kinds.items()):
+        ours = _DEPLOYMENT not in state or FOLDER_NAME.fullmatch(Path(str(state[_DEPLOYMENT])).name)
+        if ours and all(isinstance(state.get(key), kind) for key, kind in kinds.items()):
             return state
     raise refusal(path, "this is not what `igptune lab up` writes", "Give another --lab")

@@ -19,6 +19,7 @@ _PACKAGES = {
     "nft": "nftables",
     "unshare": "util-linux",
     "nsenter": "util-linux",
+    "flock": "util-linux",
     "mount": "mount",
     "sshd": "openssh-server",
     "ssh-keygen": "openssh-client",
@@ -27,10 +28,26 @@ _PACKAGES = {
 _COMMAND_SECONDS = 120
 
 
+class CommandError(CannotRunError):
+    """A command failed. `said` is the end of its output."""
+
+    def __init__(self, command: Sequence[str], said: str) -> None:
+        super().__init__(f"{shlex.join(command)} failed: {said}")
+        self.said = said
+
+
 def environment() -> dict[str, str]:
     """The environment of every command that a lab runs."""
     path = os.pathsep.join([os.environ.get("PATH", os.defpath), *_SYSTEM_FOLDERS])
-    return {**os.environ, "PATH": path, "LC_ALL": "C", "VTYSH_HISTFILE": os.devnull}
+    # CLAB_ variables stand for flags, such as `destroy --all`, that are meant for the user's labs.
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("CLAB_")}
+    return kept | {
+        "PATH": path,
+        "LC_ALL": "C",
+        "VTYSH_HISTFILE": os.devnull,
+        "CLAB_VERSION_CHECK": "disable",
+        "DOCKER_CONTEXT": "default",  # containerlab knows no other
+    }
 
 
 def locate(program: str) -> str:
@@ -76,8 +93,7 @@ def run(command: Sequence[str], text: str = "", seconds: float = _COMMAND_SECOND
     except subprocess.TimeoutExpired as error:
         raise CannotRunError(f"{shlex.join(command)} did not end in {seconds:.0f} s") from error
     if done.returncode:
-        said = (done.stdout + done.stderr).strip()[-2000:]
-        raise CannotRunError(f"{shlex.join(command)} failed: {said}")
+        raise CommandError(command, (done.stdout + done.stderr).strip()[-2000:])
     return done.stdout
 
 

@@ -17,7 +17,7 @@ from ..routing.routing import capacities
 from .circuits import circuits_of, earlier_twins
 from .convergence import Views, converge
 from .igp import read_view
-from .measuring.probes import prepare, probing
+from .measuring.probes import probing
 from .measuring.sampling import Measurement, sample
 from .node import RunningNode
 from .topology import node_names
@@ -53,9 +53,7 @@ class Lab:
         self._shut = {i for i, link in enumerate(network.links) if link.status == "down"}
 
     def boot(self) -> None:
-        """Make new routers ready for probes, and wait for them to converge."""
-        for name, node in self.routers.items():
-            prepare(node, self.addressing.hosts[name].ports)
+        """Wait for new routers to converge."""
         self._switch(self._shut, "down")
         if self._twins:
             # FRR 10 may still be loading its config, and would bring held circuits up again.
@@ -106,7 +104,8 @@ class Lab:
             views = self._converge(down)
             since, tables = time.monotonic(), self._tables()
             routers, loopbacks = list(self.routers.values()), list(self._loopbacks.values())
-            with probing(routers, loopbacks, len(capacity)) as probes:
+            ports = [self.addressing.hosts[name].ports for name in self.routers]
+            with probing(routers, loopbacks, ports, len(capacity)) as probes:
                 measurement = sample(probes.send, matrix, capacity)
             time.sleep(max(0, since + _STILL_SECONDS - time.monotonic()))
             if self._tables() == tables and self._views() == views:

@@ -1,4 +1,4 @@
-"""SSH to a lab's routers, to rehearse a push.
+"""SSH to the routers of a lab in namespaces, to rehearse a push.
 
 Nothing listens on a port. For each connection, a ProxyCommand starts the host's sshd inside the
 router's namespaces, with keys and an account that exist only there.
@@ -10,7 +10,6 @@ from pathlib import Path
 
 import yaml
 
-from ..errors import InputError
 from ..formats.atomic import write_file
 from .host import locate, needs_root, require
 from .node import RunningNode
@@ -38,10 +37,8 @@ cat /run/ssh/host.pub
 """
 
 
-def check_ssh(backend: str) -> None:
-    """Stop unless this lab can have SSH."""
-    if backend != "netns":
-        raise InputError("--ssh needs --backend netns: FRR's container image has no SSH server")
+def check_ssh() -> None:
+    """Stop unless this machine's sshd can be run."""
     require(["sshd", "ssh-keygen"])
     if os.geteuid():
         raise needs_root("--ssh needs root, as sshd does")

@@ -27,12 +27,16 @@ SYSCTLS = {
 
 @dataclass(frozen=True)
 class Node:
-    """A router, or the switch of a LAN. `files` go in /etc/frr; `commands` run once it is wired."""
+    """The `router` of that name in the network, or else the switch of a LAN.
+
+    `files` go in /etc/frr, and `commands` run once it is wired.
+    """
 
     name: str
     files: Mapping[str, str] = field(default_factory=dict)
     sysctls: Mapping[str, str] = field(default_factory=dict)
     commands: tuple[str, ...] = ()
+    router: str | None = None
 
     @property
     def daemons(self) -> list[str]:
@@ -82,7 +86,7 @@ def build_topology(
     daemons = Templates().render("containerlab/daemons.j2", igp=network.igp)
     files = {"daemons": daemons, "vtysh.conf": "service integrated-vtysh-config\n"}
     nodes = [
-        Node(names[r], {"frr.conf": own.config, **files}, SYSCTLS, tuple(own.shell.splitlines()))
+        Node(names[r], {"frr.conf": own.config, **files}, SYSCTLS, tuple(own.shell.splitlines()), r)
         for r, own in configs.items()
     ]
     for lan in network.lans:

@@ -13,7 +13,9 @@ from ..model.checks import check_plan
 from ..model.mistakes import quote
 from ..routing import Routing
 from ..traffic import WorstCase, resolve
-from .launch import launch
+from .backends.containerlab import Containerlab, check_measuring
+from .containers.settings import Containers
+from .launch import backend_named, launch
 from .running import Lab, Observation
 from .verdict import Trial, Verdict, WrongMetric, WrongRoute
 
@@ -31,11 +33,17 @@ def verify(
     from_history: bool = False,
     backend: str = "netns",
     configs: Path | None = None,
+    image: str | None = None,
+    unprivileged: bool = False,
 ) -> Verdict:
     """Run the plan on FRR routers through each failure, and compare them with the model.
 
     Each scenario gets the traffic that is worst for it. `worst` keeps only that many failures.
+    `image` and `unprivileged` are for the containers of the backend `containerlab`.
     """
+    driver = backend_named(backend, Containers(image, unprivileged))
+    if isinstance(driver, Containerlab):
+        check_measuring()
     network, plan = resolve(network, uncertainty, spread, from_history), plan or Plan()
     check_plan(network, plan)
     scenarios = scenarios_for(network, failures)
@@ -44,7 +52,7 @@ def verify(
         scenarios = (NORMAL, *_worst_of(scenarios[1:], worst, cases))
     _check_lans(cases.routing, scenarios)
     trials = []
-    with launch(network, plan, backend, configs) as (lab, _):
+    with launch(network, plan, driver, configs) as (lab, _):
         for number, scenario in enumerate(scenarios, 1):
             trial, seen = _try(lab, cases, scenario)
             if scenario is NORMAL:

@@ -28,6 +28,19 @@ class Interfaces:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ContainerKind:
+    """One of containerlab's kinds, which runs the vendor's own image."""
+
+    name: str
+    # What its config and what containerlab call port number {}, counting from 0.
+    interface: str
+    endpoint: str
+    ports: int | None = None  # the most that it has
+    # Its startup-config, from a whole rendered config and the number of ports in use.
+    startup: Callable[[str, int], str] = lambda config, _: config
+
+
+@dataclass(frozen=True, kw_only=True)
 class Platform:
     """All that igptune knows of one kind of router, but for its templates."""
 
@@ -38,6 +51,8 @@ class Platform:
     inventory_names: tuple[str, ...] = ()
     # A pattern for its kinds and images in a containerlab topology.
     containers: str | None = None
+    # The kinds that `lab export` can write it as.
+    kinds: tuple[ContainerKind, ...] = ()
     interfaces: Interfaces
     # What begins a comment in its configs.
     comment: str

@@ -1,9 +1,8 @@
 """Networks for lab tests, and ways to look at the machine that runs them."""
 
 import contextlib
-import os
 import time
-from functools import cache
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,11 +10,10 @@ import pytest
 from igptune.errors import CannotRunError
 from igptune.lab.backends.netns import Namespaces
 from igptune.lab.topology import LabTopology
-from igptune.model import Lan, Link, Router
+from igptune.model import Igp, Lan, Link, Lsp, Plan, Router, TeLink
 from tests.networks import build
 
 
-@cache
 def _obstacle():
     try:
         Namespaces().supervisor(LabTopology("probe", (), ())).close()
@@ -24,10 +22,13 @@ def _obstacle():
     return ""
 
 
-def needs_lab(test):
-    """Skip a test where no lab can run. In CI it runs anyway, and fails."""
-    skip = pytest.mark.skipif(bool(_obstacle()) and not os.environ.get("CI"), reason=_obstacle())
-    return pytest.mark.lab(skip(test))
+def needs(obstacle, marker):
+    """Marks a test, and leaves it out if there is an obstacle. In CI, that is a failure."""
+    skip = pytest.mark.skipif(bool(obstacle), reason=obstacle)
+    return lambda test: getattr(pytest.mark, marker)(skip(test))
+
+
+needs_lab = needs(_obstacle(), "lab")
 
 
 def triangle():
@@ -58,6 +59,21 @@ def awkward():
     ]
     demands = {("A", "C"): 80, ("B", "A"): 60, (busy, "B"): 20, (leaf, "A"): 4, ("A", busy): 30}
     return build(links, demands, [Router(busy, overload=True)], lans=(Lan("lan"),))
+
+
+def keywords(protocol="ospf"):
+    """The kite with a LAN for its tail, and routers that containerlab or YAML could mistake."""
+    names = dict(zip("ABCDE", ["host", "Macvlan", "mgmt-net", "no", "São Paulo"], strict=True))
+    links = [replace(link, a=names[link.a], b=names[link.b]) for link in kite().links[:5]]
+    links += [Link(f"lan-{end}", names[end], "lan", 100, 100, 10, 0) for end in "CE"]
+    demands = {("host", "mgmt-net"): 40, ("host", "São Paulo"): 20, ("Macvlan", "mgmt-net"): 10}
+    return build(links, demands, lans=(Lan("lan"),), igp=Igp(protocol))
+
+
+KEYWORD_TUNNELS = Plan(
+    te_links=(TeLink("beside", "Macvlan", "no", ("L2", "L4"), 15),),
+    lsps=(Lsp("zigzag", "host", "mgmt-net", ("L1", "L5", "L4"), 0.25),),
+)
 
 
 def processes_with(marker):

@@ -97,7 +97,14 @@ def test_a_stopped_lab_is_cleared_but_not_the_users_files(igptune, tmp_path):
     assert "holds other things" in refused.stderr
 
 
-@pytest.mark.parametrize(("state", "said"), [({"format": 2}, "Upgrade"), ([], "is not what")])
+@pytest.mark.parametrize(
+    ("state", "said"),
+    [
+        ({"format": 2}, "Upgrade"),
+        ([], "is not what"),
+        (STOPPED | {"containerlab": "my-own-folder"}, "is not what"),
+    ],
+)
 def test_a_foreign_state_file_is_refused(igptune, tmp_path, state, said):
     (tmp_path / "lab.json").write_text(json.dumps(state))
     assert said in igptune("lab", "down", "--lab", tmp_path, expect=2).stderr
@@ -119,12 +126,6 @@ def test_ssh_reaches_each_router_with_the_files_of_lab_up(igptune, tmp_path):
     finally:
         igptune("lab", "down", "--lab", folder)
     assert not folder.exists()
-
-
-def test_ssh_is_refused_with_containerlab(igptune, tmp_path):
-    write_network(triangle(), tmp_path)
-    done = igptune("lab", "up", tmp_path, "--ssh", "--backend", "containerlab", expect=2)
-    assert "no SSH server" in done.stderr
 
 
 @needs_lab

@@ -119,7 +119,14 @@ def test_the_worst_failure_is_measured_with_its_worst_traffic(igptune, tmp_path)
 
 @pytest.mark.parametrize(
     "options",
-    [("--worst", "0"), ("--worst", "2", "--failures", "none"), ("--backend", "qemu")],
+    [
+        ("--worst", "0"),
+        ("--worst", "2", "--failures", "none"),
+        ("--backend", "qemu"),
+        ("--image", "frr:10"),
+        ("--unprivileged",),
+        ("--image", "$HOME", "--backend", "containerlab"),
+    ],
 )
 def test_options_that_make_no_sense_are_refused(igptune, tmp_path, options):
     write_network(triangle(), tmp_path)

@@ -1,8 +1,11 @@
 """What starts and stops the nodes of a lab: network namespaces, or containerlab."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Protocol
 
 from ..node import RunningNode
+from ..running import Lab
 from ..topology import LabTopology
 from .supervisor import Supervisor
 
@@ -13,5 +16,8 @@ class Backend(Protocol):
     def supervisor(self, topology: LabTopology) -> Supervisor:
         """Check that this machine can run the lab, and start the supervisor that will stop it."""
 
-    def start(self, topology: LabTopology, supervisor: Supervisor) -> dict[str, RunningNode]:
+    def start(self, topology: LabTopology, supervisor: Supervisor) -> Mapping[str, RunningNode]:
         """Start and wire the nodes."""
+
+    def open_ssh(self, lab: Lab, folder: Path) -> None:
+        """Write a hosts file and an SSH config for the running lab into `folder`."""

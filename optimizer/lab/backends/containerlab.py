@@ -1,91 +1,117 @@
-"""Topologies as containerlab's files, and the backend that drives the `containerlab` command."""
+"""The backend that drives the `containerlab` command."""
 
+import logging
 import os
-import secrets
-import tempfile
 import time
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
-from ...configs import Templates, write_folder
-from ...errors import CannotRunError
-from ..host import locate, needs_root, require, run
+from ...errors import CannotRunError, InputError
+from ...formats.atomic import write_file
+from ..containers import management
+from ..containers.deployment import Deployment
+from ..containers.engine import check_engine
+from ..containers.files import OUTCOME, container_names, lab_files
+from ..containers.settings import Containers
+from ..host import CommandError, needs_root, require, run
+from ..igp import read_view
 from ..node import RunningNode
+from ..running import Lab
+from ..ssh import CONFIG, HOSTS
 from ..topology import LabTopology, Node
 from .supervisor import WAIT_FOR_OWNER, Supervisor
 
-IMAGE = "quay.io/frrouting/frr:10.5.1"
+log = logging.getLogger(__name__)
+
 _BOOT_SECONDS = 120
-_SUPERVISOR = """
-folder=$1 file=$2 name=$3
-trap 'containerlab destroy --topo "$file" --name "$name" --cleanup; rm -rf "$folder"' EXIT
-containerlab deploy --topo "$file" --name "$name" >"$folder/log" 2>&1 || {
-    cat "$folder/log"
-    exec >/dev/null 2>&1
-    exit
-}
-"""
 
 
-def topology_file(topology: LabTopology) -> str:
-    """The name of the file that containerlab is given."""
-    return f"{topology.name}.clab.yml"
-
-
-def _source(node: Node, file: str) -> str:
-    """Routers share all files but the config. Only configs end in .conf."""
-    return f"{node.name}.conf" if file == "frr.conf" else file.removesuffix(".conf")
-
-
-def exported_files(topology: LabTopology) -> dict[str, str]:
-    """The topology file and what it binds, by file name."""
-    text = Templates().render(
-        "containerlab/topology.j2", topology=topology, image=IMAGE, source=_source
-    )
-    bound = {_source(n, file): text for n in topology.nodes for file, text in n.files.items()}
-    return {topology_file(topology): text, **bound}
+def check_measuring() -> None:
+    """Stop unless packets can be sent and counted in containers."""
+    require(["nft"])
+    if os.geteuid():
+        raise needs_root("sending and counting packets in containers needs root")
 
 
 class Containerlab:
-    """The `containerlab` backend, for one lab. Its name is made unique, so labs can coexist."""
+    """The `containerlab` backend, for one lab."""
 
-    def __init__(self) -> None:
-        self._suffix = secrets.token_hex(3)
+    deployment: Deployment
+
+    def __init__(self, containers: Containers) -> None:
+        self._containers = containers
 
     def supervisor(self, topology: LabTopology) -> Supervisor:
-        """Deploy the lab from a scratch folder."""
-        require(["ip", "nft", "nsenter"])
-        if not locate("containerlab"):
-            raise CannotRunError(
-                "containerlab is not installed. See https://containerlab.dev/install, "
-                "or use --backend netns"
-            )
-        require(["docker"])
-        if os.geteuid():
-            raise needs_root("the containerlab backend needs root")
-        folder = Path(tempfile.mkdtemp(prefix="igptune-lab-"))
-        write_folder(exported_files(topology), folder)
-        arguments = [str(folder), str(folder / topology_file(topology)), self._name(topology)]
-        return Supervisor(
-            ["sh", "-c", _SUPERVISOR + WAIT_FOR_OWNER, "igptune-lab", *arguments],
-            "containerlab could not deploy the lab. Mend that, or use --backend netns",
-        )
+        """Start the supervisor first, so that there is never a lab without one."""
+        if self._containers.ssh:
+            management.check_interfaces(topology)
+        check_engine(self._containers)
+        self.deployment = Deployment.new(topology.name)
+        script = "trap remove EXIT" + WAIT_FOR_OWNER
+        return Supervisor(self.deployment.shell(script), "Use --backend netns", self._remove)
 
-    def start(self, topology: LabTopology, supervisor: Supervisor) -> dict[str, RunningNode]:
-        """Find the containers, and wait for their FRR to start."""
-        containers = [f"clab-{self._name(topology)}-{node.name}" for node in topology.nodes]
-        pids = run(["docker", "inspect", "--format", "{{.State.Pid}}", *containers]).split()
-        running = {
-            n.name: RunningNode(n.name, int(pid))
-            for n, pid in zip(topology.nodes, pids, strict=True)
-        }
+    def start(self, topology: LabTopology, supervisor: Supervisor) -> Mapping[str, RunningNode]:
+        """Deploy the lab, and wait until every node is whole."""
+        topology = replace(topology, name=self.deployment.name)
+        log.info("Deploying them as the lab %s", topology.name)
+        routes = run(["ip", "-4", "route", "show", "table", "all"])
+        self.deployment.deploy(lab_files(topology, self._containers, routes))
+        running = self.deployment.nodes(node.name for node in topology.nodes)
+        # Otherwise they would come back after a reboot, with no links and no supervisor.
+        run(["docker", "update", "--restart=no", *(node.container for node in running.values())])
+        for node in topology.nodes:
+            _check_start(running[node.name])
         deadline = time.monotonic() + _BOOT_SECONDS
         for node in topology.nodes:
-            for daemon in node.daemons:
-                while not running[node.name].vty(daemon).exists():
-                    if time.monotonic() > deadline:
-                        raise CannotRunError(f"{daemon} did not start on {node.name} from {IMAGE}")
-                    time.sleep(0.2)
+            self._await_daemons(node, running[node.name], deadline)
         return running
 
-    def _name(self, topology: LabTopology) -> str:
-        return f"{topology.name}-{self._suffix}"
+    def open_ssh(self, lab: Lab, folder: Path) -> None:
+        """Point to containerlab's inventory, and to the keys that each router made."""
+        names, entries = container_names(lab.nodes), []
+        for node in lab.routers.values():
+            if management.INTERFACE in read_view(node, lab.network.igp).interfaces:
+                raise InputError(
+                    f"{node.name}.conf runs the IGP on {management.INTERFACE}, so traffic could "
+                    "take the management network. Keep its `network` lines to the backbone"
+                )
+            own = self.deployment.lab_directory / management.keys_folder(names[node.name])
+            address = (own / management.KNOWN_HOSTS).read_text().split()[0]
+            entries.append(
+                f"Host {node.name} {address}\n  HostName {address}\n"
+                f'  IdentityFile "{own / management.KEY}"\n'
+                f'  UserKnownHostsFile "{own / management.KNOWN_HOSTS}"\n'
+            )
+        entries.append(f"Host *\n  User {management.USER}\n  IdentitiesOnly yes\n")
+        write_file(folder / CONFIG, "".join(entries))
+        (folder / HOSTS).symlink_to(self.deployment.lab_directory / management.INVENTORY)
+
+    def _await_daemons(self, node: Node, inside: RunningNode, deadline: float) -> None:
+        for daemon in node.daemons:
+            while True:
+                try:
+                    inside.show(daemon, "show version")
+                    break
+                except CannotRunError as error:
+                    if time.monotonic() > deadline:
+                        raise CannotRunError(
+                            f"{error}\nThe image {self._containers.frr_image} must start the "
+                            "daemons that /etc/frr/daemons names. Give another --image"
+                        ) from error
+                    time.sleep(0.2)
+
+    def _remove(self) -> None:
+        """The supervisor has tried that already, but can tell nobody if it failed."""
+        if self.deployment.folder.exists():
+            self.deployment.remove()
+
+
+def _check_start(node: RunningNode) -> None:
+    """containerlab only logs an `exec` that fails, so each node keeps its own outcome."""
+    try:
+        failure = node.run(["cat", OUTCOME]).strip()
+    except CommandError as error:
+        failure = f"its start script did not finish: {error.said}"
+    if failure:
+        raise CannotRunError(f"{node.name} could not be set up: {failure}")

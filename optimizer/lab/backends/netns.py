@@ -9,10 +9,13 @@ import re
 import shlex
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from ...errors import CannotRunError
 from ..host import locate, require, run, under_sudo
 from ..node import RunningNode
+from ..running import Lab
+from ..ssh import check_ssh, enable_ssh
 from ..topology import LabTopology, Node
 from .supervisor import WAIT_FOR_OWNER, Supervisor
 
@@ -45,9 +48,14 @@ _OWN_FOLDERS = "chown -R frr:frr /etc/frr /run/frr /var/log/frr"
 class Namespaces:
     """The `netns` backend."""
 
+    def __init__(self, ssh: bool = False) -> None:
+        self._ssh = ssh
+
     def supervisor(self, topology: LabTopology) -> Supervisor:
         """Make the namespaces that hold the whole lab."""
         require(["zebra", "vtysh", "ip", "nft", "unshare", "nsenter", "mount"])
+        if self._ssh:
+            check_ssh()
         unshare = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount"]
         advice = "The lab cannot make namespaces here. In a container, use: docker run --privileged"
         if os.geteuid():
@@ -80,6 +88,10 @@ class Namespaces:
 
         _in_parallel(boot, topology.nodes)
         return running
+
+    def open_ssh(self, lab: Lab, folder: Path) -> None:
+        """Let the host's sshd answer for each router."""
+        enable_ssh(lab, folder)
 
 
 def _make(node: Node, outside: RunningNode) -> RunningNode:

@@ -6,14 +6,14 @@ import re
 import signal
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ...errors import CannotRunError
 from ..host import birth, environment
 
 # The end of every supervisor's script. Reading ends when igptune does, even by SIGKILL.
 WAIT_FOR_OWNER = """
-trap 'kill $!; exit' TERM
+trap 'kill $!; exit' HUP INT TERM
 trap '' PIPE
 read -r pid _ </proc/self/stat
 echo "supervisor $pid"
@@ -27,8 +27,14 @@ while :; do sleep 86400 & wait $!; done
 class Supervisor:
     """A shell whose exit takes a lab down. It exits with igptune, unless it is told to stay."""
 
-    def __init__(self, command: Sequence[str], advice: str) -> None:
-        """Start `command`, which ends in `WAIT_FOR_OWNER`. If it fails, give `advice`."""
+    def __init__(
+        self, command: Sequence[str], advice: str, after: Callable[[], None] = lambda: None
+    ) -> None:
+        """Start `command`, which ends in `WAIT_FOR_OWNER`. If it fails, give `advice`.
+
+        `after` is called once `close` has seen it end.
+        """
+        self._after = after
         self._process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -63,6 +69,7 @@ class Supervisor:
         if not self._process.stdin.closed:
             self._process.stdin.close()
             self._process.wait()
+            self._after()
 
 
 def dismiss(pid: int) -> None:

@@ -36,7 +36,7 @@ table ip shuffle {{
 """
 
 
-def prepare(node: RunningNode, ports: Sequence[Port]) -> None:
+def _prepare(node: RunningNode, ports: Sequence[Port]) -> None:
     """Make a router ready for probes.
 
     If routers hashed alike, all that one sends left would go left again at the next. So each gets
@@ -99,7 +99,10 @@ class Probes:
 
 @contextmanager
 def probing(
-    routers: Sequence[RunningNode], loopbacks: Sequence[str], directions: int
+    routers: Sequence[RunningNode],
+    loopbacks: Sequence[str],
+    ports: Sequence[Sequence[Port]],
+    directions: int,
 ) -> Iterator[Probes]:
     """Probes between the routers' loopbacks. A lab has one set at a time."""
     with ExitStack() as stack:
@@ -112,6 +115,9 @@ def probing(
                 if error.errno == errno.EADDRINUSE:
                     raise CannotRunError("this lab is already being measured. Wait") from error
                 raise CannotRunError(f"{router.name} cannot send: {error.strerror}") from error
+        for router, own, its_ports in zip(routers, sockets, ports, strict=True):
+            if ARRIVED not in dict(read_counters(own[0])):
+                _prepare(router, its_ports)
         yield Probes(sockets, directions)
 
 

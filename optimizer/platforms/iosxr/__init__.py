@@ -4,6 +4,7 @@ import re
 
 from ...model import Capabilities
 from ..platform import Interfaces, Platform
+from .containers import KINDS
 from .database import DIALECT
 from .device import IosXr
 
@@ -45,6 +46,7 @@ PLATFORM = Platform(
         *("cisco_xrv9k", "vr-xrv9k", "cisco_c8000"),
     ),
     containers="xrd|xrv|c8000$",
+    kinds=KINDS,
     interfaces=Interfaces(invented="GigabitEthernet0/0/0/{}", from_container=_from_container),
     comment="!",
     narrow_by_default="IOS-XR needs metric-style wide",

@@ -2,6 +2,7 @@
 
 from ...model import Capabilities
 from ..platform import Interfaces, Platform
+from .containers import KINDS
 from .database import DIALECT
 from .device import Junos
 
@@ -26,6 +27,7 @@ PLATFORM = Platform(
         "juniper_cjunosevolved",
     ),
     containers="juniper|crpd|vmx|vjunos|vqfx|vsrx",
+    kinds=KINDS,
     interfaces=Interfaces(
         invented="ge-0/0/{}.0",
         default_unit=".0",

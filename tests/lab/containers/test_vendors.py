@@ -1,0 +1,141 @@
+"""Exports with vendors' kinds. No vendor's image runs here: containerlab only checks the file."""
+
+from dataclasses import replace
+
+import pytest
+import yaml
+from junoscfg import Format, convert_config
+
+from igptune import import_network, read_network, render
+from igptune.formats.network.folder import write_network
+from igptune.formats.plan import write_plan
+from igptune.model import Lan, Link, Router
+from igptune.platforms import all_platforms
+from igptune.platforms.junos.containers import in_braces
+from tests.configs.samples import TUNNELS, mixed, overloaded, square
+from tests.configs.syntax import frr_errors, iosxr_errors, junos_errors
+from tests.lab.engine import needs_engine
+from tests.networks import build
+
+JUNOS, XR = "juniper_vjunosrouter=registry.example/vjunos:25.2", "cisco_xrd=registry.example/xrd:24"
+KINDS = [kind.name for platform in all_platforms() for kind in platform.kinds]
+
+
+@pytest.fixture
+def export(igptune, tmp_path):
+    def run(network, *vendors, more=(), expect=0):
+        write_network(network, tmp_path / "net")
+        options = [word for vendor in vendors for word in ("--vendor", vendor)]
+        done = igptune(
+            "lab", "export", "net", "-o", "x", *options, *more, cwd=tmp_path, expect=expect
+        )
+        if expect:
+            assert not (tmp_path / "x").exists()
+            return done.stderr
+        assert "never been run on a vendor's image" in done.stdout
+        return tmp_path / "x"
+
+    return run
+
+
+def as_set(text):
+    return convert_config(text, from_format=Format.STRUCTURED, to_format=Format.SET, validate=False)
+
+
+def star(links):
+    ends = [("hub", f"r{number}", 100, 10) for number in range(links)]
+    return build(ends, {("hub", "r0"): 1}, [Router("hub", "junos")])
+
+
+@needs_engine
+@pytest.mark.parametrize("kind", KINDS)
+def test_containerlab_takes_each_kind(export, engine, kind):
+    folder = export(mixed(), f"{kind}=registry.example/image:1", more=["--ssh"])
+    assert "Topology is valid" in engine.run("containerlab", "validate", cwd=folder).stderr
+    file = folder / "test.clab.yml"
+    ports = [
+        e
+        for link in yaml.safe_load(file.read_text())["topology"]["links"]
+        for e in link["endpoints"]
+    ]
+    port = next(end for end in ports if ":eth" not in end)
+    file.write_text(file.read_text().replace(port, port.replace(":", ":Serial")[:-1] + "x"))
+    engine.run("containerlab", "validate", cwd=folder, expect=1)
+
+
+@pytest.mark.parametrize("protocol", ["ospf", "isis"])
+def test_startup_configs_are_the_rendered_ones_on_the_kinds_ports(export, tmp_path, protocol):
+    write_plan(TUNNELS, tmp_path / "plan.json")
+    folder = export(square(protocol), JUNOS, XR, more=["--plan", "plan.json"])
+    in_lab = read_network(folder)
+    rendered = {name[0]: text for name, text in render(in_lab, TUNNELS, full=True).items()}
+    junos, xr = as_set((folder / "a.cfg").read_text()), (folder / "b.cfg").read_text()
+    assert not junos_errors(junos)
+    assert "label-switched-path" in junos
+    assert set(junos.splitlines()) <= set(rendered["a"].splitlines())
+    body = xr[xr.index("hostname b") :].removesuffix("end\n")
+    assert not iosxr_errors(body)
+    assert body in rendered["b"]
+    assert "tunnel-te" in body
+    wired = import_network(folder / "test.clab.yml", capacity="1G")
+    ends = (
+        {(d.source, d.target, d.interface.removesuffix(".0")) for d in network.directions}
+        for network in (wired, in_lab)
+    )
+    assert (
+        next(ends) == next(ends) >= {("a", "c", "ge-0/0/1"), ("b", "d", "GigabitEthernet0/0/0/1")}
+    )
+
+
+@pytest.mark.parametrize("protocol", ["ospf", "isis"])
+@pytest.mark.parametrize("tunnels", [False, True])
+def test_braces_say_what_the_set_lines_say_in_junos_own_layout(protocol, tunnels):
+    network, plan = (square(protocol), TUNNELS) if tunnels else (overloaded(mixed(protocol)), None)
+    texts = render(network, plan, platform="junos", full=True).values()
+    configs = ["".join(f"{s}\n" for s in t.splitlines() if s.startswith("set ")) for t in texts]
+    assert any(configs)
+    for config in filter(None, configs):
+        theirs = convert_config(config, from_format=Format.SET, to_format=Format.STRUCTURED)
+        ours = in_braces(config)
+        assert sorted(as_set(ours).splitlines()) == sorted(as_set(theirs).splitlines())
+        keywords = ({line.split()[0] for line in text.splitlines()} for text in (ours, theirs))
+        assert next(keywords) == next(keywords)
+
+
+def test_frr_agrees_with_its_vendor_neighbours_on_timers_and_mtu(export):
+    links = [("j", "f", 100, 10), ("f", "g", 100, 10)]
+    links += [Link(f"{end}-lan", end, "lan", 100, 100, 10, 0) for end in "jg"]
+    routers = [Router("j", "junos"), Router("g", "iosxr")]
+    folder = export(build(links, {("j", "g"): 1}, routers, lans=(Lan("lan"),)), JUNOS)
+    topology = yaml.safe_load((folder / "test.clab.yml").read_text())["topology"]
+    assert [link["mtu"] for link in topology["links"]] == [1500, 1600, 1500, 1500]
+    assert topology["nodes"]["g"]["kind"] == "linux"
+    config = (folder / "g.conf").read_text()
+    assert "hello" not in config
+    assert "no zebra nexthop kernel enable" in config
+    assert not frr_errors(config)
+
+
+def test_a_router_with_many_links_gets_more_ports_or_is_refused(export):
+    said = export(star(13), "juniper_vjunosevolved=image", expect=2)
+    assert "'hub' has 13 links, and juniper_vjunosevolved has 12 ports" in said
+    config = as_set((export(star(13), JUNOS) / "hub.cfg").read_text())
+    assert "set chassis fpc 0 pic 0 number-of-ports 13\n" in config
+
+
+@pytest.mark.parametrize(
+    ("vendors", "said"),
+    [
+        (["junos=image"], "juniper_vjunosrouter"),
+        (["juniper_vmx"], "needs the name of an image"),
+        ([JUNOS, "juniper_vmx=image"], "given twice"),
+        ([XR], "which no router has"),
+    ],
+)
+def test_vendors_that_make_no_sense_are_refused(export, vendors, said):
+    assert said in export(star(2), *vendors, expect=2)
+
+
+def test_a_tunnel_between_a_vendor_and_frr_is_refused(export, tmp_path):
+    write_plan(replace(TUNNELS, lsps=()), tmp_path / "plan.json")
+    assert "cannot signal RSVP" in export(square(), JUNOS, more=["--plan", "plan.json"], expect=2)

@@ -8,9 +8,14 @@ demo:
 	@scripts/setup demo
 	@scripts/demo
 
-test: lint
+# Routers mostly wait, so more of their tests run at once than there are cores.
+test:
+	@scripts/setup containers
+	@$(MAKE) --no-print-directory lint
 	$(BIN)/python scripts/compile.py
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not lab and not containers'
+	$(BIN)/pytest -n 4 --dist worksteal -m 'lab or containers' --frr own
+	scripts/with-frr-10 $(BIN)/pytest -n 4 --dist worksteal -m lab --frr 10 --ignore tests/release
 
 # tests/conftest.py says what --quick leaves out.
 quick: lint

@@ -48,21 +48,26 @@ def up(
         down(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise refusal(folder, "this holds other things than a lab", "Give another --lab")
-    with launch(network, plan, driver, configs) as (lab, supervisor):
-        state = {
-            "format": _FORMAT,
-            _SUPERVISOR: supervisor.pid,
-            "born": birth(supervisor.pid),
-            "nodes": {name: node.pid for name, node in lab.nodes.items()},
-        }
-        if isinstance(driver, Containerlab):
-            state[_DEPLOYMENT] = str(driver.deployment.folder)
-        write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
-        write_network(network, folder / _NETWORK)
-        write_plan(plan, folder / _PLAN)
-        if containers.ssh:
-            driver.open_ssh(lab, folder)
-        supervisor.stay()
+    try:
+        with launch(network, plan, driver, configs) as (lab, supervisor):
+            state = {
+                "format": _FORMAT,
+                _SUPERVISOR: supervisor.pid,
+                "born": birth(supervisor.pid),
+                "nodes": {name: node.pid for name, node in lab.nodes.items()},
+            }
+            if isinstance(driver, Containerlab):
+                state[_DEPLOYMENT] = str(driver.deployment.folder)
+            write_file(folder / _STATE, json.dumps(state, indent=1) + "\n")
+            write_network(network, folder / _NETWORK)
+            write_plan(plan, folder / _PLAN)
+            if containers.ssh:
+                driver.open_ssh(lab, folder)
+            supervisor.stay()
+    except BaseException:
+        if (folder / _STATE).exists():
+            down(folder)
+        raise
 
 
 def attach(folder: Path, measuring: bool = False) -> Lab:

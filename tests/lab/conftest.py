@@ -3,7 +3,7 @@ import pytest
 from tests.lab.engine import started
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def _engine():
     with started() as engine:
         yield engine

@@ -126,15 +126,16 @@ class Engine:
             docker ps --all --format '{{.Names}} {{.State}}' | sort
             docker network ls --format '{{.Name}}' | sort
             ip -o link | cut -d: -f2
-            find /run/netns /etc/ssh/ssh_config.d "$TMPDIR" -mindepth 1 -maxdepth 1 ! -name .clab | sort
+            find /run/netns /etc/ssh/ssh_config.d "$TMPDIR" -mindepth 1 -maxdepth 1 ! -name .clab |
+                sort
             cat /etc/hosts
         """
         return self.run("sh", "-c", listing).stdout.splitlines()
 
-    def make_image(self, name, first="", start=_START):
-        """An image that the script `first` has changed, and whose command is the script `start`."""
+    def make_image(self, name, first="", start=_START, ssh=False):
+        """An image that the script `first` has changed, and that runs the script `start`."""
         self.run("docker", "run", "--network=none", "--name=making", "debian", "sh", "-c", first)
-        command = f'CMD ["bash", "-c", "{start}"]'
+        command = f'CMD ["bash", "-c", "{_WITH_SSH * ssh}{start}"]'
         changes = "-c", 'ENTRYPOINT ["tini", "--"]', "-c", command
         self.run("docker", "commit", *changes, "making", name)
         self.run("docker", "rm", "making")
@@ -189,7 +190,7 @@ def started():
             eventually(lambda: not engine.run("docker", "version", expect=None).returncode)
             engine.run("sh", "-c", 'tar -C "$0" -c . | docker import - debian', TOOLS / "debian-13")
             engine.make_image(IMAGE, "rm /usr/sbin/sshd")
-            engine.make_image(SSH_IMAGE, start=_WITH_SSH + _START)
+            engine.make_image(SSH_IMAGE, ssh=True)
             engine.make_image(NO_TUNNELS, _REFUSE_TUNNELS)
             yield engine
     finally:

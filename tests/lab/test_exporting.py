@@ -108,7 +108,7 @@ def test_an_export_converges_by_itself_and_its_readme_is_true(engine, tmp_path):
         assert re.search(r"Full.* te\d+", neighbours)
 
         def uses_the_link():
-            return bool(re.search(r"O>?\*? .* via [\d.]+, eth1", engine.run(*look).stdout))
+            return bool(re.search(r"\* .*via [\d.]+, eth1, weight", engine.run(*look).stdout))
 
         assert uses_the_link()
         engine.run(*fail)

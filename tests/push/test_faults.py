@@ -39,6 +39,7 @@ AT_ONCE = 6
 
 
 @needs_lab
+@pytest.mark.one_frr
 def _on_real_routers():
     """Only here for its marks."""
 

@@ -204,3 +204,12 @@ def test_own_configs_stay_text_and_off_the_management_network(engine, lab, tmp_p
     config.write_text(config.read_text() + "interface eth0\n ip ospf area 0\nexit\n")
     assert "A.conf runs the IGP on eth0" in lab(*up, expect=2)
     assert not (tmp_path / "igptune-lab").exists()
+
+
+@needs_engine
+def test_a_router_gets_its_config_though_vtysh_is_gone_while_it_boots(engine, lab):
+    """The kind `frr` moves vtysh away for a moment, and now and then FRR needs it just then."""
+    hide = "sed -i 's,^VTYSH=.*,VTYSH=/gone,' /usr/lib/frr/frrcommon.sh"
+    engine.make_image("frr:unlucky", hide, ssh=True)
+    assert "3 routers are up" in lab("up", "net", "--ssh", *BACKEND, "frr:unlucky")
+    lab("down")

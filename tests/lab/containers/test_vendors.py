@@ -1,5 +1,6 @@
 """Exports with vendors' kinds. No vendor's image runs here: containerlab only checks the file."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -14,7 +15,7 @@ from igptune.platforms import all_platforms
 from igptune.platforms.junos.containers import in_braces
 from tests.configs.samples import TUNNELS, mixed, overloaded, square
 from tests.configs.syntax import frr_errors, iosxr_errors, junos_errors
-from tests.lab.engine import needs_engine
+from tests.lab.engine import SSH_IMAGE, needs_engine
 from tests.networks import build
 
 JUNOS, XR = "juniper_vjunosrouter=registry.example/vjunos:25.2", "cisco_xrd=registry.example/xrd:24"
@@ -49,18 +50,22 @@ def star(links):
 
 @needs_engine
 @pytest.mark.parametrize("kind", KINDS)
-def test_containerlab_takes_each_kind(export, engine, kind):
-    folder = export(mixed(), f"{kind}=registry.example/image:1", more=["--ssh"])
-    assert "Topology is valid" in engine.run("containerlab", "validate", cwd=folder).stderr
-    file = folder / "test.clab.yml"
-    ports = [
-        e
-        for link in yaml.safe_load(file.read_text())["topology"]["links"]
-        for e in link["endpoints"]
-    ]
-    port = next(end for end in ports if ":eth" not in end)
-    file.write_text(file.read_text().replace(port, port.replace(":", ":Serial")[:-1] + "x"))
-    engine.run("containerlab", "validate", cwd=folder, expect=1)
+def test_containerlab_takes_each_kind_and_knows_its_ports(export, engine, kind):
+    absent = "127.0.0.1:1/absent"
+    folder = export(mixed(), f"{kind}={absent}", more=["--ssh", "--image", SSH_IMAGE])
+    said = engine.run("containerlab", "validate", "--debug", cwd=folder).stderr
+    assert "Topology is valid" in said
+    if kind == "cisco_xrd":
+        # Its ports are checked only by a deploy, whose last step before any container is the pull.
+        said = engine.run("containerlab", "deploy", cwd=folder, expect=1).stderr
+        engine.run("docker", "network", "rm", "clab-test")
+        assert f"Failed to pull image image={absent}" in said
+    else:
+        links = yaml.safe_load((folder / "test.clab.yml").read_text())["topology"]["links"]
+        ports = [end.partition(":")[2] for link in links for end in link["endpoints"]]
+        wanted = [(port, f"eth{int(port[-1]) + 1}") for port in ports if "/" in port]
+        mapped = re.findall(r'interface "(\S+)" \(ifAlias\) to "(\S+)"', said)
+        assert sorted(mapped) == sorted(wanted) != []
 
 
 @pytest.mark.parametrize("protocol", ["ospf", "isis"])
@@ -99,7 +104,8 @@ def test_braces_say_what_the_set_lines_say_in_junos_own_layout(protocol, tunnels
         ours = in_braces(config)
         assert sorted(as_set(ours).splitlines()) == sorted(as_set(theirs).splitlines())
         keywords = ({line.split()[0] for line in text.splitlines()} for text in (ours, theirs))
-        assert next(keywords) == next(keywords)
+        # junoscfg puts a lone statement on the line of its block.
+        assert next(keywords) ^ next(keywords) <= {"host-name", "export", "maximum-ecmp"}
 
 
 def test_frr_agrees_with_its_vendor_neighbours_on_timers_and_mtu(export):

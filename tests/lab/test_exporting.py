@@ -124,16 +124,25 @@ def test_an_export_converges_by_itself_and_its_readme_is_true(engine, tmp_path):
 
 @needs_engine
 def test_parallel_links_get_their_own_metrics_in_isis(engine, tmp_path):
-    """Left alone, the cheapest of five would get its own metric only by chance."""
     links = [("A", "B", 100, metric) for metric in (30, 40, 50, 10, 20)]
     links.append(Link("unlit", "A", "B", 100, 100, 1, 1, status="down"))
     write(
         tmp_path, replace(build(links, {("A", "B"): 50, ("B", "A"): 50}), igp=Igp("isis")), Plan()
     )
+
+    def used():
+        return {name for name, load in measure(engine, tmp_path).items() if load}
+
     with deployed(engine, tmp_path, "net", "--image", IMAGE):
-        loads = measure(engine, tmp_path)
+        assert used() == {"L4 A", "L4 B"}
         assert "state DOWN" in engine.docker("clab-test-A", "ip", "link", "show", "eth6")
-    assert {name for name, load in loads.items() if load} == {"L4 A", "L4 B"}
+        # A deploy mostly brings them up in order anyway. Here the first comes up last.
+        engine.docker(
+            "clab-test-A", "sh", "-c", "ip link set eth1 down; sleep 4; ip link set eth1 up"
+        )
+        assert used() != {"L4 A", "L4 B"}
+        engine.docker("clab-test-A", "sh", "/igptune/start")
+        assert used() == {"L4 A", "L4 B"}
 
 
 @needs_engine

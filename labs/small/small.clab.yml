@@ -1,4 +1,4 @@
-# Written by igptune, for containerlab 0.44.0 or later. README.md says how to use it.
+# Written by igptune, for containerlab 0.44.0 or later.
 name: "small"
 topology:
   kinds:

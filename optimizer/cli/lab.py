@@ -123,6 +123,7 @@ def export(
     """
     from .. import lab
     from ..lab.containers.settings import Containers, vendors_named
+    from ..lab.exporting import readme_in
 
     containers = Containers(image, unprivileged, ssh, vendors_named(vendors or ()))
     network, plan = _read(folder, plan_file, igp)
@@ -130,7 +131,7 @@ def export(
     print(f"Wrote {path} and the configs of {len(network.routers)} routers")
     print(
         f"It needs containerlab {containers.oldest_containerlab} or later. "
-        f"{output / 'README.md'} says how to use it"
+        f"{readme_in(output)} says how to use it"
     )
     if containers.vendors:
         print("These configs have never been run on a vendor's image. Check each router's log")

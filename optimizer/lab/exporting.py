@@ -1,5 +1,6 @@
 """From a network and a plan to a containerlab lab that runs without igptune."""
 
+import contextlib
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -35,8 +36,18 @@ def export(
     warn_of_twins(network, circuits)
     topology = _unattended(build_topology(in_lab, renderer.addressing, configs), in_lab, circuits)
     files = lab_files(with_vendors(topology, renderer.addressing, vendors), containers)
+    files[readme_in(folder).name] = files.pop("README.md")
     write_folder(files | (network_as_files(in_lab) if vendors else {}), folder)
     return folder / topology_file(topology.name)
+
+
+def readme_in(folder: Path) -> Path:
+    """Where an export says how to use it: README.md, unless the folder has one of the user's."""
+    usual = folder / "README.md"
+    with contextlib.suppress(OSError):
+        if b"written by igptune" not in usual.read_bytes():
+            return folder / "README.lab.md"
+    return usual
 
 
 def _unattended(topology: LabTopology, network: Network, circuits: list[Circuit]) -> LabTopology:

@@ -42,8 +42,6 @@ def verify(
     `image` and `unprivileged` are for the containers of the backend `containerlab`.
     """
     driver = backend_named(backend, Containers(image, unprivileged))
-    if isinstance(driver, Containerlab):
-        check_measuring()
     network, plan = resolve(network, uncertainty, spread, from_history), plan or Plan()
     check_plan(network, plan)
     scenarios = scenarios_for(network, failures)
@@ -51,6 +49,8 @@ def verify(
     if worst is not None:
         scenarios = (NORMAL, *_worst_of(scenarios[1:], worst, cases))
     _check_lans(cases.routing, scenarios)
+    if isinstance(driver, Containerlab):
+        check_measuring()
     trials = []
     with launch(network, plan, driver, configs) as (lab, _):
         for number, scenario in enumerate(scenarios, 1):

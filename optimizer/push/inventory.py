@@ -8,7 +8,7 @@ from typing import Any
 
 from ..formats.documents.records import Record
 from ..formats.documents.yaml_files import read_yaml
-from ..lab.containers.management import GROUPS, ROUTER_KEY
+from ..formats.lab_groups import read_lab_groups, routers_of
 from ..model.mistakes import Mistakes, quote, suggest
 from ..platforms import PLATFORM_NAMES, all_platforms
 
@@ -52,17 +52,10 @@ class Inventory:
         self.path = Path(path) / "hosts.yaml" if Path(path).is_dir() else Path(path)
         self._hosts = read_yaml(self.path)
         self._groups, self._defaults = self._beside("groups"), self._beside("defaults")
-        self._lab_groups = _lab_groups(self.path.resolve().parent.parent / GROUPS)
-        self._take_router_names()
-
-    def _take_router_names(self) -> None:
-        """List a lab's nodes as the routers that they are. Not every name can be a node's."""
-        for name, host in list(self._hosts.items()):
-            groups = host.get("groups") if isinstance(host, Record) else None
-            for group in map(str, groups) if isinstance(groups, list) else ():
-                data = _section(_section(self._lab_groups, group, Mistakes()), "data", Mistakes())
-                if ROUTER_KEY in data:
-                    self._hosts.setdefault(str(data[ROUTER_KEY]), self._hosts[name])
+        self._lab_groups = read_lab_groups(self.path)
+        for host in list(self._hosts.values()):
+            for router in routers_of(host, self._lab_groups):
+                self._hosts.setdefault(router, host)
 
     def _beside(self, stem: str) -> Record:
         paths = [self.path.with_name(stem + suffix) for suffix in (".yaml", ".yml")]
@@ -111,19 +104,6 @@ class Inventory:
                 fix = suggest(group, self._groups, "Define it in groups.yaml")
                 mistakes.add(f"unknown group {quote(group)}", fix, *place)
             # With no groups file, as from containerlab, groups are only labels.
-
-
-def _lab_groups(path: Path) -> Record:
-    """The groups of an exported lab, one folder above the inventory that containerlab writes."""
-    groups = read_yaml(path) if path.is_file() else Record(str(path), 1)
-    for name in groups:
-        extras = groups
-        for key in (name, "connection_options", "netmiko", "extras"):
-            extras = _section(extras, key, Mistakes())
-        for key in ("key_file", "alt_key_file"):
-            if isinstance(extras.get(key), str):
-                extras[key] = str(path.parent / extras[key])
-    return groups
 
 
 def _section(record: Record, key: str, mistakes: Mistakes) -> Record:

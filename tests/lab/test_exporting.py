@@ -60,6 +60,14 @@ def test_an_export_keeps_an_edited_file(igptune, tmp_path):
     assert (tmp_path / "x" / "A.conf").read_text() == "mine"
 
 
+def test_an_export_leaves_the_users_readme_alone(igptune, tmp_path):
+    write_network(triangle(), tmp_path / "net")
+    (tmp_path / "README.md").write_text("mine")
+    assert "README.lab.md says" in igptune("lab", "export", "net", "-o", ".", cwd=tmp_path).stdout
+    assert "containerlab deploy" in (tmp_path / "README.lab.md").read_text()
+    assert (tmp_path / "README.md").read_text() == "mine"
+
+
 def test_ssh_is_refused_with_a_link_on_the_management_interface(igptune, tmp_path):
     write_network(awkward(), tmp_path / "net")
     said = igptune("lab", "export", "net", "--ssh", "-o", "x", cwd=tmp_path, expect=2).stderr

@@ -2,10 +2,12 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.formats.network.examples import EXAMPLES, copy_example
-from igptune.formats.network.folder import read_network
+from igptune.formats.network.folder import read_network, write_network
+from igptune.model import Router
 from igptune.push.fleet import logins_for, with_platforms_of
 from igptune.push.inventory import Inventory, Login
 from tests.configs.samples import mixed
+from tests.networks import build
 
 
 def inventory(folder, hosts, **others):
@@ -50,6 +52,28 @@ def test_the_file_that_containerlab_writes(tmp_path):
         ("junos", "admin@123"),
         ("iosxr", "clab"),
     ]
+
+
+def test_an_exported_labs_groups_give_names_and_keys(igptune, tmp_path):
+    write_network(
+        build([("São Paulo", "host", 1, 1)], {}, [Router("host", "junos")]), tmp_path / "n"
+    )
+    igptune("lab", "export", "n", "-o", "x", "--ssh", "--vendor", "juniper_vmx=vmx", cwd=tmp_path)
+    text = "---\n" + "".join(
+        f"{name}:\n    username: admin\n    password: admin\n    platform: {kind}\n"
+        f"    hostname: {name}.example\n    groups:\n      - igptune-{name}\n"
+        for name, kind in (("Sao-Paulo", "frr"), ("host-1", "juniper_vmx"))
+    )
+    lab = tmp_path / "x" / "clab-test"
+    lab.mkdir()
+    (lab / "nornir-simple-inventory.yml").write_text(text)
+    frr, junos = (
+        Inventory(lab / "nornir-simple-inventory.yml").logins(["São Paulo", "host"]).values()
+    )
+    assert (frr.hostname, frr.username) == ("Sao-Paulo.example", "root")
+    assert frr.extras["key_file"] == str(lab / "Sao-Paulo" / "config" / "id_ed25519")
+    assert (junos.hostname, junos.username, junos.platform) == ("host-1.example", "admin", "junos")
+    assert junos.extras["alt_key_file"] == str(tmp_path / "x" / "known_hosts")
 
 
 @pytest.mark.parametrize(

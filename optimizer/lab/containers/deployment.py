@@ -21,8 +21,9 @@ log = logging.getLogger(__name__)
 _PREFIX = "igptune-lab-"
 FOLDER_NAME = re.compile(rf"{_PREFIX}[\w.-]+-[0-9a-f]{{8}}", re.ASCII)
 _REMOVAL_SECONDS = 1800
-# `destroy --topo` goes by the name in the file, whatever --name says. `destroy --name --cleanup`
-# may delete another lab's folder. And both leave the network of a lab that has no containers.
+# `destroy --topo` goes by the name in the file, whatever --name says, and `destroy --name --cleanup`
+# may delete another lab's folder. Both do nothing once the containers are gone, so the rest is
+# removed by name. Docker can lose count of a network's endpoints if several go at once.
 _REMOVE = """
 folder=$1 name=$2 file=$3
 containers() { docker ps --all --quiet --filter "label=containerlab=$name"; }
@@ -30,15 +31,19 @@ remove() {
     trap '' HUP INT TERM
     [ ! -d "$folder" ] || { exec 9<"$folder" && flock 9; }
     if [ -f "$file" ]; then
-        containerlab destroy --topo "$file" --cleanup
+        containerlab destroy --topo "$file" --max-workers 1 --cleanup
     elif [ -n "$(containers)" ]; then
-        containerlab destroy --name "$name"
-        rm -f "/run/netns/clab-$name-"* "/etc/ssh/ssh_config.d/clab-$name.conf"
+        containerlab destroy --name "$name" --max-workers 1
     fi >/dev/null 2>&1
     left=$(containers) || return
-    [ -z "$left" ] || docker rm --force $left || return
+    for container in $left; do docker rm --force "$container" || return; done
     if docker network inspect "clab-$name" >/dev/null 2>&1; then
         docker network rm "clab-$name" || return
+    fi
+    rm -f "/run/netns/clab-$name-"* "/etc/ssh/ssh_config.d/clab-$name.conf"
+    if grep -qs "CLAB-$name-END" /etc/hosts; then
+        kept=$(sed "/CLAB-$name-START/,/CLAB-$name-END/d" /etc/hosts) &&
+            printf '%s\\n' "$kept" >/etc/hosts
     fi
     rm -rf "$folder"
 }
@@ -136,5 +141,5 @@ class Deployment:
         except CommandError as error:
             raise CannotRunError(
                 f"the lab {self.name} could not be removed: {error.said}\n"
-                f"Mend that, then run: sudo containerlab destroy --name {self.name}"
+                f"Mend that, then remove Docker's containers and network named clab-{self.name}"
             ) from error

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from ...configs import Templates
+from ...formats.lab_groups import GROUPS
 from ..topology import LabTopology, Node
 from . import management
 from .settings import CAPABILITIES, Containers
@@ -55,7 +56,7 @@ def lab_files(
         used = [*files.values(), host_routes or ""]
         subnet = management.free_subnet(topology.name, len(names), used)
     if containers.ssh:
-        files[management.GROUPS] = management.groups_text(topology, names)
+        files[GROUPS] = management.groups_text(topology, names)
     vendors = {node.name: node.vendor for node in topology.nodes if isinstance(node, VendorNode)}
     routers = [node for node in topology.nodes if node.files]
     context: dict[str, Any] = {

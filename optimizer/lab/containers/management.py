@@ -10,18 +10,17 @@ from pathlib import Path
 import yaml
 
 from ...errors import InputError, Mistake
+from ...formats.lab_groups import ROUTER_KEY
 from ...model.mistakes import quote
 from ..topology import LabTopology
 from .vendors import VendorNode
 
 INTERFACE = "eth0"
 INVENTORY = "nornir-simple-inventory.yml"  # which containerlab writes
-GROUPS = "igptune-groups.yaml"
-ROUTER_KEY = "igptune_router"
 KEY, KNOWN_HOSTS = "id_ed25519", "known_hosts"
 USER = "root"  # whose shell can make tunnels; the image's other user has only vtysh
 
-_RANGES = ("172.20.0.0/16", "192.168.0.0/16", "10.0.0.0/8")
+_RANGES = ("172.20.0.0/16", "192.168.0.0/16", "10.0.0.0/8", "100.64.0.0/10")
 _CONTAINERLABS_OWN = "172.20.20.0/24"
 _OCTET = r"(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
 _PREFIX = re.compile(rf"\b(?:{_OCTET}\.){{3}}{_OCTET}(?:/(?:3[0-2]|[12]\d|[89]))?\b", re.ASCII)

@@ -106,13 +106,15 @@ def test_an_interrupted_lab_leaves_nothing_of_its_own(engine, lab, tmp_path):
 
 
 @needs_engine
-@pytest.mark.parametrize("files", ["kept", "lost"])
-def test_lab_down_removes_a_lab_whose_supervisor_was_killed(engine, lab, tmp_path, files):
+@pytest.mark.parametrize("lost", ["nothing", "files", "containers"])
+def test_lab_down_removes_a_lab_whose_supervisor_was_killed(engine, lab, tmp_path, lost):
     lab("up", "net", *BACKEND, IMAGE)
     state = json.loads((tmp_path / "igptune-lab" / "lab.json").read_text())
     engine.run("kill", "-KILL", "--", f"-{state['keeper']}")
-    if files == "lost":
+    if lost == "files":
         shutil.rmtree(state["containerlab"])
+    if lost == "containers":
+        engine.run("sh", "-c", "docker rm --force $(docker ps --quiet)")
     assert "has stopped" in lab("fail", "L1", expect=3)
     unreachable = {"DOCKER_HOST": "unix:///run/none.sock"}
     assert "could not be removed" in lab("down", env=unreachable, expect=3)

@@ -22,4 +22,4 @@ def test_it_has_room_for_every_node_and_the_gateway(nodes):
 
 def test_no_room_is_an_error():
     with pytest.raises(InputError, match="needs a free /24"):
-        free_subnet("lab", 6, ["10.0.0.0/8 172.16.0.0/12 192.168.0.0/16"])
+        free_subnet("lab", 6, ["10.0.0.0/8 172.16.0.0/12 192.168.0.0/16 100.64.0.0/10"])

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 _PREFIX = "igptune-lab-"
 FOLDER_NAME = re.compile(rf"{_PREFIX}[\w.-]+-[0-9a-f]{{8}}", re.ASCII)
 _REMOVAL_SECONDS = 1800
-# `destroy --topo` goes by the name in the file, whatever --name says, and `destroy --name --cleanup`
+# `destroy --topo` goes by the name in the file, whatever --name says. `destroy --name --cleanup`
 # may delete another lab's folder. Both do nothing once the containers are gone, so the rest is
 # removed by name. Docker can lose count of a network's endpoints if several go at once.
 _REMOVE = """

@@ -33,7 +33,7 @@ ImageOption = Annotated[
 ]
 UnprivilegedOption = Annotated[
     bool,
-    typer.Option("--unprivileged", help="Give FRR's containers three capabilities, and no more."),
+    typer.Option("--unprivileged", help="Give FRR's containers only the rights that they need."),
 ]
 LabOption = Annotated[
     Path, typer.Option("--lab", metavar="DIR", help="The folder that remembers the running lab.")

@@ -48,6 +48,7 @@ def up(
         down(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise refusal(folder, "this holds other things than a lab", "Give another --lab")
+    state: dict[str, object] = {}
     try:
         with launch(network, plan, driver, configs) as (lab, supervisor):
             state = {
@@ -65,7 +66,7 @@ def up(
                 driver.open_ssh(lab, folder)
             supervisor.stay()
     except BaseException:
-        if (folder / _STATE).exists():
+        if state and (folder / _STATE).exists():
             down(folder)
         raise
 

@@ -1,6 +1,7 @@
 """Networks for lab tests, and ways to look at the machine that runs them."""
 
 import contextlib
+import os
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +30,7 @@ def needs(obstacle, marker):
 
 
 needs_lab = needs(_obstacle(), "lab")
+needs_lab_with_ssh = needs("`lab up --ssh` needs root" if os.geteuid() else _obstacle(), "lab")
 
 
 def triangle():

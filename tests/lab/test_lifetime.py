@@ -11,7 +11,7 @@ import yaml
 from igptune.formats.network.folder import write_network
 from igptune.lab.launch import launch
 from igptune.model import Plan
-from tests.lab.support import eventually, needs_lab, processes_with, triangle
+from tests.lab.support import eventually, needs_lab, needs_lab_with_ssh, processes_with, triangle
 
 # A lab.json of format 1, from a lab that has stopped.
 STOPPED = {"format": 1, "keeper": 1, "born": "0:0", "nodes": {"A": 2}}
@@ -110,8 +110,7 @@ def test_a_foreign_state_file_is_refused(igptune, tmp_path, state, said):
     assert said in igptune("lab", "down", "--lab", tmp_path, expect=2).stderr
 
 
-@needs_lab
-@pytest.mark.skipif(os.geteuid() != 0, reason="sshd needs root")
+@needs_lab_with_ssh
 def test_ssh_reaches_each_router_with_the_files_of_lab_up(igptune, tmp_path):
     write_network(triangle(), tmp_path / "net")
     folder, accounts = tmp_path / "my lab", Path("/etc/passwd").read_text()

@@ -12,7 +12,7 @@ import pytest
 from igptune.formats.network.folder import read_network, write_network
 from igptune.formats.plan import write_plan
 from igptune.model import Lsp, MetricChange, Plan, TeLink
-from tests.lab.support import needs_lab, triangle
+from tests.lab.support import needs_lab_with_ssh, triangle
 from tests.preloaded import commands_folder
 
 # A sends 60 to C over links of 100: half straight there, and half by B.
@@ -47,7 +47,7 @@ def push(run, plan, *more):
     return run("push", "net", "--plan", plan, *hosts, "--pause", "0", "--commit", *more)
 
 
-@needs_lab
+@needs_lab_with_ssh
 def test_a_push_gives_the_plans_loads_and_a_rollback_the_first_ones(run):
     assert measured(run) == (0.3, 0.3)
     assert "Changed 2 routers" in push(run, "straight")
@@ -57,7 +57,7 @@ def test_a_push_gives_the_plans_loads_and_a_rollback_the_first_ones(run):
     assert measured(run) == (0.3, 0.3)
 
 
-@needs_lab
+@needs_lab_with_ssh
 def test_tunnels_are_pushed_replaced_and_rolled_back(run):
     push(run, "shares", "--accept-peak", "100%")
     assert measured(run) == (0.15, 0.45)
@@ -85,7 +85,7 @@ def in_its_first_step(process, journal):
         time.sleep(0.02)
 
 
-@needs_lab
+@needs_lab_with_ssh
 @pytest.mark.parametrize(
     ("sent", "code", "states"),
     [(signal.SIGINT, 130, ["new", "old"]), (signal.SIGHUP, 1, ["old", "old"])],
@@ -103,7 +103,7 @@ def test_a_signal_from_the_terminal_spares_the_proxy_command(run, tmp_path, sent
     assert measured(run) == (0.3, 0.3)
 
 
-@needs_lab
+@needs_lab_with_ssh
 def test_of_two_pushes_at_once_at_most_one_stays(run, tmp_path):
     for name, change in zip("ab", STRAIGHT.metrics, strict=True):
         write_plan(Plan((change,)), tmp_path / name)

@@ -9,7 +9,7 @@ import pytest
 import typer
 
 from igptune.cli.main import app
-from tests.lab.support import needs_lab
+from tests.lab.support import needs_lab_with_ssh
 from tests.preloaded import commands_folder
 
 ROOT = Path(__file__).parents[2]
@@ -66,7 +66,7 @@ def test_documented_commands(page, tmp_path):
     follow(page, tmp_path)
 
 
-@needs_lab
+@needs_lab_with_ssh
 @pytest.mark.parametrize("page", [page for page in PAGES if starts_a_lab(page)])
 def test_documented_commands_with_a_lab(page, tmp_path):
     follow(page, tmp_path)

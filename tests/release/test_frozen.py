@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from igptune import evaluate, read_network, read_plan
-from tests.lab.support import needs_lab
+from tests.lab.support import needs_lab_with_ssh
 from tests.preloaded import commands_folder
 from tests.release import interface
 from tests.release.stored import records, served
@@ -40,7 +40,7 @@ def test_flags_names_json_keys_exit_codes_and_template_variables_stay(release):
     assert breaks(release, *(part for part in interface.PARTS if part != "lab_commands")) == []
 
 
-@needs_lab
+@needs_lab_with_ssh
 @each_release
 def test_the_labs_json_keys_and_exit_codes_stay(release):
     assert breaks(release, "lab_commands") == []
@@ -92,7 +92,7 @@ def test_a_stored_journal_is_rolled_back(release, igptune, tmp_path):
         assert bench.configs() == before
 
 
-@needs_lab
+@needs_lab_with_ssh
 @each_release
 def test_a_stored_journal_is_rolled_back_on_real_routers(release, igptune, tmp_path):
     def run(*words):

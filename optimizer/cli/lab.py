@@ -235,7 +235,7 @@ def shell(
 
 
 def down(place: LabOption = _LAB) -> None:
-    """Stop the running lab, and remove its folder.
+    """Stop the running lab, and remove what `lab up` wrote.
 
     Example: igptune lab down
     """

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import shlex
 import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..formats.network.folder import read_network, write_network
 from ..formats.plan import read_plan, write_plan
 from ..formats.text import read_text, refusal
 from ..model import Network, Plan
-from ..model.mistakes import quote, suggest
+from ..model.mistakes import listed, quote, suggest
 from .backends.containerlab import Containerlab, check_measuring
 from .backends.supervisor import dismiss
 from .containers.deployment import FOLDER_NAME, Deployment
@@ -43,7 +44,7 @@ def up(
     driver = backend_named(backend, containers)
     if (folder / _STATE).exists():
         if _runs(_read_state(folder)):
-            fix = "Stop it with `igptune lab down`, or give another --lab"
+            fix = f"Stop it with `{_down_command(folder)}`, or give another --lab"
             raise refusal(folder, "a lab is already running", fix)
         down(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
@@ -82,6 +83,13 @@ def attach(folder: Path, measuring: bool = False) -> Lab:
         if measuring:
             check_measuring()
         nodes = Deployment(Path(state[_DEPLOYMENT])).nodes(state["nodes"])
+        if lost := [
+            n for n, pid in state["nodes"].items() if n not in nodes or nodes[n].pid != pid
+        ]:
+            raise CannotRunError(
+                f"these containers were stopped, restarted or removed: {listed(lost)}. "
+                f"Run `{_down_command(folder)}`, and start the lab again"
+            )
     else:
         nodes = {name: RunningNode(name, pid) for name, pid in state["nodes"].items()}
     return Lab(network, read_plan(folder / _PLAN, network), nodes)
@@ -120,6 +128,10 @@ def links_named(network: Network, names: Iterable[str]) -> set[int]:
             raise InputError(f"{quote(name)} is ambiguous. Give {' or '.join(known[name])}")
         links = links.union(*known[name].values())
     return links
+
+
+def _down_command(folder: Path) -> str:
+    return shlex.join(["igptune", "lab", "down", "--lab", str(folder)])
 
 
 def _runs(state: Record) -> bool:

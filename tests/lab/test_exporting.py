@@ -58,6 +58,8 @@ def test_an_export_keeps_an_edited_file(igptune, tmp_path):
     (tmp_path / "x" / "A.conf").write_text("mine")
     assert "A.conf" in igptune("lab", "export", "net", "-o", "x", cwd=tmp_path, expect=2).stderr
     assert (tmp_path / "x" / "A.conf").read_text() == "mine"
+    done = igptune("lab", "export", "net", "-o", "x/A.conf", cwd=tmp_path, expect=2)
+    assert "x/A.conf: this is a file, not a folder" in done.stderr
 
 
 def test_an_export_leaves_the_users_readme_alone(igptune, tmp_path):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...errors import CannotRunError, InputError
 from ...formats.atomic import write_file
+from ...model.mistakes import listed
 from ..containers import management
 from ..containers.deployment import Deployment
 from ..containers.engine import check_engine
@@ -58,6 +59,11 @@ class Containerlab:
         routes = run(["ip", "-4", "route", "show", "table", "all"])
         self.deployment.deploy(lab_files(topology, self._containers, routes))
         running = self.deployment.nodes(node.name for node in topology.nodes)
+        if lost := [node.name for node in topology.nodes if node.name not in running]:
+            raise CannotRunError(
+                f"these containers stopped at once: {listed(lost)}. "
+                f"The image {self._containers.frr_image} must run FRR. Give another --image"
+            )
         # Otherwise they would come back after a reboot, with no links and no supervisor.
         run(["docker", "update", "--restart=no", *(node.container for node in running.values())])
         for node in topology.nodes:

@@ -121,18 +121,16 @@ class Deployment:
             raise CannotRunError("\n".join(["containerlab could not deploy the lab:", *said[-10:]]))
 
     def nodes(self, names: Iterable[str]) -> dict[str, ContainerNode]:
-        """These nodes, which must all be running."""
+        """Those of these nodes whose containers run."""
+        running = run(
+            ["docker", "ps", "--quiet", f"--filter=label=containerlab={self.name}"]
+        ).split()
+        if not running:
+            return {}
+        listing = run(["docker", "inspect", "--format={{.Name}} {{.State.Pid}}", *running])
+        pids = {name: int(pid) for name, pid in re.findall(r"/(\S+) ([1-9]\d*)", listing)}
         containers = {n: f"clab-{self.name}-{own}" for n, own in container_names(names).items()}
-        try:
-            pids = run(["docker", "inspect", "--format={{.State.Pid}}", *containers.values()])
-        except CommandError as error:
-            raise CannotRunError(f"cannot find the lab's containers: {error.said}") from error
-        nodes = {}
-        for (name, container), pid in zip(containers.items(), map(int, pids.split()), strict=True):
-            if not pid:
-                raise CannotRunError(f"the container of {name} has stopped. Start the lab anew")
-            nodes[name] = ContainerNode(name, pid, container)
-        return nodes
+        return {n: ContainerNode(n, pids[own], own) for n, own in containers.items() if own in pids}
 
     def remove(self) -> None:
         """Remove all that is left of the lab."""

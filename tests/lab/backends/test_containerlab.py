@@ -110,11 +110,15 @@ def test_an_interrupted_lab_leaves_nothing_of_its_own(engine, lab, tmp_path):
 def test_lab_down_removes_a_lab_whose_supervisor_was_killed(engine, lab, tmp_path, lost):
     lab("up", "net", *BACKEND, IMAGE)
     state = json.loads((tmp_path / "igptune-lab" / "lab.json").read_text())
+    if lost == "nothing":
+        engine.run("sh", "-c", "docker restart -t 0 $(docker ps --quiet --filter name=-B$)")
+        assert "restarted or removed: B. Run `igptune lab down" in lab("restore", expect=3)
+    if lost == "containers":
+        engine.run("sh", "-c", "docker rm --force $(docker ps --quiet)")
+        assert "restarted or removed: A, B" in lab("measure", expect=3)
     engine.run("kill", "-KILL", "--", f"-{state['keeper']}")
     if lost == "files":
         shutil.rmtree(state["containerlab"])
-    if lost == "containers":
-        engine.run("sh", "-c", "docker rm --force $(docker ps --quiet)")
     assert "has stopped" in lab("fail", "L1", expect=3)
     unreachable = {"DOCKER_HOST": "unix:///run/none.sock"}
     assert "could not be removed" in lab("down", env=unreachable, expect=3)
@@ -125,7 +129,7 @@ def test_lab_down_removes_a_lab_whose_supervisor_was_killed(engine, lab, tmp_pat
 def test_a_failed_deploy_is_explained_and_removed(engine, lab):
     engine.make_image("frr:ends", start="exit 1")
     said = lab("verify", "net", *BACKEND, "frr:ends", expect=3)
-    assert "containerlab could not deploy" in said or "has stopped" in said
+    assert "containerlab could not deploy" in said or "stopped at once" in said
 
 
 @needs_engine

@@ -1,12 +1,12 @@
 import gc
 import os
-import subprocess
 from contextlib import ExitStack
 
 import pytest
 from hypothesis import settings
 
 import igptune as package
+from tests.commands import run_command
 from tests.files import DEMANDS, LINKS
 from tests.preloaded import PRELOADED, commands_folder, preloaded
 
@@ -59,14 +59,8 @@ def pytest_collection_modifyitems(config, items):
 def igptune():
     """Run the command line; the result has returncode, stdout and stderr."""
 
-    def run(*arguments, expect=0, **options):
-        words = [commands_folder() / "igptune", *map(str, arguments)]
-        options.setdefault("timeout", 600)
-        done = subprocess.run(words, capture_output=True, text=True, check=False, **options)
-        assert "Traceback" not in done.stderr, done.stderr
-        assert "error: unexpected" not in done.stderr, done.stderr
-        assert expect is None or done.returncode == expect, done.stdout + done.stderr
-        return done
+    def run(*arguments, **options):
+        return run_command([commands_folder() / "igptune", *map(str, arguments)], **options)
 
     return run
 

@@ -12,6 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from tests.commands import run_command
 from tests.lab.support import eventually, needs
 
 TOOLS = Path(__file__).parents[2] / ".tools"
@@ -102,20 +103,9 @@ class Engine:
             enter += ["setpriv", f"--reuid={USER}", f"--regid={USER}", member, *reads]
         return [*enter, "env", f"--chdir={cwd}", *map(str, command)]
 
-    def run(self, *command, cwd="/", groups=None, expect=0, env=None, **options):
-        done = subprocess.run(
-            self.words(*command, cwd=cwd, groups=groups),
-            env=self.environment | (env or {}),
-            capture_output=True,
-            text=True,
-            check=False,
-            timeout=600,
-            **options,
-        )
-        assert "Traceback" not in done.stderr, done.stderr
-        assert "error: unexpected" not in done.stderr, done.stderr
-        assert expect is None or done.returncode == expect, done.stdout + done.stderr
-        return done
+    def run(self, *command, cwd="/", groups=None, env=None, **options):
+        words = self.words(*command, cwd=cwd, groups=groups)
+        return run_command(words, env=self.environment | (env or {}), **options)
 
     def docker(self, container, *command, **options):
         return self.run("docker", "exec", container, *command, **options).stdout

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, Mistake
 from ..formats.atomic import write_file
+from ..formats.text import refusal
 
 MANIFEST = ".igptune-render.json"
 
@@ -17,9 +18,9 @@ def write_folder(files: Mapping[str, str], folder: Path) -> list[str]:
     A file that an earlier render did not write, or that was edited since, is never replaced or
     removed: if one is in the way, nothing is written.
     """
-    if folder.exists() and not folder.is_dir():
-        raise InputError(Mistake("this is a file, not a folder", "Give a folder", str(folder)))
     try:
+        if folder.exists() and not folder.is_dir():
+            raise refusal(folder, "this is a file, not a folder", "Give a folder")
         earlier = _read_manifest(folder / MANIFEST)
         present = {path.name: path for path in folder.glob("*") if path.is_file()}
         found = {

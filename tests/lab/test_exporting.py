@@ -60,6 +60,10 @@ def test_an_export_keeps_an_edited_file(igptune, tmp_path):
     assert (tmp_path / "x" / "A.conf").read_text() == "mine"
     done = igptune("lab", "export", "net", "-o", "x/A.conf", cwd=tmp_path, expect=2)
     assert "x/A.conf: this is a file, not a folder" in done.stderr
+    assert (
+        "too long"
+        in igptune("lab", "export", "net", "-o", "x" * 300, cwd=tmp_path, expect=2).stderr
+    )
 
 
 def test_an_export_leaves_the_users_readme_alone(igptune, tmp_path):
@@ -109,10 +113,9 @@ def write(folder, network, plan):
 @needs_engine
 def test_an_export_converges_by_itself_and_its_readme_is_true(engine, tmp_path):
     write(tmp_path, keywords(), KEYWORD_TUNNELS)
-    links = engine.run("ip", "link").stdout
     with deployed(engine, tmp_path, "net", "--plan", "plan.json", "--image", IMAGE) as commands:
         look, fail, restore = (("sh", "-c", command) for command in commands)
-        assert engine.run("ip", "link").stdout.count("veth") == links.count("veth")
+        assert not engine.run("ip", "link", "show", "type", "veth").stdout
         assert measure(engine, tmp_path)["L5 Macvlan"] == pytest.approx(0.1, abs=0.02)
         neighbours = engine.docker("clab-test-no", "vtysh", "-c", "show ip ospf neighbor")
         assert re.search(r"Full.* te\d+", neighbours)

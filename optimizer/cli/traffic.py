@@ -2,30 +2,15 @@
 
 import json
 import logging
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .options import FailuresOption, JsonOption, NetworkArgument, PlanOption
-
-if TYPE_CHECKING:
-    from ..model import Network, Traffic
+from .traffic_output import ForceOption, OutputOption, destination, save
 
 log = logging.getLogger(__name__)
-
-OutputOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="PATH",
-        help="A .csv file for the demands, or a folder for a copy of the network with them. "
-        "By default, the network's own demands.csv.",
-    ),
-]
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace what is there.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -69,12 +54,12 @@ def run_estimate(
     from ..traffic.estimation import estimate
 
     loaded = read_network(network, need_traffic=False)
-    path = _destination(network, output, force)
+    path = destination(network, output, force)
     counters = read_counters(loaded, loads, totals)
     found = estimate(loaded, counters, read_plan(plan, loaded) if plan else None, spread, tolerance)
     for warning in found.warnings:
         log.warning(warning)
-    _save(loaded, found.traffic, path)
+    save(loaded, found.traffic, path)
     print(json.dumps(found.to_json(), indent=1) if as_json else estimate_text(found, top))
 
 
@@ -104,55 +89,12 @@ def run_generate(
     from ..traffic.uncertainty import parse_share
 
     loaded = read_network(network, need_traffic=False)
-    path = _destination(network, output, force)
+    path = destination(network, output, force)
     peak = parse_share(utilization, "--utilization")
     traffic = generate(loaded, model, seed, peak, failures)
-    _save(loaded, traffic, path)
+    save(loaded, traffic, path)
     facts = {"model": model, "seed": seed, "utilization": peak, "failures": failures}
     facts |= {"demands": int(traffic.pairs.sum()), "total": float(traffic.nominal.sum())}
     print(
         json.dumps(facts, indent=1) if as_json else generated_text(traffic, model, peak, failures)
     )
-
-
-def _is_table(path: Path) -> bool:
-    return path.suffix.lower() == ".csv"
-
-
-def _destination(network: Path, output: Path | None, force: bool) -> Path:
-    """Where the traffic goes. The network's own folder only ever gets a new demands.csv."""
-    from ..formats.network.folder import network_files
-    from ..formats.text import refusal
-
-    path = output or network
-    if path.resolve() == network.resolve():
-        path /= "demands.csv"
-    if not _is_table(path) and (path.is_file() or path.suffix.lower() in (".xlsx", ".tsv")):
-        raise refusal(path, "cannot write this", "Give -o a folder, or a name that ends in .csv")
-    folder = path.parent if path.name == "demands.csv" else path
-    for stem, file in (network_files(folder) if folder.is_dir() else {}).items():
-        rewritten = folder == path or stem == "demands"
-        if rewritten and file.name not in (f"{stem}.csv", "network.yaml"):
-            raise refusal(
-                file, "this would clash with the new files", "Move it, or give another -o"
-            )
-    if not force and (any(path.iterdir()) if path.is_dir() else path.exists()):
-        fix = "Write somewhere else with -o, or replace it with --force"
-        raise refusal(path, "this exists already", fix)
-    return path
-
-
-def _save(network: "Network", traffic: "Traffic", path: Path) -> None:
-    from ..formats.network.demands import write_demands
-    from ..formats.network.folder import write_network
-
-    if not _is_table(path):
-        write_network(replace(network, traffic=traffic), path)
-        log.info("Wrote the network %s", path)
-        return
-    write_demands(network, traffic, path)
-    log.info("Wrote %s", path)
-    if network.traffic.max_sent is not None or network.traffic.max_received is not None:
-        log.warning("routers.csv keeps its max_sent and max_received, which may not fit")
-    if traffic.max_sent is not None:
-        log.info("A demands file holds the box alone. With -o FOLDER you get the hose too")

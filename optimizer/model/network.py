@@ -37,6 +37,7 @@ class Router:
     """A router. `platform` and `role` are None where the files do not say.
 
     It then has the default platform, and is a core router. No plan adds transit to an edge router.
+    `aliases` are other names and addresses by which monitoring knows it.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Router:
     ecmp_width: int | None = None
     role: Literal["core", "edge"] | None = None
     site: str | None = None
+    aliases: tuple[str, ...] = ()
 
     @property
     def capabilities(self) -> Capabilities:

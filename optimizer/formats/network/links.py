@@ -22,10 +22,6 @@ _SWAPS = OPPOSITES | {back: forth for forth, back in OPPOSITES.items()}
 _STATES = {"up": "up active", "drained": "drained drain maintenance", "down": "down shutdown"}
 
 
-def _groups(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, map(str.strip, text.split("|")))))
-
-
 def _ends(first: str, second: str, nouns: str) -> str:
     """Headings such as `router A` and `A end`."""
     return " ".join(f"{n}{end} {end}{n}" for n in nouns.split() for end in (first, second))
@@ -49,7 +45,7 @@ COLUMNS = (
     column("min_metric", "metric_min min_cost", values.whole, late=True),
     column("max_metric", "metric_max max_cost", values.whole, late=True),
     column("delay_ms", "delay latency", values.delay),
-    column("srlgs", "srlg risk_groups shared_risk", _groups),
+    column("srlgs", "srlg risk_groups shared_risk", values.several),
     column("members", "lag_members member_count", values.whole),
     column("fixed", "pinned locked", values.flag),
     column("status", "state", values.choice(_STATES)),

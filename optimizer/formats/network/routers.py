@@ -40,6 +40,7 @@ COLUMNS = (
     column("ecmp_width", "ecmp max_paths maximum_paths", values.whole),
     column("role", "", str.lower, late=True),
     column("site", late=True),
+    column("aliases", "alias", values.several, late=True),
     column("max_sent", "max_send", values.rate),
     column("max_received", "max_receive max_recv", values.rate),
 )
@@ -70,7 +71,7 @@ def nodes_in(table: Table, mistakes: Mistakes) -> Iterator[tuple[int, Router | L
             yield line, Router(**{key: row[key] for key in row if key not in HOSE})
             continue
         for key in row:
-            if key not in ("name", "lon", "lat", "role", "site") and row[key]:
+            if key not in ("name", "lon", "lat", "role", "site", "aliases") and row[key]:
                 problem = f"the LAN {quote(row['name'])} has a value for {key}"
                 mistakes.add(problem, "Leave it empty: only routers have one", table.file, line)
         yield line, Lan(row["name"], row.get("lon"), row.get("lat"))
@@ -89,7 +90,11 @@ def with_hose(traffic: Traffic, table: Table, routers: Sequence[Router]) -> Traf
 
 def router_rows(network: Network) -> list[dict[str, Any]]:
     """The values that each router and LAN has, by column."""
-    rows = [vars(router) | {"overload": router.overload or None} for router in network.routers]
+    rows = [
+        vars(router)
+        | {"overload": router.overload or None, "aliases": "|".join(router.aliases) or None}
+        for router in network.routers
+    ]
     for key in HOSE:
         if (limits := getattr(network.traffic, key)) is not None:
             for row, limit in zip(rows, limits.tolist(), strict=True):

@@ -72,6 +72,11 @@ def delay(text: str) -> float:
 NUMERIC = (number, whole, rate, delay)
 
 
+def several(text: str) -> tuple[str, ...]:
+    """Names with bars between them."""
+    return tuple(dict.fromkeys(filter(None, map(str.strip, text.split("|")))))
+
+
 def squeeze(text: str) -> str:
     """A word without letter case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", text.casefold())

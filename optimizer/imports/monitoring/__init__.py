@@ -1,0 +1,1 @@
+"""Traffic from where operators keep it: interface counters, Prometheus and flow records."""

@@ -22,6 +22,16 @@ OutputOption = Annotated[
         "By default, the network's own demands.csv.",
     ),
 ]
+MomentsOption = Annotated[
+    int,
+    typer.Option(
+        "--moments",
+        min=1,
+        metavar="N",
+        help="Of a longer history, keep at most this many moments: those that can be the worst.",
+    ),
+]
+MOMENTS = 24
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace what is there.")]
 
 

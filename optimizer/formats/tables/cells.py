@@ -11,7 +11,11 @@ from .columns import Heading
 from .sheets import Sheet
 
 NOTHING = ("", "-", "–", "—", "n/a", "null", "none")
+NO_NUMBER = (*NOTHING, "nan", "-nan", "undefined", "no data")
 COMMENT_MARKS = ("#", "```")
+
+Texts = dict[Heading, list[str]]
+Marks = dict[Heading, set[str]]
 
 # Text that a spreadsheet would run as a formula, or that we would skip, is saved after a '.
 _SPECIAL = re.compile(r"'*(?:[-=+@#`]|(?:n/a|null|none|–|—)$)", re.IGNORECASE)
@@ -20,11 +24,11 @@ _TO_POINT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". 
 
 
 def parse_cells(
-    sheet: Sheet, lines: list[int], texts: dict[Heading, list[str]], mistakes: Mistakes
+    sheet: Sheet, lines: list[int], texts: Texts, mistakes: Mistakes, marks: Marks | None = None
 ) -> dict[str, list[Any]]:
     """The values of each column. An empty or mistaken cell gives None."""
-    shapes = {h: _shapes(cells) for h, cells in texts.items() if h.column.parse in values.NUMERIC}
-    marks = _decimal_marks(shapes, sheet.separator)
+    shapes = _shapes(texts)
+    marks = marks or _marks_of(shapes, sheet.separator, {})
     columns: dict[str, list[Any]] = {}
     for heading, cells in texts.items():
         name, parsed, faults = heading.column.name, {}, {}
@@ -35,7 +39,7 @@ def parse_cells(
             continue
         for text in set(cells):
             try:
-                parsed[text] = _value(heading, text.strip(), marks.get(heading))
+                parsed[text] = cell_value(heading, text.strip(), marks.get(heading))
             except ValueError as error:
                 faults[text] = f"{name} is {quote(text) if text.strip() else 'empty'}", str(error)
         for line, text in zip(lines, cells, strict=True) if faults else ():
@@ -45,17 +49,28 @@ def parse_cells(
     return columns
 
 
-def _shapes(cells: Iterable[str]) -> set[str]:
+def _shapes(texts: Texts) -> dict[Heading, set[str]]:
     """The ways in which numbers are written: 1,500 and 2,700 both have the shape 1,100."""
-    return {shape.strip() for shape in set("\0".join(cells).translate(_TO_SHAPE).split("\0"))}
+    return {
+        heading: set(map(str.strip, set("\0".join(cells).translate(_TO_SHAPE).split("\0"))))
+        for heading, cells in texts.items()
+        if heading.column.parse in values.NUMERIC
+    }
 
 
-def _decimal_marks(shapes: dict[Heading, set[str]], separator: str) -> dict[Heading, set[str]]:
-    """The decimal marks in use in each column."""
+def decimal_marks(texts: Texts, separator: str, earlier: Marks | None = None) -> Marks:
+    """The decimal marks in use in each column, given those of the file's `earlier` rows."""
+    return _marks_of(_shapes(texts), separator, earlier or {})
+
+
+def _marks_of(shapes: dict[Heading, set[str]], separator: str, earlier: Marks) -> Marks:
     shown = {heading: notation.shown_marks(cells) for heading, cells in shapes.items()}
     in_file = set().union(*shown.values())
     return {
-        heading: shown[heading] or in_file or notation.usual_marks(cells, separator)
+        heading: shown[heading]
+        or earlier.get(heading)
+        or in_file
+        or notation.usual_marks(cells, separator)
         for heading, cells in shapes.items()
     }
 
@@ -65,7 +80,7 @@ def _in_bulk(
 ) -> list[float] | None:
     """A column of numbers that are all written alike, without a Python call for each.
 
-    The shortcut is taken only if it agrees with `_value` on every shape.
+    The shortcut is taken only if it agrees with `cell_value` on every shape.
     """
     if heading.column.parse is values.whole or not cells:
         return None
@@ -79,8 +94,8 @@ def _in_bulk(
         return list(map(float, text.split("\0")[:-1]))
 
     try:
-        power = round(math.log10(_value(heading, "1" + unit, marks)))
-        if convert(shapes) != [_value(heading, shape, marks) for shape in shapes]:
+        power = round(math.log10(cell_value(heading, "1" + unit, marks)))
+        if convert(shapes) != [cell_value(heading, shape, marks) for shape in shapes]:
             return None
         numbers = convert(cells)
         for extreme in (min(numbers), max(numbers)):
@@ -90,9 +105,10 @@ def _in_bulk(
     return numbers
 
 
-def _value(heading: Heading, text: str, marks: set[str] | None) -> Any:
+def cell_value(heading: Heading, text: str, marks: set[str] | None) -> Any:
+    """One cell's value. Raises ValueError with the fix."""
     column, unit = heading
-    if not column.required and text.lower() in NOTHING:
+    if not column.required and text.lower() in (NOTHING if marks is None else NO_NUMBER):
         return None
     if not text:
         raise ValueError("Fill it in")

@@ -27,19 +27,25 @@ def text_sheets(text: str, file: str) -> list[Sheet]:
     return [Sheet(file, partial(_split, encoded, s, file), s) for s in _SEPARATORS]
 
 
-def _split(encoded: bytes, separator: str, file: str) -> Iterator[Block]:
+def sheet_after(above: int, text: str, top: Sheet) -> Sheet:
+    """A later chunk of a file, with that many lines above it."""
+    blocks = partial(_split, tidy(text).encode(), top.separator, top.file, above)
+    return Sheet(top.file, blocks, top.separator)
+
+
+def _split(encoded: bytes, separator: str, file: str, above: int = 0) -> Iterator[Block]:
     # A StringIO would copy the whole text, at four bytes a letter, for each look at the top.
     text = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8")
     # A quote that is never closed swallows the rest of the file, and with it the end mark.
     reader = csv.reader(chain(text, [_END]), delimiter=separator, skipinitialspace=True)
     while True:
-        first = reader.line_num + 1
+        first = above + reader.line_num + 1
         rows: list[list[str]] = []
         try:
             rows += islice(reader, _BLOCK_ROWS)
         except csv.Error:
             rows.append(["a cell over the limit of the csv module", _END])
-        lines: Sequence[int] = range(first, reader.line_num + 1)
+        lines: Sequence[int] = range(first, above + reader.line_num + 1)
         if len(lines) != len(rows):
             heights = ("".join(row).count("\n") + 1 for row in rows[:-1])
             lines = list(accumulate(heights, initial=first))

@@ -1,6 +1,6 @@
 """Rows of cells from a CSV file or a workbook, before any of them has a meaning."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,12 +21,17 @@ Block = tuple[Sequence[int], list[list[str]]]
 
 @dataclass(frozen=True)
 class Sheet:
-    """One way to see a file as rows: a worksheet, or text split at one `separator`."""
+    """One way to see a file as rows: a worksheet, or text split at one `separator`.
+
+    Of a long file, `blocks` has only the top. `rest` has each later chunk, after the count of the
+    lines above it.
+    """
 
     file: str
     blocks: Callable[[], Iterator[Block]]
     separator: str = ","
     title: str = ""
+    rest: Iterable[tuple[int, bytes]] = ()
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not blank, without spaces around their cells."""

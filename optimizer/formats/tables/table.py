@@ -3,7 +3,7 @@
 import csv
 import io
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from ...model.mistakes import Mistakes, quote
 from ..atomic import write_file
 from ..text import decode, read_bytes, refusal
-from .cells import COMMENT_MARKS, parse_cells, show
-from .columns import Column, Vocabulary
+from .cells import COMMENT_MARKS, Marks, Texts, parse_cells, show
+from .columns import Column, Heading, Vocabulary
 from .delimited import text_sheets
 from .sheets import MAX_CELLS, MAX_COLUMNS, Sheet, too_large
 
@@ -97,6 +97,12 @@ def find_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
 def table_in(sheets: Sequence[Sheet], columns: Sequence[Column], mistakes: Mistakes) -> Table:
     """The table with these columns."""
     header = find_header(sheets, columns)
+    lines, texts = body_of(header, placed_in(header, columns, mistakes), mistakes)
+    return parsed(header.sheet, lines, texts, mistakes)
+
+
+def placed_in(header: Header, columns: Sequence[Column], mistakes: Mistakes) -> dict[int, Heading]:
+    """The column at each position of a header that has all the required ones."""
     file = header.sheet.file
     if len(header.cells) > MAX_COLUMNS:
         raise too_large(file)
@@ -110,18 +116,23 @@ def table_in(sheets: Sequence[Sheet], columns: Sequence[Column], mistakes: Mista
             f"no column {', '.join(missing)} in {quote(header.sheet.separator.join(header.cells))}"
         )
         raise refusal(file, problem, f"The header needs at least {required}", header.line)
+    return placed
+
+
+def parsed(
+    sheet: Sheet, lines: list[int], texts: Texts, mistakes: Mistakes, marks: Marks | None = None
+) -> Table:
+    """The table that these cells make."""
+    return Table(sheet.file, lines, parse_cells(sheet, lines, texts, mistakes, marks))
+
+
+def body_of(
+    header: Header, placed: Mapping[int, Heading], mistakes: Mistakes
+) -> tuple[list[int], Texts]:
+    """The line of each row of data, and the cells of each column."""
+    file = header.sheet.file
     width = 1 + max((at for at, text in enumerate(header.cells) if text), default=0)
     needed = [position for position, heading in placed.items() if heading.column.required]
-    lines, cells = _body(header, width, needed, mistakes)
-    texts = {heading: cells[position::width] for position, heading in placed.items()}
-    return Table(file, lines, parse_cells(header.sheet, lines, texts, mistakes))
-
-
-def _body(
-    header: Header, width: int, needed: list[int], mistakes: Mistakes
-) -> tuple[list[int], list[str]]:
-    """The line of each row of data, and all of their cells in one list, `width` to a row."""
-    file = header.sheet.file
     lines: list[int] = []
     cells: list[str] = []
     for numbers, rows in header.sheet.blocks():
@@ -141,15 +152,19 @@ def _body(
                 cells += row[:width]
             if len(cells) > MAX_CELLS:
                 raise too_large(file)
-    return lines, cells
+    return lines, {heading: cells[position::width] for position, heading in placed.items()}
 
 
 def _all_data(header: Header, rows: list[list[str]], width: int) -> bool:
     """Whether a glance at the first cells shows that no row needs a closer look."""
     return set(map(len, rows)) == {width} and not any(
-        lead in ("", header.cells[0]) or lead.startswith(COMMENT_MARKS) or is_total(lead)
-        for lead in map(str.strip, {row[0] for row in rows})
+        may_be_no_data(header, lead.strip()) for lead in {row[0] for row in rows}
     )
+
+
+def may_be_no_data(header: Header, lead: str) -> bool:
+    """Whether a row that begins with this cell could be blank, a comment, a total or the header."""
+    return lead in ("", header.cells[0]) or lead.startswith(COMMENT_MARKS) or is_total(lead)
 
 
 def is_total(text: str) -> bool:

@@ -1,0 +1,71 @@
+"""Files of any size, in chunks of whole lines."""
+
+import gzip
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ..text import MAX_FILE_BYTES, MEGABYTE, refusal
+from .sheets import Sheet
+from .table import sheets_in
+
+# Told what is being done, and how much of that is done, from 0 to 1.
+Tell = Callable[[str, float], None]
+
+CHUNK_BYTES = 8 * MEGABYTE
+
+
+def silent(stage: str, share: float) -> None:
+    """A `Tell` that tells nobody."""
+
+
+def streamed_sheets(path: Path, progress: Tell = silent) -> list[Sheet]:
+    """The ways to see the top of a file as rows. `table_parts` reads on from there, once."""
+    chunks = chunks_of(path, progress)
+    top = next(chunks, b"")
+    if not _can_be_cut(top):
+        whole = bytearray(top)
+        for chunk in chunks:
+            whole += chunk
+            if len(whole) > MAX_FILE_BYTES:
+                problem = f"over {MAX_FILE_BYTES // MEGABYTE} MB, only CSV in UTF-8 is read"
+                raise refusal(path, problem, "Save it as that")
+        top = bytes(whole)
+    if not (sheets := sheets_in(top, str(path))):
+        raise refusal(path, "the workbook has no visible worksheet", "Unhide one")
+    return [replace(sheet, rest=_numbered(chunks, top.count(b"\n"))) for sheet in sheets]
+
+
+def _can_be_cut(top: bytes) -> bool:
+    try:
+        return "\0" not in top.decode() and top.endswith(b"\n")
+    except UnicodeDecodeError:
+        return False
+
+
+def _numbered(chunks: Iterator[bytes], lines: int) -> Iterator[tuple[int, bytes]]:
+    for chunk in chunks:
+        yield lines, chunk
+        lines += chunk.count(b"\n")
+
+
+def chunks_of(path: Path, progress: Tell = silent) -> Iterator[bytes]:
+    """A file's content, unpacked if it is gzip, cut at line ends that are outside quotes."""
+    try:
+        with path.open("rb") as raw:
+            size = path.stat().st_size if raw.seekable() else 0
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+            while chunk := file.read(CHUNK_BYTES):
+                lines = [chunk, file.readline(CHUNK_BYTES)]
+                quotes = chunk.count(b'"') + lines[1].count(b'"')
+                # A lone quote, as for inches, never closes.
+                while quotes % 2 and lines[-1] and len(lines) < 1000:
+                    lines.append(file.readline(MEGABYTE))
+                    quotes += lines[-1].count(b'"')
+                yield b"".join(lines)
+                progress(f"reading {path.name}", raw.tell() / size if size else 0)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise refusal(path, "the archive is damaged or cut short", "Copy it again") from error
+    except OSError as error:
+        raise refusal(path, f"cannot read: {error.strerror}", "Check the path") from error

@@ -1,0 +1,71 @@
+"""Time stamps, and the rounds of polling that they belong to."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ...model import Ints
+
+_EPOCH = re.compile(r"([0-9]{10})(?:[0-9]{3}){0,3}(?:\.[0-9]*)?|1\.[0-9]{8,}e\+?(?:09|12)")
+_SPELLINGS = (
+    (re.compile(r"^([0-9]{4})/([0-9]{2})/([0-9]{2})"), r"\1-\2-\3"),
+    (re.compile(r"^([0-9]{2})\.([0-9]{2})\.([0-9]{4}),?"), r"\3-\2-\1"),
+    (re.compile(r"^(?=[0-9]{2}:)"), "1970-01-01 "),
+    (re.compile(r" ?(?:UTC|GMT)$"), ""),
+)
+_LAST = 2**32  # seconds: the year 2106
+_USUAL_POLL = 300  # seconds
+
+
+def moment(text: str) -> float | None:
+    """Whole seconds since 1970, from ISO 8601 or Unix time in s, ms, µs or ns.
+
+    A stamp without a zone counts as UTC. 03/04/2026 is none: it has two readings.
+    """
+    if found := _EPOCH.fullmatch(text):
+        return float(found[1] or f"{float(text):f}"[:10])
+    for spelling, iso in _SPELLINGS:
+        text = spelling.sub(iso, text)
+    with suppress(ValueError):
+        stamp = datetime.fromisoformat(text)
+        seconds = stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp() // 1
+        return seconds if 0 <= seconds < _LAST else None
+    return None
+
+
+def time_stamp(text: str) -> float:
+    """The same, as the parser of a column."""
+    if (seconds := moment(text)) is None:
+        raise ValueError("Give a time as in 2026-03-04 20:05:00, or in seconds since 1970")
+    return seconds
+
+
+def time_label(seconds: float) -> str:
+    """A period's name, in UTC or in whatever zone the stamps were without saying so."""
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+
+
+def polling_rounds(series: Sequence[Ints]) -> Ints:
+    """When each round begins, from each series' stamps, which rise.
+
+    A poller takes seconds or minutes to go round. A round ends at a pause, or just before any
+    series comes again. So no series has two values in one.
+    """
+    stamps = np.unique(np.concatenate(series))
+    before = np.full(len(stamps), -1)
+    steps = []
+    for own in series:
+        at = np.searchsorted(stamps, own)
+        before[at[1:]] = np.maximum(before[at[1:]], at[:-1])
+        steps += [np.median(np.diff(own))] if len(own) > 1 else []
+    pause = min(np.median(steps) / 2, _USUAL_POLL) if steps else _USUAL_POLL
+    pauses = np.flatnonzero(np.diff(stamps) >= pause)
+    before[pauses + 1] = pauses
+    latest = np.maximum.accumulate(before)
+    starts = [0]
+    while (start := int(latest.searchsorted(starts[-1]))) < len(stamps):
+        starts.append(start)
+    return np.asarray(stamps[starts])

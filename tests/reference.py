@@ -108,10 +108,13 @@ class Reference:
         return passed
 
     def delays(self):
-        """For each pair that is not cut off, its expected and its longest delay."""
-        each = np.array([d.link.delay_ms or 0 for d in self.network.directions])
+        """For each pair that is not cut off, its expected and its longest delay, or NaN."""
+        each = np.array([d.link.delay_ms for d in self.network.directions], float)
         return {
-            pair: (sum(s * each[p].sum() for s, p in paths), max(each[p].sum() for _, p in paths))
+            pair: (
+                sum(s * each[p].sum() for s, p in paths),
+                np.max([each[p].sum() for _, p in paths]),
+            )
             for pair, paths in self.demands().items()
             if paths
         }

@@ -96,7 +96,10 @@ def run(
     after = evaluate(study.network, study.plan, **settings) if study.plan else None
     what_if = ""
     if changes:
-        real = percent(evaluate(study.baseline, None, **settings).worst_utilization)
+        baseline = evaluate(study.baseline, None, **settings)
+        real = percent(baseline.worst_utilization)
+        if baseline.at_rates:
+            real = f"{percent(baseline.at_rates.worst_utilization)} at the rates, and up to {real}"
         what_if = (
             f"{study.what_if.sentence} Without that, and with today's metrics, the peak is {real}."
         )

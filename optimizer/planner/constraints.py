@@ -79,7 +79,7 @@ def check_start(problem: Problem, start: Plan) -> None:
 def fastest_routing(network: Network) -> Routing:
     """The routing in which every pair takes its fastest path."""
     topology = Topology(network)
-    weights = np.maximum(np.rint(topology.delays * _NANOSECONDS), 1).astype(np.int64)
+    weights = np.maximum(np.rint(topology.assumed_delays * _NANOSECONDS), 1).astype(np.int64)
     return Routing(network, topology=topology, weights=weights)
 
 

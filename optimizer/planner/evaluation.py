@@ -15,6 +15,7 @@ from ..model.network import direction_json
 from ..routing import Routing
 from ..routing.topology import Topology
 from ..traffic import WorstCase, resolve
+from .delays import DemandDelays
 
 log = logging.getLogger(__name__)
 
@@ -88,19 +89,22 @@ class Evaluation:
         return objective_values(self.utilization, self.routing.capacities(self.scenarios))
 
     @cached_property
+    def delays(self) -> DemandDelays:
+        """Each demand's delay with no failure, where it is known."""
+        return DemandDelays(self.routing)
+
+    @cached_property
     def delay_ms(self) -> dict[str, float | None]:
         """With no failure: the mean and the highest expected delay over pairs with traffic,
-        and the delay of the longest path in use."""
-        if any(link.delay_ms is not None for link in self.network.links):
-            mean, longest = self.routing.state().delays()
-            pairs = self.network.traffic.pairs & ~np.isnan(mean)
-            if pairs.any():
-                return {
-                    "mean": float(mean[pairs].mean()),
-                    "max": float(mean[pairs].max()),
-                    "longest_path": float(longest[pairs].max()),
-                }
-        return {"mean": None, "max": None, "longest_path": None}
+        and the delay of the longest path in use. None if traffic crosses a link with no delay."""
+        return self.delays.figures(self.delays.known | self.delays.unknown)
+
+    @cached_property
+    def at_rates(self) -> "Evaluation | None":
+        """For uncertain traffic that has rates: what those alone give, without box and hose."""
+        if not self.network.traffic.uncertain or not self.network.traffic.rates.any():
+            return None
+        return evaluate_in(resolve(self.network, "none"), self.plan, self.scenarios)
 
     def worst_matrix(self) -> Floats:
         """A traffic matrix, by source and target, that causes `worst_utilization`."""
@@ -109,6 +113,13 @@ class Evaluation:
 
     def to_json(self) -> dict[str, Any]:
         """What `igptune evaluate --json` prints."""
+        return self._loads_json() | {
+            "delay_ms": self.delay_ms,
+            "delay_unknown": self.delays.gaps_json(),
+            "at_rates": self.at_rates and self.at_rates._loads_json(),
+        }
+
+    def _loads_json(self) -> dict[str, Any]:
         worst = self.utilization.max(axis=0)
         return {
             "max_utilization": self.max_utilization,
@@ -134,7 +145,6 @@ class Evaluation:
                 if rate > 0
             ],
             "objectives": self.objectives,
-            "delay_ms": self.delay_ms,
         }
 
 

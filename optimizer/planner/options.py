@@ -9,7 +9,9 @@ from typing import Any
 from ..errors import InputError, Mistake
 from ..model import Network, Plan
 from ..model.costs import OBJECTIVES
+from ..model.mistakes import listed
 from ..model.scenario import failure_kinds
+from ..routing.delays import without_delay
 
 DEFAULT_SECONDS = 30.0
 FACTOR_WITH_A_TARGET = 3.0
@@ -168,15 +170,20 @@ class Options:
         failure_kinds(self.failures)
 
     def _delays(self, network: Network) -> Iterator[tuple[str, str]]:
-        unknown = [k.name for k in network.links if k.delay_ms is None and k.status != "down"]
         for name in ("max_delay", "mean_delay", "max_added_delay"):
             if (value := getattr(self, name)) is None:
                 continue
             if name not in _LEAST and not 0 < value < math.inf:
                 yield f"{_flag(name)} {value:g} is out of range", "Give milliseconds above 0"
-            elif unknown:
-                links = ", ".join(unknown[:5]) + (" and more" if len(unknown) > 5 else "")
-                yield f"{_flag(name)} needs every link's delay", f"Fill in delay_ms for {links}"
+            else:
+                yield from delays_needed(network, _flag(name))
+
+
+def delays_needed(network: Network, flag: str) -> Iterator[tuple[str, str]]:
+    """The problem and its fix, if `flag` cannot be checked: a plan may use any link that is up."""
+    if unknown := without_delay(network):
+        fix = f"Fill in delay_ms for {listed(unknown)} in links.csv"
+        yield f"{flag} needs every link's delay", fix
 
 
 def _flag(name: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ..model import NORMAL, Floats, Lsp, TeLink
 from ..model.costs import WITHIN, is_over
 from ..model.network import direction_json
+from ..routing.delays import path_delay
 from ..traffic.today import Today
 from ..traffic.transit import sent, transit, ways_out
 from .evaluation import Evaluation
@@ -101,9 +102,22 @@ class SideEffects:
 
     @cached_property
     def _added(self) -> Floats:
-        if not self._today.has_delays:
-            return np.zeros((1, 1, 1))
-        return self._today.added_delays(self.after.routing)
+        """How far each pair's two delays rise, where they are known on both sides."""
+        was, now = self.before.delays, self.after.delays
+        return np.where(was.known & now.known, now.tables - was.tables, 0.0).clip(0)
+
+    @cached_property
+    def delay_unknown(self) -> Entry | None:
+        """How many pairs move to or from links with no delay, so that they may slow; and those."""
+        sides = self.before.delays, self.after.delays
+        if not any(side.gaps for side in sides):
+            return None
+        # With random delays, a pair keeps its delay only if it keeps its paths.
+        probe = np.random.default_rng(0).uniform(1, 2, len(self.after.network.links))
+        was, now = (side.routing.state().delays(probe)[0] for side in sides)
+        moved = (sides[0].unknown | sides[1].unknown) & (np.abs(now - was) > _MORE)
+        links = dict.fromkeys(link for side in sides for link in side.gaps_of(moved))
+        return {"links": list(links), "pairs": int(moved.sum())} if links else None
 
     @property
     def slower_count(self) -> int:
@@ -119,7 +133,7 @@ class SideEffects:
         ]:
             source, target = divmod(int(at), len(routers))
             kind = self._added[:, source, target].argmax()
-            was = float(self._today.delays[kind, source, target])
+            was = float(self.before.delays.tables[kind, source, target])
             ends = {"from": routers[source].name, "to": routers[target].name}
             entries.append(ends | {"before_ms": was, "after_ms": was + float(most[source, target])})
         return entries
@@ -139,17 +153,16 @@ class SideEffects:
         return max(changes, key=lambda entry: entry["ratio"], default=None)
 
     def _tunnel(self, tunnel: TeLink | Lsp) -> Entry:
-        network, delay, today = self.after.network, None, None
-        if self._today.has_delays:
-            delay = sum(d.link.delay_ms or 0.0 for d in network.walk(tunnel.source, tunnel.links))
-            ends = network.router_index[tunnel.source], network.router_index[tunnel.target]
-            today = float(np.nan_to_num(self._today.delays[0][ends]))
+        network = self.after.network
+        delay = path_delay(network.walk(tunnel.source, tunnel.links))
+        source, target = network.router_index[tunnel.source], network.router_index[tunnel.target]
+        today = float(self.before.delays.tables[0, source, target])
         names = {"name": tunnel.name, "from": tunnel.source, "to": tunnel.target}
-        return names | {"delay_ms": delay, "today_ms": today}
+        return names | {"delay_ms": delay, "today_ms": None if np.isnan(today) else today}
 
     @cached_property
     def tunnels(self) -> list[Entry]:
-        """In the plan's order: each tunnel's delay, and that between its ends today."""
+        """In the plan's order: each tunnel's delay, and that between its ends today, if known."""
         return [*map(self._tunnel, self.after.plan.tunnels)]
 
     def to_json(self) -> Entry:
@@ -159,6 +172,7 @@ class SideEffects:
             "transit": self.transit,
             "slower_pairs": self.slower,
             "slower_count": self.slower_count,
+            "delay_unknown": self.delay_unknown,
             "largest_ratio": self.largest_ratio,
             "tunnels": self.tunnels,
         }

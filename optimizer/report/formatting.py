@@ -57,6 +57,11 @@ def rate(mbps: float) -> str:
     return f"{mbps:.4g} Mbit/s"
 
 
+def milliseconds(delay: float | None) -> str:
+    """'1.50 ms', or 'unknown'."""
+    return "unknown" if delay is None else f"{delay:.2f} ms"
+
+
 def counted(count: int, noun: str) -> str:
     """'1 link', '2 links'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Direction, Floats, Lsp, Scenario
+from .delays import link_delays, path_delay
 from .layout import FAR, Scratch, Tables
 from .topology import Edge, Topology
 from .walks import all_delays, mark_ambiguous, pair_fractions, send_unit
@@ -33,7 +34,7 @@ class Path:
     via: tuple[str, ...]
     directions: tuple[int, ...]
     share: float
-    delay_ms: float
+    delay_ms: float | None
     lsp: str | None = None
 
 
@@ -156,10 +157,14 @@ class State:
             if lsp.share > 0 and (hops := self._lsp_hops(lsp.source, lsp.links)) is not None:
                 yield lsp, hops
 
-    def delays(self) -> tuple[Floats, Floats]:
-        """The expected and the longest delay in ms by source and target; NaN where cut off."""
+    def delays(self, by_link: Floats | None = None) -> tuple[Floats, Floats]:
+        """The expected and the longest delay in ms by source and target, from each link's.
+
+        Both are NaN where the pair is cut off, or one of its paths crosses a link with no delay.
+        """
+        by_link = link_delays(self.network) if by_link is None else by_link
         mean, longest = np.empty((2, *self._tables.distance.shape))
-        all_delays(*self.arrays, self._topology.delays, mean, longest)
+        all_delays(*self.arrays, self._topology.along(by_link), mean, longest)
         mean, longest = (table[:, : len(self._index)].T.copy() for table in (mean, longest))
         np.fill_diagonal(mean, 0)
         np.fill_diagonal(longest, 0)
@@ -168,7 +173,7 @@ class State:
             total = np.zeros(2)
             for hop in hops:
                 ends = self._index[hop[0].source], self._index[hop[-1].target]
-                direct = sum(direction.link.delay_ms or 0 for direction in hop)
+                direct = sum(by_link[direction.index // 2] for direction in hop)
                 total += (mean[ends], longest[ends]) if self._broken(hop) else direct
             pair = self._index[lsp.source], self._index[lsp.target]
             steered.setdefault(pair, []).append((lsp.share, total[0], total[1]))
@@ -177,6 +182,7 @@ class State:
                 parts.append((left, mean[pair], longest[pair]))
             mean[pair] = sum(share * expected for share, expected, _ in parts)
             longest[pair] = max(part[2] for part in parts)
+        longest[np.isnan(mean)] = np.nan  # a maximum passes over NaN
         return mean, longest
 
     def _ways(self, legs: list[Edge | tuple[int, int]]) -> Iterator[tuple[list[Edge], float]]:
@@ -215,7 +221,7 @@ class State:
             for edges, share in islice(self._ways(legs), limit):
                 directions = tuple(d for edge in edges for d in edge.carries)
                 routers = (source, *(self.network.routers[edge.head].name for edge in edges))
-                delay = sum(self.network.links[d // 2].delay_ms or 0.0 for d in directions)
+                delay = path_delay(self.network.directions[d] for d in directions)
                 via = tuple(edge.via for edge in edges)
                 paths.append(Path(routers, via, directions, portion * share, delay, name))
         return sorted(paths, key=lambda path: -path.share)[:limit]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Floats, Network, Scenario, TeLink
+from .delays import assumed_delays
 from .layout import Graph, Lists, Longs, pack
 from .walks import TieRules
 
@@ -121,12 +122,15 @@ class Topology:
         """The edges that each scenario removes."""
         return pack([e for link in s.links for e in self._over_link[link]] for s in scenarios)
 
+    def along(self, by_link: Floats) -> Floats:
+        """For each edge, the sum over the links that it takes."""
+        each = by_link.tolist()
+        return np.array([sum(each[d // 2] for d in e.carries) for e in self.edges], np.float64)
+
     @cached_property
-    def delays(self) -> Floats:
-        """Each edge's delay. A link without one counts as 0."""
-        links = self.network.links
-        each = [sum(links[d // 2].delay_ms or 0 for d in edge.carries) for edge in self.edges]
-        return np.array(each, np.float64)
+    def assumed_delays(self) -> Floats:
+        """Each edge's delay as a search takes it, with no gaps."""
+        return self.along(assumed_delays(self.network))
 
     @cached_property
     def tie_rules(self) -> TieRules:

@@ -80,7 +80,7 @@ class Evaluator:
         work = np.zeros((2, len(topology.graph.out_start) - 1))
         return RouteLimits(
             topology.tie_rules,
-            topology.delays,
+            topology.assumed_delays,
             self._pairs,
             each,
             mean,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model import Flags, Floats
 from ..routing import Routing
+from ..routing.delays import assumed_delays
 from .underlay import ExplicitPath, Underlay, pairs_of
 
 # Sums of delays that differ by less than this many ms are equal.
@@ -26,7 +27,8 @@ class Delays:
     ) -> None:
         self._underlay, self._mean_delay = underlay, mean_delay
         self.max_delay = max_delay + _ROUNDING
-        expected, longest = underlay.igp.state().delays()
+        self._by_link = assumed_delays(underlay.network)
+        expected, longest = underlay.igp.state().delays(self._by_link)
         self._counted = underlay.network.traffic.pairs & np.isfinite(expected)
         self.count = max(int(self._counted.sum()), 1)
         self.spare = mean_delay * self.count - float(expected[self._counted].sum())
@@ -38,7 +40,7 @@ class Delays:
 
     @cached_property
     def _today(self) -> Floats:
-        expected = Routing(self._underlay.network).state().delays()[0]
+        expected = Routing(self._underlay.network).state().delays(self._by_link)[0]
         return np.asarray(expected.ravel()[self._underlay.pairs])
 
     def longest_detour(self, routes: list[ExplicitPath]) -> float:
@@ -55,6 +57,6 @@ class Delays:
 
     def breach(self, routing: Routing) -> tuple[int, float]:
         """The number of late pairs, and how far the mean is above its limit."""
-        expected, longest = (table[self._counted] for table in routing.state().delays())
+        expected, longest = np.array(routing.state().delays(self._by_link))[:, self._counted]
         excess = float(expected.sum()) / self.count - self._mean_delay
         return int((longest > self.max_delay).sum()), excess if excess > _ROUNDING else 0.0

@@ -86,7 +86,7 @@ class Underlay:
         if for_routers:
             transit &= [router.role != "edge" for router in self.network.routers]
         self._edges = [topology.edges[number] for number in np.flatnonzero(chosen)]
-        self.delay: Floats = topology.delays[chosen]
+        self.delay: Floats = topology.assumed_delays[chosen]
         ends = np.array([(edge.tail, edge.head) for edge in self._edges], np.int64).reshape(-1, 2)
         self.hops = arcs_of(ends[:, 0].copy(), ends[:, 1].copy(), transit)
         carried = [(hop, edge.carries, 1) for hop, edge in enumerate(self._edges)]

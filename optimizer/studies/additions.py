@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..formats.tables import values
 from ..model import Floats, Link, Network, Router, Traffic
 from ..model.mistakes import quote, suggest
+from ..routing.delays import has_delays
 from ..traffic.uncertainty import parse_share
 
 _BOUNDS = ("low", "high", "max_sent", "max_received")
@@ -75,7 +76,8 @@ def add_link(network: Network, text: str) -> tuple[Network, str]:
     name = next(name for name in names if name not in network.link_index)
     size = values.rate(capacity)
     link = Link(name, a, b, size, size)
-    if twin := next((k for k in network.links if {k.a, k.b} == ends), None):
+    twins = (k for k in network.links if {k.a, k.b} == ends)
+    if twin := min(twins, key=lambda k: k.delay_ms is None, default=None):
         there, back = (twin.metric, twin.metric_ba)[:: 1 if twin.a == a else -1]
         link = replace(link, metric=there, metric_ba=back, delay_ms=twin.delay_ms)
     else:
@@ -88,6 +90,10 @@ def add_link(network: Network, text: str) -> tuple[Network, str]:
     facts = [f"{size / 1000:g} Gbit/s", f"metric {link.metric}" + ("" if metric else " assumed")]
     if link.delay_ms is not None:
         facts.append(f"{link.delay_ms:.3g} ms" + ("" if delay else " assumed"))
+    elif has_delays(network):
+        facts.append("delay unknown")
+    if any(k.srlgs for k in network.links):
+        facts.append("in no SRLG")
     network = replace(network, links=(*network.links, link))
     return network, f"link {name} is added ({', '.join(facts)})"
 

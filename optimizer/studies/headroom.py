@@ -33,6 +33,11 @@ class Bottleneck:
         return figures | {"failure": self.scenario.name} | direction_json(self.direction)
 
 
+def _fullest_in(evaluation: Evaluation, row: int, limit: float) -> Bottleneck:
+    used = float(evaluation.peaks[row])
+    return Bottleneck(evaluation.busiest(row), evaluation.scenarios[row], used, limit / used - 1)
+
+
 @dataclass(frozen=True)
 class Upgrade:
     """A link's new capacity where it was `fullest`, and what is `left` after it."""
@@ -64,12 +69,23 @@ class Headroom:
         directions = self.evaluation.network.directions
         return list(dict.fromkeys(directions[index].link.name for index in self.bound.cut))
 
+    @property
+    def at_rates(self) -> tuple[Bottleneck, Bottleneck] | None:
+        """For uncertain traffic: `normal` and `worst` as its rates alone give them."""
+        rates = self.evaluation.at_rates
+        if rates is None or not rates.max_utilization:
+            return None
+        return _fullest_in(rates, 0, self.limit), _fullest_in(rates, rates.ranking[0], self.limit)
+
     def to_json(self) -> dict[str, Any]:
         """What `igptune headroom --json` prints."""
+        rates = self.at_rates
         return {
             "limit": self.limit,
             "no_failure": self.normal.to_json(),
             "worst_case": self.worst.to_json(),
+            "at_rates": rates
+            and {"no_failure": rates[0].to_json(), "worst_case": rates[1].to_json()},
             "any_routing": {
                 "growth": self.best_growth,
                 "utilization": self.bound.value,
@@ -110,10 +126,6 @@ def headroom(
     if not evaluation.max_utilization:
         raise InputError("no link carries traffic, so nothing can grow. Add rows to demands.csv")
     directions = evaluation.network.directions
-
-    def bottleneck(row: int, direction: int, used: float) -> Bottleneck:
-        return Bottleneck(directions[direction], evaluation.scenarios[row], used, limit / used - 1)
-
     peaks = evaluation.utilization.max(axis=0)
     causes = evaluation.utilization.round(10).argmax(axis=0)
     factors = np.ones(len(directions))
@@ -121,7 +133,8 @@ def headroom(
     def fullest() -> Bottleneck:
         used = peaks / factors
         direction = int((used / used.max()).round(10).argmax())
-        return bottleneck(causes[direction], direction, float(used[direction]))
+        peak, scenario = float(used[direction]), evaluation.scenarios[causes[direction]]
+        return Bottleneck(directions[direction], scenario, peak, limit / peak - 1)
 
     worst, steps = fullest(), []
     for _ in range(upgrades):
@@ -129,5 +142,5 @@ def headroom(
         index = before.direction.index
         factors[[index, index ^ 1]] *= factor
         steps.append(Upgrade(before, before.direction.capacity * float(factors[index]), fullest()))
-    normal = bottleneck(0, evaluation.busiest(0).index, evaluation.max_utilization)
+    normal = _fullest_in(evaluation, 0, limit)
     return Headroom(evaluation, limit, normal, worst, lowest_peak(evaluation), tuple(steps))

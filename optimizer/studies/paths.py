@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..model import Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan
 from ..routing import Routing, State
+from ..routing.delays import has_delays, without_delay
 from ..routing.state import Path
 from .additions import known
 
@@ -44,6 +45,13 @@ class Trace:
         """The physical links that a path takes."""
         return [self.network.directions[index].link.name for index in path.directions]
 
+    @property
+    def gaps(self) -> list[str]:
+        """The links on any of the routes that lack a delay, unless all links do."""
+        routes = (self.normal, *self.failures) if has_delays(self.network) else ()
+        crossed = {link for route in routes for path in route.paths for link in self.links(path)}
+        return [link for link in without_delay(self.network) if link in crossed]
+
     def to_json(self) -> dict[str, Any]:
         """What `igptune paths --json` prints."""
         failures = [{"failure": r.scenario.name} | self._route_json(r) for r in self.failures]
@@ -61,7 +69,7 @@ class Trace:
                     "via": list(path.via),
                     "links": self.links(path),
                     "lsp": path.lsp,
-                    "delay_ms": None if route.mean_delay is None else path.delay_ms,
+                    "delay_ms": path.delay_ms,
                 }
                 for path in route.paths
             ],
@@ -71,13 +79,16 @@ class Trace:
 def _route(state: State, source: str, target: str) -> Route:
     network = state.network
     pair = network.router_index[source], network.router_index[target]
-    distance, delays = state.distance[pair], [math.nan, math.nan]
-    if any(link.delay_ms is not None for link in network.links):
-        delays = [float(table[pair]) for table in state.delays()]
+    distance, delays = state.distance[pair], (float(table[pair]) for table in state.delays())
     mean, longest = (None if math.isnan(delay) else delay for delay in delays)
     paths = tuple(state.paths(source, target))
     metric = int(distance) if math.isfinite(distance) else None
     return Route(state.scenario, paths, metric, mean, longest)
+
+
+def _slowest_first(route: Route) -> tuple[bool, float]:
+    """A route that is cut off leads, and then one of unknown delay, which may be the slowest."""
+    return bool(route.paths), -math.inf if route.longest_delay is None else -route.longest_delay
 
 
 def trace(
@@ -104,5 +115,5 @@ def trace(
     hits = [s for s in scenarios_for(network, failures) if on_the_way.intersection(s.links)]
     routes = [_route(routing.state(scenario), source, target) for scenario in hits]
     moved = [route for route in routes if route.paths != normal.paths]
-    moved.sort(key=lambda route: (bool(route.paths), -(route.longest_delay or 0)))
+    moved.sort(key=_slowest_first)
     return Trace(network, source, target, normal, tuple(moved))

@@ -7,12 +7,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, Mistake
 from ..formats.tables import values as cells
 from ..model import Network
 from ..model.mistakes import quote, suggest
 from ..planner import Options
 from ..planner.constraints import fastest_routing
+from ..planner.options import delays_needed
 from ..traffic import resolve
 
 # None is "no limit".
@@ -25,6 +26,8 @@ _DELAY_STEPS = (1.0, 1.05, 1.1, 1.25, 1.5)
 
 def lowest_delay(network: Network, which: Delay) -> float:
     """The delay with every demand on its fastest path, rounded up to 0.01 ms. No plan is faster."""
+    for problem, fix in delays_needed(network, "a sweep over delay"):
+        raise InputError(Mistake(problem, fix))
     delays = fastest_routing(network).state().delays()[0][network.traffic.pairs]
     delays = delays[~np.isnan(delays)]
     if not delays.any():

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model import Floats, Network, Scenario
 from ..routing import Routing
+from ..routing.delays import assumed_delays
 from ..routing.routing import capacities
 from .transit import compared_matrices, sent, ways_out
 
@@ -25,7 +26,8 @@ class Today:
         )
         self.edge_routers = [n for n, router in enumerate(network.routers) if router.role == "edge"]
         self.ways_out = ways_out(network, self.edge_routers)
-        self.has_delays = any(link.delay_ms for link in network.links)
+        self._assumed = assumed_delays(network)
+        self.has_delays = any(k.delay_ms for k in network.links if k.status != "down")
 
     def capacities(self) -> Floats:
         """By scenario and direction. Where drained links must stay empty they get next to nothing,
@@ -75,14 +77,13 @@ class Today:
 
     @cached_property
     def delays(self) -> Floats:
-        """With no failure, the expected and the longest delay by source and target."""
-        return np.array(Routing(self.network).state().delays())
+        """With no failure, the expected and the longest delay by source and target.
 
-    def added_delays(self, routing: Routing) -> Floats:
-        """How far each of those `delays` rises, in ms. 0 without traffic."""
-        added = np.array(routing.state().delays()) - self.delays
-        return np.where(self.network.traffic.pairs & (added > ROUNDING), added, 0.0)
+        Over a link with no delay they rest on the `assumed_delays`, and must not be shown.
+        """
+        return np.array(Routing(self.network).state().delays(self._assumed))
 
     def added_delay(self, routing: Routing) -> Floats:
-        """By source and target, the larger of the two rises."""
-        return np.asarray(self.added_delays(routing).max(axis=0))
+        """By source and target, the larger rise of those two `delays`, in ms. 0 without traffic."""
+        added = (np.array(routing.state().delays(self._assumed)) - self.delays).max(axis=0)
+        return np.where(self.network.traffic.pairs & (added > ROUNDING), added, 0.0)

@@ -10,7 +10,7 @@ from igptune.routing.flows import carry
 from igptune.routing.layout import new_scratch, new_tables
 from igptune.routing.repair import converge, keep, set_weight, undo
 from igptune.routing.topology import Topology
-from tests.networks import random_network
+from tests.networks import random_network, with_links
 from tests.reference import Reference
 
 
@@ -77,7 +77,9 @@ def test_loads_when_a_failure_overflows_the_journal(monkeypatch):
 def test_fractions_paths_and_delays(seed):
     network = awkward_network(seed)
     plan, names = tunnel_plan(network, seed), list(network.router_index)
-    delay = np.array([d.link.delay_ms or 0 for d in network.directions])
+    if seed % 2:
+        network = with_links(network, **{network.links[seed].name: {"delay_ms": None}})
+    delay = np.array([d.link.delay_ms for d in network.directions], float)
     for scenario in scenarios_for(network)[:6]:
         state = Routing(network, plan).state(scenario)
         reference = Reference(network, plan, scenario)
@@ -92,9 +94,13 @@ def test_fractions_paths_and_delays(seed):
             )
             if sum(share for share, _ in expected) > 0.999:
                 assert mean[source, target] == pytest.approx(
-                    sum(share * delay[path].sum() for share, path in expected)
+                    sum(share * delay[path].sum() for share, path in expected), nan_ok=True
                 )
-                assert longest[source, target] == max(delay[path].sum() for _, path in expected)
+                slowest = np.max([delay[path].sum() for _, path in expected])
+                assert longest[source, target] == pytest.approx(slowest, nan_ok=True)
+            for path in found:
+                total = delay[list(path.directions)].sum()
+                assert path.delay_ms == (None if np.isnan(total) else pytest.approx(total))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -82,8 +82,8 @@ def test_a_new_link_says_what_it_assumed(backbone):
     network = read_network(backbone)
     twin = WhatIf.of(network, ["--add-link fra1,lon1,100G", "--add-link fra1,lon1,100G,7,1"])
     assert twin.summary == (
-        "link fra1-lon1 is added (100 Gbit/s, metric 85 assumed, 4.3 ms assumed)",
-        "link fra1-lon1-2 is added (100 Gbit/s, metric 7, 1 ms)",
+        "link fra1-lon1 is added (100 Gbit/s, metric 85 assumed, 4.3 ms assumed, in no SRLG)",
+        "link fra1-lon1-2 is added (100 Gbit/s, metric 7, 1 ms, in no SRLG)",
     )
     without = replace(network, links=tuple(k for k in network.links if k.name != "par-mrs"))
     guess = changed(without, "--add-link par1,mrs1,100G").links[-1].delay_ms

@@ -9,6 +9,7 @@ import numpy as np
 from ...formats.lab_result import LabResult
 from ...model import Floats
 from ...planner import Evaluation
+from ...planner.delays import comparable
 from ..formatting import way
 
 Figure = dict[str, Any]
@@ -154,10 +155,10 @@ def _against(
 def delay_chart(sides: dict[str, Evaluation]) -> Figure | None:
     """Each pair's expected delay with no failure: after against before, or else highest first."""
     first = next(iter(sides.values()))
-    if first.delay_ms["mean"] is None:
+    pairs = comparable([side.delays for side in sides.values()])[0]
+    if not pairs.any():
         return None
-    tables = np.array([side.routing.state().delays()[0] for side in sides.values()])
-    pairs = first.network.traffic.pairs & ~np.isnan(tables).any(axis=0)
+    tables = np.array([side.delays.tables[0] for side in sides.values()])
     routers = list(first.network.router_index)
     names = [f"{routers[s]} > {routers[t]}" for s, t in np.argwhere(pairs).tolist()]
     delays = tables[:, pairs]

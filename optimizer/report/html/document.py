@@ -12,26 +12,31 @@ from ...configs import render
 from ...errors import InputError, Mistake
 from ...formats.lab_result import LabResult
 from ...model import NORMAL, Direction
+from ...model.mistakes import listed
 from ...planner import Evaluation
 from ...planner.gains import each_left_out, relieved
 from ...planner.side_effects import SideEffects
 from ...planner.still_over import still_over
 from ...rollout.order import rollout
+from ...routing.delays import has_delays
 from ...search.jobs.clock import Budget, Clock
 from ...studies.headroom import lowest_peak
 from ...traffic import WorstCase
 from ..text.changes import relief
 from ..text.consequences import Entry, capacity_needed, cuts, risen, what_gets_worse, when
+from ..text.delays import delay_note
 from ..text.evaluation import scope
 from ..text.push import loops_text, order_verdict
 from . import charts
 from .headline import cautions, tiles, verdict
 from .map_data import map_data
+from .map_layout import unplaced
 from .page import BANDS, page
 
 # Lab results hold six decimals.
 _LAB_ROUNDING = 2e-6
 _GAIN_SECONDS = 10.0  # for what each change buys
+_UNCERTAIN = ". Unless a figure is at the rates, each link is at its worst over uncertain traffic."
 _UNDO = (".undo", ".undo.sh")
 
 
@@ -118,7 +123,8 @@ class Report:
     def cautions(self) -> list[str]:
         """What stands right below the verdict, such as lost traffic."""
         harm = risen(self._last, self.worse, self.target) if self.worse else ()
-        return [*cautions(self._last, self.lab), *harm]
+        delay = delay_note(list(self._sides.values()))
+        return [*cautions(self._last, self.lab), *harm, *filter(None, [delay])]
 
     def to_json(self) -> dict[str, Any]:
         """What `igptune report --json` prints."""
@@ -150,7 +156,7 @@ class Report:
             ("loads.js", "map.js", "explorer.js"),
             {"map": map_data(self._sides), "charts": drawn},
             title=last.network.name,
-            scope=scope(last),
+            scope=scope(last) + (_UNCERTAIN if last.at_rates else ""),
             what_if=self.what_if,
             verdict=self.verdict,
             cautions=self.cautions,
@@ -158,6 +164,7 @@ class Report:
             sides=list(self._sides),
             failures=len(last.scenarios) > 1,
             bands=BANDS,
+            unplaced=listed(unplaced(last.network)),
             demands_note=_demands_note(last),
             charts=drawn,
             links=links,
@@ -167,6 +174,7 @@ class Report:
             cuts=cuts(last, self.still_over),
             worse=what_gets_worse(last, self.worse, self.target) if self.worse else [],
             tunnel_delays=self.worse["tunnels"] if self.worse else [],
+            no_delay="unknown" if has_delays(last.network) else "",
             plan=last.plan,
             planned=self.after is not None,
             **(_plan_parts(self.after, links) if self.after else {}),

@@ -10,6 +10,7 @@ from ...model import Plan
 from ...model.costs import total_excess
 from ...planner import Evaluation
 from ..formatting import counted, percent, points, rate
+from ..text.delays import compared_delays, delay_note
 from ..text.evaluation import under
 from .page import BANDS, band
 
@@ -79,6 +80,21 @@ def _target_sentence(after: Evaluation | None, target: float | None) -> str:
     return f"The target of {percent(target)} is met."
 
 
+def _peak_sentences(before: Evaluation, after: Evaluation | None) -> str:
+    row, peak = before.ranking[0], before.worst_utilization
+    state = "is overloaded at" if _overloaded(peak) else "is the busiest link, at"
+    today = f"{_where(before, row)} {state} {percent(peak)} {_when(before, row)}."
+    if after is None:
+        return today
+    was, peak, row = percent(peak), after.worst_utilization, after.ranking[0]
+    trend = "falls to" if peak < before.worst_utilization else "rises to"
+    outcome = f"{'stays at' if percent(peak) == was else trend} {percent(peak)}"
+    *first, last = _changes(after.plan) or ["no changes"]
+    changes = " and ".join(filter(None, [", ".join(first), last]))
+    where = f"{_where(after, row)} {_when(after, row)}"
+    return f"{today} With {changes}, the peak {outcome}, on {where}."
+
+
 def verdict(
     before: Evaluation, after: Evaluation | None, bound: float, target: float | None, fixable: int
 ) -> str:
@@ -86,18 +102,10 @@ def verdict(
 
     `fixable` counts the overloads below the peak that no cut explains.
     """
-    row, peak = before.ranking[0], before.worst_utilization
-    state = "is overloaded at" if _overloaded(peak) else "is the busiest link, at"
-    sentences = [f"{_where(before, row)} {state} {percent(peak)} {_when(before, row)}."]
-    if after is not None:
-        was, peak, row = percent(peak), after.worst_utilization, after.ranking[0]
-        trend = "falls to" if peak < before.worst_utilization else "rises to"
-        outcome = f"{'stays at' if percent(peak) == was else trend} {percent(peak)}"
-        *first, last = _changes(after.plan) or ["no changes"]
-        changes = " and ".join(filter(None, [", ".join(first), last]))
-        sentences.append(
-            f"With {changes}, the peak {outcome}, on {_where(after, row)} {_when(after, row)}."
-        )
+    sentences, peak = [_peak_sentences(before, after)], (after or before).worst_utilization
+    if before.at_rates:
+        first = _peak_sentences(before.at_rates, after and after.at_rates)
+        sentences.insert(0, f"At the rates, {first} At the worst of the uncertain traffic,")
     sentences += [_bound_sentence(peak, bound, fixable), _target_sentence(after, target)]
     return " ".join(filter(None, sentences))
 
@@ -108,26 +116,34 @@ def _changes_tile(plan: Plan) -> Tile:
     return Tile("Changes", [Number(str(len(heads)))], f"on {counted(len(routers), 'router')}")
 
 
-def tiles(sides: list[Evaluation], bound: float, lab: LabResult | None) -> Iterator[Tile]:
-    """The headline figures. Their notes are about the last of the `sides`."""
-
+def _peak_tiles(sides: list[Evaluation], bound: float, traffic: str = "") -> Iterator[Tile]:
     def peaks(value: Callable[[Evaluation], float]) -> list[Number]:
         return [Number(percent(value(side)), _overloaded(value(side))) for side in sides]
 
-    last = sides[-1]
-    failures = len(last.scenarios) - 1
-    if failures:
+    if len(sides[-1].scenarios) > 1:
         note = f"the lower bound is {percent(bound)}" if bound else ""
-        yield Tile("Peak, worst case", peaks(lambda side: side.worst_utilization), note)
+        yield Tile(f"Peak, worst case{traffic}", peaks(lambda side: side.worst_utilization), note)
     normal = peaks(lambda side: side.max_utilization)
-    yield Tile("Peak, no failure", normal, f"on {_where(last, 0)}")
+    yield Tile(f"Peak, no failure{traffic}", normal, f"on {_where(sides[-1], 0)}")
+
+
+def tiles(sides: list[Evaluation], bound: float, lab: LabResult | None) -> Iterator[Tile]:
+    """The headline figures. Their notes are about the last of the `sides`."""
+    last, traffic = sides[-1], ""
+    if at_rates := [side.at_rates for side in sides if side.at_rates]:
+        yield from _peak_tiles(at_rates, 0.0, ", at the rates")
+        traffic = ", uncertain"
+    yield from _peak_tiles(sides, bound, traffic)
+    failures = len(last.scenarios) - 1
     counts = [Number(str(count), count > 0) for count in map(_overloads, sides)]
     note = f"under any of {counted(failures, 'failure')}" if failures else "with no failure"
-    yield Tile("Overloaded links", counts, note)
-    if last.delay_ms["mean"] is not None:
-        means = [Number(f"{side.delay_ms['mean']:.2f}") for side in sides]
-        longest = " → ".join(f"{side.delay_ms['longest_path']:.2f}" for side in sides)
-        yield Tile("Mean delay, ms", means, f"longest path {longest}")
+    yield Tile(f"Overloaded links{traffic}", counts, note)
+    delays = compared_delays(sides)
+    if delays[-1]["mean"] is not None:
+        means = [Number(f"{each['mean']:.2f}") for each in delays]
+        longest = " → ".join(f"{each['longest_path']:.2f}" for each in delays)
+        partly = ", of some demands" if delay_note(sides) else ""
+        yield Tile("Mean delay, ms", means, f"longest path {longest}{partly}")
     if len(sides) > 1:
         yield _changes_tile(last.plan)
     if lab:

@@ -19,6 +19,22 @@ def node_index(network: Network) -> dict[str, int]:
     return {name: number for number, name in enumerate(names)}
 
 
+def unplaced(network: Network) -> list[str]:
+    """The routers without coordinates, on a map that is drawn by the others'."""
+    missing = [r.name for r in network.routers if r.lon is None or r.lat is None]
+    return missing if _is_geographic(_places(network)) else []
+
+
+def _places(network: Network) -> Floats:
+    nodes: list[Router | Lan] = [*network.routers, *network.lans]
+    return np.array([(node.lon, node.lat) for node in nodes], np.float64)
+
+
+def _is_geographic(places: Floats) -> bool:
+    known = places[~np.isnan(places).any(axis=1)]
+    return 2 * len(known) > len(places) and bool(np.ptp(known, axis=0).any())
+
+
 def positions(network: Network) -> Floats:
     """x and y from 0 to 1 for each node of `node_index`, y downwards, with none on top of another.
 
@@ -26,10 +42,7 @@ def positions(network: Network) -> Floats:
     """
     index = node_index(network)
     ends = np.array([(index[link.a], index[link.b]) for link in network.links])
-    nodes: list[Router | Lan] = [*network.routers, *network.lans]
-    places = np.array([(node.lon, node.lat) for node in nodes], np.float64)
-    known = places[~np.isnan(places).any(axis=1)]
-    if 2 * len(known) > len(places) and np.ptp(known, axis=0).any():
+    if _is_geographic(places := _places(network)):
         points = _among_neighbours(_projected(places), ends)
     else:
         points = _by_hops(len(index), ends)

@@ -42,7 +42,7 @@ def _peak_chart(sweep: Sweep) -> Figure:
 def sweep_html(sweep: Sweep, what_if: str = "") -> str:
     """The findings, the charts and the table. `what_if` says how the network was changed."""
     charts = {"peaks": _peak_chart(sweep)}
-    if sweep.before.delay_ms["mean"] is not None:
+    if any(point.to_json()["mean_delay_ms"] is not None for point in sweep.points):
         curves = {"Longest path": ("longest_path_ms", BEFORE), "Mean": ("mean_delay_ms", AFTER)}
         charts["delay"] = _chart(
             sweep, curves, axis("Delay (ms)", rangemode="tozero", hoverformat=".2f")

@@ -4,7 +4,8 @@ from typing import Any
 
 from ...model import MetricChange, Network, Plan
 from ...model.plan import Change
-from ..formatting import counted, percent, points, sections, small_percent, table
+from ...routing.delays import has_delays
+from ..formatting import counted, milliseconds, percent, points, sections, small_percent, table
 from .consequences import Entry, named_way
 
 _NOTHING = 1e-9
@@ -62,16 +63,14 @@ class _Gains:
         return [shown, relief(self._network, relieves)]
 
 
-def _delay(entry: Entry) -> list[str]:
-    known = entry["delay_ms"] is not None
-    return [f"{entry['delay_ms']:.2f} ms", f"{entry['today_ms']:.2f} ms"] if known else []
-
-
 def changes_text(network: Network, plan: Plan, top: int) -> str:
     """The `top` metrics, TE links and LSPs of a plan from `optimize`, the largest gain first."""
     gains = _Gains(network, plan)
-    delays = {entry["name"]: _delay(entry) for entry in plan.result["worse"]["tunnels"]}
-    times = ["Delay", "Today"] if any(delays.values()) else []
+    times = {"Delay": "delay_ms", "Today": "today_ms"} if has_delays(network) else {}
+    delays = {
+        entry["name"]: [milliseconds(entry[key]) for key in times.values()]
+        for entry in plan.result["worse"]["tunnels"]
+    }
 
     def listing(title: str, header: list[str], rows: dict[Any, list[object]], paths: bool) -> str:
         if not rows:

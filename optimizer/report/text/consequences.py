@@ -5,7 +5,9 @@ from typing import Any
 
 from ...planner.evaluation import Evaluation
 from ...planner.side_effects import watched_level
+from ...routing.delays import has_delays
 from ..formatting import counted, percent, rate
+from .delays import lacking
 from .evaluation import under
 
 Entry = dict[str, Any]
@@ -79,6 +81,7 @@ def risen(after: Evaluation, worse: Entry, target: float | None) -> Iterator[str
 
 
 def _delay(after: Evaluation, worse: Entry) -> Iterator[str]:
+    unknown = worse["delay_unknown"]
     if pairs := worse["slower_pairs"]:
         each = [
             f"{e['from']} > {e['to']} from {e['before_ms']:.2f} to {e['after_ms']:.2f} ms"
@@ -87,8 +90,11 @@ def _delay(after: Evaluation, worse: Entry) -> Iterator[str]:
         count, most = worse["slower_count"], pairs[0]["after_ms"] - pairs[0]["before_ms"]
         who = f"{counted(count, 'pair')} {'gets' if count == 1 else 'get'}"
         yield f"{who} slower, by up to {most:.2f} ms: {_some(each, '; ', count)}."
-    elif after.delay_ms["mean"] is not None:
+    elif not unknown and has_delays(after.network):
         yield "No pair gets slower."
+    if unknown:
+        who = counted(unknown["pairs"], "more pair" if pairs else "pair")
+        yield f"{who} may get slower, by an unknown amount: {lacking(unknown['links'])}."
 
 
 def what_gets_worse(after: Evaluation, worse: Entry, target: float | None) -> list[str]:

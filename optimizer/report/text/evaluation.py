@@ -4,13 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...model.costs import is_over
 from ...planner.evaluation import Evaluation
-from ..formatting import counted, percent, rate, sections, table, way
+from ..formatting import counted, milliseconds, percent, rate, sections, table, way
+from .delays import compared_delays, delay_note
+
+RATES_FIRST = (
+    'Loads are at the rates in demands.csv. "Up to" is each link\'s worst over uncertain traffic.'
+)
 
 
-def heading(evaluation: Evaluation) -> str:
-    """One line on what was evaluated."""
-    return f"{evaluation.network.name}: {scope(evaluation)}"
+def heading(evaluation: Evaluation, note: str = "") -> str:
+    """One line on what was evaluated. The `note` follows if there are figures at the rates too."""
+    line = f"{evaluation.network.name}: {scope(evaluation)}"
+    return f"{line}\n{note}" if note and evaluation.at_rates else line
 
 
 def scope(evaluation: Evaluation) -> str:
@@ -22,11 +29,16 @@ def scope(evaluation: Evaluation) -> str:
         counted(int(network.traffic.pairs.sum()), "demand"),
         counted(len(evaluation.scenarios) - 1, "failure"),
     ]
-    if network.traffic.uncertain:
+    if network.traffic.uncertain and not evaluation.at_rates:
         parts.append("each link at its worst over uncertain traffic")
     elif len(network.traffic.periods) > 1:
         parts.append(f"each link at its worst of {len(network.traffic.periods)} periods")
     return ", ".join(parts)
+
+
+def views(evaluation: Evaluation) -> list[Evaluation]:
+    """What is shown first, and then any uncertain worst case to go beside it."""
+    return [evaluation.at_rates, evaluation] if evaluation.at_rates else [evaluation]
 
 
 def _column(evaluation: Evaluation, objectives: Sequence[str]) -> dict[str, str]:
@@ -35,34 +47,47 @@ def _column(evaluation: Evaluation, objectives: Sequence[str]) -> dict[str, str]
         column["Peak, worst case"] = percent(evaluation.worst_utilization)
         column["Worst failure"] = evaluation.worst_scenario.label
     column["Busiest link"] = way(evaluation.busiest(evaluation.ranking[0]))
-    column |= {name: f"{evaluation.objectives[name]:.6g}" for name in objectives}
-    delay = evaluation.delay_ms
-    if delay["mean"] is not None:
-        column["Delay, mean"] = f"{delay['mean']:.2f} ms"
-        column["Delay, longest path"] = f"{delay['longest_path']:.2f} ms"
-    return column
+    return column | {name: f"{evaluation.objectives[name]:.6g}" for name in objectives}
+
+
+def _rows(sides: Sequence[Evaluation], objectives: Sequence[str], indent: str) -> list[list[str]]:
+    columns = [_column(side, objectives) for side in sides]
+    return [[indent + key, *(column.get(key, "") for column in columns)] for key in columns[-1]]
 
 
 def comparison(evaluations: dict[str, Evaluation], objectives: Sequence[str] = ()) -> str:
     """The main figures of each evaluation, in a column under its title."""
-    columns = [_column(evaluation, objectives) for evaluation in evaluations.values()]
-    rows = [(key, *(column.get(key, "") for column in columns)) for key in columns[-1]]
-    return table(["", *evaluations], rows)
+    sides = list(evaluations.values())
+    at_rates, blank = [side.at_rates for side in sides if side.at_rates], [""] * len(sides)
+    if len(at_rates) == len(sides):
+        rows = [["At the rates", *blank], *_rows(at_rates, objectives, "  ")]
+        rows += [["Uncertain, up to", *blank], *_rows(sides, objectives, "  ")]
+    else:
+        rows = _rows(sides, objectives, "")
+    delays = compared_delays(sides)
+    if delays[-1]["mean"] is not None:
+        for title, key in (("Delay, mean", "mean"), ("Delay, longest path", "longest_path")):
+            rows.append([title, *(milliseconds(each[key]) for each in delays)])
+    return f"{table(['', *evaluations], rows)}\n{delay_note(sides)}".rstrip()
+
+
+def _peak(evaluation: Evaluation, row: int) -> str:
+    return f"{percent(evaluation.peaks[row])} on {way(evaluation.busiest(row))}"
 
 
 def _verdict(evaluation: Evaluation) -> str:
-    lines = [f"No failure:  {percent(evaluation.max_utilization)} on {way(evaluation.busiest(0))}"]
+    peaks = {"No failure:": [_peak(view, 0) for view in views(evaluation)]}
     if len(evaluation.scenarios) > 1:
-        busiest = evaluation.busiest(evaluation.ranking[0])
-        lines.append(
-            f"Worst case:  {percent(evaluation.worst_utilization)} on {way(busiest)}, "
-            f"{under(evaluation, evaluation.ranking[0])}"
-        )
-    delay = evaluation.delay_ms
+        worst = ((view, view.ranking[0]) for view in views(evaluation))
+        peaks["Worst case:"] = [f"{_peak(*each)}, {under(*each)}" for each in worst]
+    lines = []
+    for title, (first, *uncertain) in peaks.items():
+        lines += [f"{title}  {first}", *(f"  uncertain: up to {peak}" for peak in uncertain)]
+    (delay,) = compared_delays([evaluation])
     if delay["mean"] is not None:
-        mean, longest = delay["mean"], delay["longest_path"]
-        lines.append(f"Delay:       {mean:.2f} ms on average, {longest:.2f} ms on the longest path")
-    return "\n".join(lines)
+        mean, longest = milliseconds(delay["mean"]), milliseconds(delay["longest_path"])
+        lines.append(f"Delay:       {mean} on average, {longest} on the longest path")
+    return "\n".join([*lines, delay_note([evaluation])]).rstrip()
 
 
 def under(evaluation: Evaluation, row: int) -> str:
@@ -71,18 +96,29 @@ def under(evaluation: Evaluation, row: int) -> str:
 
 
 def busiest_links(evaluation: Evaluation, top: int) -> str:
-    """The `top` directions, by their worst case."""
-    used = evaluation.utilization.round(10)
-    worst, cause = used.max(axis=0), used.argmax(axis=0)
-    header = ["Link", "From", "To", "Load", "No failure", "Worst", "When"]
-    columns = len(header) if len(evaluation.scenarios) > 1 else -2
-    rows = []
-    for index in np.argsort(-worst, kind="stable")[:top]:
-        direction = evaluation.network.directions[index]
+    """The `top` directions, by their worst case: at the rates, if there are two."""
+    shown, directions = views(evaluation), evaluation.network.directions
+    used = np.array([view.utilization for view in shown]).round(10)
+    worst, cause = used.max(axis=1), used[0].argmax(axis=0)
+    beside, failures = ["Up to"] * (len(shown) - 1), len(evaluation.scenarios) > 1
+    header = ["Link", "From", "To", "Load", "No failure", *beside]
+    header += ["Worst", *beside, "When"] if failures else []
+    order, rows = np.lexsort(-worst[::-1]), []
+    for index in order[:top]:
+        direction = directions[index]
         row = [direction.link.name, direction.source, direction.target]
-        row += [rate(evaluation.load[0, index]), percent(used[0, index]), percent(worst[index])]
-        rows.append([*row, evaluation.scenarios[cause[index]].label][:columns])
-    return table(header[:columns], rows, right="Load,No failure,Worst")
+        row += [rate(shown[0].load[0, index]), *map(percent, used[:, 0, index])]
+        row += [*map(percent, worst[:, index]), evaluation.scenarios[cause[index]].label]
+        rows.append(row[: len(header)])
+    text = table(header, rows, right="Load,No failure,Worst,Up to")
+    hidden = order[top:][is_over(worst[-1, order[top:]], 1.0)]
+    if beside and len(hidden):
+        most = hidden[worst[-1, hidden].argmax()]
+        text += (
+            f"\n{counted(len(hidden), 'more direction')} can pass 100%, "
+            f"up to {percent(worst[-1, most])} on {way(directions[most])}."
+        )
+    return text
 
 
 def lost_traffic(evaluation: Evaluation, top: int) -> str:
@@ -90,11 +126,15 @@ def lost_traffic(evaluation: Evaluation, top: int) -> str:
     cutting = [row for row in np.argsort(-evaluation.lost, kind="stable") if evaluation.lost[row]]
     if not cutting:
         return ""
-    rows = [(evaluation.scenarios[row].label, rate(evaluation.lost[row])) for row in cutting[:top]]
+    shown = views(evaluation)
+    rows = [
+        (evaluation.scenarios[row].label, *(rate(view.lost[row]) for view in shown))
+        for row in cutting[:top]
+    ]
     more = f"\nand {len(cutting) - top} more" if len(cutting) > top else ""
     return (
         f"Traffic is cut off in {counted(len(cutting), 'scenario')}; no metric can carry it.\n"
-        + table(["Failure", "Lost"], rows, right="Lost")
+        + table(["Failure", "Lost", "Up to"][: 1 + len(shown)], rows, right="Lost,Up to")
         + more
     )
 
@@ -102,7 +142,7 @@ def lost_traffic(evaluation: Evaluation, top: int) -> str:
 def evaluation_text(evaluation: Evaluation, top: int = 10) -> str:
     """The verdict, the `top` busiest directions, and lost traffic."""
     return sections(
-        heading(evaluation),
+        heading(evaluation, RATES_FIRST),
         _verdict(evaluation),
         busiest_links(evaluation, top),
         lost_traffic(evaluation, top),

@@ -4,6 +4,10 @@ from ...studies.headroom import Bottleneck, Headroom
 from ..formatting import percent, rate, sections, table, way
 from .evaluation import heading, lost_traffic
 
+_RATES_FIRST = (
+    "The rates in demands.csv come first. Upgrades and the bound are for uncertain traffic."
+)
+
 
 def _growth(fraction: float) -> str:
     return f"{100 * fraction:+.1f}%"
@@ -14,21 +18,34 @@ def _row(case: str, first: Bottleneck) -> list[str]:
     return [case, _growth(first.growth), percent(first.utilization), *where]
 
 
-def _verdict(room: Headroom) -> str:
-    worst, limit = room.worst, f"{100 * room.limit:g}%"
+def _room(worst: Bottleneck, limit: float) -> str:
+    level = f"{100 * limit:g}%"
     if round(worst.growth, 10) < 0:
         fall = percent(-worst.growth)
-        return f"A link is over {limit} already: traffic would have to fall by {fall}."
-    return f"All traffic can grow by {percent(abs(worst.growth))} before a link passes {limit}."
+        return f"a link is over {level} already: traffic would have to fall by {fall}."
+    return f"all traffic can grow by {percent(abs(worst.growth))} before a link passes {level}."
+
+
+def _verdict(room: Headroom) -> str:
+    text = _room(room.worst, room.limit)
+    if not room.at_rates:
+        return text.capitalize()
+    first = _room(room.at_rates[1], room.limit)
+    return f"At the rates, {first}\nAt the worst of the uncertain traffic, {text}"
 
 
 def _growths(room: Headroom, baseline: Headroom | None) -> str:
     rows = []
     for each, suffix in ((baseline, ", baseline"), (room, ", what-if" if baseline else "")):
-        if each:
-            rows.append(_row(f"No failure{suffix}", each.normal))
-            if len(each.evaluation.scenarios) > 1:
-                rows.append(_row(f"Worst case{suffix}", each.worst))
+        if not each:
+            continue
+        cases = ["No failure", "Worst case"][: len(each.evaluation.scenarios)]
+        for at, case in enumerate(cases):
+            first = (each.normal, each.worst)[at]
+            if each.at_rates:
+                rows += [_row(case + suffix, each.at_rates[at]), _row("  uncertain", first)]
+            else:
+                rows.append(_row(case + suffix, first))
     return table(["", "Growth", "Peak", "Fills first", "When"], rows, right="Growth,Peak")
 
 
@@ -63,7 +80,7 @@ def _upgrades(room: Headroom) -> str:
 def headroom_text(room: Headroom, baseline: Headroom | None = None) -> str:
     """How far traffic can grow, beside the `baseline` of a what-if, and what to upgrade."""
     return sections(
-        heading(room.evaluation),
+        heading(room.evaluation, _RATES_FIRST),
         _verdict(room),
         _growths(room, baseline),
         _upgrades(room),

@@ -11,6 +11,9 @@ _NO_GAP = 5e-4  # it would print as 0.0%
 _CUT_IS_THE_LIMIT = 1.02  # times the bound: a plan this near it is held back by the cut
 _LIMITS = "max_factor", "max_changes", "max_added_delay", "max_delay", "mean_delay", "max_lsps"
 _LISTED, _CUTS = 15, 5  # directions that stay over, and their cuts
+_FOR_UNCERTAIN = (
+    "The plan is made for uncertain traffic, and so are all figures but those at the rates."
+)
 
 
 def _comparison(result: Optimization, baseline: Evaluation | None) -> str:
@@ -138,7 +141,7 @@ def _worse(result: Optimization) -> str:
 def optimization_text(result: Optimization, top: int, baseline: Evaluation | None = None) -> str:
     """Before and after, beside any what-if's `baseline`; the first `top` changes; their cost."""
     return sections(
-        heading(result.after),
+        heading(result.after, _FOR_UNCERTAIN),
         _outcome(result),
         _comparison(result, baseline),
         _bound(result),

@@ -1,12 +1,14 @@
 """A pair's paths as text."""
 
+from ...routing.delays import has_delays
 from ...routing.state import Path
 from ...studies.paths import Route, Trace
-from ..formatting import counted, percent, rate, sections, table
+from ..formatting import counted, milliseconds, percent, rate, sections, table
+from .delays import lacking
 
 
-def _ms(delay: float | None) -> str:
-    return "" if delay is None else f"{delay:.2f} ms"
+def _ms(trace: Trace, delay: float | None) -> str:
+    return milliseconds(delay) if has_delays(trace.network) else ""
 
 
 def _routers(path: Path) -> str:
@@ -30,15 +32,15 @@ def _table(header: list[str], rows: list[list[str]], top: int) -> str:
 
 def _paths(trace: Trace, title: str, top: int) -> str:
     route = trace.normal
-    lead = f"{title}{trace.source} > {trace.target}, {rate(trace.rate)}"
+    lead = f"{title}{trace.source} > {trace.target}"
+    lead += f", {rate(trace.rate)}" if trace.network.traffic.rates.any() else ""
     if not route.paths:
         return f"{lead}: cut off"
     facts = [counted(len(route.paths), "path")]
     facts += [] if route.metric is None else [f"IGP distance {route.metric}"]
-    facts += [] if route.mean_delay is None else [f"{_ms(route.mean_delay)} on average"]
-    timed = route.mean_delay is not None
+    facts += [] if route.mean_delay is None else [f"{milliseconds(route.mean_delay)} on average"]
     rows = [
-        [percent(p.share), _ms(p.delay_ms if timed else None), _routers(p), _carrier(trace, p)]
+        [percent(p.share), _ms(trace, p.delay_ms), _routers(p), _carrier(trace, p)]
         for p in route.paths
     ]
     return f"{lead}: {', '.join(facts)}\n" + _table(
@@ -46,17 +48,22 @@ def _paths(trace: Trace, title: str, top: int) -> str:
     )
 
 
-def _failure(route: Route) -> list[str]:
+def _failure(trace: Trace, route: Route) -> list[str]:
     main = _routers(route.paths[0]) if route.paths else "cut off"
-    delays = _ms(route.mean_delay), _ms(route.longest_delay)
+    delays = [
+        _ms(trace, ms) if route.paths else "" for ms in (route.mean_delay, route.longest_delay)
+    ]
     return [route.scenario.label, *delays, str(len(route.paths)), main]
 
 
 def paths_text(trace: Trace, baseline: Trace | None, top: int) -> str:
     """The paths, after those of the `baseline` of a what-if, then the failures that move them."""
     header = ["Failure", "Delay", "Longest", "Paths", "Main path"]
+    failures = [_failure(trace, route) for route in trace.failures]
+    gaps = trace.gaps + (baseline.gaps if baseline else [])
     return sections(
         _paths(baseline, "Baseline: ", top) if baseline else "",
         _paths(trace, "What-if: " if baseline else "", top),
-        _table(header, list(map(_failure, trace.failures)), top) if trace.failures else "",
+        _table(header, failures, top) if failures else "",
+        f"Some delays are unknown: {lacking(gaps)}." if gaps else "",
     )

@@ -7,11 +7,13 @@ from typing import Any
 from ...formats.tables.table import write_table
 from ...studies.sweep import Point, Sweep, figures
 from ..formatting import percent, sections, table
-from .evaluation import heading
+from .delays import lacking
+from .evaluation import heading, lost_traffic
 
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "max_utilization": ("No failure", percent),
     "worst_utilization": ("Worst case", percent),
+    "at_rates": ("At the rates", percent),
     "objective_value": ("Objective", "{:.6g}".format),
     "mean_delay_ms": ("Mean delay", "{:.2f} ms".format),
     "longest_path_ms": ("Longest path", "{:.2f} ms".format),
@@ -25,6 +27,9 @@ def sweep_rows(sweep: Sweep) -> tuple[list[str], list[list[str]]]:
     """A header, then the figures with no plan and of each point. Idle columns are left out."""
     entries: dict[str, dict[str, Any]] = {"no plan": figures(sweep.before)}
     entries |= {sweep.parameter.show(point.value): point.to_json() for point in sweep.points}
+    sides = sweep.before, *(point.after for point in sweep.points)
+    for entry, side in zip(entries.values(), sides, strict=True):
+        entry["at_rates"] = side and side.at_rates and side.at_rates.worst_utilization
     keys = [k for k in _COLUMNS if k == "changes" or any(e.get(k) for e in entries.values())]
     repeats = {"worst_utilization"} if len(sweep.before.scenarios) == 1 else set()
     if all(p.objective == p.after.worst_utilization for p in sweep.points if p.after):
@@ -58,6 +63,11 @@ def findings(sweep: Sweep) -> Iterator[str]:
         if enough is not met[-1]:
             value = sweep.parameter.show(enough.value)
             yield f"Nothing was gained beyond --{sweep.parameter.name} {value}."
+    sides = filter(None, (sweep.before, *(point.after for point in met)))
+    if gaps := [link for side in sides for link in side.delays.gaps]:
+        yield f"Delay is unknown where it is not shown: {lacking(gaps)}."
+    if sweep.before.at_rates:
+        yield 'Peaks are over uncertain traffic. "At the rates" is the worst at its rates alone.'
     if sweep.interrupted:
         yield "The sweep was stopped early, so values are missing."
 
@@ -71,6 +81,7 @@ def sweep_text(sweep: Sweep) -> str:
         table(header, rows, right=",".join(header)),
         "\n".join(findings(sweep)),
         *reasons[-1:],
+        lost_traffic(sweep.before, 5),
     )
 
 

@@ -3,7 +3,12 @@
 from ...planner import Evaluation
 from ...studies import Study
 from ..formatting import percent, sections, table
-from .evaluation import busiest_links, comparison, heading, lost_traffic
+from .evaluation import RATES_FIRST, busiest_links, comparison, heading, lost_traffic
+
+_Way = tuple[str, str, str]  # link, from, to
+_ONLY_ADDED_RATES = (
+    'The traffic is uncertain. A figure with "Up to" beside it is for the added demands alone.'
+)
 
 
 def changes_text(study: Study) -> str:
@@ -13,28 +18,42 @@ def changes_text(study: Study) -> str:
     return study.what_if.sentence
 
 
-def _worst(evaluation: Evaluation) -> dict[tuple[str, str, str], float]:
+def _worst(evaluation: Evaluation) -> dict[_Way, float]:
     peaks = evaluation.utilization.max(axis=0).tolist()
     return {
         (d.link.name, d.source, d.target): peaks[d.index] for d in evaluation.network.directions
     }
 
 
+def _moved(sides: list[tuple[Evaluation, Evaluation]], top: int) -> str:
+    """The directions whose worst case moves most, in the first of the `sides` and then the next."""
+    worst = [(_worst(baseline), _worst(changed)) for baseline, changed in sides]
+    shifts = {
+        key: [round(now[key] - was.get(key, 0), 10) for was, now in worst] for key in worst[0][1]
+    }
+
+    def row(key: _Way) -> list[str]:
+        cells = [percent(each[key]) if key in each else "new" for pair in worst for each in pair]
+        return [*key, *cells[:2], f"{100 * shifts[key][0]:+.1f}", *cells[2:]]
+
+    order = sorted(shifts, key=lambda key: [-abs(shift) for shift in shifts[key]])
+    rows = [row(key) for key in order[:top] if any(shifts[key])]
+    if not rows:
+        return "No link's worst case moves."
+    figures = ["Baseline", "What-if", "Points", "Baseline up to", "What-if up to"]
+    header = ["Link", "From", "To", *figures][: len(rows[0])]
+    return f"The worst cases that move most:\n{table(header, rows, right=','.join(figures))}"
+
+
 def what_if_text(baseline: Evaluation, changed: Evaluation, top: int) -> str:
     """The main figures side by side, and the `top` directions whose worst case moves most."""
-    was, now = _worst(baseline), _worst(changed)
-    shifts = {key: round(used - was.get(key, 0), 10) for key, used in now.items()}
-    rows = [
-        (*key, percent(was[key]) if key in was else "new", percent(now[key]), f"{100 * shift:+.1f}")
-        for key, shift in sorted(shifts.items(), key=lambda item: -abs(item[1]))[:top]
-        if shift
-    ]
-    header = ["Link", "From", "To", "Baseline", "What-if", "Points"]
-    moved = table(header, rows, right="Baseline,What-if,Points")
+    sides = [(baseline, changed)]
+    if baseline.at_rates and changed.at_rates:
+        sides.insert(0, (baseline.at_rates, changed.at_rates))
     return sections(
-        heading(changed),
+        heading(changed, RATES_FIRST if len(sides) > 1 else _ONLY_ADDED_RATES),
         comparison({"Baseline": baseline, "What-if": changed}),
         lost_traffic(changed, top),
-        f"The worst cases that move most:\n{moved}" if rows else "No link's worst case moves.",
+        _moved(sides, top),
         f"The busiest links with the changes:\n{busiest_links(changed, top)}",
     )

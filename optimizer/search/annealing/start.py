@@ -4,6 +4,7 @@ import numpy as np
 
 from ...model import Floats, Network
 from ...routing import Routing
+from ...routing.delays import assumed_delays
 from ..critical_cases import cases_needed
 from ..evaluator import Evaluator
 from ..jobs.clock import Clock
@@ -59,7 +60,7 @@ def first_solution(problem: Problem, best: Solution, clock: Clock) -> Solution:
         _priced(problem, space, best.setting, by_capacity, clock),
     ]
     if limits.max_delay or limits.mean_delay:
-        delays = np.array([d.link.delay_ms or 0.0 for d in problem.network.directions])
+        delays = np.repeat(assumed_delays(problem.network), 2)
         settings.append(space.fitted(best.setting, space.to_scale(delays)))
     return best_of(
         *(

@@ -154,3 +154,10 @@ def test_no_node_hides_another(network):
     assert points.min() == 0
     assert points.max() == 1
     assert pdist(points).min() > 0.03
+
+
+def test_the_map_names_the_routers_whose_place_it_made_up():
+    links, demands = [("a", "b", 10, 1), ("b", "c", 10, 1)], {("a", "c"): 1}
+    placed = [Router("a", lon=1, lat=50), Router("b", lon=9, lat=52)]
+    assert "for want of lon and lat: c." in Report(evaluate(build(links, demands, placed))).html()
+    assert "for want of lon and lat" not in Report(evaluate(build(links, demands))).html()

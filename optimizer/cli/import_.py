@@ -41,6 +41,13 @@ def import_(
         bool,
         typer.Option("--both-ways", help="Copy each demand to the other direction if it has none."),
     ] = False,
+    prefer_topology: Annotated[
+        bool,
+        typer.Option(
+            "--prefer-topology",
+            help="Where a table disagrees with the routers or the topology file, take theirs.",
+        ),
+    ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Replace a network that is in the folder already.")
     ] = False,
@@ -48,34 +55,22 @@ def import_(
     """Make a network from router output or other tools' files.
 
     Recognizes by content: OSPF and IS-IS databases as routers print them; SNDlib,
-    REPETITA, GML, GraphML, pyNTM and containerlab; and CSV or Excel tables.
+    REPETITA, GML, GraphML, pyNTM, containerlab and netlab; NetBox exports; and CSV
+    or Excel tables.
 
     Example: igptune import isis-database.txt --level 2 --capacity 100G -o mynet
     """
-    from ..imports.importing import check_destination, import_network, write_import
-    from ..report.formatting import counted
+    from ..imports.importing import check_destination, import_files, write_import
+    from ..lsdb.scope import wanted_scope
+    from ..report.text.imports import summary_text, written_text
 
     check_destination(output, force)
-    network = import_network(
-        *files,
-        capacity=capacity,
-        igp=igp,
-        vrf=vrf,
-        process=process,
-        area=area,
-        level=level,
-        both_ways=both_ways,
+    scope = wanted_scope(igp, vrf, process, area, level)
+    imported = import_files(files, capacity, scope, both_ways, prefer_topology)
+    write_import(imported.network, output)
+    print(
+        written_text(imported.network, str(output)), summary_text(imported), sep="\n\n", end="\n\n"
     )
-    write_import(network, output)
-    counts = {
-        "router": len(network.routers),
-        "LAN": len(network.lans),
-        "link": len(network.links),
-        "demand": int(network.traffic.pairs.sum()),
-        "period": len(network.traffic.periods) if any(network.traffic.periods) else 0,
-    }
-    parts = [counted(n, noun) for noun, n in counts.items() if n]
-    print(f"Wrote {', '.join(parts)} to {output}")
     folder = shlex.quote(str(output))
     if (output / "demands.csv").exists():
         print(f"Next: igptune evaluate {folder}")

@@ -116,7 +116,7 @@ def push(
             if not say(text + "\n"):
                 raise CheckFailedError("the changes could not be shown, so none was made")
 
-    network = resolve(read_network(folder), uncertainty, spread, from_history)
+    network = resolve(read_network(folder, need_traffic=True), uncertainty, spread, from_history)
     plan = read_plan(plan_file, network)
     previous = read_plan(previous_file, network) if previous_file else None
     peak = parse_share(accept_peak, "--accept-peak") if accept_peak else 0

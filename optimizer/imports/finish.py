@@ -16,11 +16,15 @@ from ..formats.tables.table import Table
 from ..formats.text import refusal
 from ..model import Igp, Link, Network, Traffic
 from ..model.mistakes import left_out, listed, quote
+from ..model.names import RouterNames
 from ..model.network import MAX_OSPF_METRIC
 from ..model.network_checks import MAX_NAME_LENGTH, islands
-from .draft import Draft, Row, as_table
+from .disagreements import short_rate
+from .draft import PLACES, Draft, Place, Row, as_table
 
 log = logging.getLogger(__name__)
+
+_FAR = 100  # times --capacity, or that part of it: 1G among 100G is a default, 10G may be true
 
 
 def finish(
@@ -34,6 +38,7 @@ def finish(
     if not draft.links:
         draft.mistakes.raise_any()
         raise refusal(draft.file, "found no links", "Give a file that has the whole topology")
+    matrices = _respelt(matrices, draft.router_names())
     dropped = _keep_largest_part(draft)
     _fill_capacities(draft, capacity)
     _warn_of_missing_metrics(draft)
@@ -55,6 +60,17 @@ def finish(
     return network
 
 
+def _respelt(matrices: Sequence[Table], names: RouterNames) -> list[Table]:
+    """The demands with each router under its own name, where they give an address or the like."""
+    tables = []
+    for table in matrices:
+        given = {*table["source"], *table["target"]} - {None}
+        own = {text: name for text in given if (name := names.find(text) or text) != text}
+        ends = {end: [own.get(text, text) for text in table[end]] for end in ("source", "target")}
+        tables.append(replace(table, columns=table.columns | ends) if own else table)
+    return tables
+
+
 def _keep_largest_part(draft: Draft) -> set[str]:
     """Drop the routers that are not connected to most of the others, and return their names."""
     ends = [(link["a"], link["b"]) for _, link in draft.links]
@@ -72,16 +88,43 @@ def _fill_capacities(draft: Draft, capacity: float | None) -> None:
         if "capacity_ba" in link:
             link.setdefault("capacity", link["capacity_ba"])
     lacking = [row for row in draft.links if "capacity" not in row.values]
-    if lacking and capacity is not None:
-        log.info("Gave %s a capacity of %g Mbit/s", _share(lacking, draft), capacity)
+    if capacity is not None:
+        _compare_capacities(draft, capacity, used=bool(lacking))
         for _, link in lacking:
             link["capacity"] = capacity
+            link.setdefault(PLACES, {})["capacity"] = Place("--capacity")
     elif lacking:
         names = listed([f"{quote(link['a'])} to {quote(link['b'])}" for _, link in lacking])
         problem = f"no capacity for {_share(lacking, draft)}: {names}"
         fix = "Give one for them all, as in --capacity 10G, or add a CSV file with a,b,capacity"
         problem += f". {draft.hint}" if draft.hint else ""
         draft.mistakes.add(problem, fix, draft.file, lacking[0].line)
+
+
+def _compare_capacities(draft: Draft, capacity: float, used: bool) -> None:
+    """Say where --capacity did not do what its user will expect."""
+    given = [
+        (link, rate, link.get(PLACES, {}).get("capacity") or Place(draft.file, line))
+        for line, link in draft.links
+        for rate in {link.get("capacity"), link.get("capacity_ba")}
+        if rate
+    ]
+    far = [
+        f"{quote(link['a'])} to {quote(link['b'])} {short_rate(rate)} ({place})"
+        for link, rate, place in given
+        if not capacity / _FAR < rate < capacity * _FAR
+    ]
+    option = f"--capacity {short_rate(capacity)}"
+    fix = "To replace them, add a CSV file with a,b,capacity"
+    if not used and (rates := sorted({rate for _, rate, _ in given})):
+        span = " to ".join(map(short_rate, dict.fromkeys((rates[0], rates[-1]))))
+        problem = f"{option} was used for no link, since all have one, of {span}"
+        if rates == [capacity]:
+            log.info("%s", problem)
+        else:
+            log.warning("%s. %s", problem, fix)
+    elif far:
+        log.warning("kept capacities that are far from %s: %s. %s", option, listed(far, 4), fix)
 
 
 def _warn_of_missing_metrics(draft: Draft) -> None:

@@ -11,14 +11,18 @@ from ..formats.tables import values
 from ..formats.tables.table import Table
 from ..formats.text import refusal
 from ..lsdb.scope import Scope, wanted_scope
-from ..model import Igp, Network
-from ..model.mistakes import listed, quote
-from .draft import Draft, Row
+from ..model import Network
+from ..model.mistakes import quote
+from ..model.network import MAX_OSPF_METRIC, MAX_WIDE_METRIC
+from .disagreements import Referee
+from .draft import PLACES, Draft
 from .finish import finish
+from .origins import Imported, with_origins
 from .readers import repetita
-from .readers.lsdb import draft_of, name_links
+from .readers.lsdb import name_links
 from .side_tables import add_links, add_routers
 from .sources import Sources
+from .topology import topology_of
 
 log = logging.getLogger(__name__)
 
@@ -32,26 +36,35 @@ def import_network(
     area: str | None = None,
     level: int | None = None,
     both_ways: bool = False,
+    prefer_topology: bool = False,
 ) -> Network:
     """Read one topology, and any demands and tables that go with it, recognizing each by content.
 
     `capacity` is for the links that have none. `igp`, `vrf`, `process`, `area` and `level` pick a
     part of a link-state database; for other formats they set the network's IGP. `both_ways` copies
-    each demand to the opposite direction, where that has none.
+    each demand to the opposite direction, where that has none. With `prefer_topology`, tables only
+    fill in what the topology lacks.
     """
-    rate = parse_capacity(capacity)
     scope = wanted_scope(igp, vrf, process, area, level)
+    return import_files(files, capacity, scope, both_ways, prefer_topology).network
+
+
+def import_files(
+    files: Iterable[Path | str],
+    capacity: float | str | None,
+    scope: Scope,
+    both_ways: bool,
+    prefer_topology: bool,
+) -> Imported:
+    """Like `import_network`, with what came from where."""
+    rate = parse_capacity(capacity)
     sources = Sources()
     sources.read(files)
     try:
-        draft = _topology(sources, scope)
-        for table in sources.routers:
-            add_routers(draft, table)
-        if sources.database.files:
-            name_links(draft)
-        for table in sources.links:
-            add_links(draft, table)
-        return finish(draft, _matrices(sources, draft), rate, both_ways)
+        draft = topology_of(sources, scope)
+        _add_tables(draft, sources, Referee(draft, prefer_topology))
+        matrices = _matrices(sources, draft)
+        return with_origins(finish(draft, matrices, rate, both_ways), draft, matrices)
     except InputError as error:
         with sources.mistakes.collecting():
             raise error
@@ -70,42 +83,19 @@ def parse_capacity(capacity: float | str | None) -> float | None:
     return rate
 
 
-def _topology(sources: Sources, scope: Scope) -> Draft:
-    """The one draft that has links."""
-    drafts = [draft for draft in sources.drafts if draft.links]
-    name, igp = sources.settings or (None, None)
+def _add_tables(draft: Draft, sources: Sources, referee: Referee) -> None:
+    """Each table has a say after those before it."""
+    gone = {name for table in sources.routers for name in add_routers(draft, table, referee)}
     if sources.database.files:
-        if igp and scope.process is None:
-            scope = replace(scope, process=igp.process)
-        drafts.append(draft_of(sources.database, scope, sources.mistakes))
-    elif not drafts and sources.links:
-        drafts.append(_from_table(sources.links.pop(0), sources))
-    if not drafts:
-        sources.mistakes.raise_any()
-        raise InputError(
-            "found no links in these files. Give the one that has the topology too, "
-            "as in: igptune import TOPOLOGY DEMANDS..."
-        )
-    if len(drafts) > 1:
-        files = listed([draft.file for draft in drafts])
-        raise InputError(f"found more than one topology: {files}. Import one at a time")
-    (draft,) = drafts
-    draft.name = name or draft.name
-    if draft.igp is None:
-        if scope.vrf is not None:
-            raise InputError("--vrf picks a part of a link-state database, and none was given")
-        draft.igp = igp if scope == Scope() else scope.applied_to(igp or Igp())
-    return draft
-
-
-def _from_table(table: Table, sources: Sources) -> Draft:
-    draft = Draft(table.file, Path(table.file).resolve().parent.name, mistakes=sources.mistakes)
-    for line, row in table.rows():
-        if "a" in row and "b" in row:
-            draft.links.append(Row(line, row))
-        else:
-            draft.mistakes.add("the link lacks end a or b", "Fill it in", table.file, line)
-    return draft
+        name_links(draft)
+        for _, link in draft.links:
+            link.setdefault(PLACES, {})["name"] = None
+            # A table may know why a link has the highest metric. Any other link is simply up.
+            if not {link.get("metric"), link.get("metric_ba")} & {MAX_OSPF_METRIC, MAX_WIDE_METRIC}:
+                link.setdefault("status", "up")
+    for table in sources.links:
+        add_links(draft, table, referee, gone)
+    referee.report()
 
 
 def _matrices(sources: Sources, topology: Draft) -> list[Table]:

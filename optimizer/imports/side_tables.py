@@ -5,111 +5,199 @@ from collections import defaultdict
 from dataclasses import replace
 
 from ..formats.network import links
+from ..formats.network.repeats import find_repeats, same_address
 from ..formats.tables.table import Table
 from ..model.mistakes import left_out, listed, quote, suggest
-from .draft import Draft, Row, Values
+from ..model.names import same_interface
+from .disagreements import Referee
+from .draft import Draft, Place, Row, Values, join_pairs
+from .repeated_links import without_repeats
 
 log = logging.getLogger(__name__)
 
+
+def _headings(sides: str, nouns: str) -> list[str]:
+    return [side + noun for side in sides.split(" ") for noun in nouns.split()]
+
+
+# The headings of a table of neighbours, as made from LLDP.
+_FAR = "remote neighbor neighbour peer"
+_NEIGHBOURS = {
+    "a": _headings("local ", "device router hostname") + _headings("local", "node host system"),
+    "b": _headings(_FAR, "device router hostname node host system name") + _FAR.split(),
+    "a_interface": _headings("local ", "interface port intf"),
+    "b_interface": _headings(_FAR, "interface port intf"),
+    "a_address": _headings("local", "address ip"),
+    "b_address": _headings(_FAR, "address ip"),
+}
 # A link that is there already can be picked by its name or an address, instead of by its ends.
-LINK_COLUMNS = tuple(replace(column, required=False) for column in links.COLUMNS)
-_LIVE = ("loopback", "overload")
+LINK_COLUMNS = tuple(
+    replace(c, required=False, synonyms=(*c.synonyms, *_NEIGHBOURS.get(c.name, ())))
+    for c in links.COLUMNS
+)
+_PORTS = {"a_interface", "b_interface", "a_address", "b_address"}
 
 
-def _aliases(draft: Draft) -> dict[str, str]:
-    """Each router's name, by that name and by its loopback."""
-    loopbacks = {row.values.get("loopback", name): name for name, row in draft.routers.items()}
-    ends = {row.values[end]: row.values[end] for row in draft.links for end in "ab"}
-    return loopbacks | ends | {name: name for name in draft.routers}
+def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
+    """Add columns to routers, and return the names that match none.
 
-
-def add_routers(draft: Draft, table: Table) -> None:
-    """Add columns to routers. A row that matches only by its loopback renames the router."""
-    aliases, renamed, strangers, stale = _aliases(draft), {}, [], []
+    A row that matches only by its loopback or an alias renames the router.
+    """
+    names, renamed, strangers = draft.router_names(), {}, []
+    exact = {name for name in table["name"] if name and names.find(name) == name}
     seen: set[str] = set()
     for line, row in table.rows():
         name = row.pop("name", None)
-        old = aliases.get(name) or aliases.get(row.get("loopback", ""))
-        if old is None:
-            strangers.append(quote(name))
+        named = names.find(name) if name else None
+        others = (row.get("loopback"), *row.get("aliases", ()))
+        old = named or next(filter(None, map(names.find, filter(None, others))), None)
+        if old is None or (old != name and old == named and old in exact):
+            strangers.append(name or "")
         elif {old, name} & seen:
             problem = f"the router {quote(name)} is listed twice"
             draft.mistakes.add(problem, "Keep one row", table.file, line)
         else:
-            seen |= {old, name}
-            router = draft.routers.setdefault(old, Row(0, {})).values
-            live = {key: router[key] for key in _LIVE if key in router}
-            if any(row.get(key, value) != value for key, value in live.items()):
-                stale.append(f"line {line}")
-            router.update(row | live)
-            renamed[old] = old if name is None or name in aliases else name
-    left_out(f"rows of {table.file} that match no router", strangers)
-    _warn_of_stale("loopbacks and overload bits", table, stale)
-    draft.routers = {renamed.get(name, name): row for name, row in draft.routers.items()}
-    for _, link in draft.links:
-        link.update({end: renamed.get(link[end], link[end]) for end in "ab"})
-    if demands := draft.demands:
-        for end in ("source", "target"):
-            demands.columns[end] = [renamed.get(name, name) for name in demands[end]]
+            seen |= {old, name} - {None}
+            router = draft.routers.setdefault(old, Row(0, {}))
+            referee.update(quote(name or old), router, row, Place(table.file, line))
+            if name and not named:
+                renamed[old] = name
+    left_out(f"rows of {table.file} that match no router", [*map(quote, strangers)])
+    draft.rename(renamed)
+    return strangers
 
 
-def _keys(row: Values) -> list[tuple[str, ...]]:
-    """What can pick a link, the most telling first."""
-    addresses = [row[key].partition("/")[0] for key in ("a_address", "b_address") if key in row]
-    ends = tuple(sorted(row[end] for end in "ab" if end in row))
-    return [
-        *(("address", address) for address in addresses),
-        *([("name", row["name"], *ends)] if "name" in row else []),
-        ("ends", *ends),
-    ]
-
-
-def add_links(draft: Draft, table: Table) -> None:
-    """Add columns to links. One row for two routers goes for all links between them."""
-    aliases = _aliases(draft)
-    found: defaultdict[tuple[str, ...], list[Values]] = defaultdict(list)
-    for _, link in draft.links:
-        for key in {*_keys(link), ("name", link.get("name", ""))}:
-            found[key].append(link)
-    wanted: defaultdict[tuple[str, ...], list[Row]] = defaultdict(list)
+def add_links(draft: Draft, table: Table, referee: Referee, gone: set[str]) -> None:
+    """Add columns to links. The routers that are `gone` were in a table, not in the topology."""
+    names, rows = draft.router_names(), []
     for line, row in table.rows():
         for end in row.keys() & {"a", "b"}:
-            if row[end] not in aliases:
-                fix = suggest(row[end], aliases, "Use a name or a router ID from the topology")
+            found = names.find(row[end])
+            if found is None and row[end] not in gone:
+                known = {link[side] for _, link in draft.links for side in "ab"}
+                fix = suggest(row[end], sorted(known), "Use a name or address from the topology")
                 draft.mistakes.add(f"unknown router {quote(row[end])}", fix, table.file, line)
-            row[end] = aliases.get(row[end], row[end])
-        wanted[next((key for key in _keys(row) if key in found), ())].append(Row(line, row))
-    lines = [f"line {row.line}" for row in wanted.pop((), ())]
-    left_out(f"rows of {table.file} that match no link", lines)
-    stale = []
-    # Rows that pick by the ends come first, so that a more exact row has the last word.
-    for key, rows in sorted(wanted.items(), key=lambda item: item[0][0] != "ends"):
-        matches = found[key]
-        if len(rows) not in (1, len(matches)):
+            row[end] = found or row[end]
+        rows.append(Row(line, row))
+    if table.columns.keys() <= {"a", "b"}:
+        log.warning("%s has only the ends of links, so it adds nothing", table.file)
+    rows = without_repeats(rows, table.file, beside=True)
+    strangers = [f"line {row.line}" for row in LinkMatcher(draft, table.file, referee).apply(rows)]
+    left_out(f"rows of {table.file} that match no link", strangers)
+
+
+class LinkMatcher:
+    """Finds the links that the rows of one file are for."""
+
+    def __init__(self, draft: Draft, file: str, referee: Referee, in_order: bool = True) -> None:
+        """`in_order` says that as many rows as there are parallel links belong to them in turn."""
+        self._draft, self._file, self._referee, self._in_order = draft, file, referee, in_order
+        self._found: defaultdict[tuple[str, ...], list[Row]] = defaultdict(list)
+        self._unsure: list[str] = []
+        for link in draft.links:
+            values = link.values
+            keys = {*_addresses(values), ("name", values.get("name", "")), _ends(values)}
+            for key in keys | {("router", values[end]) for end in "ab"}:
+                self._found[key].append(link)
+
+    def apply(self, rows: list[Row]) -> list[Row]:
+        """Update the links, and return the rows that are for none."""
+        exact, by_ends = [], defaultdict(list)
+        for row in rows:
+            if link := self._picked_by(row.values):
+                exact.append((link, row))
+            else:
+                by_ends[_ends(row.values)].append(row)
+        taken = {id(link) for link, _ in exact}
+        strangers = []
+        for ends, wanted in by_ends.items():
+            matches = self._found[ends]
+            free = [link for link in matches if id(link) not in taken]
+            if len(wanted) != len(matches) or any(_PORTS & row.values.keys() for row in wanted):
+                matches = free
+            if matches:
+                self._share_out(wanted, matches)
+            else:
+                strangers += wanted
+        for link, row in exact:
+            self._update(link, row)
+        if self._unsure:
+            log.warning(
+                "%s: cannot tell which is which of the links %s, so took only what holds for all "
+                "of them. Addresses would tell",
+                *(self._file, listed(self._unsure)),
+            )
+        return sorted(strangers, key=lambda row: row.line)
+
+    def _picked_by(self, row: Values) -> Row | None:
+        """The link that a row picks by an address, an interface or its name."""
+        ends = {row[end] for end in "ab" if end in row}
+        fitting = [link for key in _addresses(row) for link in self._found[key]]
+        for end in "ab":
+            if end in row and (port := row.get(f"{end}_interface")):
+                fitting += [
+                    link
+                    for link in self._found["router", row[end]]
+                    if _has_port(link.values, row[end], port)
+                ]
+        fitting += self._found["name", row["name"]] if "name" in row else []
+        return next((x for x in fitting if ends <= {x.values["a"], x.values["b"]}), None)
+
+    def _share_out(self, rows: list[Row], matches: list[Row]) -> None:
+        """Rows for the links between two routers: one for all, one for each, or one each way."""
+        if self._in_order and len(rows) == 2 * len(matches):
+            pairs = find_repeats([row.values for row in rows]).likely
+            rows = join_pairs(rows, pairs, self._file) if len(pairs) == len(matches) else rows
+        if len(rows) == len(matches) and (self._in_order or len(rows) == 1):
+            for link, row in zip(matches, rows, strict=True):
+                self._update(link, row)
+        elif len(rows) == 1 or not self._in_order:
+            first, *others = (_facing(row.values, matches[0].values) for row in rows)
+            if others or _PORTS & first.keys():
+                self._unsure.append(_who(matches[0].values))
+            shared = {
+                key: value
+                for key, value in first.items()
+                if key not in {*_PORTS, "name"} and all(o.get(key) == value for o in others)
+            }
+            for link in matches:
+                self._update(link, Row(rows[0].line, shared))
+        else:
             problem = f"{len(rows)} rows are for the same {len(matches)} links"
             fix = "Give one row for them all, or one for each"
-            draft.mistakes.add(problem, fix, table.file, rows[1].line)
-            continue
-        for link, (line, row) in zip(matches, rows * len(matches), strict=False):
-            if not _update(link, row, named=len(rows) == len(matches)):
-                stale.append(f"line {line}")
-    _warn_of_stale("metrics", table, stale)
+            self._draft.mistakes.add(problem, fix, self._file, rows[1].line)
+
+    def _update(self, link: Row, row: Row) -> None:
+        facing = _facing(row.values, link.values)
+        values = {key: value for key, value in facing.items() if key not in ("a", "b")}
+        self._referee.update(_who(link.values), link, values, Place(self._file, row.line))
 
 
-def _warn_of_stale(what: str, table: Table, lines: list[str]) -> None:
-    if lines:
-        log.warning("kept the topology's %s, not those of %s: %s", what, table.file, listed(lines))
+def _who(link: Values) -> str:
+    return f"{quote(link['a'])} to {quote(link['b'])}"
 
 
-def _update(link: Values, row: Values, named: bool) -> bool:
-    """Copy a row's values. False if it disagrees with metrics that the link has."""
-    address = row.get("a_address", "").partition("/")[0]
-    if row.get("a") == link["b"] or link.get("b_address", "").startswith(f"{address}/"):
-        row = links.turned(row)
-    if "capacity" in row:
-        link.pop("capacity_ba", None)
-    metrics = {key: row[key] for key in ("metric", "metric_ba") if key in row}
-    kept = {"a", "b", *link.keys() & {"a_address", "b_address"}}
-    kept |= {*(metrics if "metric" in link else ()), *(() if named else ("name",))}
-    link.update({key: value for key, value in row.items() if key not in kept})
-    return all(link.get(key, link.get("metric")) == metrics[key] for key in metrics)
+def _addresses(row: Values) -> list[tuple[str, ...]]:
+    keys = ("a_address", "b_address")
+    return [("address", row[key].partition("/")[0]) for key in keys if key in row]
+
+
+def _ends(row: Values) -> tuple[str, ...]:
+    return ("ends", *sorted(row[end] for end in "ab" if end in row))
+
+
+def _has_port(link: Values, router: str, port: str) -> bool:
+    own = link.get("a_interface" if link["a"] == router else "b_interface")
+    return own is not None and same_interface(own, port)
+
+
+def _facing(row: Values, link: Values) -> Values:
+    """The row, written from the same end as the link."""
+    if "a" in row or "b" in row:
+        backwards = row.get("a") == link["b"] or row.get("b") == link["a"]
+    else:
+        backwards = any(
+            ours in row and theirs in link and same_address(row[ours], link[theirs])
+            for ours, theirs in (("a_address", "b_address"), ("b_address", "a_address"))
+        )
+    return links.turned(row) if backwards else row

@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..formats.documents.xml_files import parse_xml
-from ..formats.network import demands, routers
-from ..formats.network.settings import read_settings
+from ..formats.network import demands, routers, srlgs
+from ..formats.network.settings import NetworkSettings, read_settings
 from ..formats.tables.delimited import text_sheets
 from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
 from ..formats.tables.table import Table, find_header, is_workbook, sheets_in, table_in
 from ..formats.text import decode, read_bytes, refusal, tidy
 from ..lsdb.database import Database
-from ..model import Igp
 from ..model.mistakes import Mistakes, left_out
 from ..platforms import all_platforms
 from .draft import Draft
@@ -53,7 +52,7 @@ class Sources:
     routers: list[Table] = field(default_factory=list)
     demands: list[Table] = field(default_factory=list)
     by_position: list[tuple[Draft, str]] = field(default_factory=list)
-    settings: tuple[str | None, Igp] | None = None
+    settings: NetworkSettings | None = None
 
     def read(self, names: Iterable[Path | str]) -> None:
         """Read files, the files in folders, and `topohub:` names."""
@@ -75,6 +74,8 @@ class Sources:
             self.drafts.append(draft)
             return True
         if path.name in ("network.yaml", "network.yml"):
+            if self.settings:
+                left_out("settings that later ones replace", [self.settings.file])
             self.settings = read_settings(path, self.mistakes)
             return True
         content = read_bytes(path)
@@ -104,6 +105,7 @@ class Sources:
             return True
         else:
             return False
+        draft.forget_zeros()
         self.drafts.append(draft)
         return True
 
@@ -115,22 +117,31 @@ class Sources:
             for columns in (LINK_COLUMNS, demands.COLUMNS, routers.COLUMNS)
         )
         lists_demands = {"source", "target", "rate"} <= as_demands.names
-        lists_links = len(as_links.names) > 1 and "capacity" in as_links.names
+        lists_routers = "name" in as_routers.names and len(as_routers.names) > 1
+        picks_links = bool(as_links.names & {"name", "b", "a_interface", "a_address", "b_address"})
+        lists_links = picks_links and "capacity" in as_links.names
+        title = (sheets[0].title or Path(sheets[0].file).stem).lower()
+        says_demands = bool(re.search("demand|traffic|matrix|flow", title))
         if lists_links and lists_demands and len(as_links.names) == len(as_demands.names):
             # Headings such as `from,to,bandwidth` fit both, so the name of the file must tell.
-            title = (sheets[0].title or Path(sheets[0].file).stem).lower()
             lists_links = bool(re.search("link|capacit|circuit|topolog|edge", title))
-            if lists_links == bool(re.search("demand|traffic|matrix|flow", title)):
+            if lists_links == says_demands:
                 fix = "Head the column capacity or rate"
                 problem = "this could be a table of links or of demands"
                 raise refusal(sheets[0].file, problem, fix, as_links.line)
         elif lists_demands:
             lists_links = len(as_links.names) > len(as_demands.names)
+        elif as_links.names == {"a", "b"}:
+            # The ends alone, or demands whose rate has a heading that is not known.
+            lists_demands = says_demands or bool(find_matrix(sheets))
+            lists_links = not lists_demands and not (
+                lists_routers and as_routers.line < as_links.line
+            )
         if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
-            self.links.append(table_in(sheets, LINK_COLUMNS, self.mistakes))
+            self.links.append(srlgs.with_srlgs(table_in(sheets, LINK_COLUMNS, self.mistakes)))
         elif lists_demands or find_matrix(sheets):
             self.demands.append(demands.demands_in(sheets, self.mistakes))
-        elif "name" in as_routers.names and len(as_routers.names) > 1:
+        elif lists_routers:
             self.routers.append(table_in(sheets, routers.COLUMNS, self.mistakes))
         else:
             return False

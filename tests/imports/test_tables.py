@@ -1,5 +1,6 @@
 """Tables as the network itself, and beside a topology."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -56,7 +57,9 @@ def test_a_table_names_routers_but_does_not_change_live_metrics(imported, caplog
     ]
     assert wiring(network, ("metric", "interface"))[0] == [(C, 4, "eth7"), ("fra", 4, None)]
     assert (network.links[0].name, network.traffic.rates[0, 0, 1]) == ("ams--fra", 3)
-    assert "kept the topology's metrics" in caplog.text
+    assert re.search(
+        r"on metric; took that of \S+file0\n.*: 4 .*, not 99 \(\S+file1:2", caplog.text
+    )
 
 
 def test_headings_that_fit_links_and_demands(imported):

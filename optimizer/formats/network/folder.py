@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ...errors import InputError, Mistake
 from ...model import Igp, Network
 from ...model.mistakes import Mistakes, nearest
 from ..tables.table import Table, read_table
 from ..text import refusal
-from . import demands, links, plausibility, routers
+from . import demands, links, plausibility, routers, srlgs
 from .assembly import assemble
 from .settings import read_settings, write_settings
 
@@ -23,16 +24,12 @@ _ENDINGS = {
     "routers": _TABLE_ENDINGS,
     "network": (".yaml", ".yml"),
 }
-_NO_TRAFFIC = (
-    "Add rows of source, target and rate to demands.csv, "
-    "or make them with `igptune traffic generate` or `igptune traffic estimate`"
-)
 
 
-def read_network(path: Path | str, need_traffic: bool = True) -> Network:
+def read_network(path: Path | str, need_traffic: bool = False) -> Network:
     """Read a network folder, or raise InputError with every mistake in it.
 
-    With `need_traffic=False`, a folder that has no demands yet gives a matrix of zeros.
+    A folder that has no demands yet gives a matrix of zeros, or with `need_traffic` an error.
     """
     folder = Path(path)
     if not folder.is_dir():
@@ -44,7 +41,7 @@ def read_network(path: Path | str, need_traffic: bool = True) -> Network:
     name, igp = None, Igp()
     if "network" in files:
         with mistakes.collecting():
-            name, igp = read_settings(files["network"], mistakes)
+            name, igp, *_ = read_settings(files["network"], mistakes)
 
     def table(stem: str, read: Callable[..., Table]) -> Table:
         if stem in files:
@@ -52,7 +49,7 @@ def read_network(path: Path | str, need_traffic: bool = True) -> Network:
                 return read(files[stem], mistakes=mistakes)
         return Table(str(folder / f"{stem}.csv"), [], {})
 
-    link_table = table("links", partial(read_table, columns=links.COLUMNS))
+    link_table = srlgs.with_srlgs(table("links", partial(read_table, columns=links.COLUMNS)))
     router_table = table("routers", partial(read_table, columns=routers.COLUMNS))
     demand_table = table("demands", demands.read_demands)
     if not link_table.columns:
@@ -64,11 +61,22 @@ def read_network(path: Path | str, need_traffic: bool = True) -> Network:
     if len(network.links) == len(link_table.lines) > 0 and None not in link_table["capacity"]:
         plausibility.check_capacities(network, link_table.file, link_table.lines)
         plausibility.check_rates(network, demand_table)
-    mistakes.raise_any()
     plausibility.check_directions(link_table)
-    if need_traffic and not network.traffic.pairs.any() and not network.traffic.uncertain:
-        raise refusal(demand_table.file, "the network has no traffic", _NO_TRAFFIC)
+    mistakes.raise_any()
+    plausibility.check_metrics(link_table)
+    if need_traffic:
+        check_traffic(network, demand_table.file)
     return network
+
+
+def check_traffic(network: Network, file: str | None = None) -> None:
+    """Refuse a network that has no demands."""
+    if not network.traffic.pairs.any() and not network.traffic.uncertain:
+        fix = (
+            "Add rows of source, target and rate to demands.csv, "
+            "or make them with `igptune traffic generate` or `igptune traffic estimate`"
+        )
+        raise InputError(Mistake("the network has no traffic", fix, file))
 
 
 def _folder_name(folder: Path) -> str:

@@ -1,6 +1,6 @@
 """links.csv: one row for each link, with both of its directions."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from ...model import Link, Network
 from ..tables import values
 from ..tables.columns import column
 from ..tables.table import Table, write_rows
+from . import srlgs
 
 # The columns that belong to one end or direction, and their counterparts.
 OPPOSITES = {
@@ -45,7 +46,7 @@ COLUMNS = (
     column("min_metric", "metric_min min_cost", values.whole, late=True),
     column("max_metric", "metric_max max_cost", values.whole, late=True),
     column("delay_ms", "delay latency", values.delay),
-    column("srlgs", "srlg risk_groups shared_risk", values.several),
+    column("srlgs", "srlg risk_groups shared_risk", srlgs.parse),
     column("members", "lag_members member_count", values.whole),
     column("fixed", "pinned locked", values.flag),
     column("status", "state", values.choice(_STATES)),
@@ -56,10 +57,15 @@ COLUMNS = (
 )
 
 
+def swapped(row: Mapping[str, Any]) -> dict[str, Any]:
+    """The same values, seen from the other end: `metric` becomes `metric_ba`."""
+    return {_SWAPS.get(key, key): value for key, value in row.items()}
+
+
 def turned(row: dict[str, Any]) -> dict[str, Any]:
     """The row of the same link, written from its other end."""
     both_ways = {OPPOSITES[key]: row[key] for key in ("capacity", "metric") if key in row} | row
-    return {_SWAPS.get(key, key): value for key, value in both_ways.items()}
+    return swapped(both_ways)
 
 
 def links_in(table: Table, lans: Collection[str]) -> Iterator[tuple[int, Link]]:
@@ -82,8 +88,9 @@ def links_in(table: Table, lans: Collection[str]) -> Iterator[tuple[int, Link]]:
 def write_links(network: Network, path: Path) -> None:
     """Write the links, leaving out what the defaults say."""
     rows = []
-    for link in network.links:
-        row = vars(link) | {"srlgs": "|".join(link.srlgs) or None}
+    groups = srlgs.written([link.srlgs for link in network.links])
+    for link, cell in zip(network.links, groups, strict=True):
+        row = vars(link) | {"srlgs": cell}
         defaults = {
             "capacity_ba": link.capacity,
             "metric_ba": link.metric if link.b in network.router_index else 0,

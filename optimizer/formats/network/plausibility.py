@@ -2,16 +2,19 @@
 
 import logging
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
 from ...errors import Mistake
-from ...model import Network
+from ...model import Link, Network
 from ...model.mistakes import Mistakes, nearest, quote
+from ...model.names import RouterNames
 from ..tables.table import Table
 from ..tables.values import squeeze
+from .repeats import find_repeats, warn_of_repeats
 
 log = logging.getLogger(__name__)
 
@@ -70,18 +73,29 @@ def check_rates(network: Network, demands: Table) -> None:
 
 
 def check_directions(links: Table) -> None:
-    """Warn if the rows seem to be one for each direction."""
-    ends = Counter(zip(links["a"], links["b"], strict=True))
-    if len(ends) > 2 and all(ends[b, a] == count for (a, b), count in ends.items()):
-        problem = "every link stands twice, once each way, and counts as two parallel links"
-        fix = "A row is both directions: keep one, with metric_ba if the metrics differ"
-        _warn(problem, fix, links.file, links.lines[0])
+    """Warn if some rows seem to be one for each direction."""
+    ends = set(zip(links["a"], links["b"], strict=True))
+    if any((b, a) in ends for a, b in ends):
+        rows = [row for _, row in links.rows()]
+        repeats = find_repeats(rows)
+        warn_of_repeats(rows, sorted(repeats.proven + repeats.likely), links.file, links.lines)
 
 
-def check_names(links: Table, routers: Table, demands: Table, mistakes: Mistakes) -> None:
+def check_metrics(links: Table) -> None:
+    """Warn of a gap among the metrics, where the default is hardly what the routers run."""
+    rows = zip(links.lines, links["metric"], links["status"], strict=True)
+    gaps = [line for line, metric, status in rows if metric is None and status != "down"]
+    if gaps and any(links["metric"]):
+        problem = f"no metric for {len(gaps):,} of {len(links.lines):,} links; used {Link.metric}"
+        _warn(problem, "Fill in what the routers run", links.file, gaps[0])
+
+
+def check_names(
+    links: Table, routers: Table, demands: Table, mistakes: Mistakes | None = None
+) -> None:
     """Find misspelt ends, which would otherwise become routers of their own.
 
-    One is a mistake if routers.csv lists every other router, and else a warning.
+    With `mistakes`, one that stands nowhere else is noted there if routers.csv lists every other.
     """
     lines = {
         end: line
@@ -91,19 +105,70 @@ def check_names(links: Table, routers: Table, demands: Table, mistakes: Mistakes
     uses = Counter(links["a"] + links["b"])
     listed = set(routers["name"]) - {None}
     unlisted = uses.keys() - listed - {None}
+    if not unlisted:
+        return
     lone = {name for name in unlisted if uses[name] == 1}
     if lone:
         lone -= {*demands["source"], *demands["target"]}
     others = [name for name in uses if name is not None and name not in lone]
-    for name in sorted(lone, key=lambda name: lines[name])[:20]:
-        meant = nearest(name, others, cutoff=0.65)
-        if meant is None:
-            continue
-        fix = f"Did you mean {quote(meant)}? If not, list it in routers.csv"
-        if listed and unlisted == lone:
+    misspelt = {
+        name: meant
+        for name in sorted(lone, key=lambda name: lines[name])[:20]
+        if (meant := nearest(name, others, cutoff=0.65))
+    }
+    twins = other_spellings(links, routers)
+    forgotten = len(listed) > 2 and len(unlisted) <= max(1, len(listed) // 20)
+    for name in sorted(unlisted, key=lambda name: (lines[name], name)):
+        meant = twins.get(name) or misspelt.get(name, "")
+        fix = f"Did you mean {quote(meant)}? If not, list" if meant else "If it is one, list"
+        fix += " it in routers.csv"
+        if mistakes is not None and name in misspelt and listed and unlisted == lone:
             mistakes.add(f"unknown router {quote(name)}", fix, links.file, lines[name])
-        elif squeeze(name) == squeeze(meant) or _letters(name) != _letters(meant):
+        elif name in misspelt and (
+            squeeze(name) == squeeze(meant) or _letters(name) != _letters(meant)
+        ):
             _warn(f"router {quote(name)} stands nowhere else", fix, links.file, lines[name])
+        elif name in twins or forgotten:
+            problem = f"{quote(name)} counts as a router of its own"
+            problem += ", though routers.csv lists the others" if forgotten else ""
+            _warn(problem, fix, links.file, lines[name])
+
+
+def other_spellings(links: Table, routers: Table) -> dict[str, str]:
+    """The ends that look like another router's name or address, each with that router.
+
+    They differ in letter case or width, or by a domain. Two that `routers` lists, or that a link
+    joins, are two routers.
+    """
+    uses = Counter(filter(None, links["a"] + links["b"]))
+    joined = set(zip(links["a"], links["b"], strict=True))
+    listed = {
+        name: [loopback, *(aliases or ())]
+        for name, loopback, aliases in zip(
+            routers["name"], routers["loopback"], routers["aliases"], strict=True
+        )
+        if name
+    }
+    known = RouterNames(listed)
+    usual = {name: known.find(normalize("NFKC", name)) for name in uses}
+    first: dict[str, str] = {}
+    folded = {name: normalize("NFKC", name).casefold() for name in uses if not usual[name]}
+    for name in sorted(folded, key=lambda name: -uses[name]):
+        first.setdefault(folded[name], name)
+    for name, plain in folded.items():
+        host, _, domain = plain.partition(".")
+        usual[name] = first[host if host in first and domain[-1:].isalpha() else plain]
+    # cr1.ams and cr1.fra are not both cr1.
+    domains = defaultdict(set)
+    for name, meant in usual.items():
+        if "." in name and name[-1].isalpha():
+            domains[meant].add(name.casefold())
+    return {
+        name: meant
+        for name, meant in usual.items()
+        if meant and meant != name and not joined & {(name, meant), (meant, name)}
+        if len(domains[meant]) < 2 or name.casefold() not in domains[meant]
+    }
 
 
 def _letters(name: str) -> str:

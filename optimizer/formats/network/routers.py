@@ -1,6 +1,7 @@
 """routers.csv: routers and LANs, and the hose."""
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +30,15 @@ def _loopback(text: str) -> str:
     return text.removesuffix("/32")
 
 
+def _aliases(text: str) -> tuple[str, ...]:
+    return values.several(text if "|" in text else re.sub("[,;]", "|", text))
+
+
+def _alias_cell(aliases: Sequence[str]) -> str | None:
+    text = "|".join(aliases)
+    return (text if _aliases(text) == tuple(aliases) else f"{text}|") or None
+
+
 COLUMNS = (
     column("name", "router router_name node hostname host device", required=True),
     column("kind", "", values.choice({"router": "router", "lan": "lan"})),
@@ -40,7 +50,7 @@ COLUMNS = (
     column("ecmp_width", "ecmp max_paths maximum_paths", values.whole),
     column("role", "", str.lower, late=True),
     column("site", late=True),
-    column("aliases", "alias", values.several, late=True),
+    column("aliases", "alias", _aliases, late=True),
     column("max_sent", "max_send", values.rate),
     column("max_received", "max_receive max_recv", values.rate),
 )
@@ -91,8 +101,7 @@ def with_hose(traffic: Traffic, table: Table, routers: Sequence[Router]) -> Traf
 def router_rows(network: Network) -> list[dict[str, Any]]:
     """The values that each router and LAN has, by column."""
     rows = [
-        vars(router)
-        | {"overload": router.overload or None, "aliases": "|".join(router.aliases) or None}
+        vars(router) | {"overload": router.overload or None, "aliases": _alias_cell(router.aliases)}
         for router in network.routers
     ]
     for key in HOSE:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -51,8 +51,17 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 }
 
 
-def read_settings(path: Path, mistakes: Mistakes) -> tuple[str | None, Igp]:
-    """The network's name, if it is given, and its IGP."""
+class NetworkSettings(NamedTuple):
+    """The name, if it is given, the IGP, and the line of each of its fields that is given."""
+
+    name: str | None
+    igp: Igp
+    file: str
+    lines: dict[str, int]
+
+
+def read_settings(path: Path, mistakes: Mistakes) -> NetworkSettings:
+    """Read the file."""
     written = read_yaml(path)
     record = Record(written.file, written.line)
     for key, value in written.items():
@@ -74,7 +83,9 @@ def read_settings(path: Path, mistakes: Mistakes) -> tuple[str | None, Igp]:
         found["protocol"] = found.pop("igp")
     elif found.keys() & {"level", "metric_style"} and "area" not in found:
         found["protocol"] = "isis"
-    return found.pop("name", None), Igp(**found)
+    name = found.pop("name", None)
+    lines = {key: record.line_of("igp" if key == "protocol" else key) for key in found}
+    return NetworkSettings(name, Igp(**found), record.file, lines)
 
 
 def write_settings(network: Network, path: Path) -> None:

@@ -7,12 +7,13 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ...formats.network import links, routers
+from ...formats.network import links, routers, srlgs
 from ...formats.tables import values
 from ...formats.tables.columns import Heading, Vocabulary
 from ...formats.text import refusal, tidy
 from ...model.mistakes import quote
-from ..draft import Draft, Row, Values
+from ..draft import Draft, Row, Values, known
+from ..repeated_links import without_repeats
 
 log = logging.getLogger(__name__)
 
@@ -38,13 +39,28 @@ def column_values(draft: Draft, kind: str, attributes: Mapping[str, Any], line: 
     found: Values = {}
     for key, value in attributes.items():
         heading = _heading(kind, str(key))
-        if heading is None or value is None or isinstance(value, dict):
+        if heading is None or value is None or isinstance(value, dict) or _is_nan(value):
             continue
         (column, unit), many = heading, isinstance(value, list | tuple)
         text = "|".join(map(str, value)) if many else str(value).strip()
+        if many and text and column.name in ("srlgs", "aliases"):
+            text += "|"  # Even a single name is then whole.
         if text and (column.name not in found or key == column.name):
             found[column.name] = draft.parse(key, f"{text} {unit}".strip(), column.parse, line)
     return found
+
+
+def _is_nan(value: object) -> bool:
+    """How pandas and networkx write a value that is missing."""
+    return isinstance(value, float | str) and str(value).lower() == "nan"
+
+
+def settle_srlgs(rows: Sequence[Row], file: str) -> None:
+    """Split the SRLGs that `column_values` found, now that all links are read."""
+    cells = [row.values.get("srlgs") for row in rows]
+    for row, names in zip(rows, srlgs.settled(cells, file, [r.line for r in rows]), strict=True):
+        if names:
+            row.values["srlgs"] = names
 
 
 def read_graph(
@@ -70,14 +86,14 @@ def read_graph(
         elif "capacity" not in row and (sonet := _SONET.fullmatch(str(attributes.get("LinkType")))):
             row["capacity"] = round(_SONET_MEGABITS[sonet[1].upper()] * int(sonet[2]), 2)
             labelled += 1
-        rows.append(Row(line, row))
+        rows.append(Row(line, known(row)))
     if labelled:
         log.info("Took the capacity of %d links from their SONET type, such as OC-192", labelled)
+    settle_srlgs(rows, draft.file)
     if directed:
         _add_directed(draft, rows)
     else:
-        for line, row in rows:
-            draft.add_link(line, **row)
+        draft.links = without_repeats(rows, draft.file)
     return names
 
 

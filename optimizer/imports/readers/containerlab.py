@@ -10,7 +10,7 @@ from ...formats.text import MEGABYTE, refusal
 from ...model.mistakes import left_out, listed, quote, suggest
 from ...platforms import DEFAULT_PLATFORM, all_platforms, platform_named
 from ..draft import Draft
-from .attributes import column_values
+from .attributes import column_values, settle_srlgs
 
 log = logging.getLogger(__name__)
 
@@ -66,6 +66,7 @@ def read_topology(text: str, draft: Draft) -> None:
         raise refusal(draft.file, "links is not a list of links", fix, topology.line_of("links"))
     outside = [f"line {link.line}" for link in links if not _add_link(link, draft)]
     left_out("links that lead out of the lab", outside)
+    settle_srlgs(draft.links, draft.file)
 
 
 def _add_link(link: Record, draft: Draft) -> bool:

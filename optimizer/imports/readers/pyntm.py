@@ -59,7 +59,9 @@ def read_model(text: str, draft: Draft) -> None:
             for key in ("lon", "lat")
             if node.get(key)
         }
-        draft.add_router(node["name"], line, **place)
+        draft.add_router(
+            node["name"], line, **(place if any(place.values()) else {})
+        )  # 0,0 is unset.
     arcs = []
     for line, port in tables["INTERFACES_TABLE"]:
         arc = {

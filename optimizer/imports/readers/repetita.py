@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ...formats.tables import values
 from ...formats.text import refusal
-from ...model.mistakes import quote
+from ...model.mistakes import listed, quote
 from ..draft import Draft, Row, Values
 
 log = logging.getLogger(__name__)
@@ -61,15 +61,31 @@ def read_graph(text: str, draft: Draft) -> None:
             "b": _router(words[2], routers, draft.file, line),
             "metric": draft.parse("weight", words[3], values.whole, line),
             "capacity": draft.parse("bw", words[4], _kilobits, line),
-            "delay_ms": draft.parse("delay", words[5], values.delay, line) or 0.0,
+            "delay_ms": draft.parse("delay", words[5], values.delay, line),
         }
         arcs.append(Row(line, arc))
     # The format names no unit. The sets with coordinates use microseconds, the others milliseconds.
-    micro = placed or any(arc["delay_ms"] > _LONGEST_DELAY_MS for _, arc in arcs)
-    for _, arc in arcs if micro else ():
+    timed = [arc for _, arc in arcs if arc["delay_ms"]]
+    if timed:
+        _forget_zero_delays([arc for _, arc in arcs], draft)
+    micro = placed or any(arc["delay_ms"] > _LONGEST_DELAY_MS for arc in timed)
+    for arc in timed if micro else ():
         arc["delay_ms"] /= 1000
-    log.info("Took delays as %sseconds: the file does not say", "micro" if micro else "milli")
+    if timed:
+        log.info("Took delays as %sseconds: the file does not say", "micro" if micro else "milli")
     draft.add_arcs((None, arc) for arc in arcs)
+
+
+def _forget_zero_delays(arcs: list[Values], draft: Draft) -> None:
+    """Every edge needs a delay, so 0 stands for unknown, unless it may be a short one rounded."""
+    rounded = any(arc["delay_ms"] == 1 for arc in arcs)
+    zeros = [arc for arc in arcs if arc["delay_ms"] == 0 and arc["a"] != arc["b"]]
+    if zeros:
+        ends = listed([" to ".join(sorted((quote(arc["a"]), quote(arc["b"])))) for arc in zeros], 4)
+        meaning = "a short one, rounded" if rounded else "unknown"
+        log.warning("%s: took a delay of 0 to be %s: %s", draft.file, meaning, ends)
+    for arc in () if rounded else zeros:
+        arc["delay_ms"] = None
 
 
 def read_demands(text: str, draft: Draft, routers: Sequence[str]) -> None:

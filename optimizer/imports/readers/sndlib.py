@@ -9,12 +9,13 @@ from ...formats.tables import values
 from ...formats.text import refusal
 from ...model.mistakes import listed, quote
 from ..draft import Draft
+from ..repeated_links import without_repeats
 
 log = logging.getLogger(__name__)
 
 NATIVE = re.compile(r"\s*\?SNDlib|(?m:^NODES[ \t]*\()")
 
-_UNITS = {"BITPERSEC": "bps", "KBITPERSEC": "k", "MBITPERSEC": "", "GBITPERSEC": "G"}
+_UNIT = re.compile(r"([kmgt]?)(?:bits?(?:persec(?:ond)?|/s(?:ec)?)?|bps)", re.IGNORECASE)
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
 _SHAPES = {
     "NODES": (1, "name ( longitude latitude )"),
@@ -29,13 +30,16 @@ class _Builder:
     """What the two syntaxes share."""
 
     def __init__(self, draft: Draft, unit: str, time: str) -> None:
-        if unit and unit not in _UNITS:
-            raise refusal(draft.file, f"unknown unit {quote(unit)}", f"Use {', '.join(_UNITS)}")
-        self._draft, self._unit, self._time = draft, unit, time
+        found = _UNIT.fullmatch(re.sub("[ _]", "", unit))
+        if unit and (not found or unit.endswith("Bps")):
+            fix = "Use BITSPERSEC, KBITPERSEC, MBITPERSEC or GBITPERSEC"
+            raise refusal(draft.file, f"unknown unit {quote(unit)}", fix)
+        self._draft, self._time = draft, time
+        self._unit = f"{found[1]}bps" if found else ""
         self._modules: set[float | None] = set()
 
     def _rate(self, what: str, text: str, line: int) -> float | None:
-        return self._draft.parse(what, text + _UNITS.get(self._unit, ""), values.rate, line)
+        return self._draft.parse(what, text and text + self._unit, values.rate, line)
 
     def node(self, line: int, name: str, place: Iterable[str]) -> None:
         numbers = (self._draft.parse("a coordinate", w, values.number, line) for w in place if w)
@@ -49,6 +53,7 @@ class _Builder:
 
     def finish(self, demands: Iterable[tuple[int, str, str, str]]) -> None:
         draft = self._draft
+        draft.links = without_repeats(draft.links, draft.file)
         draft.set_demands(
             ((line, a, b, self._rate("the demand", rate, line)) for line, a, b, rate in demands),
             None if draft.links else self._time or None,
@@ -99,7 +104,8 @@ def _rows(text: str, file: str) -> Iterator[tuple[str, int, list[str]]]:
 def read_native(text: str, draft: Draft) -> None:
     """Read the sections META, NODES, LINKS and DEMANDS."""
     rows = list(_rows(text, draft.file))
-    meta = {w[0]: w[2] for section, _, w in rows if section == "META" and len(w) == 3}
+    settings = (" ".join(words).partition("=") for section, _, words in rows if section == "META")
+    meta = {key.strip().lower(): value.strip() for key, _, value in settings}
     builder = _Builder(draft, meta.get("unit", ""), meta.get("time", ""))
     for section, line, words in rows:
         if section == "NODES":

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.formats.network.folder import read_network, write_network
-from igptune.model import Igp, Lan, Link, Router
+from igptune.model import Igp, Lan, Link, Router, Traffic
 from tests.files import DEMANDS, LINKS
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "format-1"
@@ -60,11 +61,19 @@ def test_a_link_written_from_the_lan_is_turned(folder):
     assert network.links[3] == Link("L4", "ams", "core", 1000, 1000, 7, 0)
 
 
-def test_a_folder_without_demands_opens_only_on_request(folder):
+def test_a_folder_without_demands_opens_unless_traffic_is_needed(folder):
     place = folder(demands=None)
-    assert not read_network(place, need_traffic=False).traffic.rates.any()
-    with pytest.raises(InputError, match="igptune traffic generate"):
-        read_network(place)
+    assert not read_network(place).traffic.rates.any()
+    with pytest.raises(InputError, match=r"no traffic.*igptune traffic generate"):
+        read_network(place, need_traffic=True)
+
+
+def test_a_network_without_traffic_reads_back_over_one_that_had_some(folder):
+    place = folder()
+    network = read_network(place)
+    quiet = replace(network, traffic=Traffic(np.zeros_like(network.traffic.rates)))
+    write_network(quiet, place)
+    assert read_network(place) == quiet
 
 
 def test_all_mistakes_come_in_one_pass(folder):

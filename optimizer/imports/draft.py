@@ -145,8 +145,7 @@ class Draft:
             for index, (_, (_, arc)) in enumerate(rows)
             if index not in partners and arc["a"] != arc["b"]
         ]
-        ends = (rows[index][1].values for index in one_way)
-        left_out("one-way links", [f"{quote(arc['a'])} to {quote(arc['b'])}" for arc in ends])
+        left_out("one-way links", [link_name(rows[index][1].values) for index in one_way])
         pairs = [(one, other) for one, other in partners.items() if one < other]
         self.links += join_pairs([row for _, row in rows], pairs, self.file, skip=one_way)
 
@@ -168,8 +167,7 @@ def join_pairs(
             for key, value in swapped(known(back)).items():
                 if value != link[key] and key not in ("name", "srlgs") and not _port(key):
                     lines = f" (lines {line} and {back_line})" if line else ""
-                    ends = f"{quote(row['a'])} to {quote(row['b'])}"
-                    clashes[key].append(f"{ends} {link[key]}, not {value}{lines}")
+                    clashes[key].append(f"{link_name(row)} {link[key]}, not {value}{lines}")
             row = link
         links.append(Row(line, known(row)))
     for key, cases in clashes.items():
@@ -181,6 +179,11 @@ def join_pairs(
 def _port(key: str) -> bool:
     """Two directions were matched by these, so they differ only in spelling."""
     return key.endswith(("_interface", "_address"))
+
+
+def link_name(link: Values) -> str:
+    """A link as messages call it, before it has a name."""
+    return f"{quote(link['a'])} to {quote(link['b'])}"
 
 
 def known(values: Mapping[str, Any]) -> Values:

@@ -20,7 +20,7 @@ from ..model.names import RouterNames
 from ..model.network import MAX_OSPF_METRIC
 from ..model.network_checks import MAX_NAME_LENGTH, islands
 from .disagreements import short_rate
-from .draft import PLACES, Draft, Place, Row, as_table
+from .draft import PLACES, Draft, Place, Row, as_table, link_name
 
 log = logging.getLogger(__name__)
 
@@ -94,7 +94,7 @@ def _fill_capacities(draft: Draft, capacity: float | None) -> None:
             link["capacity"] = capacity
             link.setdefault(PLACES, {})["capacity"] = Place("--capacity")
     elif lacking:
-        names = listed([f"{quote(link['a'])} to {quote(link['b'])}" for _, link in lacking])
+        names = listed([link_name(link) for _, link in lacking])
         problem = f"no capacity for {_share(lacking, draft)}: {names}"
         fix = "Give one for them all, as in --capacity 10G, or add a CSV file with a,b,capacity"
         problem += f". {draft.hint}" if draft.hint else ""
@@ -110,7 +110,7 @@ def _compare_capacities(draft: Draft, capacity: float, used: bool) -> None:
         if rate
     ]
     far = [
-        f"{quote(link['a'])} to {quote(link['b'])} {short_rate(rate)} ({place})"
+        f"{link_name(link)} {short_rate(rate)} ({place})"
         for link, rate, place in given
         if not capacity / _FAR < rate < capacity * _FAR
     ]

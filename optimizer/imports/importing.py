@@ -17,9 +17,11 @@ from ..model.network import MAX_OSPF_METRIC, MAX_WIDE_METRIC
 from .disagreements import Referee
 from .draft import PLACES, Draft
 from .finish import finish
+from .netbox import add_cabling, add_devices
 from .origins import Imported, with_origins
 from .readers import repetita
 from .readers.lsdb import name_links
+from .readers.netbox_bundles import Bundles
 from .side_tables import add_links, add_routers
 from .sources import Sources
 from .topology import topology_of
@@ -61,8 +63,9 @@ def import_files(
     sources = Sources()
     sources.read(files)
     try:
-        draft = topology_of(sources, scope)
-        _add_tables(draft, sources, Referee(draft, prefer_topology))
+        cabling = Bundles(sources.netbox)
+        draft = topology_of(sources, scope, cabling)
+        _add_tables(draft, sources, cabling, Referee(draft, prefer_topology))
         matrices = _matrices(sources, draft)
         return with_origins(finish(draft, matrices, rate, both_ways), draft, matrices)
     except InputError as error:
@@ -83,8 +86,10 @@ def parse_capacity(capacity: float | str | None) -> float | None:
     return rate
 
 
-def _add_tables(draft: Draft, sources: Sources, referee: Referee) -> None:
-    """Each table has a say after those before it."""
+def _add_tables(draft: Draft, sources: Sources, cabling: Bundles, referee: Referee) -> None:
+    """NetBox has its say first, and each table after those before it."""
+    if sources.netbox.file:
+        add_devices(draft, cabling, referee)
     gone = {name for table in sources.routers for name in add_routers(draft, table, referee)}
     if sources.database.files:
         name_links(draft)
@@ -93,6 +98,8 @@ def _add_tables(draft: Draft, sources: Sources, referee: Referee) -> None:
             # A table may know why a link has the highest metric. Any other link is simply up.
             if not {link.get("metric"), link.get("metric_ba")} & {MAX_OSPF_METRIC, MAX_WIDE_METRIC}:
                 link.setdefault("status", "up")
+    if (sources.netbox.ports or sources.netbox.cables) and draft.file != sources.netbox.file:
+        add_cabling(draft, cabling, referee)
     for table in sources.links:
         add_links(draft, table, referee, gone)
     referee.report()

@@ -10,7 +10,7 @@ from ..formats.tables.table import Table
 from ..model.mistakes import left_out, listed, quote, suggest
 from ..model.names import same_interface
 from .disagreements import Referee
-from .draft import Draft, Place, Row, Values, join_pairs
+from .draft import Draft, Place, Row, Values, join_pairs, link_name
 from .repeated_links import without_repeats
 
 log = logging.getLogger(__name__)
@@ -152,9 +152,9 @@ class LinkMatcher:
             for link, row in zip(matches, rows, strict=True):
                 self._update(link, row)
         elif len(rows) == 1 or not self._in_order:
-            first, *others = (_facing(row.values, matches[0].values) for row in rows)
+            first, *others = (facing(row.values, matches[0].values) for row in rows)
             if others or _PORTS & first.keys():
-                self._unsure.append(_who(matches[0].values))
+                self._unsure.append(link_name(matches[0].values))
             shared = {
                 key: value
                 for key, value in first.items()
@@ -168,13 +168,9 @@ class LinkMatcher:
             self._draft.mistakes.add(problem, fix, self._file, rows[1].line)
 
     def _update(self, link: Row, row: Row) -> None:
-        facing = _facing(row.values, link.values)
-        values = {key: value for key, value in facing.items() if key not in ("a", "b")}
-        self._referee.update(_who(link.values), link, values, Place(self._file, row.line))
-
-
-def _who(link: Values) -> str:
-    return f"{quote(link['a'])} to {quote(link['b'])}"
+        turned = facing(row.values, link.values)
+        values = {key: value for key, value in turned.items() if key not in ("a", "b")}
+        self._referee.update(link_name(link.values), link, values, Place(self._file, row.line))
 
 
 def _addresses(row: Values) -> list[tuple[str, ...]]:
@@ -191,7 +187,7 @@ def _has_port(link: Values, router: str, port: str) -> bool:
     return own is not None and same_interface(own, port)
 
 
-def _facing(row: Values, link: Values) -> Values:
+def facing(row: Values, link: Values) -> Values:
     """The row, written from the same end as the link."""
     if "a" in row or "b" in row:
         backwards = row.get("a") == link["b"] or row.get("b") == link["a"]

@@ -17,14 +17,15 @@ from ..lsdb.database import Database
 from ..model.mistakes import Mistakes, left_out
 from ..platforms import all_platforms
 from .draft import Draft
-from .readers import containerlab, graphs, pyntm, repetita, sndlib, topohub
+from .readers import containerlab, graphs, netbox_exports, netlab, pyntm, repetita, sndlib, topohub
+from .readers.netbox_records import Netbox
 from .side_tables import LINK_COLUMNS
 
 MAX_FILES = 100_000
 
 _FORMATS = (
     "igptune imports OSPF and IS-IS databases as text, SNDlib, REPETITA, GML, GraphML, pyNTM, "
-    "containerlab, and tables of links, routers or demands"
+    "containerlab, netlab, NetBox's cables and interfaces, and tables of links, routers or demands"
 )
 _TEXT_READERS = (
     (sndlib.NATIVE.search, sndlib.read_native),
@@ -32,6 +33,7 @@ _TEXT_READERS = (
     (pyntm.MODEL.search, pyntm.read_model),
     (graphs.GML.search, graphs.read_gml),
     (containerlab.TOPOLOGY.search, containerlab.read_topology),
+    (netlab.TOPOLOGY.match, netlab.read_topology),
 )
 _XML_READERS = {"network": sndlib.read_xml, "graphml": graphs.read_graphml}
 _XML = re.compile(r"\s*<[?!A-Za-z]")
@@ -52,6 +54,7 @@ class Sources:
     routers: list[Table] = field(default_factory=list)
     demands: list[Table] = field(default_factory=list)
     by_position: list[tuple[Draft, str]] = field(default_factory=list)
+    netbox: Netbox = field(default_factory=Netbox)
     settings: NetworkSettings | None = None
 
     def read(self, names: Iterable[Path | str]) -> None:
@@ -65,6 +68,7 @@ class Sources:
                     raise refusal(name, "the format is not recognized", _FORMATS)
                 skipped.append(name)
         left_out("files in no known format", skipped)
+        netbox_exports.check_pages(self.netbox, self.mistakes)
 
     def _read(self, name: str) -> bool:
         path = Path(name)
@@ -95,6 +99,9 @@ class Sources:
             if root.tag not in _XML_READERS:
                 return False
             _XML_READERS[root.tag](root, draft)
+        elif netbox_exports.JSON.match(start):
+            netbox_exports.read_json(text, draft.file, self.netbox)
+            return True
         elif reader := next((read for matches, read in _TEXT_READERS if matches(start)), None):
             reader(text, draft)
         elif repetita.DEMANDS.match(start):
@@ -112,6 +119,8 @@ class Sources:
     def _read_table(self, sheets: list[Sheet]) -> bool:
         if not any(sheet.top for sheet in sheets):
             return False
+        if netbox_exports.read_csv(sheets, self.netbox, self.mistakes):
+            return True
         as_links, as_demands, as_routers = (
             find_header(sheets, columns)
             for columns in (LINK_COLUMNS, demands.COLUMNS, routers.COLUMNS)

@@ -12,30 +12,36 @@ from ..lsdb.scope import Scope
 from ..model import Igp
 from ..model.mistakes import listed, quote
 from .draft import Draft, Place, Row, as_table
+from .netbox import netbox_topology, within_devices
 from .readers.lsdb import draft_of
+from .readers.netbox_bundles import Bundles
 from .repeated_links import without_repeats
 from .sources import Sources
 
 log = logging.getLogger(__name__)
 
 
-def topology_of(sources: Sources, scope: Scope) -> Draft:
+def topology_of(sources: Sources, scope: Scope, cabling: Bundles) -> Draft:
     """The one draft that has links. A table that becomes it is taken out of `sources`."""
     drafts = [draft for draft in sources.drafts if draft.links]
     settings = sources.settings
     if sources.database.files:
         wanted = _with_settings(scope, sources)
         drafts.append(draft_of(sources.database, wanted, sources.mistakes))
-    elif not drafts and sources.links:
-        fullest = max(sources.links, key=_pairs)
-        sources.links.remove(fullest)
-        drafts.append(_from_table(fullest, sources))
+    elif not drafts:
+        fullest = max(sources.links, key=_pairs, default=None)
+        cabled = {frozenset((each.a.device, each.b.device)) for each in within_devices(cabling)}
+        if fullest and _pairs(fullest) >= len(cabled):
+            sources.links.remove(fullest)
+            drafts.append(_from_table(fullest, sources))
+        elif cabled:
+            drafts.append(netbox_topology(cabling, sources.mistakes))
     if not drafts:
         sources.mistakes.raise_any()
-        raise InputError(
-            "found no links in these files. Give the one that has the topology too, "
-            "as in: igptune import TOPOLOGY DEMANDS..."
-        )
+        fix = "Give the one that has the topology too, as in: igptune import TOPOLOGY DEMANDS..."
+        if sources.netbox.file:
+            fix = "From NetBox, export All Data of the interfaces, which has their connections"
+        raise InputError(f"found no links in these files. {fix}")
     if len(drafts) > 1:
         files = listed([draft.file for draft in drafts])
         raise InputError(f"found more than one topology: {files}. Import one at a time")

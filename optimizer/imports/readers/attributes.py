@@ -12,6 +12,7 @@ from ...formats.tables import values
 from ...formats.tables.columns import Heading, Vocabulary
 from ...formats.text import refusal, tidy
 from ...model.mistakes import quote
+from ...model.platform import PLATFORM_NAMES, platform_called
 from ..draft import Draft, Row, Values, known
 from ..repeated_links import without_repeats
 
@@ -53,6 +54,14 @@ def column_values(draft: Draft, kind: str, attributes: Mapping[str, Any], line: 
 def _is_nan(value: object) -> bool:
     """How pandas and networkx write a value that is missing."""
     return isinstance(value, float | str) and str(value).lower() == "nan"
+
+
+def platform_in(text: str) -> str | None:
+    """The platform that a name of the operator's own means, as in `Cisco IOS-XR 7.9`."""
+    words = re.split(r"[\W_]+", text)
+    runs = ("".join(words[i:j]) for j in range(len(words[:9]), 0, -1) for i in range(j))
+    names = (platform_called(values.squeeze(run)) for run in runs)
+    return next((name for name in names if name in PLATFORM_NAMES), None)
 
 
 def settle_srlgs(rows: Sequence[Row], file: str) -> None:

@@ -50,7 +50,7 @@ def read_topology(text: str, draft: Draft) -> None:
     nodes, unknown = _mapping(topology, "nodes"), []
     for name in nodes:
         kind, image = (_setting(topology, _mapping(nodes, name), key) for key in ("kind", "image"))
-        platform = _platform(image if kind in ("linux", "") else kind)
+        platform = platform_of(image if kind in ("linux", "") else kind)
         if kind in _BRIDGES:
             draft.add_router(name, nodes.line_of(name), kind="lan")
         else:
@@ -106,7 +106,7 @@ def _interface(name: str, node: dict[str, Any]) -> str | None:
     return (platform_named(platform).interfaces.from_container(name) if platform else name) or None
 
 
-def _platform(clue: str) -> str | None:
+def platform_of(clue: str) -> str | None:
     """The platform of a kind or an image. The default is tried last: its name is in many paths."""
     platforms = sorted(all_platforms(), key=lambda platform: platform.name == DEFAULT_PLATFORM)
     fitting = (p.name for p in platforms if p.containers and re.search(p.containers, clue.lower()))

@@ -12,7 +12,11 @@ ADDRESS = r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}"
 
 @dataclass(eq=False)
 class Adjacency:
-    """One router's or LAN's side of a link. `ports` are the local and remote interface numbers."""
+    """One router's or LAN's side of a link. `ports` are the local and remote interface numbers.
+
+    `delay_ms` is the average delay, and `least_ms` the least. `default_of` names the platform
+    whose default bandwidth it announces, which is then not its `capacity`.
+    """
 
     neighbor: str
     metric: int | None = None
@@ -22,6 +26,15 @@ class Adjacency:
     capacity: float | None = None
     delay_ms: float | None = None
     narrow: bool = False
+    least_ms: float | None = None
+    srlgs: tuple[str, ...] = ()
+    default_of: str | None = None
+
+    def learn(self, other: "Adjacency") -> None:
+        """Take what it lacks from another description of the same side of a link."""
+        for name in ("remote_address", "capacity", "delay_ms", "least_ms", "default_of"):
+            setattr(self, name, getattr(self, name) or getattr(other, name))
+        self.srlgs = tuple(dict.fromkeys(self.srlgs + other.srlgs))
 
 
 @dataclass(eq=False)
@@ -30,7 +43,8 @@ class Advert:
 
     `node` is the router or LAN that it describes, and `part` tells that node's adverts apart.
     `prefixes` have their metrics. `oddities` are things that the import cannot represent.
-    `narrow` says of a whole node that it announces narrow metrics, perhaps beside wide ones.
+    `narrow` says of a whole node that it announces narrow metrics, perhaps beside wide ones. A
+    `border` router says that it leads to other areas, by OSPF's B bit or IS-IS's attached bit.
     """
 
     scope: Scope
@@ -43,6 +57,7 @@ class Advert:
     hostname: str | None = None
     loopback: str | None = None
     overload: bool = False
+    border: bool = False
     narrow: bool = False
     adjacencies: list[Adjacency] = field(default_factory=list)
     prefixes: dict[IPv4Network, int | None] = field(default_factory=dict)
@@ -56,7 +71,7 @@ class Advert:
     @property
     def freshness(self) -> tuple[int, bool, int]:
         """Which of two copies to believe: the newer, then the one printed in more detail."""
-        details = sum(v is not None for each in self.adjacencies for v in vars(each).values())
+        details = sum(bool(v) for each in self.adjacencies for v in vars(each).values())
         return self.sequence, self.withdrawn, details + len(self.prefixes) + self.overload
 
 
@@ -84,6 +99,17 @@ def whole_nodes(adverts: Iterable[Advert]) -> tuple[Nodes, list[str]]:
         node.narrow = len(wide) < len(node.adjacencies)
         node.adjacencies = wide or node.adjacencies
     return nodes, headless
+
+
+def reached(nodes: Nodes, start: str) -> set[str]:
+    """The nodes that two-way links lead to. A router that is gone leaves its advert for a while."""
+    arcs = {(name, each.neighbor) for name, node in nodes.items() for each in node.adjacencies}
+    queue, found = [start] * (start in nodes), {start}
+    for name in queue:
+        fresh = {x.neighbor for x in nodes[name].adjacencies if (x.neighbor, name) in arcs} - found
+        queue += fresh
+        found |= fresh
+    return found
 
 
 def lan_node(name: str) -> str:

@@ -3,77 +3,102 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 
+from ..errors import InputError, Mistake
 from ..formats.text import refusal
-from . import bandwidth, isis, ospf
+from ..model.mistakes import listed, quote
+from . import attributes, isis, ospf_reader
 from .adverts import Advert, Nodes, is_lan, whole_nodes
 from .dialect import Dialect
-from .isis import PrintedLsp
+from .dialects import DIALECTS, UNREAD
+from .isis import IsisReader, PrintedLsp
+from .ospf import OSPFV3, Lsa, add_te_links, adverts_of
+from .ospf_reader import OspfReader
+from .rules import Rules
 from .scope import Scope, choose
 from .systems import resolve
-from .terminal import screen_lines
+from .terminal import Line, screen_lines
 
 _COMMON = Dialect(
     signs=(
         "Link States",
         "(?i:link[- ]state database)",
-        "Dynamic Hostname",
+        "(?i:Dynamic Hostname)",
         r"-00[ *]{1,40}[0-9]* {0,9}0x",
     ),
-    unfit={"OSPFv3": ospf.OSPFV3},
-    ospf=ospf.RULES,
+    unfit={"OSPFv3": OSPFV3},
+    ospf_headings=ospf_reader.HEADINGS,
+    ospf=ospf_reader.RULES,
+    isis_headings=isis.HEADINGS,
     isis=isis.RULES,
-    bandwidths=bandwidth.RULES,
+    details=attributes.RULES,
 )
 _CAPTURE = "Capture `show ip ospf database router` and `network`, or `show isis database detail`"
+_TABLE_OF_LSAS = re.compile(r"Link ?(?:State )?ID +A[Dd][Vv] ?R")
 
 
-@dataclass
 class Database:
-    """Everything that the captures say. `bandwidths` are Mbit/s by interface address.
+    """Everything that the captures say. `hostnames` are by system ID.
 
-    `hostnames` are by system ID.
+    `faults` are where a capture contradicts itself, and `skipped` names its lines that were not
+    understood. `uncounted` are the places where a database stops without its count of LSPs, and
+    `unread` has the reason for each capture that gave nothing.
     """
 
-    dialects: Sequence[Dialect]
-    files: list[str] = field(default_factory=list)
-    bandwidths: dict[str, float] = field(default_factory=dict)
-    _ospf: list[Advert] = field(default_factory=list)
-    _isis: list[list[PrintedLsp]] = field(default_factory=list)
-    hostnames: dict[str, str] = field(default_factory=dict)
-    _why_empty: str = "found no links: the output must be the detailed form"
+    def __init__(self, dialects: Sequence[Dialect]) -> None:
+        self.files: list[str] = []
+        self.hostnames: dict[str, str] = {}
+        self.faults: list[Mistake] = []
+        self.skipped: list[Mistake] = []
+        self.uncounted: list[str] = []
+        self._dialects = [*dialects, *DIALECTS, _COMMON]
+        self._lsas: list[tuple[str, list[Lsa]]] = []
+        self._listings: list[list[PrintedLsp]] = []
+        self.unread: list[Mistake] = []
+        self._insufficient: list[Mistake] = []
 
     def is_capture(self, text: str) -> bool:
         """Whether the text has the output of a command that shows a link-state database."""
-        return any(re.search(sign, text) for d in (*self.dialects, _COMMON) for sign in d.signs)
+        signs = [*(sign for dialect in self._dialects for sign in dialect.signs), *UNREAD]
+        return any(re.search(sign, text) for sign in signs)
 
     def read(self, text: str, file: str) -> None:
         """Add one capture, which may hold the output of several commands."""
-        dialects, lines = [*self.dialects, _COMMON], screen_lines(text)
-        for dialect in dialects:
-            self._ospf += dialect.read_documents(text, file)
-        lsas = ospf.OspfReader()
-        listings = isis.IsisReader(file)
-        bandwidths = bandwidth.BandwidthReader()
-        lsas.read(lines, (dialect.ospf for dialect in dialects))
-        listings.read(lines, (dialect.isis for dialect in dialects))
-        bandwidths.read(lines, (dialect.bandwidths for dialect in dialects))
-        self._ospf += ospf.adverts_of(lsas.lsas, file)
-        self._isis += listings.listings
-        self.hostnames |= listings.hostnames
-        self.bandwidths |= bandwidths.found
-        unfit = (why for dialect in dialects for sign, why in dialect.unfit.items() if sign in text)
-        self._why_empty = next(unfit, self._why_empty)
+        rules, lines = self._rules, screen_lines(text)
+        ospf = OspfReader(file, rules["ospf"], rules["details"])
+        lsps = IsisReader(file, rules["isis"], rules["details"])
+        try:
+            ospf.read(lines, rules["ospf_headings"], rules["isis_headings"])
+            lsps.read(lines, rules["isis_headings"], rules["ospf_headings"])
+            for dialect in self._dialects:
+                dialect.read_documents(text, ospf, lsps)
+            lsas, listings = ospf.finish(), lsps.finish()
+        except InputError:
+            if foreign := next((why for x, why in UNREAD.items() if re.search(x, text)), None):
+                raise refusal(file, foreign, self._platforms) from None
+            raise
         self.files.append(file)
+        self._lsas.append((file, lsas))
+        self._listings += listings
+        self.hostnames |= lsps.hostnames
+        self.faults += ospf.faults + lsps.faults
+        self.uncounted += [f"{file}:{line}" for line in lsps.uncounted]
+        if skipped := sorted({*ospf.skipped, *lsps.skipped}):
+            self.skipped.append(_skipped(skipped, file))
+        if not any(listings) and all(lsa.is_summary for lsa in lsas):
+            headers = bool(any(lsps.listings) or lsas or _TABLE_OF_LSAS.search(text))
+            useful = lsps.hostnames or any(lsa.te.address for lsa in lsas)
+            why = self._why_unread(text, file, headers)
+            (self._insufficient if useful else self.unread).append(why)
 
     def select(self, wanted: Scope) -> tuple[Scope, list[Advert]]:
         """The newest copy of each advert in the one domain that is wanted."""
         adverts = self._adverts
         if not any(advert.adjacencies or advert.oddities for advert in adverts):
-            others = (dialect.commands for dialect in self.dialects if dialect.commands)
-            raise refusal(self.files[0], self._why_empty, "; ".join([_CAPTURE, *others]))
+            problem = "found no links: no router LSA or LSP in the files has any"
+            otherwise = Mistake(problem, self._commands, self.files[0])
+            raise InputError([*self.unread, *self._insufficient, otherwise][0])
         routers = dict.fromkeys((a.scope, a.node) for a in adverts if not is_lan(a.node))
         sizes = Counter(scope for scope, _ in routers)
         scope, scopes = choose({advert.scope: sizes[advert.scope] for advert in adverts}, wanted)
@@ -88,9 +113,48 @@ class Database:
         return {scope: whole_nodes(_newest(adverts))[0] for scope, adverts in found.items()}
 
     @cached_property
+    def _rules(self) -> dict[str, Rules]:
+        names = "ospf_headings", "ospf", "isis_headings", "isis", "details"
+        return {name: Rules(*(getattr(each, name) for each in self._dialects)) for name in names}
+
+    @cached_property
     def _adverts(self) -> list[Advert]:
-        """Not before the last capture is read: any of them may name a router."""
-        return [*self._ospf, *resolve(self._isis, self.hostnames)]
+        """Not before the last capture is read: any of them may name a router or describe a link."""
+        ospf = [advert for file, lsas in self._lsas for advert in adverts_of(lsas, file)]
+        adverts = [*ospf, *resolve(self._listings, self.hostnames)]
+        add_te_links(adverts, [lsa for _, lsas in self._lsas for lsa in lsas])
+        return adverts
+
+    @property
+    def _commands(self) -> str:
+        return "; ".join([_CAPTURE, *(each.commands for each in self._dialects if each.commands)])
+
+    @property
+    def _platforms(self) -> str:
+        names = listed([each.name for each in self._dialects if each.name], most=20)
+        return f"igptune reads the databases of {names}"
+
+    def _why_unread(self, text: str, file: str, has_headers: bool) -> Mistake:
+        for sign, why in UNREAD.items():
+            if re.search(sign, text):
+                return Mistake(why, self._platforms, file)
+        for sign, why in (item for dialect in self._dialects for item in dialect.unfit.items()):
+            if sign in text:
+                return Mistake(why, self._commands, file)
+        if has_headers:
+            problem = (
+                "found no links: this is not the detailed form, or not of a platform that is read"
+            )
+            return Mistake(problem, f"{self._platforms}. {self._commands}", file)
+        problem = "found no links: this database is empty, or of a platform that is not read"
+        return Mistake(problem, self._platforms, file)
+
+
+def _skipped(lines: list[Line], file: str) -> Mistake:
+    first, others = lines[0], [str(line.number) for line in lines[1:]]
+    problem = f"skipped a line that is not understood: {quote(first.text)}"
+    also = f"Likewise line{'s' * (len(others) > 1)} {listed(others)}" if others else ""
+    return Mistake(problem, also, file, first.number)
 
 
 def _newest(adverts: Iterable[Advert]) -> list[Advert]:

@@ -1,123 +1,221 @@
 """IS-IS LSPs, in the lines that all routers print alike. Only the IPv4 topology is read."""
 
+import re
 from dataclasses import dataclass, field, replace
+from ipaddress import IPv4Network
 
+from ..formats.text import refusal
+from . import attributes
 from .adverts import ADDRESS, Adjacency, Advert
-from .bandwidth import bandwidth_in
-from .rules import LineReader, Rules
+from .attributes import LinkReader
+from .rules import AGAIN, Rules
 from .scope import Scope
 
 SYSTEM_ID = r"[0-9A-Fa-f]{4}\.[0-9A-Fa-f]{4}\.[0-9A-Fa-f]{4}"
 OTHER_TOPOLOGY = "left out links that are only in the IPv6 or another topology, of"
 
 LSP_ID = r"(\S+)\.([0-9A-Fa-f]{2})-([0-9A-Fa-f]{2})"
-NEIGHBOR = r"(\S+\.[0-9A-Fa-f]{2})\b"
+NEIGHBOR = r"(\S+\.[0-9A-Fa-f]{2})"
 METRIC = r"([0-9]{1,9})"
 SEQUENCE = r"0x([0-9A-Fa-f]{1,8})"
-LSP_HEADER = rf"{LSP_ID} ?\*? (?:\d+ )?{SEQUENCE} 0x\w+ (\(?\d+).* [01]/[01]/([01])$"
-RULES = Rules()
+HEADINGS, RULES = Rules(), Rules()
 
 
 @dataclass
 class PrintedLsp:
-    """An LSP as printed. `system` is a system ID or a host name, which may be cut short."""
+    """An LSP as printed. `system` is a system ID or a host name, which may be cut short.
+
+    `risks` are its SRLG TLVs, each about a link in any fragment. It is `detailed` if anything is
+    printed under its header, and `lacks` is a line that is still to come.
+    """
 
     advert: Advert
     system: str = ""
     pseudonode: str = "00"
+    system_id: str | None = None
     areas: list[str] = field(default_factory=list)
     elsewhere: set[str] = field(default_factory=set)
+    risks: list[Adjacency] = field(default_factory=list)
+    detailed: bool = False
+    unreachable: bool = False
+    lacks: str | None = None
 
 
-class IsisReader(LineReader):
-    """Each printed database as a list of LSPs, and the host names that the capture gives."""
+class IsisReader(LinkReader):
+    """Each printed database as a list of LSPs, and the host names that the capture gives.
 
-    def __init__(self, file: str) -> None:
+    `uncounted` are the lines at which a database stops without the count that should end it.
+    """
+
+    HARMLESS = re.compile(
+        rf"(?i){attributes.HARMLESS}|NLPID|Protocols|Speaks|Topology|MT\b|Auth|Router Cap|TLV\b"
+        r"|Prefix.Attr|Source Router ID|Route (?:Admin )?Tag|Purge|Instance|Inter-AS|M:\d"
+        r"|SRH?\b|IPv4 \(0x|\d+: \w|Function length|[\da-f.]+$"
+    )
+    VITAL = re.compile(
+        r"^(?:\w |LSP ID ?: )?\S+\.\w\w-\w\w\W.*(?:0x|\bL[12]\b)|0x\w+ .* [01]/[01]/[01]"
+        r"|Metric\b.* IS(?:-Extended)? |\bIS (?:extended )?[Nn]eighbor\b.*:|Extended IS :"
+        r"|(?:Extended|IS) Reachability:|NBR ID|^Nbr :|(?i:level.[12].* link.state database)"
+    )
+
+    def __init__(self, file: str, tlvs: Rules, details: Rules) -> None:
+        super().__init__(file)
         self.listings: list[list[PrintedLsp]] = [[]]
         self.hostnames: dict[str, str] = {}
-        self._file = file
-        self._scope = Scope("isis", "default")
-        self._process: str | None = None
+        self.uncounted: list[int] = []
+        self.details = details
+        self._tlvs = tlvs
+        self._scope = self._instance = Scope("isis", "default")
+        self._unnamed: str | None = None
+        self._count_is_due = False
         self.lsp = PrintedLsp(Advert(self._scope, file, 0))
-        self.adjacency: Adjacency | None = None
 
-    def open(self, system: str, pseudonode: str, part: str, sequence: str, life: str) -> Advert:
-        """Begin an LSP."""
-        advert = Advert(self._scope, self._file, self.line, part=part.lower())
-        advert.sequence, advert.withdrawn = int(sequence, 16), life[0] in "0("
-        self.lsp, self.adjacency = PrintedLsp(advert, system, pseudonode.lower()), None
+    def instance(self, process: str | None, vrf: str | None = None) -> None:
+        """Name the process or the VRF of the databases that follow."""
+        self._instance = Scope("isis", vrf or "default", process)
+
+    def unnamed_instance(self, label: str, vrf: str | None = None) -> None:
+        """The same for a process without a name, which the router calls `label`."""
+        self._unnamed = label
+        self.instance(None, vrf)
+
+    def begin_level(self, level: str, counted: bool = False) -> None:
+        """Begin a database. If it is `counted`, the number of its LSPs should follow them."""
+        self._end_listing()
+        self._scope, self._count_is_due = replace(self._instance, level=int(level)), counted
+
+    def total(self, number: str) -> None:
+        """Compare the database with the number of LSPs that the router says that it has."""
+        self._count_is_due = False
+        if (count := len(self.listings[-1])) != int(number):
+            self.fault(f"the router counts {number} LSPs, and the capture has {count}", AGAIN)
+
+    def open(self, system: str, node: str, part: str, rules: Rules | None = None) -> Advert:
+        """Begin an LSP, with the rules for its TLVs if they are not the common ones."""
+        advert = Advert(self._scope, self.file, self.line.number, part=part.lower())
+        self.lsp = PrintedLsp(advert, system, node.lower())
         self.listings[-1].append(self.lsp)
+        self.pending = {}
+        self.enter(rules or self._tlvs)
         return advert
 
-    def add_neighbor(self, neighbor: str, metric: str, narrow: bool = False) -> None:
+    def version(self, sequence: str, life: str) -> None:
+        """Note the LSP's sequence number, in hexadecimal, and its remaining lifetime."""
+        self.lsp.advert.sequence, self.lsp.advert.withdrawn = int(sequence, 16), life[0] in "0("
+
+    def add_neighbor(
+        self, neighbor: str, metric: str, narrow: bool = False, details: Rules | None = None
+    ) -> None:
         """Begin an adjacency."""
-        self.adjacency = Adjacency(neighbor, int(metric), narrow=narrow)
-        self.lsp.advert.adjacencies.append(self.adjacency)
+        self.link = Adjacency(neighbor, int(metric), narrow=narrow)
+        self.lsp.advert.adjacencies.append(self.link)
+        self.lsp.detailed = True
+        self.enter(details or self.details)
 
     def other_topology(self, neighbor: str) -> None:
         """Note a neighbour in the IPv6 topology, or in another."""
         self.lsp.elsewhere.add(neighbor)
-        self.adjacency = None
+        self.lsp.detailed = True
+        self.other_link()
+
+    def other_link(self) -> None:
+        """Begin something that has the lines of a link under it, and is none of ours."""
+        self.link = Adjacency("")
+        self.enter(self.details)
 
     def prefix(self, prefix: str, metric: str) -> None:
-        """Note a prefix, which ends any adjacency's details."""
-        self.lsp.advert.add_prefix(prefix, int(metric))
-        self.adjacency = None
+        """Note a prefix, written with a length or a mask."""
+        self.lsp.advert.prefixes[IPv4Network(prefix, strict=False)] = int(metric)
+        self.lsp.detailed = True
+        self.ignore()
 
-    @RULES.on(r"(?:Area|Tag) (\S+):$")
+    def end_of_output(self) -> None:
+        self._end_listing()
+        self._instance = Scope("isis", "default")
+
+    def could_go_on(self) -> bool:
+        link = self.link
+        values = {str(link.metric), link.address, link.remote_address, *link.srlgs}
+        return self.line.text.split()[-1] in values and self.lsp.advert.adjacencies[-1:] == [link]
+
+    def finish(self) -> list[list[PrintedLsp]]:
+        """The databases that show more than their LSPs' headers."""
+        lsps = [lsp for listing in self.listings for lsp in listing]
+        named = {lsp.advert.scope.vrf for lsp in lsps if lsp.advert.scope.process}
+        for lsp in lsps:
+            scope = lsp.advert.scope
+            if lsp.lacks:
+                raise refusal(self.file, f"this LSP lacks {lsp.lacks}", AGAIN, lsp.advert.line)
+            if scope.process is None and scope.vrf in named:
+                lsp.advert.scope = replace(scope, process=self._unnamed)
+        return [
+            listing
+            for listing in self.listings
+            if any(lsp.detailed or lsp.advert.hostname for lsp in listing)
+            or all(lsp.advert.withdrawn for lsp in listing)
+        ]
+
+    def _end_listing(self) -> None:
+        if self.listings[-1]:
+            if self._count_is_due and self.lsp.detailed:
+                self.uncounted.append(self.line.number)
+            self.listings.append([])
+        self._count_is_due = False
+
+    @HEADINGS.on(r"(?:Area|Tag) (\S+):$")
     def process(self, name: str) -> None:
-        self._process = None if name == "null" else name
+        (self.unnamed_instance if name == "null" else self.instance)(name)
 
-    @RULES.on(r"(?i)IS-IS (?:(\S+) \()?level[- ]([12])\)? link[- ]state database")
-    def database(self, process: str | None, level: str) -> None:
-        self._scope = replace(self._scope, process=process or self._process, level=int(level))
-        self.listings.append([])
+    @HEADINGS.on(r"(?i:IS-?IS level[- ]([12]) (?:link[- ]state database|LSP \S+)):?")
+    def database(self, level: str) -> None:
+        self.begin_level(level)
 
-    @RULES.on(LSP_HEADER)
-    def header(self, system: str, node: str, part: str, number: str, life: str, bit: str) -> None:
-        self.open(system, node, part, number, life).overload = bit == "1"
+    @HEADINGS.on(
+        rf"{LSP_ID} ?[*+]? ?(?:\d+ )?{SEQUENCE} 0x\w+ (\(?\d+)[\d/*() ]* ([01])/[01]/([01])(?:/\d)?"
+    )
+    def header(
+        self, system: str, node: str, part: str, number: str, life: str, attached: str, bit: str
+    ) -> None:
+        advert = self.open(system, node, part)
+        advert.border, advert.overload = attached == "1", bit == "1"
+        self.version(number, life)
 
-    @RULES.on(r"Hostname: (.+)")
+    @HEADINGS.on(r"([0-9]{1,9}) LSPs$")
+    def count(self, number: str) -> None:
+        self.total(number)
+
+    @HEADINGS.on(rf"(?:[12,*] ?){{0,4}}({SYSTEM_ID})\*? (\S+)(?i: Static| Dynamic)?$")
+    def hostname_table(self, system: str, name: str) -> None:
+        self.hostnames[system.lower()] = name
+
+    @RULES.on(r"Hostname ?: (\S+)(?: Length : \d+)?$")
     def hostname(self, name: str) -> None:
+        if self.lsp.advert.hostname not in (None, name):
+            raise self.out_of_place("LSP", self.lsp.advert.line)
         self.lsp.advert.hostname = name
 
-    @RULES.on(r"Area [Aa]ddress: (\S+)")
+    @RULES.on(r"Area [Aa]ddress ?: (?:\(\d+\) )?([0-9A-Fa-f.]+)")
     def area(self, address: str) -> None:
         self.lsp.areas.append(address.lower())
 
-    @RULES.on(rf"(?:TE )?Router ID: ({ADDRESS})")
+    @RULES.on(rf"(?:TE )?Router ID ?: ({ADDRESS})$")
     def router_id(self, address: str) -> None:
         self.lsp.advert.loopback = address
 
-    @RULES.on(rf"(?:IP Address|IPv4 Interface Address): ({ADDRESS})")
+    @RULES.on(rf"(?:IP Address|IPv4 Interface Address) ?: ({ADDRESS})")
     def any_address(self, address: str) -> None:
         self.lsp.advert.loopback = self.lsp.advert.loopback or address
 
-    @RULES.on(rf"(?:Local )?Interface IP Address(?:\(es\))?: ({ADDRESS})")
-    def local_address(self, address: str) -> None:
-        if self.adjacency:
-            self.adjacency.address = address
+    @RULES.on(rf"(?:MPLS |IPv6 |Application Specific )?SRLGs? ?: {NEIGHBOR}")
+    def risk(self, neighbor: str, details: Rules | None = None) -> None:
+        """Begin TLV 138, 139 or 238."""
+        self.link = Adjacency(neighbor)
+        self.lsp.risks.append(self.link)
+        self.enter(details or self.details)
 
-    @RULES.on(rf"(?:Neighbor(?:'s)?|Remote Interface) IP [Aa]ddress(?:\(es\))?: ({ADDRESS})")
-    def remote_address(self, address: str) -> None:
-        if self.adjacency:
-            self.adjacency.remote_address = address
 
-    @RULES.on(r"(?i)Local interface (?:ID|index): (\d+), Remote interface (?:ID|index): (\d+)")
-    def ports(self, local: str, remote: str) -> None:
-        if self.adjacency:
-            self.adjacency.ports = local, remote
-
-    @RULES.on(r"(?:Physical BW|Maximum [Bb]andwidth): (.+)")
-    def bandwidth(self, text: str) -> None:
-        if self.adjacency:
-            self.adjacency.capacity = bandwidth_in(text)
-
-    @RULES.on(r"(?:\w+ )?(?:Average Link|Link Average) Delay: ([0-9]{1,9})")
-    def delay(self, microseconds: str) -> None:
-        if self.adjacency:
-            self.adjacency.delay_ms = int(microseconds) / 1000
-
-    @RULES.on(rf"(?:[12,*] ?){{0,4}}({SYSTEM_ID}) (\S+)(?: Static| Dynamic)?$")
-    def hostname_table(self, system: str, name: str) -> None:
-        self.hostnames[system.lower()] = name
+# These end the link before them, also where there is no indentation to show it.
+RULES.add(
+    r"(?:Un(?:known|supported) TLV|TLV \d+|Router Cap\w*|SRv6 Locator)\b.*", IsisReader.ignore
+)
+RULES.add(r"(?:L2 Bundle|Inter-AS (?:Reach|Info)).*", IsisReader.other_link)

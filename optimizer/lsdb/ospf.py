@@ -1,26 +1,26 @@
-"""OSPFv2 router and network LSAs, in Cisco's layout, which many others follow."""
+"""OSPFv2 LSAs, whatever the vendor, and what they advertise."""
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..formats.network.settings import parse_area
-from .adverts import ADDRESS, Adjacency, Advert, lan_node
-from .rules import LineReader, Rules
+from .adverts import Adjacency, Advert, lan_node
 from .scope import Scope
 
 MAX_AGE = 3600  # seconds, at which an LSA is flushed (RFC 2328)
 _DO_NOT_AGE = 0x8000  # a flag within the age (RFC 1793)
 OSPFV3 = "this is OSPFv3, and igptune models OSPFv2"
 INCOMPLETE = "the capture lacks some of the links that these routers announce"
-RULES = Rules()
-_LINK_KINDS = ("stub", "transit", "virtual", "point")
+_LINK_KINDS = {"stub": "stub", "trans": "transit", "virtual": "virtual", "point|p-2-p": "point"}
 
 
 @dataclass
 class _Link:
-    kind: str
+    kind: str = ""
     id: str = ""
     data: str = ""
     metric: int | None = None
@@ -28,46 +28,70 @@ class _Link:
 
 @dataclass
 class Lsa:
-    """An LSA as it was printed, whatever the vendor."""
+    """An LSA as it was printed, whatever the vendor.
+
+    `kind` is "router", "network", "opaque" or "other". `count` is the number of links or attached
+    routers that it says that it has, and `te` is what an opaque one says of a link.
+    """
 
     scope: Scope
     line: int
-    age: int
+    age: int | None = None
     kind: str = ""
     id: str = ""
     origin: str = ""
-    sequence: str = "0"
-    count: int = 0
+    sequence: str = ""
+    count: int | None = None
     mask: str = ""
+    border: bool = False
     links: list[_Link] = field(default_factory=list)
     attached: list[str] = field(default_factory=list)
+    te: Adjacency = field(default_factory=lambda: Adjacency(""))
 
     def add_link(self, description: str, *fields: Any) -> None:
-        kind = next((kind for kind in _LINK_KINDS if kind in description.lower()), "")
-        self.links.append(_Link(kind, *fields))
+        self.links.append(_Link(link_kind(description), *fields))
+
+    @property
+    def whole_links(self) -> list[_Link]:
+        return [x for x in self.links if x.kind and x.id and x.data and x.metric is not None]
+
+    @property
+    def version(self) -> tuple[int, bool]:
+        """Its sequence number, which is signed and starts lowest, and whether it is flushed."""
+        flushed = (self.age or 0) & ~_DO_NOT_AGE >= MAX_AGE
+        return int(self.sequence or "80000000", 16) ^ 0x80000000, flushed
+
+    @property
+    def is_summary(self) -> bool:
+        """Whether only its header is printed."""
+        return self.count is None and not (self.links or self.mask or self.attached)
+
+
+def link_kind(description: str) -> str:
+    """The kind of a router LSA's link, or nothing if it is garbled."""
+    return next((kind for x, kind in _LINK_KINDS.items() if re.search(x, description.lower())), "")
 
 
 def adverts_of(lsas: list[Lsa], file: str) -> Iterator[Advert]:
     """The router and network LSAs, in the terms that OSPF and IS-IS share."""
     for lsa in lsas:
-        if lsa.kind not in ("router", "network") or not lsa.id or lsa.scope.area is None:
+        if lsa.kind not in ("router", "network") or (lsa.is_summary and not lsa.version[1]):
             continue
-        advert = Advert(lsa.scope, file, lsa.line, lsa.id, lsa.origin)
-        advert.sequence = int(lsa.sequence, 16) ^ 0x80000000  # They are signed, and start lowest.
-        advert.withdrawn = lsa.age & ~_DO_NOT_AGE >= MAX_AGE
+        advert = Advert(lsa.scope, file, lsa.line, lsa.id, lsa.origin, *lsa.version)
         if lsa.kind == "network":
             advert.node = lan_node(lsa.id)
             advert.add_prefix(f"{lsa.id}/{lsa.mask}")
             advert.adjacencies = [Adjacency(router, 0) for router in lsa.attached]
+            if not advert.prefixes or len(lsa.attached) < (lsa.count or 1):
+                advert.oddities.add(INCOMPLETE)
         else:
             _add_links(advert, lsa)
         yield advert
 
 
 def _add_links(advert: Advert, lsa: Lsa) -> None:
-    advert.loopback = lsa.id
-    whole = [link for link in lsa.links if link.kind and link.id and link.metric is not None]
-    if len(whole) < max(lsa.count, len(lsa.links)):
+    advert.loopback, advert.border = lsa.id, lsa.border
+    if len(whole := lsa.whole_links) < max(lsa.count or 0, len(lsa.links)):
         advert.oddities.add(INCOMPLETE)
     for link in whole:
         if link.kind == "stub":
@@ -79,90 +103,30 @@ def _add_links(advert: Advert, lsa: Lsa) -> None:
             advert.adjacencies.append(Adjacency(neighbor, link.metric, link.data))
 
 
+def add_te_links(adverts: list[Advert], lsas: list[Lsa]) -> None:
+    """Give each adjacency what the newest opaque LSAs, or a TE database, say of its link."""
+    newest: dict[object, Lsa] = {}
+    for lsa in (lsa for lsa in lsas if lsa.kind == "opaque"):
+        key = (lsa.scope, lsa.origin, lsa.id) if lsa.id else id(lsa)
+        if lsa.version > newest.setdefault(key, lsa).version:
+            newest[key] = lsa
+    found: defaultdict[tuple[str, str | None], list[Lsa]] = defaultdict(list)
+    for lsa in (lsa for lsa in newest.values() if not lsa.version[1]):
+        # An unnumbered link is known by its far end.
+        numbered = lsa.te.address not in (None, lsa.origin, "0.0.0.0")
+        found[lsa.origin, lsa.te.address if numbered else f"to {lsa.te.neighbor}"].append(lsa)
+    for advert in adverts:
+        links_to = Counter(each.neighbor for each in advert.adjacencies)
+        for each in advert.adjacencies:
+            keys = [(advert.node, each.address), ("", each.address)]
+            keys += [(advert.node, f"to {each.neighbor}")] * (links_to[each.neighbor] == 1)
+            for lsa in (lsa for key in keys for lsa in found.get(key, ())):
+                if lsa.scope.vrf == advert.scope.vrf:
+                    each.learn(lsa.te)
+
+
 def with_area(scope: Scope, text: str) -> Scope:
     """The scope in that area, or in none if it is garbled."""
     with suppress(ValueError):
         return replace(scope, area=parse_area(text))
     return replace(scope, area=None)
-
-
-class OspfReader(LineReader):
-    """Gathers the `lsas` of a capture. `lsa` is the one that the lines at hand belong to."""
-
-    def __init__(self) -> None:
-        self.lsas: list[Lsa] = []
-        self.scope = Scope("ospf", "default")
-        self.next_vrf = "default"
-        self.version_3 = False
-        self.close()
-
-    def close(self) -> None:
-        """Send what follows to an LSA that is thrown away."""
-        self.lsa = Lsa(self.scope, 0, 0)
-
-    def open(self, age: int, **fields: Any) -> None:
-        """Begin an LSA."""
-        self.lsa = Lsa(self.scope, self.line, age, **fields)
-        if not self.version_3:
-            self.lsas.append(self.lsa)
-
-    @RULES.on(r"VRF Name: (\S+)$")
-    def vrf(self, name: str) -> None:
-        self.next_vrf = name
-
-    @RULES.on(r"OSPF(v3)? Router with ID \(\S+\)(?: \(Process ID ([^ ,)]+))?(?:,? VRF ([^ )]+))?")
-    def process(self, version_3: str | None, process: str | None, vrf: str | None) -> None:
-        self.scope = Scope("ospf", vrf or self.next_vrf, process)
-        self.version_3, self.next_vrf = bool(version_3), "default"
-        self.close()
-
-    @RULES.on(r"[\w -]{0,40}Link States(?: \(Area ([0-9.]+))?")
-    def section(self, area: str | None) -> None:
-        self.scope = with_area(self.scope, area or "")
-        self.close()
-
-    @RULES.on(r"LS age: ?(MAXAGE)?\(?([0-9]{1,5})?")
-    def age(self, max_age: str | None, seconds: str | None) -> None:
-        self.open(MAX_AGE if max_age else int(seconds or 0))
-
-    @RULES.on(r"LS Type: (?i:(router|network))[ -]")
-    def kind(self, kind: str) -> None:
-        self.lsa.kind = kind.lower()
-
-    @RULES.on(rf"Link State ID: ({ADDRESS})")
-    def identifier(self, address: str) -> None:
-        self.lsa.id = address
-
-    @RULES.on(rf"Advertising Router: ({ADDRESS})")
-    def origin(self, address: str) -> None:
-        self.lsa.origin = address
-
-    @RULES.on(r"LS Seq Number: (?:0x)?([0-9A-Fa-f]{1,8})")
-    def sequence(self, number: str) -> None:
-        self.lsa.sequence = number
-
-    @RULES.on(r"Number of Links: ([0-9]{1,5})")
-    def count(self, number: str) -> None:
-        self.lsa.count = int(number)
-
-    @RULES.on(r"Link connected to: (.*)")
-    def link(self, description: str) -> None:
-        self.lsa.add_link(description)
-
-    @RULES.on(rf"\(Link (ID|Data)\) [^:]*: ({ADDRESS})")
-    def link_field(self, name: str, address: str) -> None:
-        if self.lsa.links and not getattr(self.lsa.links[-1], name.lower()):
-            setattr(self.lsa.links[-1], name.lower(), address)
-
-    @RULES.on(r"TOS 0 Metrics?: ([0-9]{1,9})")
-    def metric(self, number: str) -> None:
-        if self.lsa.links and self.lsa.links[-1].metric is None:
-            self.lsa.links[-1].metric = int(number)
-
-    @RULES.on(r"Network Mask: /?([0-9.]+)")
-    def mask(self, mask: str) -> None:
-        self.lsa.mask = mask
-
-    @RULES.on(rf"Attached Router: ({ADDRESS})")
-    def attached(self, address: str) -> None:
-        self.lsa.attached.append(address)

@@ -1,50 +1,71 @@
 """Working out which IS-IS router each printed name stands for.
 
 Routers print a system ID, a host name, or a host name cut short. Some print names in the headers
-of LSPs but system IDs for neighbours, and only `show isis hostname` relates the two.
+of LSPs but system IDs for neighbours, and only `show isis hostname` relates the two. Two routers
+may have one host name.
 """
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Network
 
 from ..formats.text import refusal
 from ..model.mistakes import quote
-from .adverts import Advert, lan_node
+from .adverts import Adjacency, Advert, address_of, lan_node
 from .isis import OTHER_TOPOLOGY, SYSTEM_ID, PrintedLsp
 
 _SYSTEM_ID = re.compile(SYSTEM_ID)
+_SHORTENED = 14  # characters, to which routers cut a host name
+_TWINS = "these routers share a host name, so each has its loopback or system ID added to it"
+_RENAMED = "these routers announce another host name than the one that they are listed under"
+_NO_GROUPS = "the capture has SRLG TLVs without their values, which a more verbose form gives, of"
+_NO_LINK = "left out SRLGs that fit none of their router's links, or several, of"
+
+Meanings = dict[str, set[str]]
+
+
+@dataclass(eq=False)
+class _System:
+    """The LSPs of one router in one printed database."""
+
+    printed: str
+    number: str | None
+    lsps: list[PrintedLsp] = field(default_factory=list)
+    name: str = ""
+
+    @property
+    def live(self) -> list[Advert]:
+        """A purged LSP may have the host name of the router that purged it."""
+        return [lsp.advert for lsp in self.lsps if not lsp.advert.withdrawn]
+
+    @property
+    def is_current(self) -> bool:
+        return bool(self.live) and not self.lsps[0].unreachable
+
+    @property
+    def loopback(self) -> str | None:
+        return next(filter(None, (advert.loopback for advert in self.live)), None)
 
 
 def resolve(listings: Sequence[list[PrintedLsp]], hostnames: dict[str, str]) -> Iterator[Advert]:
-    """The adverts of all LSPs, with each router called the same everywhere."""
-    meanings: defaultdict[str, set[str]] = defaultdict(set)
-    for system, name in hostnames.items():
-        meanings[system] = {name}
-    for listing in listings:
-        _name_systems(listing, meanings)
-    for listing in sorted(listings, key=len, reverse=True):
-        _infer_system_ids(listing, meanings)
-    for listing in listings:
-        areas = [area for lsp in listing for area in lsp.areas]
-        for lsp in listing:
-            advert = lsp.advert
-            if advert.scope.level == 1 and areas:
-                advert.scope = replace(advert.scope, area=min(areas))
-            advert.node = _node(lsp.system, lsp.pseudonode)
-            if lsp.elsewhere - {adjacency.neighbor for adjacency in advert.adjacencies}:
-                advert.oddities.add(OTHER_TOPOLOGY)
-            for adjacency in advert.adjacencies:
-                printed, pseudonode = _split(adjacency.neighbor)
-                names = meanings.get(printed) or {printed}
-                if len(names) > 1:
-                    problem = f"{quote(printed)} is how the router shortens several host names"
-                    fix = "Capture the database on a router that prints whole names or system IDs"
-                    raise refusal(advert.file, problem, fix, advert.line)
-                adjacency.neighbor = _node(min(names), pseudonode)
-            yield advert
+    """The adverts of all LSPs, with each router called the same everywhere, `hostnames` too."""
+    databases = [_systems(listing) for listing in listings if listing]
+    meanings = _name_systems(databases, hostnames)
+    for systems in sorted(databases, key=len, reverse=True):
+        _infer_system_ids(systems, meanings)
+    for systems in databases:
+        _name_neighbors(systems, meanings)
+        areas = [area for system in systems for lsp in system.lsps for area in lsp.areas]
+        for system in systems:
+            _add_risks(system)
+            for lsp in system.lsps:
+                advert = lsp.advert
+                if advert.scope.level == 1 and areas:
+                    advert.scope = replace(advert.scope, area=min(areas))
+                advert.node = _node(system.name, lsp.pseudonode)
+                yield advert
 
 
 def _node(system: str, pseudonode: str) -> str:
@@ -60,54 +81,175 @@ def _split(neighbor: str) -> tuple[str, str]:
     return _plain(system), pseudonode.lower()
 
 
-def _name_systems(listing: list[PrintedLsp], meanings: defaultdict[str, set[str]]) -> None:
-    """Call each LSP's router by its whole host name, which only its first fragment has."""
-    latest: dict[str, str] = {}
-    firsts: dict[str, Advert] = {}
+def _systems(listing: list[PrintedLsp]) -> list[_System]:
+    """A router's other LSPs follow its first, so a first under the same name is another's."""
+    systems: list[_System] = []
+    latest: dict[str, _System] = {}
     for lsp in listing:
-        printed, advert = _plain(lsp.system), lsp.advert
-        first = (lsp.pseudonode, advert.part) == ("00", "00")
-        if first and advert.hostname:
-            whole = advert.hostname.startswith(printed) or _SYSTEM_ID.fullmatch(printed)
-            latest[printed] = advert.hostname if whole else printed
-            meanings[printed].add(latest[printed])
-        lsp.system = latest.get(printed) or min(meanings.get(printed) or {printed})
-        other = firsts.setdefault(lsp.system, advert) if first and advert.loopback else advert
-        if other.loopback != advert.loopback:
-            problem = f"two routers are called {quote(lsp.system)}; see also line {other.line}"
-            raise refusal(advert.file, problem, "Rename one, in the capture too", advert.line)
+        printed = _plain(lsp.system)
+        number = printed if _SYSTEM_ID.fullmatch(printed) else lsp.system_id
+        key, first = number or printed, (lsp.pseudonode, lsp.advert.part) == ("00", "00")
+        if key not in latest or first:
+            latest[key] = _System(printed, number)
+            systems.append(latest[key])
+        latest[key].lsps.append(lsp)
+    return systems
 
 
-def _infer_system_ids(listing: list[PrintedLsp], meanings: defaultdict[str, set[str]]) -> None:
+def _name_systems(databases: list[list[_System]], hostnames: dict[str, str]) -> Meanings:
+    """Call each router by its whole host name. Returns the routers that each word may mean."""
+    everyone = [system for systems in databases for system in systems]
+    whole: defaultdict[str, set[str]] = defaultdict(set)
+    for system in everyone:
+        if name := next(filter(None, (advert.hostname for advert in system.live)), None):
+            printed = system.printed
+            cut = len(printed) >= _SHORTENED or name.startswith(f"{printed}.")
+            fits = printed in (name, system.number) or (cut and name.startswith(printed))
+            system.name = name if fits else printed
+            if not fits:
+                system.lsps[0].advert.oddities.add(_RENAMED)
+            whole[system.printed].add(system.name)
+    for system in everyone:
+        known = whole.get(system.printed) or {hostnames.get(system.printed, system.printed)}
+        system.name = system.name or min(known)
+    words = {system: {system.printed, system.name} for system in everyone}
+    for systems in databases:
+        # A router that changed its system ID leaves LSPs behind under the same name.
+        current = {system.name for system in systems if system.is_current}
+        systems[:] = [x for x in systems if x.is_current or x.name not in current]
+    everyone = [system for systems in databases for system in systems]
+    _tell_twins_apart(databases, hostnames)
+    meanings: defaultdict[str, set[str]] = defaultdict(set)
+    for system in everyone:
+        for word in filter(None, (*words[system], system.number)):
+            meanings[word].add(system.name)
+    for system in everyone:
+        if (short := system.name[:_SHORTENED]) not in whole and short != system.name:
+            meanings[short].add(system.name)
+    for number, name in hostnames.items():
+        meanings.setdefault(number, meanings.get(name, {name}))
+    hostnames |= {x.number: x.name for x in everyone if x.number and x.name != x.number}
+    return dict(meanings)
+
+
+def _tell_twins_apart(databases: list[list[_System]], hostnames: dict[str, str]) -> None:
+    """Add to a host name that several routers have whatever tells them apart."""
+    marks: dict[str, str] = {}
+    for systems in databases:
+        by_name = defaultdict(list)
+        for system in (system for system in systems if system.live):
+            by_name[system.name].append(system)
+        for name, twins in by_name.items():
+            if len({(x.number, x.loopback, x.live[0].sequence) for x in twins}) == 1:
+                continue
+            numbers = sorted(number for number in hostnames if hostnames[number] == name)
+            # A database is printed in the order of system IDs.
+            for twin, number in zip(twins, numbers, strict=False) if numbers[1:] else ():
+                twin.number = twin.number or (number if len(numbers) == len(twins) else None)
+            for mark in ("loopback", "number"):
+                if len({getattr(twin, mark) for twin in twins} - {None}) == len(twins):
+                    marks[name] = mark
+                    break
+            else:
+                if len({twin.number for twin in twins}) == 1 and twins[0].number:
+                    continue
+                first, second = twins[0].live[0], twins[1].live[0]
+                problem = f"two LSPs are called {quote(name)}; see also line {first.line}"
+                fix = "Remove one that is stale, or add the output of `show isis hostname`"
+                raise refusal(second.file, problem, fix, second.line)
+    for system in (system for systems in databases for system in systems if system.name in marks):
+        if mark := getattr(system, marks[system.name]):
+            system.name += f"-{mark}"
+            system.lsps[0].advert.oddities.add(_TWINS)
+
+
+def _infer_system_ids(systems: list[_System], meanings: Meanings) -> None:
     """Match unknown system IDs to names, by the fact that a database is printed in their order."""
-    live = [lsp for lsp in listing if not lsp.advert.withdrawn]
-    printed = {_split(each.neighbor)[0] for lsp in live for each in lsp.advert.adjacencies}
+    live = [system for system in systems if system.live]
+    sides = (each for system in live for advert in system.live for each in advert.adjacencies)
+    printed = {_split(each.neighbor)[0] for each in sides}
     known = {name for text in printed for name in meanings.get(text) or {text}}
-    systems = dict.fromkeys(lsp.system for lsp in live)
-    names = [name for name in systems if name not in known and not _SYSTEM_ID.fullmatch(name)]
-    numbers = sorted(filter(_SYSTEM_ID.fullmatch, known - systems.keys()))
-    if not names or not numbers:
+    unnumbered = dict.fromkeys(system.name for system in live if not system.number)
+    names = [name for name in unnumbered if name not in known]
+    numbers = sorted(filter(_SYSTEM_ID.fullmatch, known - {system.name for system in live}))
+    if not names or not numbers or not all(map(_SYSTEM_ID.fullmatch, printed)):
         return
     guess = {number: {name} for number, name in zip(numbers, names, strict=False)}
     if len(names) != len(numbers) or not _is_consistent(live, meanings | guess):
+        first = systems[0].lsps[0].advert
         problem = f"cannot tell which router has the system ID {numbers[0]}"
-        fix = "Add the output of `show isis hostname`"
-        raise refusal(listing[0].advert.file, problem, fix, listing[0].advert.line)
+        raise refusal(first.file, problem, "Add the output of `show isis hostname`", first.line)
     meanings.update(guess)
 
 
-def _is_consistent(listing: list[PrintedLsp], meanings: dict[str, set[str]]) -> bool:
+def _is_consistent(systems: list[_System], meanings: Meanings) -> bool:
     """Whether all adjacencies are two-way, or else those that are join routers with one subnet."""
     subnets: defaultdict[str, set[IPv4Network]] = defaultdict(set)
     arcs = set()
-    for lsp in listing:
-        subnets[lsp.system].update(lsp.advert.prefixes)
-        for adjacency in lsp.advert.adjacencies:
-            printed, pseudonode = _split(adjacency.neighbor)
-            far = min(meanings.get(printed) or {printed}), pseudonode
-            arcs.add(((lsp.system, lsp.pseudonode), far))
+    for system in systems:
+        for lsp in (lsp for lsp in system.lsps if not lsp.advert.withdrawn):
+            subnets[system.name].update(lsp.advert.prefixes)
+            for adjacency in lsp.advert.adjacencies:
+                printed, pseudonode = _split(adjacency.neighbor)
+                far = min(meanings.get(printed) or {printed}), pseudonode
+                arcs.add(((system.name, lsp.pseudonode), far))
     mutual = [(near, far) for near, far in arcs if (far, near) in arcs and near != far]
     return len(mutual) == len(arcs) or (
         2 * len(mutual) > len(arcs)
         and all(subnets[near[0]] & subnets[far[0]] for near, far in mutual)
     )
+
+
+def _name_neighbors(systems: list[_System], meanings: Meanings) -> None:
+    """Call each neighbour by its node. Where a word fits several, it is the one with a way back."""
+
+    def nodes(neighbor: str) -> set[str]:
+        printed, pseudonode = _split(neighbor)
+        return {_node(name, pseudonode) for name in meanings.get(printed) or {printed}}
+
+    lsps = [(_node(x.name, lsp.pseudonode), lsp) for x in systems for lsp in x.lsps]
+    sides: defaultdict[tuple[str, str], list[Adjacency]] = defaultdict(list)
+    for node, lsp in lsps:
+        for side in lsp.advert.adjacencies:
+            for far in nodes(side.neighbor):
+                sides[node, far].append(side)
+    for node, lsp in lsps:
+        for far in (far for printed in lsp.elsewhere for far in nodes(printed)):
+            if (node, far) not in sides:
+                lsp.advert.oddities.add(OTHER_TOPOLOGY)
+        for side in (*lsp.advert.adjacencies, *lsp.risks):
+            if len(found := nodes(side.neighbor)) > 1:
+                found = {far for far in found if (far, node) in sides} or {min(found)}
+                facing = {
+                    x for x in found if any(_faces(side, back) for back in sides.get((x, node), ()))
+                }
+                found = facing or found
+            if len(found) > 1:
+                problem = f"{quote(_split(side.neighbor)[0])} stands for several routers"
+                fix = "Capture the database in a form that has system IDs, or the links' addresses"
+                raise refusal(lsp.advert.file, problem, fix, lsp.advert.line)
+            (side.neighbor,) = found
+
+
+def _faces(side: Adjacency, back: Adjacency) -> bool:
+    return address_of(side.remote_address) is not None and side.remote_address == back.address
+
+
+def _add_risks(system: _System) -> None:
+    """Put the SRLGs of each SRLG TLV on its link."""
+    own = [lsp for lsp in system.lsps if lsp.pseudonode == "00" and not lsp.advert.withdrawn]
+    sides = [side for lsp in own for side in lsp.advert.adjacencies]
+    risks = [(lsp, risk) for lsp in own for risk in lsp.risks]
+    for lsp, risk in risks:
+        found = [side for side in sides if side.neighbor == risk.neighbor]
+        found = [side for side in found if not side.narrow] or found
+        for name in ("address", "remote_address", "ports"):
+            if (value := getattr(risk, name)) is not None:
+                exact = [side for side in found if getattr(side, name) == value]
+                found = exact or [side for side in found if getattr(side, name) is None]
+        if not any(other.srlgs for _, other in risks):
+            lsp.advert.oddities.add(_NO_GROUPS)
+        elif len(found) == 1:
+            found[0].learn(Adjacency("", srlgs=risk.srlgs))
+        elif risk.srlgs:
+            lsp.advert.oddities.add(_NO_LINK)

@@ -10,10 +10,10 @@ import networkx as nx
 
 from ..configs import Renderer
 from ..errors import CheckFailedError
-from ..lsdb.adverts import Advert, is_lan
+from ..lsdb.adverts import Advert, is_lan, reached
 from ..model import Direction, Host, Plan, TeLink
 from ..model.mistakes import listed
-from .in_force import highest_metric, reached, routers_beyond
+from .in_force import highest_metric, routers_beyond
 from .journal import Change, Watch
 from .preflight import IF_DOWN, PULL, Finding
 from .proof import Arc, Arcs, Prover

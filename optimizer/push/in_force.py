@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from ipaddress import IPv4Interface
 
 from ..errors import InputError
-from ..lsdb.adverts import Adjacency, Advert, Nodes, is_lan
+from ..lsdb.adverts import Adjacency, Advert, Nodes, is_lan, reached
 from ..lsdb.database import Database
 from ..lsdb.ospf import INCOMPLETE
 from ..lsdb.scope import Scope
@@ -127,17 +127,6 @@ def in_force(device: Device) -> InForce:
     return InForce(
         node, router_id, addresses, interfaces, here, frozenset(level_1), highest, max_metric
     )
-
-
-def reached(nodes: Nodes, start: str) -> set[str]:
-    """The nodes that two-way links lead to. A router that is gone leaves its advert for a while."""
-    arcs = {(name, each.neighbor) for name, node in nodes.items() for each in node.adjacencies}
-    queue, found = [start] * (start in nodes), {start}
-    for name in queue:
-        fresh = {x.neighbor for x in nodes[name].adjacencies if (x.neighbor, name) in arcs} - found
-        queue += fresh
-        found |= fresh
-    return found
 
 
 def routers_beyond(nodes: Nodes, near: str, adjacency: Adjacency) -> frozenset[str]:

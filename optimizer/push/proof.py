@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from ..lsdb.adverts import is_lan
+from ..lsdb.adverts import is_lan, reached
 from ..model import Igp
-from .in_force import InForce, highest_metric, reached
+from .in_force import InForce, highest_metric
 from .journal import Change, Watch
 
 Goal = Literal["old", "new"]

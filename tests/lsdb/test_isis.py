@@ -1,9 +1,11 @@
+import re
+
 import pytest
 
 from igptune.errors import InputError
 from igptune.model import Igp
 from tests.files import wiring
-from tests.lsdb import captures
+from tests.lsdb import captures, layouts
 from tests.networks import build, random_network
 
 LEVEL_2 = "IS-IS Level-2 Link State Database:\n"
@@ -108,10 +110,17 @@ def test_the_highest_metric_is_a_drain(imported, caplog):
     [
         (LEVEL_2 + PAIR.replace("IS-Extended", "MT (IPv6 Unicast) IS-Extended"), "IPv6 topology"),
         (LEVEL_2 + lsp("a.00-00", ("b.00", 5)), "no adjacency is announced from both ends"),
+        (LEVEL_2 + PAIR.replace("0x1111", "1111 or so", 1), "no adjacency is announced"),
+        (LEVEL_2 + PAIR.replace("Metric: 7", "Metric: 7x"), r"file0:5: cannot read 'Metric: 7x"),
+        (LEVEL_2 + PAIR.replace("b.00-00", "b.00"), r"file0:4: cannot read 'b\.00 0x"),
+        (LEVEL_2 + re.sub("b.00-00.*", "b", PAIR), "file0:4: .* what line 5 belongs to"),
+        (LEVEL_2 + lsp("a.00-00") + lsp("b.00-00"), "not the detailed form"),
+        (LEVEL_2 + "LSP a/0, with a link to b\n", "not read. igptune reads .*Junos.*Arista EOS"),
+        ("A:r1# show network-instance default protocols isis database\n", "SR Linux, which is not"),
         ('{"areas": [{"att-p-ol": "0/0/0"}]}', "without json"),
         (
-            LEVEL_2 + PAIR + " IP Address: 1.1.1.1\n" + lsp("b.00-00") + " IP Address: 2.2.2.2\n",
-            "two routers are called 'b'",
+            LEVEL_2 + PAIR + lsp("b.00-00", ("a.00", 9), head="0x00000007 0x1111 900 0/0/0"),
+            "two LSPs are called 'b'",
         ),
     ],
     ids=lambda text: text[-16:],
@@ -119,3 +128,115 @@ def test_the_highest_metric_is_a_drain(imported, caplog):
 def test_refusal(imported, text, message):
     with pytest.raises(InputError, match=message):
         imported(text)
+
+
+def test_an_unknown_tlv_takes_its_lines_with_it(imported, caplog):
+    unknown = "  Novel TLV 250: b\n    Physical BW: 5 kbits/sec\n    Link Average Delay: 9 us\n"
+    (link,) = imported(LEVEL_2 + PAIR + unknown).links
+    assert (link.capacity, link.capacity_ba, link.delay_ms) == (1000, 1000, None)
+    assert "file0:6: skipped a line that is not understood: 'Novel TLV 250: b'" in caplog.text
+    assert "Likewise lines 7, 8" in caplog.text
+
+
+def test_a_lost_header_does_not_merge_two_routers(imported):
+    text = captures.xr_isis(build([("a", "b", 1, 2)], {}))
+    with pytest.raises(InputError, match="'Hostname: b' does not fit the LSP that starts at line"):
+        imported(re.sub(r"(?m)^(a\.00-01|b\.00-00).*\n", "", text))
+
+
+@pytest.mark.parametrize("layout", [layouts.xr_isis, layouts.nokia_isis, layouts.huawei_isis])
+def test_the_routers_own_count_is_checked(imported, caplog, layout):
+    text = layouts.capture(layout, layouts.te_network(0))
+    imported(re.sub(r"(?i)((?:count|\(s\)) ?: )(10|5)\b", r"\g<1>77", text))
+    assert "the router counts 77 LSPs, and the capture has" in caplog.text
+    imported(text[: text.rindex("\n", 0, len(text) * 2 // 3) + 1].partition("r4.00-00")[0])
+    assert re.search("WARNING .* may be cut short", caplog.text)
+
+
+def test_a_file_that_ends_within_a_metric(imported, caplog):
+    imported("IS-IS Level-2 Link State Database\n" + PAIR + "  Extended IS : a.00 Metric : 1")
+    assert "file0:6: the file ends within this line" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("there", "back", "delay", "said"),
+    [(0, 16777215, None, False), (0, 900, 0.9, False), (990, 1000, 1, False), (500, 3000, 3, True)],
+)
+def test_the_delays_of_a_links_two_ends(imported, caplog, there, back, delay, said):
+    line = "    Link Average Delay: {} us\n    Physical BW: 0 kbits/sec\n"
+    text = PAIR.replace("\nb.00-00", f"\n{line.format(there)}b.00-00") + line.format(back)
+    (link,) = imported(LEVEL_2 + text).links
+    assert (link.delay_ms, link.capacity, "disagree" in caplog.text) == (delay, 1000, said)
+
+
+def test_srlgs_of_both_ends_count_and_those_without_a_link_are_said(imported, caplog):
+    risk = "  MPLS SRLG: {}.00\n    SRLGs:\n      [0]: {}\n"
+    text = PAIR.replace("\nb.00-00", f"\n{risk.format('b', 1)}b.00-00") + risk.format("a", 2)
+    assert imported(LEVEL_2 + text + risk.format("z", 3)).links[0].srlgs == ("1", "2")
+    assert (
+        "left out SRLGs that fit none of their router's links, or several, of: 'b'" in caplog.text
+    )
+
+
+@pytest.mark.parametrize("layout", [layouts.frr_isis, layouts.frr_ospf])
+def test_frrs_default_bandwidth_is_no_capacity(imported, caplog, layout):
+    text = layouts.capture(layout, layouts.te_network(0))
+    text = re.sub(r"Bandwidth: \S+", "Bandwidth: 1.25e+06", text)
+    assert {way.capacity for way in imported(text, capacity="100G").directions} == {100_000}
+    assert "10 Mbit/s is FRR's default" in caplog.text
+    with pytest.raises(InputError, match="--capacity 10M"):
+        imported(text, capacity=None)
+
+
+@pytest.mark.parametrize("layout", [layouts.frr_isis, layouts.xr_isis, layouts.eos_isis])
+def test_two_routers_with_one_host_name(imported, caplog, layout):
+    network = layouts.te_network(1)
+    text = layouts.capture(layout, network)
+    names = {"r1": "r1-10.255.0.2", "r3": "r1-10.255.0.4"}
+    true = [sorted((names.get(end, end), metric) for end, metric in x) for x in wiring(network)]
+    assert wiring(imported(text.replace("r3", "r1"))) == sorted(true)
+    assert "share a host name" in caplog.text
+
+
+def test_a_purged_lsp_does_not_remove_the_router_that_took_its_name(imported):
+    purged = lsp("b.00-00", head="0x00000099 0x0000 0 (871) 0/0/0") + "  Hostname: a\n"
+    assert wiring(imported(LEVEL_2 + PAIR + purged)) == [[("a", 5), ("b", 7)]]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "choices"),
+    [
+        ("Tag null:", "Tag 7:", [{"process": "null"}, {"process": "7"}]),
+        (
+            "ISIS instance: Default, Routing Instance: master",
+            "ISIS instance: blue, Routing Instance: master",
+            [{"process": "Default"}, {"process": "blue"}],
+        ),
+        (
+            "me@r1> show isis database extensive",
+            "me@r1> show isis database extensive instance red",
+            [{"vrf": "default"}, {"vrf": "red"}],
+        ),
+    ],
+)
+def test_instances_are_kept_apart(imported, first, second, choices):
+    text = f"{first}\n{LEVEL_2}{PAIR}{second}\n{LEVEL_2}{PAIR.replace('5', '6')}"
+    with pytest.raises(InputError, match="Choose one"):
+        imported(text)
+    assert [imported(text, **choice).links[0].metric for choice in choices] == [5, 6]
+
+
+def test_a_loopback_that_another_router_announces_hints_at_level_1(imported, caplog):
+    own = "  Router ID: 2.2.2.2\n  Metric: 0 IP 2.2.2.2/32\n"
+    imported(LEVEL_2 + PAIR + own)
+    assert "level 1" not in caplog.text
+    imported(LEVEL_2 + PAIR.replace("\nb.00-00", "\n  Metric: 9 IP 2.2.2.2/32\nb.00-00") + own)
+    assert "'a', 'b' seem to share a level 1 area" in caplog.text
+
+
+def test_a_level_1_area_that_has_a_way_out(imported, caplog):
+    level_1 = LEVEL_2.replace("2", "1")
+    imported(level_1 + PAIR)
+    assert "level 2 decides" not in caplog.text
+    imported(level_1 + PAIR.replace("0/0/0", "1/0/0", 1))
+    assert "nearest of 'a', wherever it is bound, and level 2 decides" in caplog.text

@@ -1,23 +1,31 @@
 """Databases that real FRR routers print."""
 
+import re
+from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 
+from igptune.errors import InputError
 from igptune.formats.network.folder import write_network
 from igptune.imports.importing import import_network
 from igptune.model import Lan, Link, Router, scenarios_for
 from igptune.routing import Routing
-from tests.lab.support import needs_lab
+from tests.lab.support import eventually, needs_lab
 from tests.networks import build
 
 LONG = "backbone-router-with-a-long-name"
 COMMANDS = {
     "ospf": [
-        ["show ip ospf database router", "show ip ospf database network"],
-        ["show ip ospf database router json", "show ip ospf database network json"],
+        [f"show ip ospf database {kind}{form}" for kind in ("router", "network", "opaque-area")]
+        for form in ("", " json")
     ],
-    "isis": [["show isis database detail"], ["show isis database detail", "show isis hostname"]],
+    "isis": [
+        ["show isis database detail"],
+        ["show isis database detail", "show isis hostname"],
+        ["show isis database detail json"],
+    ],
 }
 
 
@@ -59,25 +67,62 @@ def loads(network):
     return sorted(sorted(zip(sources, row.tolist(), strict=True)) for row in load)
 
 
+def turn_on_te(vtysh, igp):
+    """On A's links: 40G and 1.5 ms, but FRR's defaults on the first. Returns how many have them."""
+    config = vtysh("A", "show running-config")
+    first, *others = re.findall(r"(?m)^interface (?!lo)\S+", config)
+    lines = ["configure terminal", first, "link-params", "enable", "exit-link-params"]
+    for name in others:
+        lines += [name, "link-params", "enable", "max-bw 5e9", "delay 1500", "exit-link-params"]
+    lines += [re.search("(?m)^router .*", config)[0], *["capability opaque"] * (igp == "ospf")]
+    vtysh("A", *lines, "mpls-te on", "mpls-te router-address 10.255.0.5")
+    return len(others)
+
+
 @needs_lab
 @pytest.mark.parametrize("igp", COMMANDS)
-def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, igp):
+def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, caplog, igp):
+    def vtysh(router, *lines):
+        return igptune(
+            "lab", "shell", router, "--", "vtysh", "-c", "\n".join(lines), cwd=tmp_path
+        ).stdout
+
+    def read(dump):
+        (tmp_path / "dump").write_text(dump)
+        files = (tmp_path / name for name in ("dump", "names", "net/demands.csv"))
+        return import_network(*files, capacity=100)
+
+    def is_settled():
+        with suppress(InputError):
+            now = read(vtysh("A", *COMMANDS[igp][0]))
+            return (len(now.links), sum(x.delay_ms == 1.5 for x in now.links)) == (9, measured)
+        return False
+
     network = lab_network()
     write_network(network, tmp_path / "net")
-    igptune("lab", "up", "net", "--igp", igp, cwd=tmp_path)
-    try:
-        dumps = [
-            igptune("lab", "shell", "B", "--", "vtysh", "-c", "\n".join(commands), cwd=tmp_path)
-            for commands in COMMANDS[igp]
-        ]
-    finally:
-        igptune("lab", "down", cwd=tmp_path)
     # The table only gives names to router IDs; overload must come from the database.
     rows = "".join(f"{router.name},{router.loopback}\n" for router in network.routers)
     (tmp_path / "names").write_text("name,loopback\n" + rows)
+    igptune("lab", "up", "net", "--igp", igp, cwd=tmp_path)
+    try:
+        measured = turn_on_te(vtysh, igp)
+        eventually(is_settled)
+        is_old = re.search(r"FRRouting [89]\.", vtysh("A", "show version"))
+        dumps = [vtysh("A", *commands) for commands in COMMANDS[igp]]
+    finally:
+        igptune("lab", "down", cwd=tmp_path)
     for dump in dumps:
-        (tmp_path / "dump").write_text(dump.stdout)
-        files = (tmp_path / name for name in ("dump", "names", "net/demands.csv"))
-        imported = import_network(*files, capacity=100)
+        caplog.clear()
+        lacks_te = is_old and dump.startswith("{")
+        if lacks_te and igp == "isis":
+            with pytest.raises(InputError, match="without json"):
+                read(dump)
+            continue
+        imported = read(dump)
         assert (imported.igp.protocol, len(imported.lans)) == (igp, 1)
         assert loads(imported) == loads(network)
+        if not lacks_te:
+            te = Counter((link.capacity, link.delay_ms) for link in imported.links)
+            assert te == {(40_000, 1.5): measured, (100, None): 9 - measured}
+            (warning,) = (x.message for x in caplog.records if x.levelname == "WARNING")
+            assert "FRR's default" in warning

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -6,7 +7,7 @@ from igptune.errors import InputError
 from igptune.model import Igp
 from tests.files import wiring
 from tests.lsdb import captures
-from tests.lsdb.captures import P2P, TRANSIT, cisco_area, cisco_lsa
+from tests.lsdb.captures import P2P, STUB, TRANSIT, cisco_area, cisco_lsa
 from tests.networks import random_network
 
 A, B, C = "1.1.1.1", "2.2.2.2", "3.3.3.3"
@@ -112,21 +113,70 @@ def test_what_is_left_out_is_said(imported, caplog):
         assert words in caplog.text
 
 
+def te_lsa(sequence, bandwidth, age=1, address="10.0.0.1"):
+    return (
+        f" LS age: {age}\n LS Type: Opaque Area Link\n Link State ID: 1.0.0.3\n"
+        f" Advertising Router: {A}\n LS Seq Number: 8000000{sequence}\n  Link ID : {B}\n"
+        f"  Interface Address : {address}\n  Maximum bandwidth : {bandwidth * 125000}\n"
+    )
+
+
 @pytest.mark.parametrize(
-    "bandwidth",
+    ("lsas", "capacity"),
     [
-        "LS age: 1\n Interface Address : 10.0.0.1\n Maximum bandwidth : 1250000000\n",
-        "LS age: 1\n Local Interface IP Address(es): 1\n  #0: 10.0.0.1\n"
-        " Remote Interface IP Address(es): 1\n  #0: 10.0.0.7\n"
-        " Maximum Bandwidth: 1.25e+09 (Bytes/sec)\n",
-        " LocIfAdr (3), length 4:\n  10.0.0.1\n TEMetric (5), length 4:\n  3\n"
-        " MaxBW (6), length 4:\n  10Gbps\n",
-        "NodeID: 1.1.1.1\n To: 2.2.2.2, Local: 10.0.0.1, Remote: 10.0.0.2\n Static BW: 10Gbps\n",
+        ([te_lsa(2, 40), te_lsa(1, 20)], 40),
+        ([te_lsa(1, 20), te_lsa(2, 40, age=3600)], 1000),
+        ([te_lsa(1, 0)], 1000),
+        ([te_lsa(1, 20, address=A)], 20),
+        ([te_lsa(1, 20, address="10.7.7.7")], 1000),
     ],
+    ids=["newest", "flushed", "zero", "unnumbered", "another link's"],
 )
-def test_te_bandwidth_is_the_capacity(imported, bandwidth):
-    (link,) = imported(cisco_area() + PAIR + bandwidth, capacity=None).links
-    assert (link.capacity, link.capacity_ba) == (10000, 10000)
+def test_te_bandwidth_is_the_capacity(imported, lsas, capacity):
+    (link,) = imported(cisco_area() + PAIR, *(cisco_area() + lsa for lsa in lsas)).links
+    assert (link.capacity, link.capacity_ba) == (capacity, capacity)
+
+
+def test_frrs_instances_are_kept_apart(imported):
+    heading = cisco_area().replace(" (Process ID 1)", "")
+    text = f"OSPF Instance: 10\n{heading}{PAIR}OSPF Instance: 20\n{heading}"
+    text += PAIR.replace("Metrics: 5", "Metrics: 6")
+    with pytest.raises(InputError, match=r"--process 10 .*\n.*--process 20"):
+        imported(text)
+    assert [imported(text, process=name).links[0].metric for name in ("10", "20")] == [5, 6]
+
+
+def with_loopbacks(*routers):
+    """The pair, in which these routers announce their IDs."""
+    links = {A: [(P2P, B, "10.0.0.1", 5)], B: [(P2P, A, "10.0.0.2", 7)]}
+    stubs = {own: [(STUB, own, "255.255.255.255", 1)] * (own in routers) for own in links}
+    return "".join(cisco_lsa(own, links[own] + stubs[own]) for own in links)
+
+
+def borders(text, count=-1):
+    return text.replace("   Number of Links", "  Area Border Router\n   Number of Links", count)
+
+
+BOTH = with_loopbacks(A, B)
+
+
+@pytest.mark.parametrize(
+    ("text", "area", "warning"),
+    [
+        (cisco_area() + BOTH, "0", None),
+        (cisco_area() + borders(BOTH, 1), "0", None),
+        (cisco_area(4) + BOTH, "4", None),
+        (cisco_area() + borders(BOTH), "0", "their other areas are not in the capture"),
+        (cisco_area() + BOTH + cisco_area(4) + PAIR, "0", "also share area 0.0.0.4"),
+        (cisco_area() + borders(with_loopbacks(B), 1), "0", f"'{A}' have no loopback in area 0"),
+        (cisco_area(4) + borders(BOTH, 1), "4", f"not the backbone.* leaves by '{A}'"),
+    ],
+    ids=range(7),
+)
+def test_another_area_is_said_to_decide(imported, caplog, text, area, warning):
+    imported(text, area=area)
+    said = [x.message for x in caplog.records if x.name.endswith("lsdb") and "area" in x.message]
+    assert [bool(re.search(warning, message)) for message in said] == [True] * bool(warning)
 
 
 def frr_json():
@@ -154,6 +204,12 @@ def test_frr_json_between_prompts(imported):
     [
         (cisco_area() + "Link ID  ADV Router  Age\n1.1.1.1  1.1.1.1  12\n", "detailed form"),
         (cisco_area().replace("OSPF", "OSPFv3") + PAIR, "OSPFv3"),
+        (PAIR + "Router Link States\n", "file0:2: no heading gives the area"),
+        (
+            cisco_area()
+            + PAIR.replace("  LS age: 5\n", "", 2).replace("  LS T", "  LS age: 5\n  LS T", 1),
+            "does not fit the LSA",
+        ),
         ("TED database: 0 ISIS nodes 2 INET nodes\n", "TE metrics"),
         (frr_json().replace("tos0Metric", "x"), "not a detailed OSPF database"),
     ],

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...formats.text import refusal
 from ...lsdb.adverts import Adjacency, Advert, Nodes, address_of, is_lan, whole_nodes
+from ...lsdb.areas import decided_elsewhere
 from ...lsdb.database import Database
 from ...lsdb.isis import OTHER_TOPOLOGY
 from ...lsdb.pairing import pair_up, subnet_of
@@ -20,52 +21,51 @@ from ..draft import Draft, Values, joined
 
 log = logging.getLogger(__name__)
 
+_Ends = tuple[Advert, Adjacency, Advert, Adjacency]
+
 
 def draft_of(database: Database, wanted: Scope, mistakes: Mistakes) -> Draft:
     """The topology of the one domain that is wanted."""
+    for mistake in (*database.skipped, *database.faults):
+        log.warning("%s", mistake)
     scope, adverts = database.select(wanted)
+    left_out("files with no LSA or LSP that can be read", [str(x.file) for x in database.unread])
     nodes, headless = whole_nodes(adverts)
     left_out("LSPs whose first fragment is missing, which routers ignore", [*map(quote, headless)])
-    if scope.level == 2:
-        _warn_of_level_1(database, nodes)
+    for warning in decided_elsewhere(database, scope, nodes):
+        log.warning("%s", warning)
     file = adverts[0].file if adverts else database.files[0]
     draft = Draft(file, Path(file).stem, igp=_igp(scope, adverts), mistakes=mistakes)
     if scope.igp == "ospf":
         _add_implied_lans(nodes)
     lans: defaultdict[str, list[Values]] = defaultdict(list)
-    for near, forth, far, back in _two_way(nodes):
-        sides = _side(near, forth, far, database), _side(far, back, near, database)
+    pairs, links = list(_two_way(nodes)), []
+    for near, forth, far, back in pairs:
+        sides = _side(near, forth, far, back), _side(far, back, near, forth)
         if is_lan(far.node):
             lans[far.node].append(sides[0])
         else:
-            _add_link(draft, near, *sides)
+            links.append((near, *sides))
+    # A segment with two routers is a link, and one with more stays a LAN.
+    links += [(nodes[lan], sides[0], sides[1]) for lan, sides in lans.items() if len(sides) == 2]
+    _add_links(draft, links)
     _add_lans(draft, nodes, lans)
+    _report_default_bandwidths(draft, pairs)
+    if database.uncounted:
+        lost = sum(len(node.adjacencies) for node in nodes.values()) > 2 * len(pairs)
+        log.log(
+            logging.WARNING if lost else logging.INFO,
+            "%s: the router's count of LSPs does not follow them, so the capture may be cut short",
+            listed(database.uncounted),
+        )
     _report_oddities(draft, nodes)
     _add_routers(draft, nodes)
     _drop_shared_addresses(draft)
-    if announced := sum(bool(link.keys() & {"capacity", "capacity_ba"}) for _, link in draft.links):
-        log.info("Took the capacity of %d links from their TE bandwidth", announced)
     if scope.vrf != "default":
         log.warning(
             "the network is in VRF %s, which rendered configs do not name", quote(scope.vrf)
         )
     return draft
-
-
-def _warn_of_level_1(database: Database, nodes: Nodes) -> None:
-    """Routes within a level 1 area win over level 2's, whatever their metrics (RFC 1195)."""
-    inside = [
-        quote(name)
-        for area in database.domains(Scope("isis", level=1)).values()
-        if len(shared := [n for n in area if n in nodes and not is_lan(n)]) > 1
-        for name in shared
-    ]
-    if inside:
-        log.warning(
-            "%s also share a level 1 area. Level 1 decides the paths between them, so level 2 "
-            "metrics do not move that traffic. If that is the backbone, give --level 1",
-            listed(inside),
-        )
 
 
 def _igp(scope: Scope, adverts: list[Advert]) -> Igp:
@@ -74,6 +74,8 @@ def _igp(scope: Scope, adverts: list[Advert]) -> Igp:
         log.info("The output does not name the process, so network.yaml says %s", igp.process)
     if igp.protocol == "ospf":
         return igp
+    if scope.level is None:
+        log.warning("the output does not name the level, so network.yaml says %d", igp.level)
     adjacencies = [each for a in adverts if not is_lan(a.node) for each in a.adjacencies]
     if not any(adjacency.narrow for adjacency in adjacencies):
         return replace(igp, metric_style="wide")
@@ -94,7 +96,7 @@ def _add_implied_lans(nodes: Nodes) -> None:
     nodes |= implied
 
 
-def _two_way(nodes: Nodes) -> Iterator[tuple[Advert, Adjacency, Advert, Adjacency]]:
+def _two_way(nodes: Nodes) -> Iterator[_Ends]:
     """Each link that both of its ends announce. A LAN is always the second end."""
     arcs: defaultdict[tuple[str, str], list[Adjacency]] = defaultdict(list)
     for node in sorted(nodes.values(), key=lambda node: is_lan(node.node)):
@@ -117,9 +119,10 @@ def _two_way(nodes: Nodes) -> Iterator[tuple[Advert, Adjacency, Advert, Adjacenc
         log.warning("matched the two sides of parallel links by their order: %s", listed(guesses))
 
 
-def _side(near: Advert, adjacency: Adjacency, far: Advert, database: Database) -> Values:
+def _side(near: Advert, adjacency: Adjacency, far: Advert, back: Adjacency) -> Values:
     """One direction, as a row of links.csv."""
-    subnet = subnet_of(adjacency, near, far)
+    address = adjacency.address or back.remote_address
+    subnet = subnet_of(Adjacency("", address=address), near, far)
     metric = adjacency.metric
     if metric == MAX_WIDE_METRIC + 1:
         metric = MAX_WIDE_METRIC
@@ -127,9 +130,10 @@ def _side(near: Advert, adjacency: Adjacency, far: Advert, database: Database) -
     return {
         "a": near.node,
         "metric": metric,
-        "capacity": adjacency.capacity or database.bandwidths.get(adjacency.address or ""),
-        "delay_ms": adjacency.delay_ms,
-        "a_address": f"{adjacency.address}/{subnet.prefixlen}" if subnet else None,
+        "capacity": adjacency.capacity,
+        "delay_ms": adjacency.delay_ms or adjacency.least_ms,
+        "srlgs": tuple(dict.fromkeys(adjacency.srlgs)) or None,
+        "a_address": f"{address}/{subnet.prefixlen}" if subnet else None,
     }
 
 
@@ -137,20 +141,49 @@ def _line(draft: Draft, advert: Advert) -> int:
     return advert.line if advert.file == draft.file else 0
 
 
-def _add_link(draft: Draft, origin: Advert, forth: Values, back: Values) -> None:
-    link = joined(forth, back)
-    addresses = filter(None, (forth["a_address"], back["a_address"]))
-    if len({IPv4Network(address, strict=False) for address in addresses}) > 1:
-        del link["a_address"], link["b_address"]  # Borrowed by an unnumbered link.
-    draft.add_link(_line(draft, origin), **link)
+def _add_links(draft: Draft, links: list[tuple[Advert, Values, Values]]) -> None:
+    """Each has the longer of its two delays, and the SRLGs of both ends."""
+    delays, capacities = [], []
+    for origin, forth, back in links:
+        link, ends = joined(forth, back), f"{quote(forth['a'])} to {quote(back['a'])}"
+        addresses = filter(None, (forth["a_address"], back["a_address"]))
+        if len({IPv4Network(address, strict=False) for address in addresses}) > 1:
+            del link["a_address"], link["b_address"]  # Borrowed by an unnumbered link.
+        link["srlgs"] = tuple(sorted({*(forth["srlgs"] or ()), *(back["srlgs"] or ())})) or None
+        if (there := forth["delay_ms"]) and (home := back["delay_ms"]):
+            link["delay_ms"] = max(there, home)
+            if abs(there - home) > max(0.1 * link["delay_ms"], 0.1):
+                delays.append(f"{ends} {there:g} and {home:g} ms")
+        there, home = forth["capacity"], back["capacity"]
+        if there and home and max(there, home) >= 10 * min(there, home):
+            capacities.append(f"{ends} {there:g} and {home:g} Mbit/s")
+        draft.add_link(_line(draft, origin), **link)
+    if delays:
+        log.warning("took the longer delay where a link's ends disagree: %s", listed(delays, 4))
+    if capacities:
+        problem = "a link's ends announce bandwidths far apart, and each direction keeps its own"
+        log.warning("%s: %s", problem, listed(capacities, 4))
+
+
+def _report_default_bandwidths(draft: Draft, pairs: list[_Ends]) -> None:
+    found = [
+        (platform, f"{quote(near.node)} to {quote(far.node)}")
+        for near, forth, far, back in pairs
+        if (platform := forth.default_of or back.default_of)
+    ]
+    if found:
+        log.warning(
+            "a TE bandwidth of 10 Mbit/s is %s's default for a link with none configured, so it "
+            "was not taken as the capacity of %s",
+            found[0][0],
+            listed([ends for _, ends in found], 4),
+        )
+        draft.hint = "If the 10 Mbit/s that they announce is true, give --capacity 10M"
 
 
 def _add_lans(draft: Draft, nodes: Nodes, lans: dict[str, list[Values]]) -> None:
-    """A segment with two routers is a link, and one with more stays a LAN."""
     for lan, sides in lans.items():
-        if len(sides) == 2:
-            _add_link(draft, nodes[lan], *sides)
-        elif len(sides) > 2:
+        if len(sides) > 2:
             name = lan.replace(" ", "-")
             draft.add_router(name, _line(draft, nodes[lan]), kind="lan")
             for side in sides:

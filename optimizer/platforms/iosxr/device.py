@@ -97,7 +97,7 @@ class IosXr(Device):
     def database(self) -> str:
         if self.igp.protocol == "ospf":
             routers, networks = self._igp("database router"), self._igp("database network")
-            return ospf_database(routers, networks, self.igp.area)
+            return ospf_database(routers, networks)
         lsps, names = isis_database(self._igp("database verbose")), self._igp("hostname")
         output.isis_hostname(names)
         return lsps and lsps + names.text

@@ -25,16 +25,20 @@ _CIRCUITS = {"level-1": {1}, "level-2-only": {2}, "level-1-2": {1, 2}}
 
 @dataclass(frozen=True)
 class Output:
-    """A command and its lines, without blank ones or the time, and with words one space apart."""
+    """A command and its lines, without blank ones or the time, and with words one space apart.
+
+    `reply` is as the router printed it.
+    """
 
     command: str
     lines: Sequence[str]
+    reply: str = ""
 
     @classmethod
     def of(cls, command: str, reply: str) -> "Output":
         """A router's reply."""
         lines = (" ".join(line.split()) for line in reply.splitlines())
-        return cls(command, [line for line in lines if line and not _TIME.fullmatch(line)])
+        return cls(command, [line for line in lines if line and not _TIME.fullmatch(line)], reply)
 
     @property
     def text(self) -> str:

@@ -195,4 +195,6 @@ def test_a_process_that_does_not_run_is_refused(config, protocol):
 def test_another_area_is_empty():
     _, device = pair(case("plain-ospf"), Igp("ospf", "1", "0.0.0.7"))
     assert device.metrics() == {}
-    assert "LS age" not in device.database()
+    database = Database([DIALECT])
+    database.read(device.database(), "capture")
+    assert database.domains(Scope(area="0.0.0.7")) == {}

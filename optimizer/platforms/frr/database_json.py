@@ -1,0 +1,164 @@
+"""FRR's link-state databases in JSON: OSPF's, and since FRR 10.1 those of IS-IS."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ...formats.documents.json_files import parse_json
+from ...formats.text import refusal
+from ...lsdb.adverts import Adjacency
+from ...lsdb.attributes import megabits, milliseconds
+from ...lsdb.isis import LSP_ID, IsisReader
+from ...lsdb.ospf import Lsa, with_area
+from ...lsdb.ospf_reader import OspfReader
+from ...lsdb.scope import Scope
+from ...lsdb.terminal import Line
+
+MAX_JSON_DUMPS = 100
+DEFAULT_BANDWIDTH = 10  # Mbit/s, announced for a link that has none configured
+_ISIS = '"att-?[pP]-?[oO]l"'
+_OSPF = {
+    "routerLinkStates": "router",
+    "networkLinkStates": "network",
+    "areaLocalOpaqueLsa": "opaque",
+}
+SIGNS = _ISIS, *(f'"{key}"' for key in _OSPF)
+
+
+def set_bandwidth(link: Adjacency, bytes_a_second: object) -> None:
+    """Note a link's maximum bandwidth, unless that is only FRR's default."""
+    if (rate := megabits(str(bytes_a_second))) == DEFAULT_BANDWIDTH:
+        link.default_of = "FRR"
+    else:
+        link.capacity = link.capacity or rate
+
+
+def read_json(text: str, ospf: OspfReader, isis: IsisReader) -> None:
+    """Hand the readers each dump in a capture."""
+    file = ospf.file
+    for count, dump in enumerate(_json_documents(text)):
+        if count == MAX_JSON_DUMPS:
+            problem = f"the capture is over the limit of {MAX_JSON_DUMPS} dumps in JSON"
+            raise refusal(file, problem, "Keep the newest")
+        is_isis = re.search(_ISIS, dump)
+        if is_isis and '"lsps"' not in dump:
+            problem = "this IS-IS database in JSON is from before FRR 10.1, which drops LSPs there"
+            raise refusal(file, problem, "Capture `show isis database detail`, without json")
+        document = parse_json(dump, file)
+        try:
+            if is_isis:
+                _read_isis(document, isis)
+            else:
+                ospf.lsas += _lsas_in(document)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            name, command = (
+                ("IS-IS", "isis database detail")
+                if is_isis
+                else ("OSPF", "ip ospf database router")
+            )
+            fix = f"Capture `show {command} json`, or the same without json"
+            raise refusal(
+                file, f"this JSON is not a detailed {name} database", fix, document.line
+            ) from None
+
+
+def _json_documents(text: str) -> Iterator[str]:
+    """Each dump in JSON, after blank lines that keep its line numbers right."""
+    lines = text.split("\n")
+    start, depth = 0, 0
+    for number, line in enumerate(lines, 1):
+        if depth or line.lstrip().startswith("{"):
+            start = start if depth else number - 1
+            depth += line.count("{") - line.count("}")
+            if not depth or number == len(lines):
+                document = "\n".join(lines[start:number])
+                if any(re.search(sign, document) for sign in SIGNS):
+                    yield "\n" * start + document
+
+
+def _lsas_in(document: Any) -> list[Lsa]:
+    """The LSAs in one dump. Raises ValueError, KeyError or the like if it is malformed."""
+    if "routerId" not in document:
+        return [lsa for vrf in document.values() for lsa in _lsas_in(vrf)]
+    instance = document.get("ospfInstance")
+    scope = Scope("ospf", str(document.get("vrfName", "default")), instance and str(instance))
+    return [
+        _lsa(item, with_area(scope, area), kind)
+        for key, kind in _OSPF.items()
+        for area, listed in document.get(key, {}).get("areas", {}).items()
+        for item in listed
+    ]
+
+
+def _lsa(item: Any, scope: Scope, kind: str) -> Lsa:
+    identifier, origin = str(item["linkStateId"]), str(item["advertisingRouter"])
+    sequence = f"{int(item['lsaSeqNumber'], 16):x}"
+    lsa = Lsa(scope, item.line, int(item["lsaAge"]), kind, identifier, origin, sequence)
+    if kind == "router":
+        lsa.count, lsa.border = int(item.get("numOfLinks", 0)), bool(int(item.get("flags", 0)) & 1)
+    lsa.mask = str(item.get("networkMask", ""))
+    # FRR 8 misspells the key.
+    lsa.attached = [str(x) for x in item.get("attchedRouters", item.get("attachedRouters", ()))]
+    for link in item.get("routerLinks", {}).values():
+        (far,) = (link[k] for k in link if re.match("neighbor|designated|networkAddress", k))
+        data = link.get("routerInterfaceAddress", link.get("networkMask"))
+        lsa.add_link(link["linkType"], str(far), str(data), int(link["tos0Metric"]))
+    if link := item.get("opaqueValues", {}).get("teLink"):
+        addresses = (str(x) for each in link.get("localIPAddresses", ()) for x in each.values())
+        lsa.te = Adjacency(str(link.get("linkID")), address=next(addresses, None))
+        set_bandwidth(lsa.te, link.get("maxLinkBandwidth", 0))
+        lsa.te.delay_ms = milliseconds(int(link.get("oneWayDelay", 0)))
+        lsa.te.least_ms = milliseconds(int(link.get("oneWayMinDelay", 0)))
+    return lsa
+
+
+def _read_isis(document: Any, reader: IsisReader) -> None:
+    for area in document["areas"]:
+        reader.process(str(area["area"]["name"]))
+        for level in filter(None, area["levels"]):
+            reader.begin_level({1: "1", 2: "2"}[level["id"]])
+            for item in level["lsps"]:
+                reader.line = Line(item.line, 0, "", True)
+                _read_lsp(item, reader)
+            if "count" in level:
+                reader.total(str(level["count"]))
+    reader.end_of_output()
+
+
+def _read_lsp(item: Any, reader: IsisReader) -> None:
+    ((system, node, part),) = re.findall(f"^{LSP_ID}$", item["lsp"]["id"])
+    attached, _, overload = item["attPOl"].split("/")
+    reader.header(system, node, part, item["seqNumber"], str(item["holdtime"]), attached, overload)
+    for key, note in (
+        ("hostname", reader.hostname),
+        ("areaAddr", reader.area),
+        ("teRouterId", reader.router_id),
+        ("ipv4", reader.any_address),
+    ):
+        if key in item:
+            note(str(item[key]))
+    for each in item.get("oldReachStyle", ()):
+        reader.add_neighbor(str(each["isReach"]), each["metric"], narrow=True)
+    for each in item.get("oldIpReachStyle", ()):
+        reader.prefix(str(each["prefix"]), each["metric"])
+    for each in item.get("extIpReach", ()):
+        if each["mtId"] == "Extended":
+            reader.prefix(str(each["ipReach"]), each["ipReachMetric"])
+    for each in item.get("extReach", ()):
+        if each["mtId"] == "Extended":
+            reader.add_neighbor(str(each["id"]), each["metric"])
+            _describe(reader.link, each)
+        else:
+            reader.other_topology(str(each["id"]))
+
+
+def _describe(link: Adjacency, item: Any) -> None:
+    link.address, link.remote_address = (
+        str(item[key]) if key in item else None for key in ("localIfaceIp", "remoteIfaceIp")
+    )
+    if "linkLocalId" in item:
+        link.ports = str(item["linkLocalId"]), str(item["linkRemoteId"])
+    set_bandwidth(link, item.get("maxBandwithBytesSec", 0))
+    # The average comes with the bit that marks it as anomalous.
+    link.delay_ms = milliseconds(int(item.get("avgDelay", {}).get("microSec", 0)) % 2**24)
+    link.least_ms = milliseconds(int(item.get("maxMinDelay", {}).get("microSec", "0").split()[0]))

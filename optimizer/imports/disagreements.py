@@ -43,6 +43,8 @@ class Referee:
                 kept = column in _LIVE or (self._prefer_topology and held.file == self._draft.file)
                 if not _agree(column, old, new):
                     self._note(who, column, (old, held), (new, place), kept)
+                elif column.endswith("_interface"):
+                    kept = len(old) >= len(new)  # ae1.0 says more than ae1.
                 if column in _ADDED_UP:
                     new = tuple(dict.fromkeys(old + new))
                     kept = new == old

@@ -62,12 +62,16 @@ def finish(
 
 def _respelt(matrices: Sequence[Table], names: RouterNames) -> list[Table]:
     """The demands with each router under its own name, where they give an address or the like."""
-    tables = []
+    tables, respelt = [], {}
     for table in matrices:
         given = {*table["source"], *table["target"]} - {None}
         own = {text: name for text in given if (name := names.find(text) or text) != text}
         ends = {end: [own.get(text, text) for text in table[end]] for end in ("source", "target")}
         tables.append(replace(table, columns=table.columns | ends) if own else table)
+        respelt |= own
+    if respelt:
+        cases = [f"{quote(text)} to be {quote(respelt[text])}" for text in sorted(respelt)]
+        log.info("In the demands, took %s", listed(cases, 3))
     return tables
 
 

@@ -10,12 +10,11 @@ from .disagreements import Referee
 from .draft import Draft, Place, Row, Values, known, link_name
 from .readers.netbox_bundles import LAG_HINT, Bundle, Bundles
 from .readers.netbox_records import End
-from .side_tables import LinkMatcher, facing
+from .side_tables import LinkMatcher, facing, is_address
 
 log = logging.getLogger(__name__)
 
 _LOOPBACK = re.compile(r"lo(opback)? ?0(\.0)?|lo|system", re.IGNORECASE)
-_ROUTER_ID = re.compile(r"[0-9.]+")
 
 
 def within_devices(bundles: Bundles) -> list[Bundle]:
@@ -59,7 +58,7 @@ def add_devices(draft: Draft, bundles: Bundles, referee: Referee) -> None:
     netbox, renamed, foreign = bundles.netbox, {}, []
     for device, router in _routers_of(draft, bundles).items():
         others = [device] if device != router else []
-        if _ROUTER_ID.fullmatch(router) and others:
+        if is_address(router) and others:
             renamed[router] = others.pop()
         draft.spellings.setdefault(router, []).extend(others)
         if record := netbox.devices.get(device):

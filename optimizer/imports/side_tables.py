@@ -1,6 +1,7 @@
 """Tables given beside a topology, with what it lacks: capacities, platforms, names."""
 
 import logging
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -41,7 +42,7 @@ _PORTS = {"a_interface", "b_interface", "a_address", "b_address"}
 def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
     """Add columns to routers, and return the names that match none.
 
-    A row that matches only by its loopback or an alias renames the router.
+    A row that matches by its loopback or an alias renames the router.
     """
     names, renamed, strangers = draft.router_names(), {}, []
     exact = {name for name in table["name"] if name and names.find(name) == name}
@@ -49,9 +50,10 @@ def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
     for line, row in table.rows():
         name = row.pop("name", None)
         named = names.find(name) if name else None
-        others = (row.get("loopback"), *row.get("aliases", ()))
-        old = named or next(filter(None, map(names.find, filter(None, others))), None)
-        if old is None or (old != name and old == named and old in exact):
+        others = filter(None, (row.get("loopback"), *row.get("aliases", ())))
+        by_other = next(filter(None, map(names.find, others)), None)
+        old = name if name in exact else by_other or named
+        if old is None or (old != name and not by_other and old in exact):
             strangers.append(name or "")
         elif {old, name} & seen:
             problem = f"the router {quote(name)} is listed twice"
@@ -60,11 +62,16 @@ def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
             seen |= {old, name} - {None}
             router = draft.routers.setdefault(old, Row(0, {}))
             referee.update(quote(name or old), router, row, Place(table.file, line))
-            if name and not named:
+            if name and name != old and by_other and not (named and is_address(name)):
                 renamed[old] = name
     left_out(f"rows of {table.file} that match no router", [*map(quote, strangers)])
     draft.rename(renamed)
     return strangers
+
+
+def is_address(name: str) -> bool:
+    """Whether a router goes by an address, as in OSPF."""
+    return re.fullmatch(r"[0-9]+(\.[0-9]+){3}(/32)?", name) is not None
 
 
 def add_links(draft: Draft, table: Table, referee: Referee, gone: set[str]) -> None:

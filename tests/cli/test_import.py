@@ -25,3 +25,32 @@ def test_a_network_is_replaced_only_by_force_and_keeps_its_demands(igptune, tmp_
     igptune(*command, "--force")
     assert (tmp_path / "links.csv").exists()
     assert (tmp_path / "demands.csv").read_text() == "mine"
+
+
+def test_the_summary_has_a_range_for_each_source(igptune, tmp_path):
+    (tmp_path / "zoo").write_text(samples.GML.replace('LinkType "OC-12"', ""))
+    (tmp_path / "more.csv").write_text("a,b,capacity,delay\nNone (1),None (2),400,2\n")
+    (tmp_path / "d.csv").write_text("source,target,rate\nNone (1),Tromsø,2G\n")
+    files = ("zoo", "more.csv", "d.csv")
+    done = igptune("import", *files, "--capacity", "10G", "-o", "net", cwd=tmp_path)
+    assert [" ".join(line.split()) for line in done.stdout.splitlines()[3:-2]] == [
+        "Topology all up 3 links zoo",
+        "IGP OSPF area 0.0.0.0 the default",
+        "Metrics 10 3 links the default",
+        "Capacities 2.5 Gbit/s 1 link zoo",
+        "10 Gbit/s 1 link --capacity",
+        "400 Mbit/s 1 link more.csv",
+        "Delays 2 ms 1 link more.csv",
+        "unknown 2 links",
+        "Traffic 2 Gbit/s in all 1 pair d.csv",
+    ]
+
+
+def test_what_was_imported_opens_but_is_not_evaluated_without_traffic(igptune, tmp_path):
+    (tmp_path / "zoo").write_text(samples.GML)
+    (tmp_path / "old.csv").write_text("a,b,capacity\nTromsø,None (1),1G\n")
+    command = ("import", "zoo", "old.csv", "--capacity", "1G", "-o", "net", "--prefer-topology")
+    igptune(*command, cwd=tmp_path)
+    assert read_network(tmp_path / "net").links[0].capacity == 2500
+    for words in (("evaluate", "net"), ("optimize", "net", "-o", "plan.json")):
+        assert "no traffic" in igptune(*words, cwd=tmp_path, expect=2).stderr

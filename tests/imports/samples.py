@@ -133,3 +133,37 @@ topology:
     - endpoints: ["xr:eth3", "sw:p2"]
     - endpoints: ["NO:eth2", "host:out"]
 """
+
+NETLAB = """provider: clab
+defaults.device: frr
+module: [ospf]
+groups:
+  edge: {members: [r4], device: iosxr}
+nodes:
+  r1:
+  r2:
+  r3: {device: vjunos-router}
+  r4:
+  h1: {device: linux}
+links:
+- r1-r2
+- r2:
+  r3:
+  ospf.cost: 20
+  bandwidth: 10000000
+- r1: {ospf.cost: 7}
+  r4.ospf.cost: 8
+- interfaces: [{node: r2, ospf: {cost: 3}}, r4]
+  ospf.cost: 4
+- [r1, r2, r3]
+- r1-h1
+- {group: core, ospf.cost: 55, members: [r3-r4]}
+- {r1: , r2: , disable: True}
+- {r1: , r3: , ospf: False}
+"""
+
+NETBOX_CABLES = """ID,Label,Device A,Termination A,Device B,Termination B,Status,Type,Length
+11,,lis1,HundredGigE0/0/0/1,mad1,et-0/0/1,Connected,Single-mode Fiber,
+12,,mad1,et-0/0/2,bcn1,et-0/0/2,Connected,Single-mode Fiber,
+13,,lis1,HundredGigE0/0/0/2,bcn1,et-0/0/3,Planned,Single-mode Fiber,
+"""

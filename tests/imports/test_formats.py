@@ -99,6 +99,49 @@ def test_containerlab(imported, caplog):
     assert "lead out of the lab: line 17" in caplog.text
 
 
+def test_netlab(imported):
+    """The costs and neighbours are those that netlab 26.10 computes for such a file."""
+    network = imported(samples.NETLAB)
+    assert [router.platform for router in network.routers] == ["frr", "frr", "junos", "iosxr"]
+    lan = network.lans[0].name
+    assert [(x.a, x.b, x.metric, x.metric_ba) for x in network.links] == [
+        ("r1", "r2", 10, 10),
+        ("r2", "r3", 20, 20),
+        ("r1", "r4", 7, 8),
+        ("r2", "r4", 3, 4),
+        *((router, lan, 10, 0) for router in ("r1", "r2", "r3")),
+        ("r3", "r4", 55, 55),
+    ]
+    assert network.links[1].capacity == 10_000
+
+
+def test_netbox_cables(imported):
+    links = imported(samples.NETBOX_CABLES).links
+    assert [(link.b_interface, link.status) for link in links] == [
+        ("et-0/0/1", "up"),
+        ("et-0/0/2", "up"),
+        ("et-0/0/3", "down"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("unit", "capacity"), [("BITSPERSEC", 622e-6), ("GBITPERSEC", 622e3), ("kbit/s", 0.622)]
+)
+def test_sndlib_units(imported, unit, capacity):
+    text = samples.SNDLIB_NATIVE.replace("NODES (", f"META (\n unit={unit}\n)\nNODES (")
+    assert imported(text).links[0].capacity == pytest.approx(capacity)
+
+
+def test_zeros_that_stand_for_unknown(imported, caplog):
+    links = imported(samples.REPETITA_GRAPH.replace("155000 4000", "155000 0")).links
+    assert [link.delay_ms for link in links] == [1.5, 1.5, None]
+    assert "delay of 0 to be unknown: 'Bergen' to 'Bodo'" in caplog.text
+    text = samples.GML.replace('"None"', '"None" lon 0 lat 0').replace("edge [", "edge [ delay 0")
+    network = imported(text)
+    assert [router.lon for router in network.routers] == [18.96, None, None]
+    assert {link.delay_ms for link in network.links} == {None}
+
+
 def test_topohub(monkeypatch):
     network = import_network("topohub:sndlib/polska", capacity="10G")
     assert (len(network.routers), len(network.links), network.traffic.pairs.sum()) == (12, 18, 66)
@@ -126,6 +169,10 @@ ENTITIES = '<!DOCTYPE network [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><netwo
         (samples.SNDLIB_NATIVE.replace("Oslo Bodo", "Oslo Bod"), ":13: .*Did you mean 'Bodo'"),
         (samples.REPETITA_GRAPH.replace("EDGES 8", "EDGES 9"), "8 rows, not '9'"),
         (samples.REPETITA_GRAPH.replace("e4 1 2 5", "e4 1 2 x"), ":13: weight is 'x'"),
+        (samples.NETLAB + "- lag.members: [r1-r2]\n", ":27: .*'lag.members'.*clab.yml"),
+        (samples.NETLAB.replace("[ospf]", "[ospf, isis]"), "several IGPs"),
+        (samples.NETLAB.replace("r1-r2", "r1-r22"), "Did you mean 'r2'"),
+        (samples.SNDLIB_MATRIX.replace("GBITPERSEC", "GBYTEPERSEC"), "unknown unit"),
         (samples.CONTAINERLAB.replace("xr:eth3", "xrr:eth3"), ":16: .*Did you mean 'xr'"),
     ],
     ids=lambda text: text[:16],

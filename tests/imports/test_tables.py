@@ -93,3 +93,33 @@ def test_a_refresh_keeps_what_the_user_added_and_takes_what_the_routers_run(impo
     now = captures.frr_isis(build([*rows[:2], ("b", "c", 1, 9)], {}))
     old = {file.name: file.read_text() for file in (tmp_path / "net").iterdir()}
     assert imported(now, old, capacity=None) == imported(now, *extras)
+
+
+def test_the_ends_alone_are_a_topology(imported):
+    files = {"capacities.csv": "a,b,capacity\nq,r,5\n", "links.csv": "a,b\np,q\nq,r\n"}
+    assert capacities(imported(files, capacity=9)) == [(9, 9), (5, 5)]
+
+
+def test_demands_with_an_unknown_heading_are_no_links(imported):
+    with pytest.raises(InputError, match="no column rate"):
+        imported(DATABASE, {"traffic.csv": f"from,to,erlangs\n{A},{B},5\n"})
+
+
+@pytest.mark.parametrize("name", [A, f"{A}/32", "10.0.1.1", "AMS", "ams.net.example", "old-ams"])
+def test_demands_name_routers_in_any_way(imported, name):
+    routers = f"name,loopback,aliases\nams,{A},old-ams\n"
+    network = imported(DATABASE, routers, f"source,target,rate\n{name},{C},40\n")
+    assert network.traffic.rates[0, network.router_index["ams"], network.router_index[C]] == 40
+
+
+def test_ends_that_are_spelt_in_two_ways_are_one_router_unless_listed(imported, caplog):
+    links = "a,b,capacity\nams,chi,1\nｃｈｉ,fra,1\nCHI,par,1\nfra,ams,1\npar,ams,1\n"
+    assert list(imported(links).router_index) == ["ams", "chi", "fra", "par"]
+    assert "'CHI' to be 'chi'" in caplog.text
+    assert "CHI" in imported(links, "name,site\nchi,x\nCHI,y\n").router_index
+
+
+def test_a_loopback_renames_a_router_also_to_a_like_name(imported):
+    database = captures.frr_isis(build([("AMS", "FRA", 1, 2)], {}))
+    network = imported(database, f"name,loopback,site\nams,{A},x\nfra,,y\n")
+    assert [(r.name, r.site) for r in network.routers] == [("ams", "x"), ("FRA", "y")]

@@ -153,7 +153,7 @@ def other_spellings(links: Table, routers: Table) -> dict[str, str]:
     usual = {name: known.find(normalize("NFKC", name)) for name in uses}
     first: dict[str, str] = {}
     folded = {name: normalize("NFKC", name).casefold() for name in uses if not usual[name]}
-    for name in sorted(folded, key=lambda name: -uses[name]):
+    for name in sorted(folded, key=lambda name: (not name.isascii(), -uses[name], name.swapcase())):
         first.setdefault(folded[name], name)
     for name, plain in folded.items():
         host, _, domain = plain.partition(".")

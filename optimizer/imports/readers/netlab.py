@@ -135,6 +135,7 @@ def _links(
         return
     for link in _as_list(given):
         here, own = (link.line, _flat(link)) if isinstance(link, Record) else (line, {})
+        _check(shared | own, file, here)
         if "group" in own:
             members = own.pop("members", None)
             del own["group"]
@@ -152,7 +153,7 @@ def _links(
                 fix = suggest(name, nodes, "Add it under nodes")
                 raise refusal(file, f"unknown node {quote(name)}", fix, here)
             end["node"] = name
-            _check(shared | own | end, file, here)
+            _check(end, file, here)
         if (shared | own).get("disable") is not True:
             yield here, shared | own, ends
 

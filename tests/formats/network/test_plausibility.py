@@ -41,3 +41,42 @@ def test_the_examples_raise_no_doubt(tmp_path, caplog, example):
     copy_example(example, tmp_path)
     read_network(tmp_path)
     assert not caplog.records
+
+
+HEAD = "a,b,capacity,a_interface,b_interface\nams,par,1G,,\npar,fra,1G,,\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubtful"),
+    [
+        ("ams,fra,1G,,\nfra,ams,1G,,\n", True),
+        ("ams,fra,1G,eth1,\nfra,ams,1G,eth7,\n", True),
+        ("ams,fra,1G,Hu0/1,\nfra,ams,1G,,HundredGigE0/1\n", True),
+        ("ams,fra,1G,,\nams,fra,1G,,\n", False),
+        ("ams,fra,1G,,\nfra,ams,10G,,\n", False),
+        ("ams,fra,1G,eth1,eth1\nfra,ams,1G,eth2,eth2\n", False),
+    ],
+)
+def test_one_link_listed_from_both_ends_is_told_from_parallel_ones(folder, caplog, rows, doubtful):
+    assert len(read_network(folder(HEAD + rows, demands=None)).links) == 4
+    assert ("links.csv:5: for 1 of 3 pairs of routers" in caplog.text) == doubtful
+    assert bool(caplog.records) == doubtful
+
+
+@pytest.mark.parametrize("name", ["ｆｒａ", "FRA", "fra.net.example", "10.0.0.2", "zrh"])
+def test_a_router_that_routers_csv_lacks_is_noticed(folder, caplog, name):
+    links = LINKS + f"L4,ams,{name},10G,1\nL5,par,{name},10G,1\n"
+    read_network(folder(links, routers="name,loopback\nams,\nfra,10.0.0.2\npar,\n"))
+    assert f"links.csv:6: {name!r} counts as a router of its own" in caplog.text
+    assert ("Did you mean 'fra'" in caplog.text) == (name != "zrh")
+
+
+def test_routers_that_are_listed_may_be_spelt_alike(folder, caplog):
+    links = LINKS + "L4,ams,FRA,10G,1\nL5,par,FRA,10G,1\n"
+    read_network(folder(links, routers="name\nfra\nFRA\n"))
+    assert not caplog.records
+
+
+def test_a_gap_among_the_metrics_is_noticed(folder, caplog):
+    read_network(folder(LINKS + "L4,ams,fra,10G,\n"))
+    assert "links.csv:5: no metric for 1 of 4 links; used 10" in caplog.text

@@ -14,8 +14,8 @@ ADDRESS = r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}"
 class Adjacency:
     """One router's or LAN's side of a link. `ports` are the local and remote interface numbers.
 
-    `delay_ms` is the average delay, and `least_ms` the least. `default_of` names the platform
-    whose default bandwidth it announces, which is then not its `capacity`.
+    `delay_ms` is the average delay, and `least_ms` the least. `default` is a platform and a
+    bandwidth that it announces where none is configured, which is then not the `capacity`.
     """
 
     neighbor: str
@@ -28,11 +28,11 @@ class Adjacency:
     narrow: bool = False
     least_ms: float | None = None
     srlgs: tuple[str, ...] = ()
-    default_of: str | None = None
+    default: tuple[str, float] | None = None
 
     def learn(self, other: "Adjacency") -> None:
         """Take what it lacks from another description of the same side of a link."""
-        for name in ("remote_address", "capacity", "delay_ms", "least_ms", "default_of"):
+        for name in ("remote_address", "capacity", "delay_ms", "least_ms", "default"):
             setattr(self, name, getattr(self, name) or getattr(other, name))
         self.srlgs = tuple(dict.fromkeys(self.srlgs + other.srlgs))
 

@@ -50,7 +50,7 @@ class IsisReader(LinkReader):
     HARMLESS = re.compile(
         rf"(?i){attributes.HARMLESS}|NLPID|Protocols|Speaks|Topology|MT\b|Auth|Router Cap|TLV\b"
         r"|Prefix.Attr|Source Router ID|Route (?:Admin )?Tag|Purge|Instance|Inter-AS|M:\d"
-        r"|SRH?\b|IPv4 \(0x|\d+: \w|Function length|[\da-f.]+$"
+        r"|SRH?\b|IPv4 \(0x|\d+: \w|Function length|\d[\da-f.]*$"
     )
     VITAL = re.compile(
         r"^(?:\w |LSP ID ?: )?\S+\.\w\w-\w\w\W.*(?:0x|\bL[12]\b)|0x\w+ .* [01]/[01]/[01]"

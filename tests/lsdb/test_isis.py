@@ -179,12 +179,13 @@ def test_srlgs_of_both_ends_count_and_those_without_a_link_are_said(imported, ca
 
 
 @pytest.mark.parametrize("layout", [layouts.frr_isis, layouts.frr_ospf])
-def test_frrs_default_bandwidth_is_no_capacity(imported, caplog, layout):
+@pytest.mark.parametrize(("printed", "rate"), [("1.25e+06", "10"), ("1.76258e+08", "1410.06")])
+def test_frrs_default_bandwidth_is_no_capacity(imported, caplog, layout, printed, rate):
     text = layouts.capture(layout, layouts.te_network(0))
-    text = re.sub(r"Bandwidth: \S+", "Bandwidth: 1.25e+06", text)
+    text = re.sub(r"Bandwidth: \S+", f"Bandwidth: {printed}", text)
     assert {way.capacity for way in imported(text, capacity="100G").directions} == {100_000}
-    assert "10 Mbit/s is FRR's default" in caplog.text
-    with pytest.raises(InputError, match="--capacity 10M"):
+    assert f"{rate} Mbit/s is FRR's default" in caplog.text
+    with pytest.raises(InputError, match=f"--capacity {rate}M"):
         imported(text, capacity=None)
 
 

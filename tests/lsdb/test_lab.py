@@ -74,8 +74,10 @@ def turn_on_te(vtysh, igp):
     lines = ["configure terminal", first, "link-params", "enable", "exit-link-params"]
     for name in others:
         lines += [name, "link-params", "enable", "max-bw 5e9", "delay 1500", "exit-link-params"]
-    lines += [re.search("(?m)^router .*", config)[0], *["capability opaque"] * (igp == "ospf")]
-    vtysh("A", *lines, "mpls-te on", "mpls-te router-address 10.255.0.5")
+    process = [re.search("(?m)^router .*", config)[0], *["capability opaque"] * (igp == "ospf")]
+    # OSPF makes no opaque LSAs until a neighbour takes them.
+    vtysh("B", "configure terminal", *process)
+    vtysh("A", *lines, *process, "mpls-te on", "mpls-te router-address 10.255.0.5")
     return len(others)
 
 
@@ -124,5 +126,9 @@ def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, 
         if not lacks_te:
             te = Counter((link.capacity, link.delay_ms) for link in imported.links)
             assert te == {(40_000, 1.5): measured, (100, None): 9 - measured}
-            (warning,) = (x.message for x in caplog.records if x.levelname == "WARNING")
+            (warning,) = (
+                x.message
+                for x in caplog.records
+                if x.name.endswith("lsdb") and x.levelname == "WARNING"
+            )
             assert "FRR's default" in warning

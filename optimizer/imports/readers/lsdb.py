@@ -166,19 +166,17 @@ def _add_links(draft: Draft, links: list[tuple[Advert, Values, Values]]) -> None
 
 
 def _report_default_bandwidths(draft: Draft, pairs: list[_Ends]) -> None:
-    found = [
-        (platform, f"{quote(near.node)} to {quote(far.node)}")
-        for near, forth, far, back in pairs
-        if (platform := forth.default_of or back.default_of)
-    ]
-    if found:
+    found = defaultdict(list)
+    for near, forth, far, back in pairs:
+        if default := forth.default or back.default:
+            found[default].append(f"{quote(near.node)} to {quote(far.node)}")
+    for (platform, rate), links in found.items():
         log.warning(
-            "a TE bandwidth of 10 Mbit/s is %s's default for a link with none configured, so it "
+            "a TE bandwidth of %g Mbit/s is %s's default for a link with none configured, so it "
             "was not taken as the capacity of %s",
-            found[0][0],
-            listed([ends for _, ends in found], 4),
+            *(rate, platform, listed(links, 4)),
         )
-        draft.hint = "If the 10 Mbit/s that they announce is true, give --capacity 10M"
+        draft.hint = f"If the {rate:g} Mbit/s that they announce is true, give --capacity {rate:g}M"
 
 
 def _add_lans(draft: Draft, nodes: Nodes, lans: dict[str, list[Values]]) -> None:

@@ -15,7 +15,9 @@ from ...lsdb.scope import Scope
 from ...lsdb.terminal import Line
 
 MAX_JSON_DUMPS = 100
-DEFAULT_BANDWIDTH = 10  # Mbit/s, announced for a link that has none configured
+# Mbit/s for a link without `max-bw`: 10, or else a speed in bit/s that has overflowed 32 bits. In
+# FRR 8 that is 10G unless the interface has a `bandwidth`.
+_DEFAULTS = {10, *(round(x * 10**9 % 2**32 / 1e6) for x in (10, 20, 25, 40, 50, 100, 200, 400))}
 _ISIS = '"att-?[pP]-?[oO]l"'
 _OSPF = {
     "routerLinkStates": "router",
@@ -27,8 +29,8 @@ SIGNS = _ISIS, *(f'"{key}"' for key in _OSPF)
 
 def set_bandwidth(link: Adjacency, bytes_a_second: object) -> None:
     """Note a link's maximum bandwidth, unless that is only FRR's default."""
-    if (rate := megabits(str(bytes_a_second))) == DEFAULT_BANDWIDTH:
-        link.default_of = "FRR"
+    if (rate := megabits(str(bytes_a_second))) and round(rate) in _DEFAULTS:
+        link.default = "FRR", rate
     else:
         link.capacity = link.capacity or rate
 

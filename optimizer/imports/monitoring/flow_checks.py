@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -38,10 +38,10 @@ def check_next_hops(state: State, counted: Counted) -> None:
             )
             if address not in stated:
                 far_ends |= {(router, address) for router in _reached(network, back)}
-    doubtful: Counter[tuple[str, str]] = Counter()
+    doubtful: defaultdict[tuple[str, str], float] = defaultdict(float)
     for flow, ends, amount in counted:
         if (ends.source, plain_address(flow.next_hop)) in far_ends:
-            doubtful[ends.source, ends.target] += amount  # type: ignore[assignment]
+            doubtful[ends.source, ends.target] += amount
     routers = network.router_index
     passed_on = {
         (source, hop.router)
@@ -54,7 +54,7 @@ def check_next_hops(state: State, counted: Counted) -> None:
     share = sum(amount for pair, amount in doubtful.items() if pair in passed_on) / total
     if share < SLIGHT:
         return
-    exporters = listed(pair[0] for pair, _ in doubtful.most_common() if pair in passed_on)
+    exporters = listed(pair[0] for pair in sorted(doubtful) if pair in passed_on)
     share = sum(doubtful.values()) / total
     problem = (
         f"for {share:.1%} of the traffic, from {exporters}, the next hop is the far end of one of "

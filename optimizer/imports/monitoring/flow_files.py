@@ -4,11 +4,11 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain, groupby, islice, repeat
 from math import gcd, inf
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...errors import InputError, Mistake
 from ...formats.tables import values
@@ -21,6 +21,8 @@ from ...formats.text import MAX_FILE_BYTES, decode, refusal
 from ...model.mistakes import Mistakes, listed, quote
 from .akvorado import ConsoleReplies, is_reply
 from .flow_records import Flow, FlowBatch, fields_among
+
+T = TypeVar("T")
 
 _BATCH = 20_000  # records
 _SPACE = re.compile(r"\s*")
@@ -82,6 +84,8 @@ def _table_batches(path: Path, mistakes: Mistakes, progress: Tell) -> Iterator[F
     header = max(headers, key=lambda each: _likeness(each.names), default=None)
     if not header:
         raise NoFlowsError(str(path))
+    if header.cells[0].startswith("{"):
+        raise refusal(path, "other text stands above the JSON", "Remove it", header.line)
     fields = _fields(header.cells, str(path), header.line)
     placed = {
         header.cells.index(name): Heading(Column(name, values.number if field in _NUMBERS else str))
@@ -174,7 +178,7 @@ def _batch(
     """From the cells of each field. `names` are all the columns or keys that the file has."""
     fields = fields_among(names)
 
-    def parsed(field: str, parse: Callable[[Any], float]) -> list[float]:
+    def parsed(field: str, parse: Callable[[Any], T]) -> list[T]:
         try:
             return list(map(parse, columns.get(field, ())))
         except ValueError:
@@ -192,6 +196,8 @@ def _batch(
     texts: dict[str, Iterable[str]] = defaultdict(lambda: repeat(""))
     for field in set(Flow._fields) & set(columns):
         texts[field] = ["" if cell is None else str(cell).strip() for cell in columns[field]]
+    for field in {"in_index", "out_index"} & set(columns):
+        texts[field] = parsed(field, lambda cell: _index(str(cell or "")))
     unrated = [unit == "bytes"] * len(lines)
     if unit != "bytes":
         texts["sampling"] = repeat("known")
@@ -211,6 +217,12 @@ def _batch(
         gcd(*(int(count) for count, bare in zip(packets, unrated, strict=False) if bare)),
         {values.squeeze(name) for name in {*names} - {*fields.values()}} <= {"eventtype", "flows"},
     )
+
+
+@lru_cache(maxsize=2**16)
+def _index(text: str) -> str:
+    """An ifIndex, which a spreadsheet may have turned into 7.0."""
+    return text and str(values.whole(text))
 
 
 def _amount(cell: Any) -> float:

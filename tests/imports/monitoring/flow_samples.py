@@ -171,3 +171,19 @@ def assert_matrices(traffic, network, scales=(1,)):
     assert traffic.rates.shape == expected.shape
     np.testing.assert_allclose(traffic.rates, expected, rtol=1e-5)
     assert not traffic.uncertain
+
+
+NET = backbone()
+SEEN = seen_by_routers(NET)
+EDGE = at_the_edge(SEEN)
+TOTAL = sum(DEMANDS.values())
+UNDATED = {"stamp_inserted": None, "stamp_updated": None}
+
+
+def history(scales, step=300, start=START, **changes):
+    return [
+        row
+        for at, scale in enumerate(scales)
+        if scale
+        for row in pmacct_rows(NET, EDGE, start + step * at, scale, **changes)
+    ]

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from ..errors import InputError, Mistake
@@ -71,13 +72,18 @@ class Database:
         try:
             ospf.read(lines, rules["ospf_headings"], rules["isis_headings"])
             lsps.read(lines, rules["isis_headings"], rules["ospf_headings"])
-            for dialect in self._dialects:
-                dialect.read_documents(text, ospf, lsps)
-            lsas, listings = ospf.finish(), lsps.finish()
-        except InputError:
+        except InputError as error:
             if foreign := next((why for x, why in UNREAD.items() if re.search(x, text)), None):
                 raise refusal(file, foreign, self._platforms) from None
-            raise
+            sides = (lsp.advert.adjacencies for listing in lsps.listings for lsp in listing)
+            if any(sides) or any(lsa.links for lsa in ospf.lsas):
+                raise
+            # Not one link was read, so this may be another platform's layout.
+            first = error.mistakes[0]
+            raise InputError(replace(first, fix=f"{first.fix}. {self._platforms}")) from None
+        for dialect in self._dialects:
+            dialect.read_documents(text, ospf, lsps)
+        lsas, listings = ospf.finish(), lsps.finish()
         self.files.append(file)
         self._lsas.append((file, lsas))
         self._listings += listings

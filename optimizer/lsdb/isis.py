@@ -34,6 +34,7 @@ class PrintedLsp:
     pseudonode: str = "00"
     system_id: str | None = None
     areas: list[str] = field(default_factory=list)
+    addresses: list[str] = field(default_factory=list)
     elsewhere: set[str] = field(default_factory=set)
     risks: list[Adjacency] = field(default_factory=list)
     detailed: bool = False
@@ -133,11 +134,6 @@ class IsisReader(LinkReader):
         self._end_listing()
         self._instance = Scope("isis", "default")
 
-    def could_go_on(self) -> bool:
-        link = self.link
-        values = {str(link.metric), link.address, link.remote_address, *link.srlgs}
-        return self.line.text.split()[-1] in values and self.lsp.advert.adjacencies[-1:] == [link]
-
     def finish(self) -> list[list[PrintedLsp]]:
         """The databases that show more than their LSPs' headers."""
         lsps = [lsp for listing in self.listings for lsp in listing]
@@ -180,6 +176,12 @@ class IsisReader(LinkReader):
         advert.border, advert.overload = attached == "1", bit == "1"
         self.version(number, life)
 
+    @HEADINGS.on(rf"{LSP_ID} {SEQUENCE} 0x\w+ (\d+)(?: [A-Z]\w+)*$")
+    def brief(self, system: str, node: str, part: str, number: str, life: str) -> None:
+        """A row of a table that has only headers."""
+        self.open(system, node, part, Rules())
+        self.version(number, life)
+
     @HEADINGS.on(r"([0-9]{1,9}) LSPs$")
     def count(self, number: str) -> None:
         self.total(number)
@@ -204,7 +206,7 @@ class IsisReader(LinkReader):
 
     @RULES.on(rf"(?:IP Address|IPv4 Interface Address) ?: ({ADDRESS})")
     def any_address(self, address: str) -> None:
-        self.lsp.advert.loopback = self.lsp.advert.loopback or address
+        self.lsp.addresses.append(address)
 
     @RULES.on(rf"(?:MPLS |IPv6 |Application Specific )?SRLGs? ?: {NEIGHBOR}")
     def risk(self, neighbor: str, details: Rules | None = None) -> None:

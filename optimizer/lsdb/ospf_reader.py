@@ -101,7 +101,9 @@ class OspfReader(LinkReader):
 
     def could_go_on(self) -> bool:
         last = self.lsa.links[-1] if self.lsa.links else None
-        return bool(last and last.kind != "stub" and self.line.text.endswith(f" {last.metric}"))
+        if last and last.kind != "stub":
+            return self.line.text.endswith(f" {last.metric}")
+        return "Maximum bandwidth" in self.line.text or super().could_go_on()
 
     def is_harmless(self) -> bool:
         read = self.lsa.kind in ("", "router", "network") or self.link.capacity

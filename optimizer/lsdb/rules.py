@@ -100,6 +100,7 @@ class LineReader:
         # The last line that was not understood, and the indentation beyond which lines are its.
         self._unknown: tuple[Line, int] | None = None
         self._harmless_indent: int | None = None
+        self._after_prompt = False
 
     def read(self, lines: Iterable[Line], headings: Rules, foreign: Rules) -> None:
         """`headings` are the rules outside any block, and `foreign` those of another reader."""
@@ -149,8 +150,9 @@ class LineReader:
         """One command's output is over."""
 
     def could_go_on(self) -> bool:
-        """Whether the last line read ends in a value of a link."""
-        return False
+        """Whether the last line ends in a number that was read as a link's."""
+        is_read = self._harmless_indent is None
+        return is_read and len(self._blocks) > 1 and self.line.text[-1].isdigit()
 
     def is_harmless(self) -> bool:
         """Whether this line, which no rule reads, can be left out in silence."""
@@ -161,7 +163,7 @@ class LineReader:
         return False
 
     def _take(self, headings: Rules, foreign: Rules) -> None:
-        text = self.line.text
+        text, after_prompt, self._after_prompt = self.line.text, self._after_prompt, False
         if self._unknown and self.line.indent <= self._unknown[1]:
             self._unknown = None
         blocks = [] if self._unknown else [block.rules for block in self._blocks]
@@ -175,12 +177,18 @@ class LineReader:
                     self.skip()
                 return
         within = self._blocks and self.line.indent > self._blocks[0].indent + 1
-        if foreign.match(text) or (not within and _COMMAND.match(text)):
+        command = None if within else _COMMAND.match(text)
+        if command and text[-1] in "#>" and " " not in text:
+            # A bare prompt is also printed after a log message, in the middle of other output.
+            self._after_prompt = True
+        elif command or foreign.match(text) or (after_prompt and not self.is_harmless()):
             self._blocks, self._unknown = [], None
             self.end_of_output()
-        elif self._blocks or self._unknown:
+        if command:
+            return
+        if self._blocks or self._unknown:
             self._pass_over()
-        elif self.VITAL.search(text):
+        elif self.VITAL.search(text) and not foreign.match(text):
             self.skip()
 
     def _pass_over(self) -> None:

@@ -14,14 +14,13 @@ from ipaddress import IPv4Network
 from ..formats.text import refusal
 from ..model.mistakes import quote
 from .adverts import Adjacency, Advert, address_of, lan_node
+from .fragments import add_risks, choose_loopback, join_parts
 from .isis import OTHER_TOPOLOGY, SYSTEM_ID, PrintedLsp
 
 _SYSTEM_ID = re.compile(SYSTEM_ID)
 _SHORTENED = 14  # characters, to which routers cut a host name
 _TWINS = "these routers share a host name, so each has its loopback or system ID added to it"
 _RENAMED = "these routers announce another host name than the one that they are listed under"
-_NO_GROUPS = "the capture has SRLG TLVs without their values, which a more verbose form gives, of"
-_NO_LINK = "left out SRLGs that fit none of their router's links, or several, of"
 
 Meanings = dict[str, set[str]]
 
@@ -39,6 +38,11 @@ class _System:
     def live(self) -> list[Advert]:
         """A purged LSP may have the host name of the router that purged it."""
         return [lsp.advert for lsp in self.lsps if not lsp.advert.withdrawn]
+
+    @property
+    def own(self) -> list[PrintedLsp]:
+        """Its live fragments, without those of its pseudonodes."""
+        return [x for x in self.lsps if x.pseudonode == "00" and not x.advert.withdrawn]
 
     @property
     def is_current(self) -> bool:
@@ -59,7 +63,8 @@ def resolve(listings: Sequence[list[PrintedLsp]], hostnames: dict[str, str]) -> 
         _name_neighbors(systems, meanings)
         areas = [area for system in systems for lsp in system.lsps for area in lsp.areas]
         for system in systems:
-            _add_risks(system)
+            join_parts(system.own)
+            add_risks(system.own)
             for lsp in system.lsps:
                 advert = lsp.advert
                 if advert.scope.level == 1 and areas:
@@ -93,6 +98,8 @@ def _systems(listing: list[PrintedLsp]) -> list[_System]:
             latest[key] = _System(printed, number)
             systems.append(latest[key])
         latest[key].lsps.append(lsp)
+    for system in systems:
+        choose_loopback(system.own)
     return systems
 
 
@@ -233,23 +240,3 @@ def _name_neighbors(systems: list[_System], meanings: Meanings) -> None:
 
 def _faces(side: Adjacency, back: Adjacency) -> bool:
     return address_of(side.remote_address) is not None and side.remote_address == back.address
-
-
-def _add_risks(system: _System) -> None:
-    """Put the SRLGs of each SRLG TLV on its link."""
-    own = [lsp for lsp in system.lsps if lsp.pseudonode == "00" and not lsp.advert.withdrawn]
-    sides = [side for lsp in own for side in lsp.advert.adjacencies]
-    risks = [(lsp, risk) for lsp in own for risk in lsp.risks]
-    for lsp, risk in risks:
-        found = [side for side in sides if side.neighbor == risk.neighbor]
-        found = [side for side in found if not side.narrow] or found
-        for name in ("address", "remote_address", "ports"):
-            if (value := getattr(risk, name)) is not None:
-                exact = [side for side in found if getattr(side, name) == value]
-                found = exact or [side for side in found if getattr(side, name) is None]
-        if not any(other.srlgs for _, other in risks):
-            lsp.advert.oddities.add(_NO_GROUPS)
-        elif len(found) == 1:
-            found[0].learn(Adjacency("", srlgs=risk.srlgs))
-        elif risk.srlgs:
-            lsp.advert.oddities.add(_NO_LINK)

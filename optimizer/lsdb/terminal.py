@@ -6,7 +6,8 @@ from typing import NamedTuple
 _ESCAPE = re.compile(r"\x1b(?:\[[0-9;?]{0,30}[A-Za-z]|\][^\x07\n]{0,300}\x07|[=>]|\(B)|[\0\x07]")
 _CURSOR_BACK = re.compile(r"\x1b\[([0-9]{1,3})D")
 _PAGER = re.compile(
-    r"<?-{2,4} ?\(?more(?: \d+%)?\)? ?-{2,4}>?|^:(?= )|\(END\)|Press (?:any key to c|Q to q).*",
+    r"^ --More-- {9}|<?-{2,4} ?\(?more(?: \d+%)?\)? ?-{2,4}>?|^:(?= )|\(END\)"
+    r"|Press (?:any key to continue \(Q to quit\)|Q to quit.*)",
     re.IGNORECASE,
 )
 _TIMESTAMP = re.compile(r"^\s{0,9}\[[^][]{0,30}\d\d:\d\d:\d\d[^][]{0,10}\] ?")

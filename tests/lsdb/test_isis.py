@@ -241,3 +241,28 @@ def test_a_level_1_area_that_has_a_way_out(imported, caplog):
     assert "level 2 decides" not in caplog.text
     imported(level_1 + PAIR.replace("0/0/0", "1/0/0", 1))
     assert "nearest of 'a', wherever it is bound, and level 2 decides" in caplog.text
+
+
+def test_a_link_that_is_listed_in_two_parts_is_one(imported, caplog):
+    part = "  Metric: 7 IS-Extended a.00\n    Local Interface ID: 3, Remote Interface ID: 4\n"
+    text = lsp("a.00-00", ("b.00", 5)) + lsp("b.00-00") + part * 2 + "    Physical BW: 9 Gbps\n"
+    assert [link.capacity for link in imported(LEVEL_2 + text).links] == [9000]
+    assert "one-way" not in caplog.text
+
+
+def test_the_loopback_is_the_address_that_is_announced_as_a_host(imported):
+    addresses = "  IP Address: 10.0.0.1\n  IP Address: 2.2.2.2\n  Metric: 0 IP 2.2.2.2/32\n"
+    assert imported(LEVEL_2 + PAIR + addresses).routers[1].loopback == "2.2.2.2"
+
+
+def test_narrow_metrics_on_nokia(imported):
+    def one(own, far, metric):
+        return (
+            f"LSP ID : {own}.00-00 Level : L2\nSequence : 0x5 Checksum : 0x1 Lifetime : 9\n"
+            "Attributes: L1L2 Max Area : 3\nTLVs :\n  IS Neighbors:\n    Virtual Flag : 0\n"
+            f"    Default Metric: (I) {metric}\n    Delay Metric  : (I) 0\n"
+            f"    Neighbor      : {far}.00\n"
+        )
+
+    result = imported("Displaying Level 2 database\n" + one("a", "b", 5) + one("b", "a", 7))
+    assert (wiring(result), result.igp.metric_style) == ([[("a", 5), ("b", 7)]], "narrow")

@@ -39,6 +39,25 @@ def test_a_capture_gives_its_network_and_no_warning(imported, warnings, layout, 
     assert warnings() == []
 
 
+@each_layout
+@pytest.mark.parametrize(
+    "mark",
+    [
+        " --More--         ",
+        "  ---- More ----\x1b[16D" + " " * 16 + "\x1b[16D",
+        "Press any key to continue (Q to quit)\r" + " " * 38 + "\r",
+        "Jan  7 03:12:55.120 UTC: isis[1010]: %ROUTING-ISIS-5-ADJCHANGE : Adjacency is up\nr1#\n",
+    ],
+    ids=["pasted pager", "cursor back", "carriage return", "log message"],
+)
+def test_what_a_terminal_adds_changes_nothing(imported, warnings, layout, mark):
+    network = te_network(0, size=3, extra=1)
+    lines = re.split(r"(?<=[^\\]\n)", capture(layout, network))
+    text = "".join(mark * (n % 4 == 3) + line for n, line in enumerate(lines))
+    assert facts(imported(text), layout) == facts(network, layout, true=True)
+    assert warnings() == []
+
+
 def damage(lines, rng):
     """Drops, repeats, garbles or inserts a line, or cuts the capture short at one."""
     at = rng.randrange(len(lines))

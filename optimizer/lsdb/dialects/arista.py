@@ -42,6 +42,12 @@ def _other_topology(reader: IsisReader, neighbor: str) -> None:
     reader.switch(_LINK)
 
 
+@_LSP.on(rf"Router Capabilities: Router Id: (?!0\.)({ADDRESS})")
+def _capabilities(reader: IsisReader, router_id: str) -> None:
+    reader.router_id(reader.lsp.advert.loopback or router_id)
+    reader.ignore()
+
+
 _LINK.add(rf"IPv4 (?i:Interface Address): ({ADDRESS})$", IsisReader.address)
 _LSP.add(
     rf"Reachability ?(?:\(Narrow[^)]*\))? ?: ({ADDRESS}/\d+) Metric: {METRIC}", IsisReader.prefix

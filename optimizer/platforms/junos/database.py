@@ -122,12 +122,6 @@ def _lsp(reader: IsisReader, system: str, node: str, part: str, number: str, lif
     reader.version(number, life)
 
 
-@_ISIS_HEADINGS.on(rf"{LSP_ID} {SEQUENCE} 0x\w+ (\d+)(?: L[12]| Overload| Attached)*$")
-def _brief(reader: IsisReader, system: str, node: str, part: str, number: str, life: str) -> None:
-    reader.open(system, node, part, _LSP)
-    reader.version(number, life)
-
-
 @_LSP.on(r"(?:Header|Packet): LSP ID: \S+")
 def _in_full(reader: IsisReader) -> None:
     """The TLVs say again, and in full, what the summary above them said."""

@@ -1,6 +1,7 @@
 """The error of `traffic estimate` on networks whose true matrix is known.
 
     python benchmarks/estimation.py NETWORKS [NAME ...] [--noise 0.02] [--missing 0.1] [--no-totals]
+                                            [--local 0.1]
 
 The counters are the true matrix's loads and totals, each times a normal error. An error of demands
 is the sum of absolute differences over the sum of true rates. The worst case is the highest
@@ -64,6 +65,7 @@ def main() -> None:
     parser.add_argument("--noise", type=float, default=0.0, help="relative standard deviation")
     parser.add_argument("--missing", type=float, default=0.0, help="share of link counters")
     parser.add_argument("--no-totals", action="store_true")
+    parser.add_argument("--local", type=float, help="share of a router's totals that stays in it")
     options = parser.parse_args()
     print_header(
         "Network",
@@ -81,6 +83,10 @@ def main() -> None:
         if not options.names and (network.traffic.uncertain or len(network.traffic.periods) > 1):
             continue
         counters = counters_of(network, options.noise, options.missing)
+        if options.local is not None:
+            extra = options.local * np.minimum(counters.sent, counters.received)
+            totals = {"sent": counters.sent + extra, "received": counters.received + extra}
+            counters = replace(counters, **totals, local=np.ones(len(network.routers), bool))
         if options.no_totals:
             unknown = np.full_like(counters.sent, np.nan)
             counters = replace(counters, sent=unknown, received=unknown)

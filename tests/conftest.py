@@ -15,6 +15,7 @@ SLOW = {
     "containers",
     "ssh",
     "browser",
+    "monitoring",
     "cluster",
     "compiles",
     "long",

@@ -80,6 +80,8 @@ def main() -> None:
     """Run the command line. Set IGPTUNE_DEBUG=1 to see a traceback instead of a message."""
     # Loading Numba makes many lasting objects, and sweeping them again and again slows a short run.
     gc.set_threshold(100_000)
+    # Our dense products are small. On a busy machine, BLAS's threads make them five times slower.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)
     logger = logging.getLogger("igptune")
     logger.handlers = [_Messages()]

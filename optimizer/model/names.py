@@ -16,7 +16,7 @@ _LONG_FORMS = {
     "tw": "twogigabitethernet",
     "tf": "twentyfivegige",
     "fh": "fourhundredgige",
-    "fo": "fortygige",
+    "fo": "fortygig",
     "th": "twohundredgige",
     "po": "port-channel",
 }

@@ -69,7 +69,8 @@ def _gaps(measured: Counters) -> Iterator[str]:
     if routers := np.isnan(measured.sent + measured.received).any(axis=0).sum():
         yield (
             f"edge totals are missing for {routers} of {measured.sent.shape[1]} routers, and are "
-            "guessed from their links. Give them in --totals, with 0 for a pure transit router"
+            "guessed from their links. Add the counters of all their ports, "
+            "or give --totals, with 0 for a pure transit router"
         )
 
 
@@ -85,7 +86,7 @@ def _links(
         names,
         loads,
         capacity,
-        "Check the capacity, and the unit: a bare number is Mbit/s, and bit/s is written 250 bps",
+        "Check the capacity, and the unit: a bare number is Mbit/s, unless --unit says otherwise",
     )
     misfit = check.apart(loads, modelled.loads)
     yield from check.describe(
@@ -106,23 +107,30 @@ def _links(
     )
 
 
+def balances(network: Network, counters: Counters) -> tuple[Floats, Floats]:
+    """All that enters each router and all that leaves it, by period."""
+    entering, leaving = counters.sent.copy("K"), counters.received.copy("K")
+    for direction in network.directions:
+        router = network.router_index.get(direction.source)
+        if router is not None and direction.link.status != "down":
+            leaving[:, router] += counters.loads[:, direction.index]
+            entering[:, router] += counters.loads[:, direction.index ^ 1]
+    return entering, leaving
+
+
 def _routers(
     network: Network, measured: Counters, modelled: Counters, check: _Comparison
 ) -> Iterator[str]:
     names = list(network.router_index)
-    entering, leaving = measured.sent.copy(), measured.received.copy()
-    for direction in network.directions:
-        router = network.router_index.get(direction.source)
-        if router is not None and direction.link.status != "down":
-            leaving[:, router] += measured.loads[:, direction.index]
-            entering[:, router] += measured.loads[:, direction.index ^ 1]
+    entering, leaving = balances(network, measured)
     yield from check.describe(
         check.apart(entering, leaving),
         "{} takes in {} but puts out {}",
         names,
         entering,
         leaving,
-        "Check their counters, and look for a link that links.csv lacks",
+        "Check their counters, and look for a link that links.csv lacks"
+        + ("" if measured.local is None else ", or a port that counts twice (--skip-ports)"),
     )
     for text, seen, fit in (
         ("{} sends {}, but the link loads give {}", measured.sent, modelled.sent),

@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, minimize
 
 from ..errors import InputError
+from ..formats.tables.streams import Tell, silent
 from ..model import Floats, Network, Plan, Traffic
 from ..model.counters import Counters
 from ..model.network import direction_json
@@ -25,6 +26,8 @@ from .uncertainty import parse_share
 _GIVE = 0.002
 # No counter moves its demands by more than e to this power.
 _MOST_PULL = 5.0
+# What stays within a router is first taken for this share of what gravity gives it.
+_LOCAL = 0.3
 _MOST_STEPS = 2000  # of L-BFGS-B
 # Rates are kept to 1 bit/s.
 _DECIMALS = 6
@@ -74,6 +77,7 @@ def estimate(
     plan: Plan | None = None,
     spread: str | float = 0.5,
     tolerance: str | float = 0.05,
+    progress: Tell = silent,
 ) -> Estimate:
     """One matrix for each period of the counters, measured while `plan` was in place.
 
@@ -81,37 +85,65 @@ def estimate(
     totals. Counters that are off by more than `tolerance` draw a warning.
     """
     spread, tolerance = parse_share(spread, "--spread"), parse_share(tolerance, "--tolerance")
-    state = Routing(network, plan).state()
-    size = len(network.routers)
-    each, ones = sparse.eye_array(size), np.ones((1, size))
-    reads = sparse.vstack(
-        [state.fractions(), sparse.kron(each, ones), sparse.kron(ones, each)], format="csr"
-    )
-    rates = np.empty((len(counters.periods), size * size))
-    for period, measured in enumerate(counters.joined):
-        prior = np.where(np.isfinite(state.distance), gravity(network, counters, period), 0)
-        rates[period] = _fit(reads, measured, prior.ravel()).round(_DECIMALS)
-    if not rates.any():
+    estimator, size = Estimator(network, plan), len(network.routers)
+    reads, matrices = estimator.reads, np.empty((len(counters.periods), size, size))
+    for period in range(len(matrices)):
+        progress("estimating", period / len(matrices))
+        matrices[period] = estimator.matrix(counters, period).round(_DECIMALS)
+    directions = len(network.directions)
+    read = (reads @ matrices.reshape(len(matrices), -1).T).T
+    loads, sent, received = np.hsplit(read, [directions, directions + size])
+    local = matrices.diagonal(axis1=1, axis2=2).copy()
+    matrices *= 1 - np.eye(size)
+    if not matrices.any():
         raise InputError(
             "the counters leave no traffic between two routers that reach each other. "
             "Check sent and received in --totals, and the status of the links"
         )
 
-    directions = len(network.directions)
-    loads, sent, received = np.hsplit((reads @ rates.T).T, [directions, directions + size])
     modelled = replace(counters, loads=loads, sent=sent, received=received)
-    matrices = rates.reshape(-1, size, size)
     low = (matrices.min(axis=0) * max(0.0, 1 - spread)).round(_DECIMALS)
     high = (matrices.max(axis=0) * (1 + spread)).round(_DECIMALS)
     low[high == 0] = high[high == 0] = np.nan
     most_sent, most_received = (
-        np.fmax(fit, seen).max(axis=0).round(_DECIMALS)
+        (np.fmax(fit, seen) - local).max(axis=0).round(_DECIMALS)
         for fit, seen in ((sent, counters.sent), (received, counters.received))
     )
     traffic = Traffic(matrices, counters.periods, low, high, most_sent, most_received)
     used = np.asarray(reads[:directions].sum(axis=1)).ravel() > 0
     warnings = contradictions(network, counters, modelled, used, tolerance)
     return Estimate(network, traffic, counters, modelled, tuple(warnings))
+
+
+class Estimator:
+    """The matrices that explain counters. The diagonal is what stays within a router.
+
+    `reads` takes a flat matrix to the loads, sent and received that it causes.
+    """
+
+    def __init__(self, network: Network, plan: Plan | None) -> None:
+        self._network = network
+        state, size = Routing(network, plan).state(), len(network.routers)
+        each, ones = sparse.eye_array(size), np.ones((1, size))
+        totals = sparse.kron(each, ones), sparse.kron(ones, each)
+        self.reads = sparse.vstack([state.fractions(), *totals], format="csr")
+        self._joined = np.isfinite(state.distance) | np.eye(size, dtype=np.bool_)
+
+    def matrix(self, counters: Counters, period: int = 0) -> Floats:
+        """The estimate for one period."""
+        prior = np.where(self._joined, gravity(self._network, counters, period), 0)
+        return _fit(self.reads, counters.joined[period], prior.ravel()).reshape(prior.shape)
+
+    def slopes(self, matrix: Floats, measured: Floats, rows: sparse.csr_array) -> Floats:
+        """How `rows @ matrix` changes with each counter, near the `measured` ones that gave that
+        matrix. By counter and row, and 0 for a counter that is NaN."""
+        known = np.flatnonzero(~np.isnan(measured))
+        weighted = self.reads[known] @ sparse.diags_array(matrix.ravel())
+        give = _GIVE * (measured[known] + _GIVE * matrix.sum() / len(measured))
+        curvature = (weighted @ self.reads[known].T).toarray() + np.diag(give)
+        slopes = np.zeros((len(measured), rows.shape[0]))
+        slopes[known] = np.linalg.solve(curvature, (weighted @ rows.T).toarray())
+        return slopes
 
 
 def gravity(network: Network, counters: Counters, period: int = 0) -> Floats:
@@ -131,7 +163,8 @@ def gravity(network: Network, counters: Counters, period: int = 0) -> Floats:
     own_part = sure[0] / sure[1] if min(sure) > 0 else 1 / np.log2(len(network.routers))
     sent, received = np.where(known, totals, own_part * leaving)
     matrix = np.outer(sent, received)
-    np.fill_diagonal(matrix, 0)
+    local = 0 if counters.local is None else _LOCAL * counters.local * known.all(axis=0)
+    np.fill_diagonal(matrix, local * matrix.diagonal())
     return matrix * (sent.sum() / matrix.sum()) if matrix.any() else matrix
 
 

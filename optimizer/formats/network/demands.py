@@ -15,6 +15,7 @@ from ..tables.matrix import find_matrix, matrix_in
 from ..tables.sheets import Sheet
 from ..tables.table import Table, find_header, sheets_of, table_in, write_table
 from ..text import refusal
+from .polls import polls
 
 log = logging.getLogger(__name__)
 
@@ -61,9 +62,10 @@ def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffi
     if None in periods and len(periods) > 1:
         line = table.lines[table["period"].index(None)]
         mistakes.add("period is empty", "Give one in every row, or in none", table.file, line)
-    rates = empty_rates(max(len(periods), 1), len(routers), table.file)
     source, target = (_positions(table, end, routers, mistakes) for end in ("source", "target"))
     period = np.fromiter(map(periods.get, table["period"]), np.int64)
+    labels, period = polls([name or "" for name in periods], period, source, target, table.file)
+    rates = empty_rates(max(len(labels), 1), len(routers), table.file)
     rate, low, high = (
         np.array(table[key], dtype=float) if key in table.columns else np.full(len(source), np.nan)
         for key in ("rate", "min", "max")
@@ -83,7 +85,7 @@ def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffi
     rates.flat[cell] = rate[rows]
     return Traffic(
         rates,
-        tuple(name or "" for name in periods) or ("",),
+        tuple(labels) or ("",),
         low=_bound(np.fmin, low[rows], pair, len(routers)),
         high=_bound(np.fmax, high[rows], pair, len(routers)),
     )

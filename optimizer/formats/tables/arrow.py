@@ -1,5 +1,6 @@
 """The quick way through a chunk of CSV in which every line is an ordinary row."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -14,10 +15,12 @@ from . import values
 from .cells import NO_NUMBER, cell_value
 from .columns import Heading
 from .parts import Coded, is_number
+from .streams import count
 from .table import Header, may_be_no_data
 from .times import time_stamp
 
 _NO_NUMBER = pa.array([*NO_NUMBER, "NaN", "NULL", "N/A"])
+_NULL = pa.scalar(None, pa.string())
 
 
 def plain_part(
@@ -35,7 +38,7 @@ def plain_part(
                 column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted
             ),
         )
-        if table.num_rows != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
+        if table.num_rows != count(b"\n", chunk) + (not chunk.endswith(b"\n")):
             return None
         numbers, texts = {}, {}
         for position in {0, *placed}:
@@ -72,7 +75,7 @@ def _numbers(heading: Heading, cells: Any, marks: set[str] | None) -> Floats:
         known = np.flatnonzero(~np.isnan(numbers))
         ends = known[[numbers[known].argmin(), numbers[known].argmax()]] if len(known) else known
         parsed = [cell_value(heading, cells[at].as_py(), marks) for at in ends.tolist()]
-        if np.allclose(numbers[ends], np.array(parsed, float), rtol=1e-14, atol=0):
+        if all(map(math.isclose, numbers[ends], np.array(parsed, float))):
             return numbers
     codes, found = _distinct(cells)
     return np.array([cell_value(heading, text, marks) for text in found], float)[codes]
@@ -94,8 +97,8 @@ def _decimals(heading: Heading, cells: Any, marks: set[str] | None) -> Floats:
         cells = compute.replace_substring(cells, ",", ".")
     elif marks != {"."} and compute.any(compute.match_substring(cells, ".")).as_py():
         raise ValueError
-    if not heading.column.required:
-        cells = compute.if_else(compute.is_in(cells, _NO_NUMBER), None, cells)
+    if not heading.column.required and (empty := compute.is_in(cells, _NO_NUMBER)).true_count:
+        cells = compute.if_else(empty, _NULL, cells)
     converted = cells.cast(pa.float64())
     numbers = converted.to_numpy(zero_copy_only=False)
     broken = np.isnan(numbers).sum() > converted.null_count

@@ -73,7 +73,7 @@ class Vocabulary:
         found = _WITH_UNIT.fullmatch(text)
         known = self._words.get(squeeze(found[1])) if found else None
         # One bare letter, as in capacity_b, is not a unit.
-        if found and known and known.parse in (values.rate, values.delay):
+        if found and known and known.parse in (values.rate, values.reading, values.delay):
             with suppress(ValueError):
                 known.parse(f"0 {found[2]}")
                 if len(found[2]) > 1 or text[-1] in ")]":

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model import Ints
 
-_EPOCH = re.compile(r"([0-9]{10})(?:[0-9]{3}){0,3}(?:\.[0-9]*)?|1\.[0-9]{8,}e\+?(?:09|12)")
+_EPOCH = re.compile(r"([0-9]{10})(?:[0-9]{3}){0,3}(?:\.[0-9]*)?|1\.[0-9]{5,}e\+?(?:09|12)")
 _SPELLINGS = (
     (re.compile(r"^([0-9]{4})/([0-9]{2})/([0-9]{2})"), r"\1-\2-\3"),
     (re.compile(r"^([0-9]{2})\.([0-9]{2})\.([0-9]{4}),?"), r"\3-\2-\1"),
@@ -54,8 +54,11 @@ def polling_rounds(series: Sequence[Ints]) -> Ints:
     A poller takes seconds or minutes to go round. A round ends at a pause, or just before any
     series comes again. So no series has two values in one.
     """
-    stamps = np.unique(np.concatenate(series))
-    before = np.full(len(stamps), -1)
+    series = list({hash(own.tobytes()): own for own in series}.values())
+    stamps = np.concatenate(series)
+    stamps.sort()
+    stamps = stamps[np.append(True, stamps[1:] != stamps[:-1])]  # np.unique takes far longer.
+    before = np.full(len(stamps), -1, np.int32)
     steps = []
     for own in series:
         at = np.searchsorted(stamps, own)
@@ -64,7 +67,7 @@ def polling_rounds(series: Sequence[Ints]) -> Ints:
     pause = min(np.median(steps) / 2, _USUAL_POLL) if steps else _USUAL_POLL
     pauses = np.flatnonzero(np.diff(stamps) >= pause)
     before[pauses + 1] = pauses
-    latest = np.maximum.accumulate(before)
+    latest = np.maximum.accumulate(before, dtype=np.int64)
     starts = [0]
     while (start := int(latest.searchsorted(starts[-1]))) < len(stamps):
         starts.append(start)

@@ -19,6 +19,10 @@ _RATE_UNITS = {
 } | {"": 0, "ge": 3, "gbe": 3, "gig": 3, "gige": 3}
 _DELAY_UNITS = {"": 0, "ms": 0, "msec": 0, "us": -3, "μs": -3, "usec": -3, "s": 3, "sec": 3}
 _BYTES = re.compile(r"[kKMGT]?B(/s|ps|ytes?.*)?")
+# LibreNMS writes GiBbps for 2**30 bit/s.
+_ODD_UNIT = re.compile(
+    r"(?:([kKMGT])(i)?)?(?:B?bps|b(?:it)?/s|(B|(?i:bytes?|octets?))(?:ps|/s|/sec)?)"
+)
 
 
 def number(text: str) -> float:
@@ -61,6 +65,21 @@ def rate(text: str) -> float:
     return value
 
 
+def reading(text: str) -> float:
+    """Mbit/s as monitoring gives them: also in bytes or powers of 1024, and of any size."""
+    fix = "Give Mbit/s, or a number and unit as in 10G, 400 Mbps or 50 MB/s"
+    found = _QUANTITY.fullmatch(text)
+    if found and (unit := _ODD_UNIT.fullmatch(found[2])):
+        prefix, binary, octets = (unit[1] or "").lower(), unit[2], unit[3]
+        size = (8 if octets else 1) * 1.024 ** (" kmgt".index(prefix) if binary else 0)
+        value = size * _quantity(f"{found[1]} {prefix}bps", _RATE_UNITS, fix)
+    else:
+        value = _quantity(text, _RATE_UNITS, fix)
+    if not 0 <= value < 1e30:
+        raise ValueError("Give a rate from 0 up, or leave it empty if the counter was reset")
+    return value
+
+
 def delay(text: str) -> float:
     """Milliseconds, from a number with or without a unit."""
     value = _quantity(text, _DELAY_UNITS, "Give milliseconds, or a number and unit as in 250 us")
@@ -69,7 +88,7 @@ def delay(text: str) -> float:
     return value
 
 
-NUMERIC = (number, whole, rate, delay)
+NUMERIC = (number, whole, rate, reading, delay)
 
 
 def several(text: str) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ from tests.imports.monitoring.flow_samples import (
 )
 from tests.lab.support import needs
 
-needs_pmacct = needs("" if locate("nfacctd") else "nfacctd is missing: install pmacct", "long")
+needs_pmacct = needs("" if locate("nfacctd") else "nfacctd is missing: install pmacct", "monitoring")
 MANUAL = (Path(__file__).parents[3] / "docs" / "flows.md").read_text()
 NETWORK = backbone()
 SCALES = (1, 1.5, 1.25)

@@ -217,7 +217,6 @@ class IsisReader(LinkReader):
 
 
 # These end the link before them, also where there is no indentation to show it.
-RULES.add(
-    r"(?:Un(?:known|supported) TLV|TLV \d+|Router Cap\w*|SRv6 Locator)\b.*", IsisReader.ignore
-)
+RULES.add(r"(?:Un(?:known|supported) TLV|TLV \d+)\b.*", IsisReader.shun)
+RULES.add(r"(?:Router Cap\w*|SRv6 Locator)\b.*", IsisReader.ignore)
 RULES.add(r"(?:L2 Bundle|Inter-AS (?:Reach|Info)).*", IsisReader.other_link)

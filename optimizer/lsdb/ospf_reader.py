@@ -105,9 +105,9 @@ class OspfReader(LinkReader):
             return self.line.text.endswith(f" {last.metric}")
         return "Maximum bandwidth" in self.line.text or super().could_go_on()
 
-    def is_harmless(self) -> bool:
+    def is_aside(self) -> bool:
         read = self.lsa.kind in ("", "router", "network") or self.link.capacity
-        return self.version_3 or not read or super().is_harmless()
+        return self.version_3 or not read or super().is_aside()
 
     def expects_more(self) -> bool:
         if self.lsa.kind == "network":

@@ -25,6 +25,7 @@ _COMMAND = re.compile(
 )
 # A ruler, or the time that some routers print before any output.
 _ORNAMENT = re.compile(r"[-=]{4,}$|\w{3} \w{3} \d+ \d\d:\d\d:\d\d\S*(?: \S+)?$")
+_RISK = re.compile("(?i)SRLG|Shared Risk")
 AGAIN = "Capture it again, to a file and without paging"
 
 
@@ -127,6 +128,11 @@ class LineReader:
         """The action for a line that says nothing that counts, nor does what is under it."""
         self._harmless_indent = self.line.indent
 
+    def shun(self) -> None:
+        """The same, where no rule must read the lines under it either."""
+        self.ignore()
+        self._unknown = self.line, self.line.indent + 1
+
     def skip(self) -> None:
         """The action for a line that is known to be of no use, but may stand for a loss."""
         self.skipped.append(self.line)
@@ -156,7 +162,12 @@ class LineReader:
 
     def is_harmless(self) -> bool:
         """Whether this line, which no rule reads, can be left out in silence."""
-        return bool(self.HARMLESS.match(self.line.text))
+        text = self.line.text
+        return bool(self.HARMLESS.match(text) or (self.is_aside() and not _RISK.search(text)))
+
+    def is_aside(self) -> bool:
+        """Whether this line is part of something that says nothing about the network."""
+        return self._harmless_indent is not None and self.line.indent > self._harmless_indent
 
     def expects_more(self) -> bool:
         """Whether the open record goes on for certain, and would notice the start of another."""
@@ -204,9 +215,8 @@ class LineReader:
                 )
                 fix = "Mend or remove the line, or capture it again with its indentation"
             raise refusal(self.file, problem, fix, line.number)
-        below = self._harmless_indent is not None and line.indent > self._harmless_indent
-        if below or self.is_harmless():
-            if not below and not self._unknown:
+        if self.is_harmless():
+            if not self.is_aside() and not self._unknown:
                 self.ignore()
                 if not self._is_level_with_record():
                     self._close_unless_under(keep=1)

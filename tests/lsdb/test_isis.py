@@ -114,6 +114,7 @@ def test_the_highest_metric_is_a_drain(imported, caplog):
         (LEVEL_2 + PAIR.replace("Metric: 7", "Metric: 7x"), r"file0:5: cannot read 'Metric: 7x"),
         (LEVEL_2 + PAIR.replace("b.00-00", "b.00"), r"file0:4: cannot read 'b\.00 0x"),
         (LEVEL_2 + re.sub("b.00-00.*", "b", PAIR), "file0:4: .* what line 5 belongs to"),
+        (LEVEL_2 + PAIR + "  Unknown TLV 250\n    Metric: 1 IS a.00\n", "what line 7 belongs to"),
         (LEVEL_2 + lsp("a.00-00") + lsp("b.00-00"), "not the detailed form"),
         (LEVEL_2 + "LSP a/0, with a link to b\n", "not read. igptune reads .*Junos.*Arista EOS"),
         ("A:r1# show network-instance default protocols isis database\n", "SR Linux, which is not"),

@@ -137,6 +137,11 @@ def test_te_bandwidth_is_the_capacity(imported, lsas, capacity):
     assert (link.capacity, link.capacity_ba) == (capacity, capacity)
 
 
+def test_srlgs_in_unknown_words_are_reported(imported, caplog):
+    imported(cisco_area() + PAIR + te_lsa(1, 0) + "  Novel TLV\n    In SRLG number 7\n")
+    assert "skipped a line that is not understood: 'In SRLG number 7'" in caplog.text
+
+
 def test_frrs_instances_are_kept_apart(imported):
     heading = cisco_area().replace(" (Process ID 1)", "")
     text = f"OSPF Instance: 10\n{heading}{PAIR}OSPF Instance: 20\n{heading}"

@@ -4,7 +4,6 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from ..model.names import RouterNames
 from ..model.network import MAX_OSPF_METRIC
 from ..model.network_checks import MAX_NAME_LENGTH, islands
 from .disagreements import short_rate
-from .draft import PLACES, Draft, Place, Row, as_table, link_name
+from .draft import PLACES, Draft, Place, Row, as_table, kept_rows, link_name
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +61,8 @@ def finish(
 
 def _respelt(matrices: Sequence[Table], names: RouterNames) -> list[Table]:
     """The demands with each router under its own name, where they give an address or the like."""
-    tables, respelt = [], {}
+    tables = []
+    respelt: dict[str, str] = {}
     for table in matrices:
         given = {*table["source"], *table["target"]} - {None}
         own = {text: name for text in given if (name := names.find(text) or text) != text}
@@ -187,8 +187,7 @@ def _routable(table: Table, dropped: set[str], skipped: Counter[str]) -> Table:
             skipped[
                 "from a router to itself" if source == target else "of routers that were left out"
             ] += 1
-    columns = {name: list(compress(cells, keep)) for name, cells in table.columns.items()}
-    return Table(table.file, list(compress(table.lines, keep)), columns)
+    return kept_rows(table, keep)
 
 
 def _mirrored(traffic: Traffic) -> Traffic:

@@ -9,7 +9,7 @@ from ..model.mistakes import Mistakes, left_out, quote
 from .disagreements import Referee
 from .draft import Draft, Place, Row, Values, known, link_name
 from .readers.netbox_bundles import LAG_HINT, Bundle, Bundles
-from .readers.netbox_records import End
+from .readers.netbox_records import PortId
 from .side_tables import LinkMatcher, facing, is_address
 
 log = logging.getLogger(__name__)
@@ -130,7 +130,7 @@ def add_cabling(draft: Draft, bundles: Bundles, referee: Referee) -> None:
 
 def _by_address(
     draft: Draft, bundles: Bundles, routers: dict[str, str]
-) -> tuple[list[Row], set[End]]:
+) -> tuple[list[Row], set[PortId]]:
     """A row for each link with an address that NetBox has, and the ports that these are on."""
     owners = {
         (routers.get(end.device), str(address.ip)): (end, name)
@@ -187,10 +187,12 @@ def _as_lag(cabled: list[Bundle], bundles: Bundles) -> Bundle:
     a, b = cabled[0].a.device, cabled[0].b.device
     problem = "took several cables to be one LAG, since the topology has one link there"
     bundles.note(problem, link_name({"a": a, "b": b}))
-    return Bundle(End(a, ""), End(b, ""), [wire for bundle in cabled for wire in bundle.wires])
+    return Bundle(
+        PortId(a, ""), PortId(b, ""), [wire for bundle in cabled for wire in bundle.wires]
+    )
 
 
-def _report(bundles: Bundles, devices: set[str] | None, used: set[End]) -> None:
+def _report(bundles: Bundles, devices: set[str] | None, used: set[PortId]) -> None:
     bundles.report()
     ends = {end for ends in bundles.wiring.unfollowed.values() for end in ends} - used
     bundles.wiring.report({end for end in ends if devices is None or end.device in devices})

@@ -11,12 +11,12 @@ from ..formats.network.settings import NetworkSettings, read_settings
 from ..formats.tables.delimited import text_sheets
 from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
-from ..formats.tables.table import Table, find_header, is_workbook, sheets_in, table_in
+from ..formats.tables.table import Table, find_header, is_total, is_workbook, sheets_in, table_in
 from ..formats.text import decode, read_bytes, refusal, tidy
 from ..lsdb.database import Database
 from ..model.mistakes import Mistakes, left_out
 from ..platforms import all_platforms
-from .draft import Draft
+from .draft import Draft, kept_rows
 from .readers import containerlab, graphs, netbox_exports, netlab, pyntm, repetita, sndlib, topohub
 from .readers.netbox_records import Netbox
 from .side_tables import LINK_COLUMNS
@@ -126,10 +126,12 @@ class Sources:
             for columns in (LINK_COLUMNS, demands.COLUMNS, routers.COLUMNS)
         )
         lists_demands = {"source", "target", "rate"} <= as_demands.names
-        lists_routers = "name" in as_routers.names and len(as_routers.names) > 1
         picks_links = bool(as_links.names & {"name", "b", "a_interface", "a_address", "b_address"})
         lists_links = picks_links and "capacity" in as_links.names
         title = (sheets[0].title or Path(sheets[0].file).stem).lower()
+        lists_routers = "name" in as_routers.names and (
+            len(as_routers.names) > 1 or title == "routers"
+        )
         says_demands = bool(re.search("demand|traffic|matrix|flow", title))
         if lists_links and lists_demands and len(as_links.names) == len(as_demands.names):
             # Headings such as `from,to,bandwidth` fit both, so the name of the file must tell.
@@ -147,7 +149,8 @@ class Sources:
                 lists_routers and as_routers.line < as_links.line
             )
         if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
-            self.links.append(srlgs.with_srlgs(table_in(sheets, LINK_COLUMNS, self.mistakes)))
+            table = _without_totals(table_in(sheets, LINK_COLUMNS, self.mistakes))
+            self.links.append(srlgs.with_srlgs(table))
         elif lists_demands or find_matrix(sheets):
             self.demands.append(demands.demands_in(sheets, self.mistakes))
         elif lists_routers:
@@ -155,6 +158,13 @@ class Sources:
         else:
             return False
         return True
+
+
+def _without_totals(links: Table) -> Table:
+    """A table beside a topology needs no ends, so the reader keeps a spreadsheet's row of sums."""
+    rows = zip(links["name"], links["a"], links["b"], strict=True)
+    keep = [bool(a and b) or not is_total(name or a or "") for name, a, b in rows]
+    return links if all(keep) else kept_rows(links, keep)
 
 
 def _expand(names: Iterable[Path | str]) -> Iterator[tuple[str, bool]]:

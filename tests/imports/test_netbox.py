@@ -9,7 +9,7 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.imports.draft import Place
-from igptune.imports.readers.netbox_records import Port
+from igptune.imports.readers.netbox_records import NetboxPort
 from igptune.model import Router
 from tests.files import wiring
 from tests.lsdb import captures
@@ -223,7 +223,7 @@ def test_the_routers_say_which_links_there_are(imported, caplog):
     ],
 )
 def test_the_speed_of_a_type(kind, speed):
-    assert Port(Place("file"), type=kind).type_speed == speed
+    assert NetboxPort(Place("file"), type=kind).type_speed == speed
 
 
 def test_a_speed_in_the_wrong_unit_is_noticed(imported, caplog):

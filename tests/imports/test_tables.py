@@ -123,3 +123,12 @@ def test_a_loopback_renames_a_router_also_to_a_like_name(imported):
     database = captures.frr_isis(build([("AMS", "FRA", 1, 2)], {}))
     network = imported(database, f"name,loopback,site\nams,{A},x\nfra,,y\n")
     assert [(r.name, r.site) for r in network.routers] == [("ams", "x"), ("FRA", "y")]
+
+
+def test_a_row_of_sums_is_no_link(imported):
+    assert len(imported("name,a,b,capacity\nL1,p,q,5\nL2,Total,q,5\nTotal,,,10\n").links) == 2
+
+
+def test_a_list_of_names_alone_is_a_table_of_routers(imported):
+    network = imported("a,b\nams,chi\nams,CHI\n", {"routers.csv": "name\nchi\nCHI\n"})
+    assert len(network.routers) == 3

@@ -112,9 +112,16 @@ def network_files(folder: Path) -> dict[str, Path]:
 
 
 def write_network(network: Network, path: Path | str) -> None:
-    """Write the four files of a network into a folder, replacing any that are there."""
+    """Write a network's files, replacing any that are there. No traffic leaves no demands.csv."""
     write_topology(network, Path(path))
-    demands.write_demands(network, network.traffic, Path(path) / "demands.csv")
+    traffic, file = network.traffic, Path(path) / "demands.csv"
+    if next(demands.demand_rows(network, traffic)[1], None) is not None:
+        demands.write_demands(network, traffic, file)
+        return
+    try:
+        file.unlink(missing_ok=True)
+    except OSError as error:
+        raise refusal(file, f"cannot remove: {error.strerror}", "Check the path") from error
 
 
 def write_topology(network: Network, folder: Path) -> None:

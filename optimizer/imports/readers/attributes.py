@@ -57,7 +57,7 @@ def _is_nan(value: object) -> bool:
 
 
 def platform_in(text: str) -> str | None:
-    """The platform that a name of the operator's own means, as in `Cisco IOS-XR 7.9`."""
+    """The platform that a name of the operator's own means, among vendor and version."""
     words = re.split(r"[\W_]+", text)
     runs = ("".join(words[i:j]) for j in range(len(words[:9]), 0, -1) for i in range(j))
     names = (platform_called(values.squeeze(run)) for run in runs)

@@ -10,7 +10,7 @@ from ipaddress import IPv4Interface
 from ...model.mistakes import listed, quote
 from ..disagreements import short_rate
 from ..draft import Place, Values, known
-from .netbox_records import End, Netbox
+from .netbox_records import Netbox, PortId
 from .netbox_wires import Wire, Wiring
 
 log = logging.getLogger(__name__)
@@ -24,8 +24,8 @@ Unit = tuple[str, IPv4Interface]  # The name of an interface or subinterface, an
 class Bundle:
     """A link and its wires. An end has no name where that is not known, or not its own."""
 
-    a: End
-    b: End
+    a: PortId
+    b: PortId
     wires: list[Wire]
 
     @property
@@ -47,11 +47,11 @@ class Bundles:
         self._notes: defaultdict[str, list[str]] = defaultdict(list)
         self.units = self._units()
         self._lags = {
-            end: self.wiring.own(End(end.device, port.lag))
+            end: self.wiring.own(PortId(end.device, port.lag))
             for end, port in netbox.ports.items()
             if port.lag
         }
-        self._guessed: set[End] = set()
+        self._guessed: set[PortId] = set()
         self._with_lags = {end.device for end, port in netbox.ports.items() if port.is_lag}
         if not netbox.has_lags:
             self._guess_lags()
@@ -61,11 +61,11 @@ class Bundles:
         self.all = self._grouped()
         self._uses = Counter(end for bundle in self.all for end in (bundle.a, bundle.b))
 
-    def _units(self) -> dict[End, list[Unit]]:
+    def _units(self) -> dict[PortId, list[Unit]]:
         """The addresses on each port and on its subinterfaces."""
         units = defaultdict(list)
         for end, port in self.netbox.ports.items():
-            parent = self.wiring.own(End(end.device, port.parent or end.name.rpartition(".")[0]))
+            parent = self.wiring.own(PortId(end.device, port.parent or end.name.rpartition(".")[0]))
             for text in port.addresses:
                 with suppress(ValueError):
                     owner = parent if parent in self.netbox.ports else end
@@ -90,7 +90,7 @@ class Bundles:
                     self._guessed.add(lag)
 
     def _grouped(self) -> list[Bundle]:
-        bundles: dict[frozenset[End], Bundle] = {}
+        bundles: dict[frozenset[PortId], Bundle] = {}
         first_ends: dict[frozenset[str], str] = {}
         for wire in self.wiring.wires:
             ends = [wire.a, wire.b]
@@ -100,11 +100,11 @@ class Bundles:
             ):
                 ends.reverse()
             if any(end in self._lags for end in ends):
-                ends = [self._lags.get(end, End(end.device, "")) for end in ends]
+                ends = [self._lags.get(end, PortId(end.device, "")) for end in ends]
             bundles.setdefault(frozenset(ends), Bundle(ends[0], ends[1], [])).wires.append(wire)
         return list(bundles.values())
 
-    def may_be_member(self, end: End) -> bool:
+    def may_be_member(self, end: PortId) -> bool:
         """Whether a port could be in a LAG that the exports do not show."""
         port = self.netbox.ports.get(end)
         unshown = not self.netbox.has_lags and end not in self.units
@@ -138,14 +138,14 @@ class Bundles:
             self.note("left out members of LAGs that are not in service", _who(bundle))
         return self._total(speeds, [bundle.a, bundle.b])
 
-    def size_at(self, end: End) -> Values:
+    def size_at(self, end: PortId) -> Values:
         """The same for one port or LAG, wherever it leads."""
         port = self.netbox.ports[end]
         members = self._in_lag[end] if port.is_lag or self._in_lag[end] else [end]
         working = [each for each in members if not self.netbox.ports[each].idle] or members
         return self._total([self._speed([each]) for each in working], [end])
 
-    def _total(self, speeds: Sequence[float | None], ends: list[End]) -> Values:
+    def _total(self, speeds: Sequence[float | None], ends: list[PortId]) -> Values:
         ports = [self.netbox.ports.get(end) for end in ends]
         stated = [port for port in ports if port and port.is_lag and port.speed]
         total = sum(filter(None, speeds)) if speeds and None not in speeds else None
@@ -159,7 +159,7 @@ class Bundles:
         capacity = total or (stated[0].speed if stated else None)
         return known({"capacity": capacity, "members": len(speeds) if len(speeds) > 1 else None})
 
-    def _speed(self, ends: Sequence[End]) -> float | None:
+    def _speed(self, ends: Sequence[PortId]) -> float | None:
         """A speed that is set goes before that of the type, and the slower end decides."""
         ports = {end: self.netbox.ports[end] for end in ends if end in self.netbox.ports}
         for end, port in ports.items():

@@ -7,13 +7,15 @@ from typing import Any
 from ...formats.documents.json_files import parse_json
 from ...formats.documents.records import Record
 from ...formats.tables import values
+from ...formats.tables.cells import NOTHING
 from ...formats.tables.sheets import Sheet
+from ...formats.tables.table import is_total
 from ...formats.tables.values import squeeze
 from ...formats.text import refusal
 from ...model.mistakes import Mistakes, quote
 from ..draft import Place, known
 from .attributes import platform_in
-from .netbox_records import Cable, End, Netbox, NetboxDevice, Port
+from .netbox_records import Cable, Netbox, NetboxDevice, NetboxPort, PortId
 
 JSON = re.compile(
     r'\s*[\[{].*?"(a_terminations|mgmt_only|connected_endpoints|device_type|assigned_object)"\s*:',
@@ -72,12 +74,16 @@ def _check_header(kind: str, names: list[str], place: Place) -> None:
 
 def _rows(sheet: Sheet, start: int, headings: list[str]) -> Iterator[tuple[Place, list[str]]]:
     for line, cells in sheet.rows():
-        if line > start and cells != headings and not cells[0].startswith("# "):
+        if line > start and cells != headings and not _is_remark(cells):
             if any(cells[len(headings) :]):
                 fix = "Export the table again, or put quotes around cells that hold a comma"
                 raise refusal(sheet.file, f"more cells than the {len(headings)} columns", fix, line)
-            empty = ("—", "-", "None")
-            yield Place(sheet.file, line), ["" if cell in empty else cell for cell in cells]
+            yield Place(sheet.file, line), ["" if c.lower() in NOTHING else c for c in cells]
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A comment or a row of sums. A cable that has no label goes by #12, which is neither."""
+    return bool(re.match("#[^0-9]|```", cells[0])) or (is_total(cells[0]) and not any(cells[1:2]))
 
 
 def _value(place: Place, row: Cells, key: str, parse: Any, default: Any = None) -> Any:
@@ -111,7 +117,7 @@ def _cable(place: Place, row: Cells, netbox: Netbox) -> None:
         names, devices = _list(row.get(f"termination{end}", "")), row.get(f"device{end}", "")
         owners = _list(devices) if len(names) > 1 else []
         owners = owners if len(owners) == len(names) else [devices] * len(names)
-        sides.append(list(map(End, owners, names)))
+        sides.append(list(map(PortId, owners, names)))
     kinds = row.get("sideatype", ""), row.get("sidebtype", "")
     idle = _value(place, row, "status", _CABLE_IDLE, False)
     netbox.cables.append(Cable(place, (sides[0], sides[1]), kinds, idle))
@@ -122,7 +128,7 @@ def _interface(place: Place, row: Cells, netbox: Netbox) -> None:
         raise refusal(place.file, "the interface has no device or name", "Fill it in", place.line)
     working = all(_value(place, row, key, values.flag, True) for key in ("enabled", "reachable"))
     far = row.get("connection", row.get("linkpeers", ""))
-    port = Port(
+    port = NetboxPort(
         place,
         label=row.get("label", ""),
         type=row.get("type", ""),
@@ -136,13 +142,13 @@ def _interface(place: Place, row: Cells, netbox: Netbox) -> None:
         ),
         peers=[_peer(text) for text in _list(far)],
     )
-    netbox.add_port(End(row["device"], row["name"]), port)
+    netbox.add_port(PortId(row["device"], row["name"]), port)
 
 
-def _peer(text: str) -> End:
+def _peer(text: str) -> PortId:
     """From `device > port`. Anything else, such as a provider's network, is on no device."""
     device, mark, name = text.partition(">")
-    return End(device.strip(), name.strip().partition(" via ")[0]) if mark else End("", text)
+    return PortId(device.strip(), name.strip().partition(" via ")[0]) if mark else PortId("", text)
 
 
 def _device(place: Place, row: Cells, netbox: Netbox) -> None:
@@ -199,9 +205,9 @@ def _text(value: Any, *keys: str) -> str:
     return "" if value is None or isinstance(value, dict | list) else str(value)
 
 
-def _end(thing: Any) -> End:
+def _end(thing: Any) -> PortId:
     thing = thing if isinstance(thing, dict) else {}
-    return End(_text(thing.get("device"), "name", "display"), _text(thing, "name", "display"))
+    return PortId(_text(thing.get("device"), "name", "display"), _text(thing, "name", "display"))
 
 
 def _records(value: Any) -> list[Record]:
@@ -222,7 +228,7 @@ def _add_record(place: Place, record: Record, netbox: Netbox) -> str:
         return "cables"
     if "assigned_object" in record:
         if (end := _end(record["assigned_object"])).device and "." in row.get("address", ""):
-            netbox.add_port(end, Port(place, addresses=[row["address"]]))
+            netbox.add_port(end, NetboxPort(place, addresses=[row["address"]]))
         return "IP addresses"
     if "device_type" in record:
         _device(place, row | {"ipaddress": row.get("primaryip4", "")}, netbox)
@@ -230,6 +236,6 @@ def _add_record(place: Place, record: Record, netbox: Netbox) -> str:
     peers = [_end(each) for each in _records(record.get("connected_endpoints"))]
     reachable = row.get("connectedendpointsreachable", "") if peers else ""
     _interface(place, row | {"reachable": reachable}, netbox)
-    netbox.add_port(End(row["device"], row["name"]), Port(place, peers=peers))
+    netbox.add_port(PortId(row["device"], row["name"]), NetboxPort(place, peers=peers))
     netbox.has_lags |= "lag" in record
     return "interfaces"

@@ -13,7 +13,7 @@ _SONET = re.compile(r"\boc-?([0-9]{1,4})")
 _MEGABITS = {"": 1.0, "m": 1.0, "g": 1e3, "t": 1e6}
 
 
-class End(NamedTuple):
+class PortId(NamedTuple):
     """A port of a device. The end of a circuit has no device."""
 
     device: str
@@ -21,7 +21,7 @@ class End(NamedTuple):
 
 
 @dataclass
-class Port:
+class NetboxPort:
     """An interface. `speed` is Mbit/s. `peers` are its far ends, past panels and circuits."""
 
     place: Place
@@ -33,7 +33,7 @@ class Port:
     lag: str = ""
     parent: str = ""
     addresses: list[str] = field(default_factory=list)
-    peers: list[End] = field(default_factory=list)
+    peers: list[PortId] = field(default_factory=list)
 
     @property
     def is_lag(self) -> bool:
@@ -54,7 +54,7 @@ class Cable(NamedTuple):
     """`kinds` has each side's type of termination, as in dcim.interface, if the export has it."""
 
     place: Place
-    sides: tuple[list[End], list[End]]
+    sides: tuple[list[PortId], list[PortId]]
     kinds: tuple[str, str]
     idle: bool
 
@@ -76,7 +76,7 @@ class Netbox:
     `has_lags` says that one shows the members of LAGs, and `has_states` which paths are in service.
     """
 
-    ports: dict[End, Port] = field(default_factory=dict)
+    ports: dict[PortId, NetboxPort] = field(default_factory=dict)
     cables: list[Cable] = field(default_factory=list)
     devices: dict[str, NetboxDevice] = field(default_factory=dict)
     has_lags: bool = False
@@ -84,7 +84,7 @@ class Netbox:
     # For each kind of record in the REST API's pages: a file, and how many are promised and seen.
     pages: dict[str, tuple[str, int, int]] = field(default_factory=dict)
 
-    def add_port(self, end: End, port: Port) -> None:
+    def add_port(self, end: PortId, port: NetboxPort) -> None:
         """Add an interface, or what another export knows of it."""
         known = self.ports.setdefault(end, port)
         if port.type and not known.type:
@@ -98,5 +98,9 @@ class Netbox:
     def file(self) -> str:
         """The file that capacities come from, or else any. Only for when all are read."""
         ports = sorted(self.ports.values(), key=lambda port: not port.type)
-        records: list[Port | Cable | NetboxDevice] = [*ports, *self.cables, *self.devices.values()]
+        records: list[NetboxPort | Cable | NetboxDevice] = [
+            *ports,
+            *self.cables,
+            *self.devices.values(),
+        ]
         return records[0].place.file if records else ""

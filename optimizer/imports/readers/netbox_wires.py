@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...model.mistakes import left_out, quote
 from ..draft import Place
-from .netbox_records import End, Netbox
+from .netbox_records import Netbox, PortId
 
 _CIRCUIT = re.compile(r"(.*): Termination ([AZ])")
 _LABEL = re.compile(r" \(.*\)$")
@@ -24,8 +24,8 @@ _PANEL = re.compile(r"panel|patch|(?<![a-z])(odf|pp)(?![a-z])", re.IGNORECASE)
 class Wire(NamedTuple):
     """Two interfaces that are joined. An `idle` one is planned, disabled or on its way out."""
 
-    a: End
-    b: End
+    a: PortId
+    b: PortId
     place: Place
     idle: bool
 
@@ -36,7 +36,7 @@ class Wiring:
     def __init__(self, netbox: Netbox) -> None:
         self._netbox = netbox
         self._labelled = {
-            End(end.device, f"{end.name} ({port.label})"): end
+            PortId(end.device, f"{end.name} ({port.label})"): end
             for end, port in netbox.ports.items()
             if port.label
         }
@@ -58,16 +58,16 @@ class Wiring:
                 if port and port.peers and set(port.peers).isdisjoint(far):
                     beyond = {peer.device for peer in port.peers}
                     self._panels |= {end.device for end in far} - beyond
-        self.unfollowed: defaultdict[str, list[End]] = defaultdict(list)
+        self.unfollowed: defaultdict[str, list[PortId]] = defaultdict(list)
         self.wires = list(self._wires())
 
-    def own(self, end: End) -> End:
+    def own(self, end: PortId) -> PortId:
         """The port without the label that tables add to its name."""
         if end in self._netbox.ports or not end.device:
             return end
-        return self._labelled.get(end) or End(end.device, _LABEL.sub("", end.name))
+        return self._labelled.get(end) or PortId(end.device, _LABEL.sub("", end.name))
 
-    def _use(self, end: End) -> str:
+    def _use(self, end: PortId) -> str:
         """One of interface, panel, circuit and other."""
         port, kind = self._netbox.ports.get(end), self._kinds.get(end, "")
         if not end.device or _CIRCUIT.fullmatch(end.name):
@@ -82,17 +82,19 @@ class Wiring:
             return "panel"
         return "interface"
 
-    def _far_ends(self) -> tuple[dict[End, tuple[list[End], Place]], set[End]]:
+    def _far_ends(self) -> tuple[dict[PortId, tuple[list[PortId], Place]], set[PortId]]:
         """Where each port leads, and the ports with a cable that is not in service."""
-        far: dict[End, tuple[list[End], Place]] = {}
-        idle: set[End] = set()
+        far: dict[PortId, tuple[list[PortId], Place]] = {}
+        idle: set[PortId] = set()
         for place, sides, _, out_of_service in self._netbox.cables:
             a, b = ([self.own(end) for end in side] for side in sides)
             far |= dict.fromkeys(a, (b, place)) | dict.fromkeys(b, (a, place))
             idle.update(a + b if out_of_service else ())
         for end, (others, place) in list(far.items()):
             if end.device and len(others) == 1 and (found := _CIRCUIT.fullmatch(others[0].name)):
-                other_side = End("", f"{found[1]}: Termination {'Z' if found[2] == 'A' else 'A'}")
+                other_side = PortId(
+                    "", f"{found[1]}: Termination {'Z' if found[2] == 'A' else 'A'}"
+                )
                 far[end] = far.get(other_side, (others,))[0], place
         traced = {
             end: ([self.own(peer) for peer in port.peers], port.place)
@@ -111,7 +113,7 @@ class Wiring:
         netbox = self._netbox
         idle |= {end for end, port in netbox.ports.items() if port.idle}
         idle |= {end for end in far if (d := netbox.devices.get(end.device)) and d.idle}
-        done: set[End] = set()
+        done: set[PortId] = set()
         for end, (others, place) in far.items():
             uses = {self._use(other) for other in others}
             if end in done or self._use(end) != "interface" or "other" in uses:
@@ -131,7 +133,7 @@ class Wiring:
                 done |= {end, other}
                 yield Wire(end, other, place, end in idle or other in idle)
 
-    def report(self, ports: set[End]) -> None:
+    def report(self, ports: set[PortId]) -> None:
         """Say which of these ports lead nowhere that is known."""
         for reason, ends in self.unfollowed.items():
             if "panel" in reason and not any(port.peers for port in self._netbox.ports.values()):

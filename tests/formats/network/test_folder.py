@@ -74,6 +74,7 @@ def test_a_network_without_traffic_reads_back_over_one_that_had_some(folder):
     quiet = replace(network, traffic=Traffic(np.zeros_like(network.traffic.rates)))
     write_network(quiet, place)
     assert read_network(place) == quiet
+    assert not (place / "demands.csv").exists()
 
 
 def test_all_mistakes_come_in_one_pass(folder):

@@ -69,8 +69,8 @@ def _gaps(measured: Counters) -> Iterator[str]:
     if routers := np.isnan(measured.sent + measured.received).any(axis=0).sum():
         yield (
             f"edge totals are missing for {routers} of {measured.sent.shape[1]} routers, and are "
-            "guessed from their links. Add the counters of all their ports, "
-            "or give --totals, with 0 for a pure transit router"
+            "guessed from their links, so loads under failures may be far off. "
+            "Add all their ports' counters, or give --totals, with 0 for a pure transit router"
         )
 
 
@@ -137,4 +137,5 @@ def _routers(
         ("{} receives {}, but the link loads give {}", measured.received, modelled.received),
     ):
         fix = "Leave out traffic that enters and leaves at the same router"
+        fix = fix if measured.local is None else "Check its edge ports, which --json lists"
         yield from check.describe(check.apart(seen, fit), text, names, seen, fit, fix)

@@ -84,8 +84,8 @@ def _sound(network: Network, counters: Counters) -> Flags:
                 names += [f"{name} at {counters.periods[(when & sound).argmax()]}".lstrip()]
         if 0 < faulty.sum() < sound.sum():
             log.warning(
-                f"passed over {faulty.sum():,} of {len(sound):,} moments, since {what}. "
-                f"The first: {listed(names, 3)}"
+                f"passed over {faulty.sum():,} of {len(sound):,} moments, since {what}: "
+                f"{listed(names, 3)}"
             )
             sound &= ~faulty
     return sound

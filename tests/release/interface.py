@@ -58,6 +58,7 @@ COMMANDS = [
     "render network --plan plan.json -o configs",
     "traffic generate pair -o generated --json",
     "traffic estimate pair --loads loads.csv -o estimated --json",
+    "traffic flows pair flows.csv -o measured --json",
     "lab export network -o exported",
     "lab measure",
     "rollback",

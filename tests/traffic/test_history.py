@@ -62,9 +62,9 @@ def test_faults_are_not_taken_for_busy_moments(caplog):
     assert busiest_moments(network, counters, None, 8).periods == clean
     name = network.links[link].name
     reasons = [
-        f"counters are missing. The first: at {gap}",
-        f"far above its capacity. The first: L2 at {spike}",
-        f"a link was down. The first: {name} at {outage}",
+        f"counters are missing: at {gap}",
+        f"far above its capacity: L2 at {spike}",
+        f"a link was down: {name} at {outage}",
         "do not add up",
     ]
     for reason, message in zip(reasons, caplog.messages, strict=True):

@@ -63,8 +63,8 @@ def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffi
         line = table.lines[table["period"].index(None)]
         mistakes.add("period is empty", "Give one in every row, or in none", table.file, line)
     source, target = (_positions(table, end, routers, mistakes) for end in ("source", "target"))
-    period = np.fromiter(map(periods.get, table["period"]), np.int64)
-    labels, period = polls([name or "" for name in periods], period, source, target, table.file)
+    written = np.fromiter(map(periods.get, table["period"]), np.int64)
+    labels, period = polls([name or "" for name in periods], written, source, target, table.file)
     rates = empty_rates(max(len(labels), 1), len(routers), table.file)
     rate, low, high = (
         np.array(table[key], dtype=float) if key in table.columns else np.full(len(source), np.nan)

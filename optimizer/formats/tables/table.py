@@ -189,7 +189,7 @@ def _is_data(
             fix = f"Move it below line {header.line}, or begin it with #"
             mistakes.add("a row of data stands above the header", fix, header.sheet.file, line)
         return False
-    return complete or not is_total(next(filter(None, row)))
+    return (complete and bool(needed)) or not is_total(next(filter(None, row)))
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -16,6 +16,11 @@ _SPELLINGS = (
     (re.compile(r"^(?=[0-9]{2}:)"), "1970-01-01 "),
     (re.compile(r" ?(?:UTC|GMT)$"), ""),
 )
+_CLOCK = re.compile(
+    r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.[0-9]+)?)?(?: ?([aApP])[mM])?"
+)
+_SERIAL = re.compile(r"([45][0-9]{4})(\.[0-9]+)?")
+_DAY = 86_400
 _LAST = 2**32  # seconds: the year 2106
 _USUAL_POLL = 300  # seconds
 
@@ -46,6 +51,39 @@ def time_stamp(text: str) -> float:
 def time_label(seconds: float) -> str:
     """A period's name, in UTC or in whatever zone the stamps were without saying so."""
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+
+
+class Calendar:
+    """Stamps for the periods that are no `moment`, in the order in which they come.
+
+    In `03/04/26 8:00:01 PM` and in a spreadsheet's `46085.8333` the clock is beyond doubt, so those
+    of one day stand the right number of seconds apart. Other names stand far apart.
+    """
+
+    def __init__(self) -> None:
+        self.stamps: dict[str, int] = {}
+        self._days: dict[str, int] = {}
+        self._end = 0
+
+    def stamp(self, name: str) -> int:
+        """The same for the same name."""
+        if name not in self.stamps:
+            day, seconds = day_and_clock(name) or (name, None)
+            if day not in self._days:
+                self._days[day] = self._end
+                self._end += 2 * _USUAL_POLL if seconds is None else _DAY
+            self.stamps[name] = self._days[day] + (seconds or 0)
+        return self.stamps[name]
+
+
+def day_and_clock(name: str) -> tuple[str, int] | None:
+    """Whatever names the day, and the seconds since its midnight."""
+    if found := _SERIAL.fullmatch(name):
+        return f"{found[1]} @", round(float(found[2] or 0) * _DAY)
+    if found := _CLOCK.search(name):
+        hours = int(found[1]) % 12 + 12 * (found[4] in "pP") if found[4] else int(found[1])
+        return name.replace(found[0], " @"), 3600 * hours + 60 * int(found[2]) + int(found[3] or 0)
+    return None
 
 
 def polling_rounds(series: Sequence[Ints]) -> Ints:

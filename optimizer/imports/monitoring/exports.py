@@ -117,7 +117,7 @@ class _Reader:
             elif name is None and (len(names) > 1 or named.keys() - {""}):
                 self._no_period(part, int((codes == code).argmax()))
             else:
-                found[-1] = self.samples.stamp_of(name or "")
+                found[-1] = self.samples.calendar.stamp(name or "")
         return np.array(found)[codes]
 
     def _no_period(self, part: Part, row: int) -> None:

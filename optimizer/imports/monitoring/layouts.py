@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from ...formats.tables import values
 from ...formats.tables.columns import Column, Heading, Vocabulary, column, is_note
@@ -166,10 +166,16 @@ def _by_columns(sheets: Sequence[Sheet], ports: Ports, mistakes: Mistakes) -> La
         found = (series_in(legend[:300], ports) for legend in legends)
         return sum(1 for each in found if each and ports.node(each[0].router))
 
-    rows = [(sheet, line, cells) for sheet in sheets for line, cells in sheet.top[:5]]
-    sheet, line, cells = max(rows, key=lambda row: fitting(row[2]) * (len(row[2]) > 1))
-    if not fitting(cells):
+    # Legends hold spaces, and maybe other separators. The right one splits the next row alike.
+    rows = [
+        (fitting(cells), sheet, line, cells)
+        for sheet in sheets
+        for (line, cells), (_, below) in pairwise(sheet.top[:6])
+        if sheet.separator != " " and len(cells) >= len(below) > 1
+    ]
+    if not any(row[0] for row in rows):
         return None
+    _, sheet, line, cells = max(rows, key=lambda row: row[0])
     layout = Layout(Header(sheet, line, cells, set()), {})
     periods = [at for at, text in enumerate(cells) if Vocabulary([_PERIOD]).heading(text)]
     periods = periods or [0] * (not fitting(cells[:1]))

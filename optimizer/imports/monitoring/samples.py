@@ -7,15 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formats.tables.times import polling_rounds, time_label
+from ...formats.tables.times import Calendar, polling_rounds, time_label
 from ...model import Floats, Ints
 from ...model.mistakes import Mistakes, listed
 from .ports import Meter
 
 log = logging.getLogger(__name__)
 
-# Periods with names stand this many seconds apart, so that each is a round of its own.
-_NAMES_APART = 1000
 _ALIKE = 0.02  # of a rate, between two samples for one moment
 _FEW = 0.02  # of a counter's samples: the hour that repeats when clocks go back is far less
 
@@ -33,16 +31,12 @@ class Samples:
 
     def __init__(self) -> None:
         self.periods: tuple[str, ...] = ()
-        # Periods that are not times, each with its stamp; and how some times were spelt.
-        self.named: dict[str, int] = {}
-        self.spelt: dict[float, str] = {}
+        self.calendar = Calendar()
+        self.named = self.calendar.stamps
+        self.spelt: dict[float, str] = {}  # how a short table wrote its times
         self.runs: dict[Meter, Run] = {}
         self._pieces: defaultdict[Meter, list[tuple[str, Run]]] = defaultdict(list)
         self._starts: Ints = np.zeros(0, np.uint32)
-
-    def stamp_of(self, name: str) -> int:
-        """The stamp that stands for a period that is not a time."""
-        return self.named.setdefault(name, len(self.named) * _NAMES_APART)
 
     def add(self, meter: Meter, file: str, run: Run) -> None:
         """Take some samples. A rate of NaN says only that the counter exists."""
@@ -87,7 +81,9 @@ class Samples:
         self.periods = tuple(names[s] if names else time_label(s) for s in self._starts.tolist())
 
     def _name(self, stamp: int) -> str:
-        return list(self.named)[stamp // _NAMES_APART] if self.named else time_label(int(stamp))
+        return next(
+            (name for name, at in self.named.items() if at == stamp), time_label(int(stamp))
+        )
 
     def rates(self, meter: Meter) -> Floats:
         """By period, with NaN where there is no sample."""

@@ -13,7 +13,9 @@ def periods(folder, *times):
     return dict(zip(traffic.periods, traffic.rates.sum(axis=(1, 2)).tolist(), strict=True))
 
 
-@pytest.mark.parametrize("day", ["2026-03-04 ", "2026/03/04 ", "04.03.2026 ", ""])
+@pytest.mark.parametrize(
+    "day", ["2026-03-04 ", "2026/03/04 ", "04.03.2026 ", "3/4/26 ", "4 Mar ", ""]
+)
 def test_the_stamps_of_one_poll_are_one_period(day, folder, caplog):
     times = [
         day + t for t in ("19:59:58", "20:00:03", "20:01:40", "20:05:01", "20:04:59", "20:06:42")
@@ -28,8 +30,14 @@ def test_periods_that_are_whole_or_far_apart_stay(folder, caplog):
     assert "period" not in "".join(m.rpartition("csv")[2] for m in caplog.messages)
 
 
+def test_clocks_of_twelve_hours_and_a_spreadsheets_serial_numbers(folder):
+    clocks = "11:59:59 AM", "12:00:01 PM", "12:00:02 PM", "12:00:01 AM", "12:00:02 AM"
+    assert [*periods(folder, *(f"3/4/26 {clock}" for clock in clocks)).values()] == [9, 6]
+    assert [*periods(folder, "46085.5", "46085.50002", "46085.50004", "46086").values()] == [6, 4]
+
+
 def test_stamps_that_cannot_be_joined_draw_a_warning(folder, caplog):
-    assert len(periods(folder, *(f"3/4/26 8:00:0{n} PM" for n in range(3)))) == 3
+    assert len(periods(folder, "20:00", "20:10", "20:20")) == 3
     assert "no period has more than 1 of the 3 demands" in caplog.text
 
 

@@ -101,6 +101,7 @@ LEGENDS = [
     "lis1-Hu0/0/0/1,Out ae2 on mad1 (to bcn1)",
     "lis1 -> mad1,mad1->bcn1",
     "lis1 to mad1,mad1 mb",
+    "lis1 | Hu0/0/0/1 | out,mad1 -> bcn1",
     '"snmp.out {hostname: lis1, ifName: Hu0/0/0/1}","snmp.in {hostname: bcn1, ifName: et-0/0/2:1}"',
 ]
 # Each says that lis1 sends 40G to mad1, and mad1 20G to bcn1.
@@ -113,7 +114,7 @@ EXPORTS = [
     "Device ID,Hostname,Port,ifIndex,Speed,In Rate (bps),Out Rate (bps),In Error Rate,Description\n"
     "1,lis1.example,Hu0/0/0/1,5,100 GB,,37.25 GiBbps,0 EPS,to mad1\n"
     "2,mad1.example,ae2,9,100 GB,,18.63 GiBbps,0 EPS,\n2,mad1.example,lo0,6,0 B,0 Bbps,0 Bbps,,",
-    "Device,Port,Speed,Down,Up,Media\nmad1,ae1,100 Gbps,40.0 Gbps,,x\nmad1,ae2,100 Gbps,,20.0 Gbps,x",
+    "Device,Port,Speed,Down,Up,Media\nmad1,ae1,100 Gbps,40.0 Gbps,,x\nmad1,ae2,,,20.0 Gbps,x",
     "router;port;Traffic in Mbps;Traffic out Mbps\nmad1;ae1;40000;NaN\nmad1;ae2;null;20000",
     "router,port,Traffic in Gbps\n17,Hu 0/0/0/1,40\nmad1,ae2,20",
     "host,interface,direction,value\nmad1,ae1,RX,5 GB/s\nmad1,ae2,TX,20 Gb/s",
@@ -123,7 +124,7 @@ EXPORTS = [
     "20:05:00,lis1,Hu0/0/0/1,1500000001000\n20:05:02,mad1,ae2,755000000007",
     *(f"Time,{legends}\n2026-03-04 20:00:00,40 Gb/s,20 Gb/s" for legends in LEGENDS),
     *(f"Time,{legends}\n1772654400000,40000000000,20000000000" for legends in LEGENDS[1:]),
-    'sep=;\n"Time";"lis1 Hu0/0/0/1";"mad1 ae2";"mad1 ae2 errors";"sw9 e1"\n20:00;40G;20G;3;undefined',
+    'sep=;\n"Time";"lis1 Hu0/0/0/1";"mad1 ae2";"mad1 ae2 errors";"sw e1"\n20:00;40G;20G;3;null',
 ]
 
 

@@ -112,13 +112,14 @@ def read_prometheus(
     own: dict[Way, str | None] = {"out": queries.out, "in": queries.in_}
     labels = None
     if asked := [(way, query) for way, query in own.items() if query]:
-        unit = queries.unit or "bps"
+        units = [queries.unit or _unit_of(query) for _, query in asked]
     else:
-        unit, (labels, asked) = "bps", _defaults(ports, server, span, queries)
-    samples, mistakes, factor = Samples(), Mistakes(), values.reading(f"1 {unit}")
+        labels, asked = _defaults(ports, server, span, queries)
+        units = ["bps"] * len(asked)
+    samples, mistakes = Samples(), Mistakes()
     meters: dict[Series, Meter | None] = {}
     for number, (way, query) in enumerate(asked):
-        empty = True
+        empty, factor = True, values.reading(f"1 {units[number]}")
         for share, reply in _replies(server, query, span):
             progress("asking Prometheus", (number + share) / len(asked))
             if reply and not labels:
@@ -137,6 +138,15 @@ def read_prometheus(
     mistakes.raise_any()
     _warn_of_short_history(samples, span)
     return samples
+
+
+def _unit_of(query: str) -> str:
+    """Bit/s, unless the query takes a metric of octets as it is."""
+    outside = re.sub(r'"(?:[^"\\]|\\.)*"', "", query)
+    if re.search("(?i)octets|bytes", outside) and not re.search("[*/]", outside):
+        log.warning(f"took {quote(query)} for octets a second. If it is not, give --unit")
+        return "octets"
+    return "bps"
 
 
 def _run(points: Sequence[Any], factor: float, url: str) -> Run:

@@ -26,16 +26,18 @@ def estimate_text(estimate: Estimate, top: int) -> str:
     residual = measured - modelled
     size = np.nan_to_num(np.abs(residual), nan=-1)
     periods = estimate.traffic.periods
-    rows = []
+    directions, rows = estimate.network.directions, []
+    fullest = np.nan_to_num(measured).max(axis=0) / [each.capacity for each in directions]
     for index in np.argsort(-size.max(axis=0), kind="stable")[:top].tolist():
         cell = int(size[:, index].argmax()), index
         if size[cell] >= 0:
             rates = (f"{side[cell]:z,.1f}" for side in (measured, modelled, residual))
-            rows.append([way(estimate.network.directions[index]), *rates, periods[cell[0]]])
+            rows.append([way(directions[index]), *rates, periods[cell[0]]])
     header = ["Link", "Measured", "Modelled", "Residual", "Period" if any(periods) else ""]
     missed = np.nansum(np.abs(residual)) / np.nansum(measured)
     return sections(
         f"Estimated {_size(estimate.traffic)}. Other matrices fit the same counters.\n"
+        f"The fullest link measures {percent(fullest.max())}: {way(directions[fullest.argmax()])}.\n"
         f"The residuals add up to {percent(missed)} of the measured load. The largest, in Mbit/s:",
         table(header, rows, right="Measured,Modelled,Residual"),
     )

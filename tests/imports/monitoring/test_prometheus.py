@@ -109,7 +109,7 @@ def test_own_queries_over_more_steps_than_the_server_gives_at_once(ask, url, tmp
     status, _ = forwarded(f"{url}/api/v1/query_range?query=1&start=0&end={22 * 3600}&step=7", None)
     assert status == 400
     labels = "--router-label", "source", "--interface-label", "interface_name"
-    queries = "--query", out, "--query-in", in_, "--unit", "octets"
+    queries = "--query", out, "--query-in", f"{in_} * 8"
     assert_peak_is_found(ask(url, *DAY, "--step", "7s", *queries, *labels, "--json"), tmp_path)
 
 

@@ -16,8 +16,8 @@ from .traffic_output import MOMENTS, ForceOption, MomentsOption, OutputOption, d
 
 if TYPE_CHECKING:
     from ..formats.tables.streams import Tell
-    from ..imports.monitoring.ports import Ports
-    from ..imports.monitoring.samples import Samples
+    from ..imports.counters.ports import Ports
+    from ..imports.counters.samples import Samples
 
 log = logging.getLogger(__name__)
 
@@ -69,8 +69,8 @@ def run_estimate(
       igptune traffic estimate backbone --loads loads.csv --totals totals.csv -o estimated
       igptune traffic estimate backbone --loads grafana.csv --unit bps -o estimated
     """
-    from ..imports.monitoring.exports import read_exports
-    from ..imports.monitoring.units import parse_unit
+    from ..imports.counters.exports import read_exports
+    from ..imports.counters.units import parse_unit
 
     def read(ports: "Ports", progress: "Tell") -> "Samples":
         return read_exports(ports, loads, totals, parse_unit(unit), progress)
@@ -122,9 +122,9 @@ def run_prometheus(
       igptune traffic prometheus backbone https://prometheus.example --start 30d -o estimated
     """
     from ..formats.text import read_text
-    from ..imports.monitoring.prometheus import Queries, Span, read_prometheus
-    from ..imports.monitoring.prometheus_api import TOKEN_VARIABLE, Prometheus
-    from ..imports.monitoring.units import parse_unit
+    from ..imports.counters.prometheus import Queries, Span, read_prometheus
+    from ..imports.counters.prometheus_api import TOKEN_VARIABLE, Prometheus
+    from ..imports.counters.units import parse_unit
 
     token = read_text(token_file) if token_file else os.environ.get(TOKEN_VARIABLE, "")
     server, span = Prometheus(url, token.strip(), user), Span.of(start, end, step)
@@ -144,8 +144,8 @@ def _estimate(
 ) -> None:
     from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
-    from ..imports.monitoring.counters import counters_of
-    from ..imports.monitoring.ports import Ports
+    from ..imports.counters.assembly import counters_of
+    from ..imports.counters.ports import Ports
     from ..report.text.traffic import estimate_text
     from ..traffic.estimation import estimate
     from ..traffic.history import busiest_moments

@@ -58,7 +58,7 @@ def run_flows(
       igptune traffic flows backbone /var/spool/pmacct --interfaces ports.csv -o measured
     """
     from ..formats.network.folder import read_network
-    from ..imports.monitoring.flows import FlowOptions, measure
+    from ..imports.flows.measuring import FlowOptions, measure
     from ..report.text.flows import flows_text
     from .progress import task_bar
 

@@ -10,6 +10,11 @@ from .network import Network
 
 _WITH_PORT = re.compile(r"\[(.+)\](?::[0-9]+)?|([^:]+):[0-9]+")
 _INTERFACE = re.compile(r"([0-9]*[a-z][a-z_-]*)(.*)")
+_BUNDLE = re.compile(
+    r"(?:ae|reth|be|bundle-ether|bundle-pos|po|port-channel|bond|team|lag-?|eth-trunk"
+    r"|irb\.|vl|vlan|vlanif|bvi?|bdi|br)\d+(?:\.\d+)?",
+    re.IGNORECASE,
+)
 # Short forms that do not begin the long one, or that begin several.
 _LONG_FORMS = {
     "be": "bundle-ether",
@@ -96,3 +101,8 @@ def find_interface(name: str, interfaces: Iterable[str]) -> str | None:
     """The one of a router's `interfaces` that `name` means, if there is just one."""
     fitting = {interface for interface in interfaces if same_interface(name, interface)}
     return name if name in fitting else fitting.pop() if len(fitting) == 1 else None
+
+
+def is_bundle(interface: str) -> bool:
+    """Whether the name is that of a LAG or a VLAN, whose traffic is that of other ports."""
+    return bool(_BUNDLE.fullmatch(interface))

@@ -1,8 +1,8 @@
 """What became of flow records, for the terminal."""
 
-from ...imports.monitoring.flow_bins import length_text
-from ...imports.monitoring.flow_ends import Fate
-from ...imports.monitoring.flows import REPEATS, Measured, entering
+from ...imports.flows.bins import length_text
+from ...imports.flows.ends import Fate
+from ...imports.flows.measuring import REPEATS, Measured, entering
 from ..formatting import counted, percent, rate, sections, small_percent, table, way
 
 _SAMPLING = {

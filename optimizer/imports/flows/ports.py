@@ -13,7 +13,7 @@ from ...formats.text import decode, read_bytes, refusal
 from ...model import Network
 from ...model.mistakes import Mistakes, left_out, quote
 from ...model.names import RouterNames, find_interface
-from .flow_records import OTHER
+from .records import OTHER
 
 # "internal" is Akvorado's word, for an interface that links.csv does not have either.
 Side = Literal["edge", "backbone", "internal", "unknown"]

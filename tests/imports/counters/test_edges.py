@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from igptune.imports.monitoring.edges import edge_ports
+from igptune.imports.counters.edges import edge_ports
 from igptune.model import Link
 from igptune.traffic.estimation import estimate
-from tests.imports.monitoring.devices import example, port_rates, read_counters
+from tests.imports.counters.devices import example, port_rates, read_counters
 from tests.networks import build
 
 HEADER = "time,device,port,out,in\n"

@@ -18,14 +18,14 @@ from ...model.mistakes import Mistakes, left_out, listed
 from ...model.network import direction_json
 from ...routing import Routing
 from .akvorado import ConsoleReplies
-from .flow_bins import bin_seconds, stamp_in_name, time_bins
-from .flow_checks import SLIGHT, check_next_hops, check_transit
-from .flow_ends import Fate, FlowEnds, flow_ends, plain_address
-from .flow_files import NoFlowsError, files_in, flow_batches
-from .flow_history import FlowHistory
-from .flow_ports import FlowPorts
-from .flow_sampling import GivenSampling
-from .flow_store import FlowStore
+from .bins import bin_seconds, stamp_in_name, time_bins
+from .checks import SLIGHT, check_next_hops, check_transit
+from .ends import Fate, FlowEnds, flow_ends, plain_address
+from .files import NoFlowsError, files_in, flow_batches
+from .history import FlowHistory
+from .ports import FlowPorts
+from .sampling import GivenSampling
+from .store import FlowStore
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ import pytest
 
 from igptune.errors import InputError
 from igptune.model import Link, Router
-from tests.imports.monitoring.devices import read_counters
+from tests.imports.counters.devices import read_counters
 from tests.networks import build
 
 NAN = np.nan

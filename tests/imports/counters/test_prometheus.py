@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 
 from igptune import InputError, Traffic, evaluate, read_network, write_network
-from igptune.imports.monitoring.prometheus import Span
-from igptune.imports.monitoring.prometheus_api import Prometheus
-from tests.imports.monitoring.devices import example, port_rates
-from tests.imports.monitoring.servers import forwarded, load_history, needs_programs, prometheus
+from igptune.imports.counters.prometheus import Span
+from igptune.imports.counters.prometheus_api import Prometheus
+from tests.imports.counters.devices import example, port_rates
+from tests.imports.counters.servers import forwarded, load_history, needs_programs, prometheus
 
 needs_prometheus = needs_programs("prometheus", "promtool")
 

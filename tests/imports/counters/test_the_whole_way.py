@@ -21,8 +21,8 @@ from igptune.lab.launch import launch
 from igptune.lab.node import RunningNode
 from igptune.lab.topology import Node
 from tests.commands import run_command
-from tests.imports.monitoring.devices import example
-from tests.imports.monitoring.servers import needs_programs, prometheus_command, running
+from tests.imports.counters.devices import example
+from tests.imports.counters.servers import needs_programs, prometheus_command, running
 from tests.lab.support import eventually, needs_lab
 
 PACKETS, FRAME_BITS = 60_000, 8 * (1400 + 42)

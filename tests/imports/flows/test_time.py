@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from igptune import InputError
+from igptune.imports.flows.bins import stamp_in_name
+from igptune.imports.flows.ends import Fate
 from igptune.imports.monitoring import flow_history
-from igptune.imports.monitoring.flow_bins import stamp_in_name
-from igptune.imports.monitoring.flow_ends import Fate
-from tests.imports.monitoring.flow_samples import (
+from tests.imports.flows.samples import (
     EDGE,
     NET,
     START,

@@ -15,7 +15,7 @@ import pytest
 from igptune import read_network
 from igptune.formats.network.folder import write_network
 from igptune.lab.host import locate
-from tests.imports.monitoring.flow_samples import (
+from tests.imports.flows.samples import (
     EDGE_OUT,
     START,
     assert_matrices,
@@ -26,7 +26,9 @@ from tests.imports.monitoring.flow_samples import (
 )
 from tests.lab.support import needs
 
-needs_pmacct = needs("" if locate("nfacctd") else "nfacctd is missing: install pmacct", "monitoring")
+needs_pmacct = needs(
+    "" if locate("nfacctd") else "nfacctd is missing: install pmacct", "monitoring"
+)
 MANUAL = (Path(__file__).parents[3] / "docs" / "flows.md").read_text()
 NETWORK = backbone()
 SCALES = (1, 1.5, 1.25)

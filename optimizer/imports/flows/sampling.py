@@ -10,9 +10,9 @@ from ...errors import InputError
 from ...model import Floats, Network
 from ...model.mistakes import listed, quote, suggest
 from ...model.names import RouterNames
-from .flow_checks import SLIGHT, Counted
-from .flow_ends import FlowEnds
-from .flow_records import Flow
+from .checks import SLIGHT, Counted
+from .ends import FlowEnds
+from .records import Flow
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from importlib.resources import files
 import numpy as np
 
 from igptune import read_network
-from igptune.imports.monitoring.counters import counters_of
-from igptune.imports.monitoring.exports import read_exports
-from igptune.imports.monitoring.ports import Ports
+from igptune.imports.counters.assembly import counters_of
+from igptune.imports.counters.exports import read_exports
+from igptune.imports.counters.ports import Ports
 from igptune.model import NORMAL
 from igptune.routing import Routing
 

@@ -9,7 +9,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from ...model import Floats, Ints
-from .flow_records import Flow, FlowBatch
+from .records import Flow, FlowBatch
 
 _RECORD = np.dtype([("flow", "i4"), ("file", "i4"), ("written", "u4"), ("amount", "f8")])
 _SAME_WRITE = 5  # seconds; a collector's plugins write at about the same time

@@ -4,8 +4,8 @@ import logging
 
 import pytest
 
-from igptune.imports.monitoring.flows import FlowOptions, measure
-from tests.imports.monitoring.flow_samples import (
+from igptune.imports.flows.measuring import FlowOptions, measure
+from tests.imports.flows.samples import (
     NET,
     write_csv,
     write_json,

@@ -3,7 +3,7 @@
 import pytest
 
 from igptune import InputError
-from tests.imports.monitoring.flow_samples import (
+from tests.imports.flows.samples import (
     EDGE,
     EDGE_IN,
     NET,

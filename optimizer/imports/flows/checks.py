@@ -1,7 +1,6 @@
 """What would make a matrix of flow records wrong: IP next hops, and transit counted again."""
 
 import logging
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -10,16 +9,16 @@ import numpy as np
 from ...errors import InputError
 from ...model import Direction, Floats, Network
 from ...model.mistakes import listed
+from ...model.names import is_bundle
 from ...routing.state import State
-from .flow_ends import FlowEnds, plain_address
-from .flow_ports import FlowPorts
-from .flow_records import Flow
+from .ends import FlowEnds, plain_address
+from .ports import FlowPorts
+from .records import Flow
 
 log = logging.getLogger(__name__)
 
 SLIGHT = 0.001  # a share of the traffic that is not worth a warning
 _CLOSE = 0.15  # how far two routers' samples of the same traffic may differ
-_BUNDLE = re.compile(r"(ae|be|bundle|po|lag|bond|eth-trunk)", re.IGNORECASE)
 
 # Each flow that is counted, with its ends and its traffic.
 Counted = Sequence[tuple[Flow, FlowEnds, float]]
@@ -157,7 +156,7 @@ def _report(
 
 
 def _is_bundle(direction: Direction) -> bool:
-    return direction.link.members > 1 or bool(_BUNDLE.match(direction.interface or ""))
+    return direction.link.members > 1 or is_bundle(direction.interface or "")
 
 
 def _arriving(state: State, matrix: Floats) -> dict[str, dict[str, Floats]]:

@@ -14,7 +14,7 @@ from ...formats.text import refusal
 from ...model import Network
 from ...model.mistakes import listed
 from ...model.names import RouterNames, find_interface
-from .flow_records import OTHER, Flow, FlowBatch, fields_among
+from .records import OTHER, Flow, FlowBatch, fields_among
 
 log = logging.getLogger(__name__)
 

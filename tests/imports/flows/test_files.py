@@ -7,7 +7,7 @@ import pytest
 
 from igptune import InputError, read_network
 from igptune.formats.network.folder import write_network
-from tests.imports.monitoring.flow_samples import (
+from tests.imports.flows.samples import (
     NET,
     TOTAL,
     UNDATED,

@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 
 from ...model import Floats
-from ...model.names import same_interface
+from ...model.names import is_bundle, same_interface
 
 # Loopbacks, management, tunnels, VLAN interfaces and a router's inner parts. What crosses them
 # either never meets the backbone, or is counted at a physical port too.
@@ -18,12 +18,6 @@ _NO_EDGE = re.compile(
     r"|bme|jsrv|cbp|pip|rbeb|mif|dummy|optics|dwdm|otu|odu|coherentdsp|ptp"
     r"|(?:gr|ip|lt|mt|vt|pd|pe|ud|ut|lc|pfe|pfh|sp|ms)-"
     r"|irb|vl|vlan|vlanif|bvi?|bdi|br)(?:[\d/.:].*|rp.*)?|.*-mpls layer|srte_.*",
-    re.IGNORECASE,
-)
-# Ports whose traffic is that of others added up.
-_BUNDLE = re.compile(
-    r"(?:ae|reth|be|bundle-ether|bundle-pos|po|port-channel|bond|team|lag-?|eth-trunk"
-    r"|irb\.|vl|vlan|vlanif|bvi?|bdi|br)\d+(?:\.\d+)?",
     re.IGNORECASE,
 )
 _MOST_MEMBERS = 64
@@ -51,8 +45,8 @@ def edge_ports(
     for port, count in bundles.items():
         units = [n for unit, n in backbone.items() if _parent(unit) == port]
         count = max([count, *units])
-        if count > 1 or _BUNDLE.fullmatch(port):
-            free = [each for each in others if each not in members and not _BUNDLE.fullmatch(each)]
+        if count > 1 or is_bundle(port):
+            free = [each for each in others if each not in members and not is_bundle(each)]
             members += _members(rates[port], {each: rates[each] for each in free}, count)
     return [port for port in others if port not in members], members
 

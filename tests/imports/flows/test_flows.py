@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from igptune import InputError
-from igptune.imports.monitoring.flow_ends import Fate
+from igptune.imports.flows.ends import Fate
 from igptune.model import Lan, Link, Router
-from tests.imports.monitoring.flow_samples import (
+from tests.imports.flows.samples import (
     EDGE,
     EDGE_IN,
     EDGE_OUT,

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from ...model import Network
 from ...model.names import RouterNames
-from .flow_ports import FlowPorts, Side
-from .flow_records import OTHER, Flow
+from .ports import FlowPorts, Side
+from .records import OTHER, Flow
 
 
 class Fate(Enum):

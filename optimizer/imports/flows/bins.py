@@ -16,7 +16,7 @@ from ...formats.tables.times import time_label
 from ...formats.text import refusal
 from ...model import Floats
 from ...model.mistakes import listed, quote
-from .flow_store import FlowStore, Stamp
+from .store import FlowStore, Stamp
 
 log = logging.getLogger(__name__)
 

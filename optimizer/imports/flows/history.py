@@ -9,10 +9,10 @@ from ...formats.tables.streams import Tell
 from ...model import Floats, Network, Traffic
 from ...model.mistakes import listed
 from ...traffic.moments import busiest_matrices
-from .flow_bins import TimeBin, whole_bins
-from .flow_checks import SLIGHT
-from .flow_ends import Fate, FlowEnds
-from .flow_store import FlowStore
+from .bins import TimeBin, whole_bins
+from .checks import SLIGHT
+from .ends import Fate, FlowEnds
+from .store import FlowStore
 
 log = logging.getLogger(__name__)
 

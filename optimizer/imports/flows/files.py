@@ -20,7 +20,7 @@ from ...formats.tables.times import time_stamp
 from ...formats.text import MAX_FILE_BYTES, decode, refusal
 from ...model.mistakes import Mistakes, listed, quote
 from .akvorado import ConsoleReplies, is_reply
-from .flow_records import Flow, FlowBatch, fields_among
+from .records import Flow, FlowBatch, fields_among
 
 T = TypeVar("T")
 

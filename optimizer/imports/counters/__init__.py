@@ -1,0 +1,1 @@
+"""Interface counters, from exports and from Prometheus."""

@@ -1,0 +1,1 @@
+"""Measured demands from the flow records of pmacct and Akvorado."""

@@ -1,1 +1,0 @@
-"""Traffic from where operators keep it: interface counters, Prometheus and flow records."""

@@ -119,14 +119,15 @@ class LinkMatcher:
         strangers = []
         for ends, wanted in by_ends.items():
             matches = self._found[ends]
-            free = [link for link in matches if id(link) not in taken]
-            if len(wanted) != len(matches) or any(_PORTS & row.values.keys() for row in wanted):
-                matches = free
+            given = {key for row in wanted for key in row.values}
+            for_all = len(wanted) == 1 and "name" not in given
+            if given & _PORTS or not (for_all or len(wanted) == len(matches)):
+                matches = [link for link in matches if id(link) not in taken]
             if matches:
                 self._share_out(wanted, matches)
             else:
                 strangers += wanted
-        for link, row in exact:
+        for link, row in exact:  # These have the last word.
             self._update(link, row)
         if self._unsure:
             log.warning(

@@ -109,11 +109,12 @@ def _from_table(table: Table, sources: Sources) -> Draft:
         else:
             draft.mistakes.add("the link lacks end a or b", "Fill it in", table.file, line)
     if usual:
-        log.warning(
-            "%s: took %s. If those are routers of their own, list them in a table of routers",
-            table.file,
-            listed([f"{quote(name)} to be {quote(meant)}" for name, meant in usual.items()], 4),
-        )
+        cases = listed([f"{quote(name)} to be {quote(meant)}" for name, meant in usual.items()], 4)
+        if set(usual.values()) <= set(routers["name"]):
+            log.info("In %s, took %s", table.file, cases)
+        else:
+            fix = "If those are routers of their own, list them in routers.csv"
+            log.warning("%s: took %s. %s", table.file, cases, fix)
     draft.links = without_repeats(rows, table.file)
     ends = (
         Row(0, {"source": name}) for t in sources.demands for name in {*t["source"], *t["target"]}

@@ -132,3 +132,9 @@ def test_a_row_of_sums_is_no_link(imported):
 def test_a_list_of_names_alone_is_a_table_of_routers(imported):
     network = imported("a,b\nams,chi\nams,CHI\n", {"routers.csv": "name\nchi\nCHI\n"})
     assert len(network.routers) == 3
+
+
+def test_a_row_for_all_parallel_links_and_one_for_one_of_them(imported):
+    table = f"a,b,a_address,capacity,srlgs\n{A},{B},10.0.1.1,6,\n{A},{B},,5,duct\n"
+    links = imported(DATABASE, table).links[:2]
+    assert [(link.capacity, link.srlgs) for link in links] == [(5, ("duct",)), (6, ("duct",))]

@@ -142,7 +142,8 @@ class Bundles:
         """The same for one port or LAG, wherever it leads."""
         port = self.netbox.ports[end]
         members = self._in_lag[end] if port.is_lag or self._in_lag[end] else [end]
-        working = [each for each in members if not self.netbox.ports[each].idle] or members
+        idle = {each for each in members if (own := self.netbox.ports.get(each)) and own.idle}
+        working = [each for each in members if each not in idle] or members
         return self._total([self._speed([each]) for each in working], [end])
 
     def _total(self, speeds: Sequence[float | None], ends: list[PortId]) -> Values:

@@ -42,6 +42,7 @@ _KINDS = {
 }
 # A table that has one of these is the operator's own.
 _OTHERS = {"loopback", "routerid", "capacity", "metric"}
+_EMPTY = {*NOTHING, "nan"}
 _CABLE_IDLE = values.choice({False: "connected", True: "planned decommissioning"})
 
 
@@ -78,7 +79,7 @@ def _rows(sheet: Sheet, start: int, headings: list[str]) -> Iterator[tuple[Place
             if any(cells[len(headings) :]):
                 fix = "Export the table again, or put quotes around cells that hold a comma"
                 raise refusal(sheet.file, f"more cells than the {len(headings)} columns", fix, line)
-            yield Place(sheet.file, line), ["" if c.lower() in NOTHING else c for c in cells]
+            yield Place(sheet.file, line), ["" if c.lower() in _EMPTY else c for c in cells]
 
 
 def _is_remark(cells: list[str]) -> bool:

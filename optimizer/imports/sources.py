@@ -8,10 +8,19 @@ from pathlib import Path
 from ..formats.documents.xml_files import parse_xml
 from ..formats.network import demands, routers, srlgs
 from ..formats.network.settings import NetworkSettings, read_settings
+from ..formats.tables.columns import Vocabulary
 from ..formats.tables.delimited import text_sheets
 from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
-from ..formats.tables.table import Table, find_header, is_total, is_workbook, sheets_in, table_in
+from ..formats.tables.table import (
+    Header,
+    Table,
+    find_header,
+    is_total,
+    is_workbook,
+    sheets_in,
+    table_in,
+)
 from ..formats.text import decode, read_bytes, refusal, tidy
 from ..lsdb.database import Database
 from ..model.mistakes import Mistakes, left_out
@@ -132,10 +141,11 @@ class Sources:
         lists_routers = "name" in as_routers.names and (
             len(as_routers.names) > 1 or title == "routers"
         )
+        says_links = bool(re.search("link|capacit|circuit|topolog|edge", title))
         says_demands = bool(re.search("demand|traffic|matrix|flow", title))
         if lists_links and lists_demands and len(as_links.names) == len(as_demands.names):
             # Headings such as `from,to,bandwidth` fit both, so the name of the file must tell.
-            lists_links = bool(re.search("link|capacit|circuit|topolog|edge", title))
+            lists_links = says_links
             if lists_links == says_demands:
                 fix = "Head the column capacity or rate"
                 problem = "this could be a table of links or of demands"
@@ -144,10 +154,10 @@ class Sources:
             lists_links = len(as_links.names) > len(as_demands.names)
         elif as_links.names == {"a", "b"}:
             # The ends alone, or demands whose rate has a heading that is not known.
-            lists_demands = says_demands or bool(find_matrix(sheets))
-            lists_links = not lists_demands and not (
-                lists_routers and as_routers.line < as_links.line
-            )
+            if not lists_routers or as_links.line <= as_routers.line:
+                has_rates = not says_links and _has_other_numbers(as_links)
+                lists_demands = says_demands or has_rates or bool(find_matrix(sheets))
+                lists_links = not lists_demands
         if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
             table = _without_totals(table_in(sheets, LINK_COLUMNS, self.mistakes))
             self.links.append(srlgs.with_srlgs(table))
@@ -158,6 +168,14 @@ class Sources:
         else:
             return False
         return True
+
+
+def _has_other_numbers(header: Header) -> bool:
+    """Whether the first row has a number under a heading that is not one of links."""
+    first = next((cells for line, cells in header.sheet.top if line > header.line), [])
+    known = Vocabulary(LINK_COLUMNS).heading
+    cells = zip(header.cells, first, strict=False)
+    return any(cell[:1].isdigit() and not known(title) for title, cell in cells)
 
 
 def _without_totals(links: Table) -> Table:

@@ -102,7 +102,7 @@ def test_the_ends_alone_are_a_topology(imported):
 
 def test_demands_with_an_unknown_heading_are_no_links(imported):
     with pytest.raises(InputError, match="no column rate"):
-        imported(DATABASE, {"traffic.csv": f"from,to,erlangs\n{A},{B},5\n"})
+        imported(DATABASE, {"monday.csv": f"from,to,erlangs\n{A},{B},5\n"})
 
 
 @pytest.mark.parametrize("name", [A, f"{A}/32", "10.0.1.1", "AMS", "ams.net.example", "old-ams"])

@@ -152,12 +152,13 @@ class Sources:
                 raise refusal(sheets[0].file, problem, fix, as_links.line)
         elif lists_demands:
             lists_links = len(as_links.names) > len(as_demands.names)
-        elif as_links.names == {"a", "b"}:
+        elif as_links.names == {"a", "b"} and not (
+            lists_routers and as_routers.line < as_links.line
+        ):
             # The ends alone, or demands whose rate has a heading that is not known.
-            if not lists_routers or as_links.line <= as_routers.line:
-                has_rates = not says_links and _has_other_numbers(as_links)
-                lists_demands = says_demands or has_rates or bool(find_matrix(sheets))
-                lists_links = not lists_demands
+            has_rates = not says_links and _has_other_numbers(as_links)
+            lists_demands = says_demands or has_rates or bool(find_matrix(sheets))
+            lists_links = not lists_demands
         if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
             table = _without_totals(table_in(sheets, LINK_COLUMNS, self.mistakes))
             self.links.append(srlgs.with_srlgs(table))

@@ -31,7 +31,7 @@ def pull(
     from ..report.text.push import pulled_text
 
     settings = Settings(password=password(ask_password), timeout=timeout, transcripts=transcripts)
-    network = read_network(folder, need_traffic=False)
+    network = read_network(folder)
     pulling.check_destination(folder, output)
     live = pulling.pull(network, hosts, settings)
     written = pulling.save(network, live, folder, output)

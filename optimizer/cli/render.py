@@ -59,7 +59,7 @@ def render(
     from ..formats.network.folder import read_network
     from ..formats.plan import read_plan
 
-    network = configs.with_igp(read_network(folder, need_traffic=False), igp)
+    network = configs.with_igp(read_network(folder), igp)
     plan = read_plan(plan_file, network) if plan_file else None
     previous = read_plan(previous_file, network) if previous_file else None
     files = configs.render(

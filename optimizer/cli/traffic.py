@@ -48,7 +48,7 @@ def run_generate(
     from ..traffic.generate import generate
     from ..traffic.uncertainty import parse_share
 
-    loaded = read_network(network, need_traffic=False)
+    loaded = read_network(network)
     path = destination(network, output, force)
     peak = parse_share(utilization, "--utilization")
     traffic = generate(loaded, model, seed, peak, failures)

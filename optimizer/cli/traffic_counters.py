@@ -152,7 +152,7 @@ def _estimate(
     from ..traffic.uncertainty import parse_share
     from .progress import task_bar
 
-    network = read_network(folder, need_traffic=False)
+    network = read_network(folder)
     path = destination(folder, options.output, options.force)
     plan = read_plan(options.plan, network) if options.plan else None
     spread = parse_share(options.spread, "--spread")

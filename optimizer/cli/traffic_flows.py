@@ -62,7 +62,7 @@ def run_flows(
     from ..report.text.flows import flows_text
     from .progress import task_bar
 
-    loaded = read_network(network, need_traffic=False)
+    loaded = read_network(network)
     path = destination(network, output, force)
     options = FlowOptions(moments, interfaces or (), edge_only, sampling or (), length, dimensions)
     with task_bar() as tell:

@@ -4,7 +4,6 @@ import logging
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
 from typing import Any, NamedTuple, TypeVar
 
 from ..formats.network.links import OPPOSITES, swapped
@@ -198,12 +197,6 @@ def joined(forth: Values, back: Values) -> Values:
     if forth.get("srlgs") and back.get("srlgs"):
         link["srlgs"] = tuple(dict.fromkeys((*forth["srlgs"], *back["srlgs"])))
     return link
-
-
-def kept_rows(table: Table, keep: Sequence[bool]) -> Table:
-    """The table with only some of its rows."""
-    columns = {name: list(compress(cells, keep)) for name, cells in table.columns.items()}
-    return Table(table.file, list(compress(table.lines, keep)), columns)
 
 
 def as_table(file: str, rows: Sequence[Row]) -> Table:

@@ -19,7 +19,7 @@ from ..model.names import RouterNames
 from ..model.network import MAX_OSPF_METRIC
 from ..model.network_checks import MAX_NAME_LENGTH, islands
 from .disagreements import short_rate
-from .draft import PLACES, Draft, Place, Row, as_table, kept_rows, link_name
+from .draft import PLACES, Draft, Place, Row, as_table, link_name
 
 log = logging.getLogger(__name__)
 
@@ -187,7 +187,7 @@ def _routable(table: Table, dropped: set[str], skipped: Counter[str]) -> Table:
             skipped[
                 "from a router to itself" if source == target else "of routers that were left out"
             ] += 1
-    return kept_rows(table, keep)
+    return table.only(keep)
 
 
 def _mirrored(traffic: Traffic) -> Traffic:

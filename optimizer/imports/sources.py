@@ -25,7 +25,7 @@ from ..formats.text import decode, read_bytes, refusal, tidy
 from ..lsdb.database import Database
 from ..model.mistakes import Mistakes, left_out
 from ..platforms import all_platforms
-from .draft import Draft, kept_rows
+from .draft import Draft
 from .readers import containerlab, graphs, netbox_exports, netlab, pyntm, repetita, sndlib, topohub
 from .readers.netbox_records import Netbox
 from .side_tables import LINK_COLUMNS
@@ -183,7 +183,7 @@ def _without_totals(links: Table) -> Table:
     """A table beside a topology needs no ends, so the reader keeps a spreadsheet's row of sums."""
     rows = zip(links["name"], links["a"], links["b"], strict=True)
     keep = [bool(a and b) or not is_total(name or a or "") for name, a, b in rows]
-    return links if all(keep) else kept_rows(links, keep)
+    return links if all(keep) else links.only(keep)
 
 
 def _expand(names: Iterable[Path | str]) -> Iterator[tuple[str, bool]]:

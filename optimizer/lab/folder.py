@@ -77,7 +77,7 @@ def attach(folder: Path, measuring: bool = False) -> Lab:
     state = _read_state(folder)
     if not _runs(state):
         raise CannotRunError(f"the lab in {folder} has stopped. Start it with `igptune lab up`")
-    network = read_network(folder / _NETWORK, need_traffic=False)
+    network = read_network(folder / _NETWORK)
     nodes: Mapping[str, RunningNode]
     if _DEPLOYMENT in state:
         if measuring:

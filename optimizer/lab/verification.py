@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model import NORMAL, Network, Plan, Scenario, scenarios_for
-from ..model.checks import check_plan
+from ..model.checks import check_plan, check_traffic
 from ..model.mistakes import quote
 from ..routing import Routing
 from ..traffic import WorstCase, resolve
@@ -41,6 +41,7 @@ def verify(
     Each scenario gets the traffic that is worst for it. `worst` keeps only that many failures.
     `image` and `unprivileged` are for the containers of the backend `containerlab`.
     """
+    check_traffic(network)
     driver = backend_named(backend, Containers(image, unprivileged))
     network, plan = resolve(network, uncertainty, spread, from_history), plan or Plan()
     check_plan(network, plan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..errors import InputError, Mistake
 from .mistakes import Mistakes
 from .network import Network
 from .network_checks import Flaw, network_flaws, traffic_flaws
@@ -12,6 +13,16 @@ from .plan_checks import plan_flaws
 def check_network(network: Network) -> None:
     """Raise InputError with everything that is wrong with the network."""
     _refuse([*network_flaws(network), *traffic_flaws(network)])
+
+
+def check_traffic(network: Network, file: str | None = None) -> None:
+    """Refuse a network that has no demands."""
+    if not network.traffic.pairs.any() and not network.traffic.uncertain:
+        fix = (
+            "Add rows of source, target and rate to demands.csv, "
+            "or make them with `igptune traffic generate` or `igptune traffic estimate`"
+        )
+        raise InputError(Mistake("the network has no traffic", fix, file))
 
 
 def check_plan(network: Network, plan: Plan) -> None:

@@ -185,6 +185,8 @@ def evaluate(
     The other arguments choose the traffic, as the options of `igptune evaluate` do.
     """
     check_network(network)
+    if not network.traffic.pairs.any() and not network.traffic.uncertain:
+        log.warning("the network has no traffic, so every load is 0")
     if plan is not None:
         check_plan(network, plan)
     network = resolve(network, uncertainty, spread, from_history)

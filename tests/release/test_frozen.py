@@ -17,6 +17,8 @@ from tests.release.stored import records, served
 ROOT = Path(__file__).parents[2]
 RELEASES = sorted(Path(__file__).with_name("frozen").iterdir())
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+# Changed on purpose: a folder opens without demands, and what needs traffic says so itself.
+CHANGED = {"igptune.read_network: gone: need_traffic defaults to True"}
 
 
 def frozen(release, name):
@@ -32,7 +34,8 @@ def today(*parts):
 
 def breaks(release, *parts):
     promised = frozen(release, "interface.json")
-    return [x for part in parts for x in interface.breaks(promised[part], today(*parts)[part])]
+    found = (x for part in parts for x in interface.breaks(promised[part], today(*parts)[part]))
+    return [x for x in found if x not in CHANGED]
 
 
 @each_release

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ...errors import InputError, Mistake
 from ...model import Igp, Network
+from ...model.checks import check_traffic
 from ...model.mistakes import Mistakes, nearest
-from ..tables.table import Table, read_table
+from ..tables.table import Table, is_total, read_table
 from ..text import refusal
 from . import demands, links, plausibility, routers, srlgs
 from .assembly import assemble
@@ -51,6 +51,9 @@ def read_network(path: Path | str, need_traffic: bool = False) -> Network:
 
     link_table = srlgs.with_srlgs(table("links", partial(read_table, columns=links.COLUMNS)))
     router_table = table("routers", partial(read_table, columns=routers.COLUMNS))
+    ends = {*link_table["a"], *link_table["b"]}
+    names = (name or "" for name in router_table["name"])
+    router_table = router_table.only([name in ends or not is_total(name) for name in names])
     demand_table = table("demands", demands.read_demands)
     if not link_table.columns:
         mistakes.raise_any()
@@ -67,16 +70,6 @@ def read_network(path: Path | str, need_traffic: bool = False) -> Network:
     if need_traffic:
         check_traffic(network, demand_table.file)
     return network
-
-
-def check_traffic(network: Network, file: str | None = None) -> None:
-    """Refuse a network that has no demands."""
-    if not network.traffic.pairs.any() and not network.traffic.uncertain:
-        fix = (
-            "Add rows of source, target and rate to demands.csv, "
-            "or make them with `igptune traffic generate` or `igptune traffic estimate`"
-        )
-        raise InputError(Mistake("the network has no traffic", fix, file))
 
 
 def _folder_name(folder: Path) -> str:

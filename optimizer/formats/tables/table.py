@@ -5,7 +5,7 @@ import io
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +35,11 @@ class Table:
         """Each row's line, and the values that it has."""
         for line, *cells in zip(self.lines, *self.columns.values(), strict=True):
             yield line, {k: v for k, v in zip(self.columns, cells, strict=True) if v is not None}
+
+    def only(self, keep: Sequence[bool]) -> "Table":
+        """The table with only some of its rows."""
+        columns = {name: list(compress(cells, keep)) for name, cells in self.columns.items()}
+        return Table(self.file, list(compress(self.lines, keep)), columns)
 
 
 class Header(NamedTuple):

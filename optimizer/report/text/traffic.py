@@ -35,9 +35,10 @@ def estimate_text(estimate: Estimate, top: int) -> str:
             rows.append([way(directions[index]), *rates, periods[cell[0]]])
     header = ["Link", "Measured", "Modelled", "Residual", "Period" if any(periods) else ""]
     missed = np.nansum(np.abs(residual)) / np.nansum(measured)
+    busiest = way(directions[fullest.argmax()])
     return sections(
         f"Estimated {_size(estimate.traffic)}. Other matrices fit the same counters.\n"
-        f"The fullest link measures {percent(fullest.max())}: {way(directions[fullest.argmax()])}.\n"
+        f"The fullest link measures {percent(fullest.max())}: {busiest}.\n"
         f"The residuals add up to {percent(missed)} of the measured load. The largest, in Mbit/s:",
         table(header, rows, right="Measured,Modelled,Residual"),
     )

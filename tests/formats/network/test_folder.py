@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from igptune import evaluate, optimize, verify
 from igptune.errors import InputError
 from igptune.formats.network.folder import read_network, write_network
 from igptune.model import Igp, Lan, Link, Router, Traffic
@@ -66,6 +67,24 @@ def test_a_folder_without_demands_opens_unless_traffic_is_needed(folder):
     assert not read_network(place).traffic.rates.any()
     with pytest.raises(InputError, match=r"no traffic.*igptune traffic generate"):
         read_network(place, need_traffic=True)
+
+
+@pytest.mark.parametrize("job", [optimize, verify])
+def test_what_needs_traffic_says_so(folder, job):
+    with pytest.raises(InputError, match="no traffic"):
+        job(read_network(folder(demands=None)))
+
+
+def test_an_evaluation_of_no_traffic_is_not_silent(folder, caplog):
+    assert evaluate(read_network(folder(demands=None))).worst_utilization == 0
+    assert "has no traffic" in caplog.text
+
+
+def test_a_row_of_sums_is_no_router_unless_it_has_links(folder):
+    routers = "name,max_sent\nams,2G\nfra,3G\npar,1G\nTotal,6G\n"
+    assert read_network(folder(routers=routers)).traffic.max_sent.tolist() == [2000, 3000, 1000]
+    network = read_network(folder(LINKS + "L4,par,Total,1G,10\n", routers=routers))
+    assert network.traffic.max_sent.tolist() == [2000, 3000, 1000, 6000]
 
 
 def test_a_network_without_traffic_reads_back_over_one_that_had_some(folder):

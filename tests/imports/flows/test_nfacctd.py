@@ -15,6 +15,7 @@ import pytest
 from igptune import read_network
 from igptune.formats.network.folder import write_network
 from igptune.lab.host import locate
+from tests.imports.counters.servers import needs_programs
 from tests.imports.flows.samples import (
     EDGE_OUT,
     START,
@@ -24,11 +25,8 @@ from tests.imports.flows.samples import (
     seen_by_routers,
     write_csv,
 )
-from tests.lab.support import needs
 
-needs_pmacct = needs(
-    "" if locate("nfacctd") else "nfacctd is missing: install pmacct", "monitoring"
-)
+needs_pmacct = needs_programs("nfacctd", "sfacctd")
 MANUAL = (Path(__file__).parents[3] / "docs" / "flows.md").read_text()
 NETWORK = backbone()
 SCALES = (1, 1.5, 1.25)

@@ -6,7 +6,6 @@ import pytest
 from igptune import InputError
 from igptune.imports.flows.bins import stamp_in_name
 from igptune.imports.flows.ends import Fate
-from igptune.imports.monitoring import flow_history
 from tests.imports.flows.samples import (
     EDGE,
     NET,
@@ -139,7 +138,7 @@ def test_late_records_and_other_collectors_are_added(read):
 
 
 def test_a_long_history_keeps_the_worst_moments(read, monkeypatch):
-    monkeypatch.setattr(flow_history, "_CELLS_AT_ONCE", 25 * 20)
+    monkeypatch.setattr("igptune.imports.flows.history._CELLS_AT_ONCE", 25 * 20)
     rows = []
     for at in range(100):
         boost = {7: ("mil", "ams"), 93: ("ams", "par")}.get(at)

@@ -32,6 +32,12 @@ class EstimateOptions:
         list[str] | None,
         typer.Option(metavar="PATTERN", help="Ports to leave out, as in 'xe-9/*' or 'fra1:ae7'."),
     ] = None
+    fail: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A link, router or SRLG that was down while you measured."
+        ),
+    ] = None
     plan: PlanOption = None
     moments: MomentsOption = MOMENTS
     spread: Annotated[
@@ -58,7 +64,10 @@ def run_estimate(
         Path | None, typer.Option(metavar="FILE", help="A table of router, sent and received.")
     ] = None,
     unit: Annotated[
-        Text, typer.Option("--unit", metavar="UNIT", help="Of bare loads: bps, Mbps or octets.")
+        Text,
+        typer.Option(
+            "--unit", metavar="UNIT", help="Of bare loads: bps, Gbps, octets or the like."
+        ),
     ] = None,
     options: EstimateOptions,
 ) -> None:
@@ -147,14 +156,16 @@ def _estimate(
     from ..imports.counters.assembly import counters_of
     from ..imports.counters.ports import Ports
     from ..report.text.traffic import estimate_text
+    from ..studies.what_if import WhatIf
     from ..traffic.estimation import estimate
     from ..traffic.history import busiest_moments
     from ..traffic.uncertainty import parse_share
     from .progress import task_bar
 
-    network = read_network(folder)
+    whole = read_network(folder)
+    network = WhatIf.of(whole, [f"--fail {name}" for name in options.fail or ()]).network
     path = destination(folder, options.output, options.force)
-    plan = read_plan(options.plan, network) if options.plan else None
+    plan = read_plan(options.plan, whole) if options.plan else None
     spread = parse_share(options.spread, "--spread")
     tolerance = parse_share(options.tolerance, "--tolerance")
     ports = Ports(network, options.skip_ports or ())
@@ -164,7 +175,7 @@ def _estimate(
         found = estimate(network, counters, plan, spread, tolerance, progress)
     for warning in found.warnings:
         log.warning(warning)
-    save(network, found.traffic, path)
+    save(whole, found.traffic, path)
     if options.as_json:
         print(json.dumps(found.to_json() | {"ports": vars(uses)}, indent=1))
     else:

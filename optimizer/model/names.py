@@ -11,7 +11,8 @@ from .network import Network
 _WITH_PORT = re.compile(r"\[(.+)\](?::[0-9]+)?|([^:]+):[0-9]+")
 _INTERFACE = re.compile(r"([0-9]*[a-z][a-z_-]*)(.*)")
 _BUNDLE = re.compile(
-    r"(?:ae|reth|be|bundle-ether|bundle-pos|po|port-channel|bond|team|lag-?|eth-trunk"
+    r"(?:ae|reth|be|bundle-ether|bundle-pos|po|port-channel|bond|team|lag-?|eth-trunk|lagg|b?agg"
+    r"|(?:bridge|route)-aggregation|trk"
     r"|irb\.|vl|vlan|vlanif|bvi?|bdi|br)\d+(?:\.\d+)?",
     re.IGNORECASE,
 )

@@ -7,7 +7,11 @@ import numpy as np
 
 from ..model import Flags, Floats, Network
 from ..model.counters import Counters
+from ..model.mistakes import listed
 
+IDLE = 0.001  # of its usual load, on a link that is down
+_IDLE_BY_CHANCE = 0.05  # of the mean load
+_EMPTY = 0.01  # of its capacity, on the fullest link
 _MOST_NAMED = 5
 # A difference below this share of the median counter is noise, however small its own counter is.
 _NOISE = 0.01
@@ -57,7 +61,34 @@ def contradictions(
             f"no load is above {_WRAP:.1f} Mbit/s, where a 32-bit counter polled every five "
             "minutes wraps. Poll the 64-bit ifHCOutOctets"
         )
+    fullest = np.nanmax(measured.loads / [direction.capacity for direction in network.directions])
+    if fullest < _EMPTY:
+        found.append(
+            f"no link measures over {100 * fullest:.2g}% of its capacity, so the unit may be "
+            "wrong. A bare number is Mbit/s, unless --unit says otherwise"
+        )
     return [*_gaps(measured), *found]
+
+
+def should_carry(expected: Floats) -> Flags:
+    """The links on which gravity puts too much for them to be idle by chance."""
+    return np.asarray(expected > _IDLE_BY_CHANCE * np.mean(expected, axis=-1, keepdims=True))
+
+
+def idle_links(network: Network, measured: Counters, expected: Floats) -> Iterator[str]:
+    """A link that was down contradicts nothing: the demands over it just come out as 0, and others
+    take their place. `expected` is by period and link."""
+    carried = np.maximum(measured.loads[:, ::2], measured.loads[:, 1::2])
+    idle = should_carry(expected) & (carried < IDLE * expected)
+    names = [
+        f"{network.links[link].name} {measured.periods[idle[:, link].argmax()]}".strip()
+        for link in np.flatnonzero(idle.any(axis=0)).tolist()
+    ]
+    if names:
+        yield (
+            f"nothing crosses these links either way, though routes do: {listed(names)}. "
+            "If one was down, the estimate is wrong: name it in --fail, or measure another time"
+        )
 
 
 def _gaps(measured: Counters) -> Iterator[str]:

@@ -19,7 +19,7 @@ from ..model import Floats, Network, Plan, Traffic
 from ..model.counters import Counters
 from ..model.network import direction_json
 from ..routing import Routing
-from .contradictions import contradictions
+from .contradictions import contradictions, idle_links
 from .uncertainty import parse_share
 
 # A counter is missed by this share for each factor of e by which it moves its demands.
@@ -111,7 +111,9 @@ def estimate(
     )
     traffic = Traffic(matrices, counters.periods, low, high, most_sent, most_received)
     used = np.asarray(reads[:directions].sum(axis=1)).ravel() > 0
-    warnings = contradictions(network, counters, modelled, used, tolerance)
+    expected = np.array([estimator.expected(counters, at) for at in range(len(matrices))])
+    warnings = [*idle_links(network, counters, expected)]
+    warnings += contradictions(network, counters, modelled, used, tolerance)
     return Estimate(network, traffic, counters, modelled, tuple(warnings))
 
 
@@ -133,6 +135,11 @@ class Estimator:
         """The estimate for one period."""
         prior = np.where(self._joined, gravity(self._network, counters, period), 0)
         return _fit(self.reads, counters.joined[period], prior.ravel()).reshape(prior.shape)
+
+    def expected(self, counters: Counters, period: int = 0) -> Floats:
+        """The load on each link, both ways together, that gravity alone would give."""
+        loads = self.reads @ gravity(self._network, counters, period).ravel()
+        return np.asarray(loads[: 2 * len(self._network.links)].reshape(-1, 2).sum(axis=1))
 
     def slopes(self, matrix: Floats, measured: Floats, rows: sparse.csr_array) -> Floats:
         """How `rows @ matrix` changes with each counter, near the `measured` ones that gave that

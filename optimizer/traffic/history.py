@@ -4,6 +4,7 @@ import logging
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,15 +12,14 @@ from ..formats.tables.streams import Tell, silent
 from ..model import Flags, Floats, Ints, Network, Plan
 from ..model.counters import Counters
 from ..model.mistakes import listed
-from .contradictions import balances
+from .contradictions import IDLE, balances, should_carry
 from .estimation import Estimator
 from .moments import busiest, cases
 
 log = logging.getLogger(__name__)
 
 _COMPLETE = 0.8  # of the counters that a moment usually has
-_IDLE = 0.001  # of its usual load, on a link that is down
-_IMPOSSIBLE = 1.5  # times a link's capacity
+_IMPOSSIBLE = 2  # times a link's capacity
 _IMPOSSIBLE_TOTAL = 10  # times the capacity of a router's links
 _RARE = 0.02  # of the moments: what is impossible more often is a wrong capacity or unit
 _UNBALANCED = 0.1  # of what a router carries
@@ -37,11 +37,12 @@ def busiest_moments(
     if len(counters.periods) <= most:
         return counters
     progress("looking for the busiest moments", 0)
+    estimator, every = Estimator(network, plan), np.ones(len(counters.periods), np.bool_)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # columns of NaN
-        sound = _sound(network, counters)
+        busy = _summed_up(counters, every, partial(np.nanquantile, q=0.9))
+        sound = _sound(network, counters, busy, should_carry(estimator.expected(busy)))
         usual = _summed_up(counters, sound, np.nanmean)
         highest = _summed_up(counters, sound, np.nanmax)
-    estimator = Estimator(network, plan)
     rows = cases(network, plan, estimator.matrix(highest))
     matrix, mean = estimator.matrix(usual), usual.joined[0]
     slopes, level = estimator.slopes(matrix, mean, rows), rows @ matrix.ravel()
@@ -68,17 +69,18 @@ def _summed_up(counters: Counters, moments: Flags, how: Callable[[Floats], float
     return replace(counters, **rates, periods=("",))
 
 
-def _sound(network: Network, counters: Counters) -> Flags:
+def _sound(network: Network, counters: Counters, busy: Counters, routed: Flags) -> Flags:
     """The moments that show the traffic, and not a fault. Faults make the highest loads."""
     sound = np.ones(len(counters.periods), np.bool_)
-    for what, find in (
-        ("many counters are missing", _gaps),
-        ("a counter is far above its capacity", _spikes),
-        ("a link was down", _outages),
-        ("a router's counters do not add up", _imbalances),
+    for what, found in (
+        ("many counters are missing", _gaps(counters)),
+        ("all counters stood still, and then caught up", _stalls(counters)),
+        ("a counter is far above its capacity", _spikes(network, counters)),
+        ("a link was down or not measured", _outages(network, counters, busy, routed)),
+        ("a router's counters do not add up", _imbalances(network, counters)),
     ):
         faulty, names = np.zeros_like(sound), []
-        for name, when in find(network, counters):
+        for name, when in found:
             if (when & sound).any():
                 faulty |= when & sound
                 names += [f"{name} at {counters.periods[(when & sound).argmax()]}".lstrip()]
@@ -91,9 +93,15 @@ def _sound(network: Network, counters: Counters) -> Flags:
     return sound
 
 
-def _gaps(_: Network, counters: Counters) -> Iterator[tuple[str, Flags]]:
+def _gaps(counters: Counters) -> Iterator[tuple[str, Flags]]:
     known = (~np.isnan(counters.loads)).sum(axis=1)
     yield "", known < _COMPLETE * np.quantile(known, 0.9)
+
+
+def _stalls(counters: Counters) -> Iterator[tuple[str, Flags]]:
+    total = np.nansum(counters.loads, axis=1)
+    still = (total < IDLE * np.median(total)) & ~np.isnan(counters.loads).all(axis=1)
+    yield "", still | np.append(False, still[:-1])
 
 
 def _spikes(network: Network, counters: Counters) -> Iterator[tuple[str, Flags]]:
@@ -108,13 +116,18 @@ def _spikes(network: Network, counters: Counters) -> Iterator[tuple[str, Flags]]
     yield from ((name, when) for name, when in found if when.sum() <= max(_RARE * len(when), 1))
 
 
-def _outages(network: Network, counters: Counters) -> Iterator[tuple[str, Flags]]:
-    def carried(link: int) -> Floats:
-        return np.asarray(np.fmax(counters.loads[:, 2 * link], counters.loads[:, 2 * link + 1]))
-
-    usual = np.array([np.nanmedian(carried(link)) for link in range(len(network.links))])
-    for link in np.flatnonzero(usual > 0.01 * np.nanmedian(usual)).tolist():
-        yield network.links[link].name, carried(link) < _IDLE * usual[link]
+def _outages(
+    network: Network, counters: Counters, busy: Counters, routed: Flags
+) -> Iterator[tuple[str, Flags]]:
+    """Some pollers have no rows for a port that is down."""
+    for link in np.flatnonzero(routed).tolist():
+        carried, usual = (np.fmax(*c.loads.T[2 * link : 2 * link + 2]) for c in (counters, busy))
+        if usual > 0:
+            absent = np.isnan(carried)
+            yield (
+                network.links[link].name,
+                (carried < IDLE * usual) | (absent & (absent.mean() < 0.5)),
+            )
 
 
 def _imbalances(network: Network, counters: Counters) -> Iterator[tuple[str, Flags]]:

@@ -54,3 +54,16 @@ def test_estimate_writes_a_network_with_bounds_and_reports_residuals(igptune, fo
     done = igptune(*command, cwd=folder)
     assert "Residual" in done.stdout and "box alone" in done.stderr
     assert (folder / "net/demands.csv").read_text() == (folder / "out/demands.csv").read_text()
+
+
+def test_a_link_that_was_down_is_named_and_can_be_allowed_for(igptune, folder):
+    (folder / "net/links.csv").write_text(LINKS + "A,C,1G\n")
+    rows = "A,B,400\nB,A,280\nB,C,350\nC,B,240\nA,C,0\nC,A,0\n"
+    (folder / "loads.csv").write_text("from,to,load\n" + rows)
+    command = "traffic", "estimate", "net", "--loads", "loads.csv", "--totals", "totals.csv"
+    done = igptune(*command, "-o", "wrong", cwd=folder)
+    assert "nothing crosses these links either way, though routes do: L3." in done.stderr
+    assert "warning" not in igptune(*command, "--fail", "L3", "-o", "out", cwd=folder).stderr
+    found = read_network(folder / "out")
+    assert found.links[2].status == "up"
+    assert found.traffic.nominal[0, 2] == pytest.approx(310, abs=15)

@@ -83,6 +83,8 @@ def test_loads_in_the_wrong_unit_and_wrapped_counters_are_recognized():
     counters = counters_of(BACKBONE)
     in_bits = estimate(BACKBONE, replace(counters, loads=counters.loads * 1e6))
     assert any("a bare number is Mbit/s" in warning for warning in in_bits.warnings)
+    in_gigabits = estimate(BACKBONE, replace(counters, loads=counters.loads / 1e3))
+    assert "so the unit may be wrong" in in_gigabits.warnings[-1]
     wrapped = estimate(BACKBONE, replace(counters, loads=counters.loads % (2**32 * 8 / 300e6)))
     assert "32-bit counter" in wrapped.warnings[-1]
 

@@ -64,8 +64,25 @@ def test_faults_are_not_taken_for_busy_moments(caplog):
     reasons = [
         f"counters are missing: at {gap}",
         f"far above its capacity: L2 at {spike}",
-        f"a link was down: {name} at {outage}",
+        f"a link was down or not measured: {name} at {outage}",
         "do not add up",
     ]
     for reason, message in zip(reasons, caplog.messages, strict=True):
         assert message.startswith("passed over 1 of 400 moments") and reason in message
+
+
+@pytest.mark.parametrize("fault", ["stall", "long outage", "outage without rows"])
+def test_other_faults(fault):
+    network = history(0)
+    counters, bad = counters_of(network), range(100, 102 if fault == "stall" else 110)
+    if fault == "stall":
+        for rates in (counters.loads, counters.sent, counters.received):
+            rates[100:102] *= [[0], [2]]
+    else:
+        link = int(counters.loads.mean(axis=0).argmax()) // 2
+        bad = range(100, 350) if fault == "long outage" else bad
+        for at in bad:
+            failed = Routing(network).loads([Scenario(links=(link,))], network.traffic.rates[at])
+            counters.loads[at] = failed.load
+            counters.loads[at, 2 * link : 2 * link + 2] = 0 if fault == "long outage" else np.nan
+    assert not set(map(int, busiest_moments(network, counters, None, 24).periods)) & set(bad)

@@ -11,7 +11,7 @@ from .columns import Heading
 from .sheets import Sheet
 
 NOTHING = ("", "-", "–", "—", "n/a", "null", "none")
-NO_NUMBER = (*NOTHING, "nan", "-nan", "undefined", "no data")
+NO_NUMBER = (*NOTHING, "nan", "-nan", "undefined", "no data", "u", "unkn", "#n/a", "\\n")
 COMMENT_MARKS = ("#", "```")
 
 Texts = dict[Heading, list[str]]

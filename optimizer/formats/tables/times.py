@@ -13,6 +13,7 @@ _EPOCH = re.compile(r"([0-9]{10})(?:[0-9]{3}){0,3}(?:\.[0-9]*)?|1\.[0-9]{5,}e\+?
 _SPELLINGS = (
     (re.compile(r"^([0-9]{4})/([0-9]{2})/([0-9]{2})"), r"\1-\2-\3"),
     (re.compile(r"^([0-9]{2})\.([0-9]{2})\.([0-9]{4}),?"), r"\3-\2-\1"),
+    (re.compile(r"^((?:19|20)[0-9]{6})([0-9]{4}(?:[0-9]{2})?)$"), r"\1T\2"),
     (re.compile(r"^(?=[0-9]{2}:)"), "1970-01-01 "),
     (re.compile(r" ?(?:UTC|GMT)$"), ""),
 )
@@ -20,7 +21,7 @@ _CLOCK = re.compile(
     r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.[0-9]+)?)?(?: ?([aApP])[mM])?"
 )
 _SERIAL = re.compile(r"([45][0-9]{4})(\.[0-9]+)?")
-_DAY = 86_400
+DAY = 86_400
 _LAST = 2**32  # seconds: the year 2106
 _USUAL_POLL = 300  # seconds
 
@@ -71,7 +72,7 @@ class Calendar:
             day, seconds = day_and_clock(name) or (name, None)
             if day not in self._days:
                 self._days[day] = self._end
-                self._end += 2 * _USUAL_POLL if seconds is None else _DAY
+                self._end += 2 * _USUAL_POLL if seconds is None else DAY
             self.stamps[name] = self._days[day] + (seconds or 0)
         return self.stamps[name]
 
@@ -79,7 +80,7 @@ class Calendar:
 def day_and_clock(name: str) -> tuple[str, int] | None:
     """Whatever names the day, and the seconds since its midnight."""
     if found := _SERIAL.fullmatch(name):
-        return f"{found[1]} @", round(float(found[2] or 0) * _DAY)
+        return f"{found[1]} @", round(float(found[2] or 0) * DAY)
     if found := _CLOCK.search(name):
         hours = int(found[1]) % 12 + 12 * (found[4] in "pP") if found[4] else int(found[1])
         return name.replace(found[0], " @"), 3600 * hours + 60 * int(found[2]) + int(found[3] or 0)

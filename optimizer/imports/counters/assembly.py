@@ -53,7 +53,10 @@ def counters_of(ports: Ports, samples: Samples, source: str) -> tuple[Counters, 
         sent[:, network.router_index[name]] = _total(samples, name, edge, "in")
         received[:, network.router_index[name]] = _total(samples, name, edge, "out")
     for name, at in network.router_index.items() if uses.edge else ():
-        if name not in {*given, *blind, *uses.edge} and _is_balanced(ports, name, loads):
+        # An export that has the router's loopback would have its edge ports too.
+        role = network.routers[at].role
+        whole = role == "core" or (role is None and name in {*uses.skipped, *uses.members})
+        if whole and name not in {*given, *blind, *uses.edge} and _is_balanced(ports, name, loads):
             sent[:, at] = received[:, at] = 0
             uses.transit.append(name)
     _report(ports, uses, blind)

@@ -12,12 +12,13 @@ from ...model.names import is_bundle, same_interface
 
 # Loopbacks, management, tunnels, VLAN interfaces and a router's inner parts. What crosses them
 # either never meets the backbone, or is counted at a physical port too.
+# A port without a name is `?`.
 _NO_EDGE = re.compile(
     r"(?:lo|loopback|null?|fxp|em|v?me|meth|ma|mg|mgmt\D*|management\D*|system|re\d:mgmt-|docker"
     r"|tu|tt|tunnel\D*|gre|ipip|tap|sit|lsi|dsc|mtun|pim[de]|ppd|ppe|vtep|vxlan|nve|fti|esi|st"
     r"|bme|jsrv|cbp|pip|rbeb|mif|dummy|optics|dwdm|otu|odu|coherentdsp|ptp"
     r"|(?:gr|ip|lt|mt|vt|pd|pe|ud|ut|lc|pfe|pfh|sp|ms)-"
-    r"|irb|vl|vlan|vlanif|bvi?|bdi|br)(?:[\d/.:].*|rp.*)?|.*-mpls layer|srte_.*",
+    r"|irb|vl|vlan|vlanif|bvi?|bdi|br)(?:[\d/.:].*|rp.*)?|.*-mpls layer|srte_.*|\?",
     re.IGNORECASE,
 )
 _MOST_MEMBERS = 64

@@ -144,11 +144,16 @@ class _Reader:
         gauge = layout.gauges[name]
         if name in layout.series:
             return layout.series[name], gauge
+        if row["series"] and (row["interface"] or row["to"] or row["link"]):
+            own = gauge_in(row["series"])
+            series = Series(row["from"], "out", row["interface"], row["to"], row["link"])
+            found = (series._replace(way=own.way), own) if own and own.way else None
+        elif row["series"]:
+            found = series_in(f"{row['from'] or ''} {row['series']}".strip(), self.ports)
         if row["series"]:
-            series, own = series_in(row["series"], self.ports) or (None, gauge)
-            if gauge.unit or not own.unit:
-                return series, gauge._replace(way=own.way)
-            return series, own._replace(applied=False)
+            if found and found[1].unit and not gauge.unit:
+                return found[0], found[1]._replace(applied=False)
+            return (found[0], gauge._replace(way=found[1].way)) if found else (None, gauge)
         router = row["from"] or row["router"]
         if not router or (is_total(router) and not self.ports.node(router)):
             return None, gauge

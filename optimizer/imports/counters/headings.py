@@ -15,8 +15,8 @@ ROUTER_LABELS = (
 )
 PORT_LABELS = "interface ifname interface_name port name ifdescr intf device"
 
-_OUT = "out output outbound outgoing tx transmit transmitted egress sent"
-_IN = "in input inbound incoming rx receive received ingress"
+_OUT = "out output outbound outgoing tx transmit transmitted egress sent xmit upload"
+_IN = "in input inbound incoming rx receive received ingress recv rcvd download"
 _WAYS: dict[str, Way] = {w: "in" if w in _IN.split() else "out" for w in f"{_OUT} {_IN}".split()}
 _PER_SECOND = {"rate", "irate", "s", "sec", "second", "ps", "bps"}
 _HEADING_WORDS = {
@@ -30,13 +30,15 @@ _NO_TRAFFIC = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"(?<![A-Za-z0-9])[kKmMgGtT]?i?(?:[bB]ps|(?:[bB]|[Bb]its?|[Bb]ytes?)/s(?:ec)?)(?![A-Za-z0-9])"
+    r"(?<![A-Za-z0-9])(?:[kKmMgGtT]?i?(?:[bB]ps|(?:[bB]|[Bb]its?|[Bb]ytes?)/s(?:ec)?)|[kKMGT]bits?)"
+    r"(?![A-Za-z0-9])"
 )
+_PREFIX = re.compile(r"(?i)(?:(k)ilo|(m)ega|(g)iga|(t)era)(?=bit|byte)")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _RUN_TOGETHER = re.compile(r"(?:if)?(?:hc)?(in|out|rx|tx)(octets|bytes|bits)(rate)?")
 _LABEL = re.compile(r'([\w.-]+)(?:="((?:[^"\\]|\\.)*)"|(?:=|: )([^,}]+))')
-_BETWEEN = re.compile(r"\s*(?:-+>|→|=>|>|: | - |[\s,;|@()\[\]])\s*")
-_FILLER = ("to", "on", "of", "interface", "port", "")
+_BETWEEN = re.compile(r"\s*(?:<?-+>|→|=>|>|<-*|←|: | - |[\s,;|@()\[\]])\s*")
+_FILLER = ("to", "from", "on", "of", "interface", "port", "")
 
 
 class Gauge(NamedTuple):
@@ -55,7 +57,7 @@ def gauge_in(text: str) -> Gauge | None:
     """None for a counter of anything but traffic."""
     if _NO_TRAFFIC.search(text):
         return None
-    words = _words(text)
+    words = _words(text := _shortened(text))
     way = next((_WAYS[word] for word in words if word in _WAYS), None)
     if stated := _UNIT.search(text):
         with suppress(ValueError):
@@ -66,6 +68,12 @@ def gauge_in(text: str) -> Gauge | None:
     if {"octets", "bytes"} & set(words):
         return Gauge(way, "B/s", bool(_PER_SECOND & set(words)))
     return Gauge(way)
+
+
+def _shortened(text: str) -> str:
+    """Kbytes/s, for kilobytes per second."""
+    text = _PREFIX.sub(lambda found: found[0][0].upper(), text)
+    return re.sub(r"(?i)(bits?|bytes?)[ _]per[ _]sec(?:ond)?", r"\1/s", text)
 
 
 def _words(text: str) -> list[str]:
@@ -79,7 +87,10 @@ def _words(text: str) -> list[str]:
 
 def gauge_heading(text: str) -> Gauge | None:
     """The same for a heading that names a direction of traffic, and says nothing else."""
-    gauge, others = gauge_in(text), set(_words(_UNIT.sub("", text))) - _WAYS.keys() - _PER_SECOND
+    gauge, others = (
+        gauge_in(text),
+        set(_words(_UNIT.sub("", _shortened(text)))) - _WAYS.keys() - _PER_SECOND,
+    )
     return gauge if gauge and gauge.way and others <= _HEADING_WORDS else None
 
 
@@ -108,7 +119,7 @@ def _keys(labels: str) -> Iterator[str]:
 
 def _by_words(text: str, ports: Ports) -> tuple[Series, str]:
     """A router and one word that tells the port, in either order; and the words on the value."""
-    readings = []
+    readings, text = [], _shortened(text)
     for router, before, after in _routers_in(text, ports):
         words = [w for w in _BETWEEN.split(f"{after} {before}") if w.lower() not in _FILLER]
         words = [part for word in words for part in _without_way(word)]
@@ -122,7 +133,8 @@ def _by_words(text: str, ports: Ports) -> tuple[Series, str]:
             elif word in [way.link.name for way in ports.leaving[router]]:
                 readings.append((1, Series(router, link=word), rest))
             elif ports.node(word):
-                readings.append((3, Series(router, to=word), rest))
+                back = re.search(rf"(?:<-*|←|\bfrom)\s*{re.escape(word)}", f"{after} {before}")
+                readings.append((3, Series(router, to=word), "in " * bool(back) + rest))
                 continue
             elif re.fullmatch(r".*[A-Za-z/].*[0-9]|lo", word):
                 readings.append((2, Series(router, interface=word), rest))

@@ -13,12 +13,12 @@ from ...formats.tables.table import Header, find_header, is_total, placed_in
 from ...formats.tables.times import moment, time_stamp
 from ...formats.text import refusal
 from ...model.mistakes import Mistakes, quote
-from .headings import Gauge, gauge_heading, series_in
+from .headings import Gauge, gauge_heading, gauge_in, series_in
 from .ports import Ports, Series
 
 log = logging.getLogger(__name__)
 
-_PERIOD = column("period", "time timestamp date hour interval datetime poll_time ts")
+_PERIOD = column("period", "time timestamp date hour interval datetime poll_time ts clock")
 _FROM = column(
     "from",
     "source src router hostname sysname device host instance agent_host node device_id",
@@ -27,6 +27,8 @@ _FROM = column(
 _INTERFACE = column("interface", "ifname interface_name port_name port ifdescr")
 _LOAD = column("load", "rate traffic out value", values.reading)
 _SERIES = column("series", "metric legend", required=True)
+_ITEM_HEADINGS = ("field", "metric", "item", "itemname", "name", "key", "series", "sensor")
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,e+-]*")
 _OTHERS = (
     column("to", "target dst destination neighbor neighbour"),
     column("link"),
@@ -103,8 +105,8 @@ def loads_layout(
 
 
 def _has_rows(header: Header) -> bool:
-    """Split at its spaces, a legend such as `hostname: lis1, ifName: ae1` would pass for one."""
-    return len(header.names - {"period"}) > 1 and not re.search("[{}]", "".join(header.cells))
+    """Split at its spaces, a legend such as `lis1 ae1 (from mad1)` would pass for its header."""
+    return "from" in header.names and header.sheet.separator != " "
 
 
 def _unit_of(layout: Layout, name: str) -> str:
@@ -129,8 +131,17 @@ def _by_rows(header: Header, ports: Ports, mistakes: Mistakes) -> Layout:
             cells[at] = ""
     columns = (_FROM, _INTERFACE, _LOAD, *_OTHERS)
     exported = bool(gauges) and "interface" in header.names
+    _refuse_doubtful(header, [text for text in cells if Vocabulary(columns).heading(text)])
+    # Beside one column of values, another may tell which counter each is, as in InfluxDB.
+    items = [
+        at
+        for at, text in enumerate(cells)
+        if not gauges
+        and values.squeeze(text) in _ITEM_HEADINGS
+        and any(gauge and gauge.way for gauge in map(gauge_in, layout.top(at)))
+    ]
     for at, text in enumerate(cells):
-        if at in gauges or (exported and not Vocabulary(columns).heading(text)):
+        if at in gauges or at in items or (exported and not Vocabulary(columns).heading(text)):
             cells[at] = ""
     if "from" not in header.names:
         fix = (
@@ -139,6 +150,7 @@ def _by_rows(header: Header, ports: Ports, mistakes: Mistakes) -> Layout:
         problem = f"no column from in {quote(header.sheet.separator.join(header.cells))}"
         raise refusal(header.sheet.file, problem, fix, header.line)
     layout.placed = placed_in(header._replace(cells=cells), columns, mistakes)
+    layout.placed |= dict.fromkeys(items[:1], Heading(_SERIES))
     if any(heading.column is _LOAD for heading in layout.placed.values()):
         layout.gauges["load"] = Gauge(None, _unit_of(layout, "load"))
     for way in ("out", "in"):
@@ -154,6 +166,20 @@ def _by_rows(header: Header, ports: Ports, mistakes: Mistakes) -> Layout:
         fix = "Head it load, or as in out_bps and ifOutOctets_rate"
         raise refusal(header.sheet.file, "no column has a load", fix, header.line)
     return layout
+
+
+def _refuse_doubtful(header: Header, known: list[str]) -> None:
+    """Headings that would be taken for others, or ignored at a cost."""
+    words = set(map(values.squeeze, header.cells))
+    problem, fix = "", ""
+    if percent := [text for text in known if "%" in text]:
+        problem, fix = f"{quote(percent[0])} is a share", "Give a rate, as in out_bps"
+    elif words & {"unit", "units"}:
+        problem, fix = "units stand in a column of their own", "Remove it, and give --unit"
+    elif {"date", "time"} <= words:
+        problem, fix = "the date and the time stand apart", "Join them in one column"
+    if problem:
+        raise refusal(header.sheet.file, problem, fix, header.line)
 
 
 def _by_columns(sheets: Sequence[Sheet], ports: Ports, mistakes: Mistakes) -> Layout | None:
@@ -172,6 +198,7 @@ def _by_columns(sheets: Sequence[Sheet], ports: Ports, mistakes: Mistakes) -> La
         for sheet in sheets
         for (line, cells), (_, below) in pairwise(sheet.top[:6])
         if sheet.separator != " " and len(cells) >= len(below) > 1
+        if not any(map(_NUMBER.fullmatch, cells)) and any(map(_NUMBER.match, below))
     ]
     if not any(row[0] for row in rows):
         return None

@@ -101,6 +101,10 @@ class Queries:
         own = self.out or self.in_
         if own and self.match:
             raise InputError("--match narrows the default queries. Put it in your own instead")
+        for query, other, fix in ((self.out, "in", "--query-in"), (self.in_, "out", "--query")):
+            ways = re.findall(r"(?i)(?:ifHC|_)(in|out)_?octets", query or "")
+            if set(map(str.lower, ways)) == {other}:
+                raise InputError(f"{quote(query)} counts what goes {other}. Give it as {fix}")
         if self.unit and not own:
             raise InputError("--unit is for --query and --query-in. The defaults know theirs")
 
@@ -143,7 +147,9 @@ def read_prometheus(
 def _unit_of(query: str) -> str:
     """Bit/s, unless the query takes a metric of octets as it is."""
     outside = re.sub(r'"(?:[^"\\]|\\.)*"', "", query)
-    if re.search("(?i)octets|bytes", outside) and not re.search("[*/]", outside):
+    if re.search("(?i)octets|bytes", outside) and not re.search(
+        r"[*/]\s*\(?[0-9.]|[0-9]\s*\*", outside
+    ):
         log.warning(f"took {quote(query)} for octets a second. If it is not, give --unit")
         return "octets"
     return "bps"

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats.tables import values
+from ...formats.tables.times import DAY, day_and_clock
 from ...formats.text import refusal
 from ...model import Network
 from ...model.mistakes import quote
@@ -17,6 +18,7 @@ from .samples import Run, Samples
 log = logging.getLogger(__name__)
 
 _RISING = 0.9  # of its steps, in a count that only a reset lowers
+_PLAUSIBLE = 0.01  # of its capacity, as the least that a link usually carries
 _NOT_MEGABITS = 1000  # times the capacity
 
 
@@ -48,14 +50,22 @@ def settle_units(
         if not gauge.applied:
             scale([meter], values.reading(f"1 {gauge.unit}"))
     counts = [meter for meter, gauge in gauges.items() if not gauge.per_second]
-    if counts and not samples.named and _only_grow([samples.runs[meter] for meter in counts]):
-        log.info("Took the octets for running counts, and the rates from their increase")
-        samples.runs |= {meter: _increase(samples.runs[meter]) for meter in counts}
-    elif np.median(fullness(counts)) > 2:
+    as_rates = float(np.median(fullness(counts)))
+    clocked = all(map(day_and_clock, samples.named))
+    if counts and clocked and _only_grow([samples.runs[meter] for meter in counts]):
+        counted = {meter: samples.runs[meter] for meter in counts}
+        samples.runs |= {m: _increase(run, bool(samples.named)) for m, run in counted.items()}
+        # Rates rise too, towards the evening.
+        if _PLAUSIBLE < as_rates < 2 and np.median(fullness(counts)) < _PLAUSIBLE / 10:
+            samples.runs |= counted
+        else:
+            log.info("Took the octets for running counts, and the rates from their increase")
+            counts = []
+    if counts and as_rates > 2:
         problem = "these octets are too many for one second, and are not a count that grows"
         fix = "Export rates, such as ifOutOctets_rate, or two polls or more with their times"
         raise refusal(file, problem, fix)
-    elif counts:
+    if counts:
         log.warning(f"{file}: took the octets to be per second. If they are not, give --unit")
     bare = [
         meter for meter, gauge in gauges.items() if not gauge.unit and meter.way in ("out", "in")
@@ -78,7 +88,8 @@ def _only_grow(runs: list[Run]) -> bool:
     return bool(rising > _RISING * (rising + falling))
 
 
-def _increase(run: Run) -> Run:
-    """The step over a reset is left out."""
+def _increase(run: Run, by_day: bool) -> Run:
+    """The step over a reset is left out, and that over midnight if the days have no known order."""
     rates = np.diff(run.rates) / np.diff(run.stamps)
-    return Run(run.stamps[1:][rates >= 0], rates[rates >= 0], run.lines)
+    kept = (rates >= 0) & ~(by_day & (np.diff(run.stamps // DAY) > 0))
+    return Run(run.stamps[1:][kept], rates[kept], run.lines)

@@ -192,7 +192,8 @@ def _batch(
             raise
 
     unit = next(field for field in _MEGABITS if field in columns)
-    amounts = [amount * _MEGABITS[unit] for amount in parsed(unit, _amount)]
+    megabits = _MEGABITS[unit] * (8 if fields[unit].endswith("Bps") else 1)
+    amounts = [amount * megabits for amount in parsed(unit, _amount)]
     texts: dict[str, Iterable[str]] = defaultdict(lambda: repeat(""))
     for field in set(Flow._fields) & set(columns):
         texts[field] = ["" if cell is None else str(cell).strip() for cell in columns[field]]

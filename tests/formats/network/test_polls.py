@@ -44,7 +44,7 @@ def test_stamps_that_cannot_be_joined_draw_a_warning(folder, caplog):
 @pytest.mark.parametrize(
     "text",
     ["2026-03-04T20:00:00Z", "2026-03-04 21:00+01:00", "2026-03-04 20:00:00.9 UTC", "1.7726544e+09",
-     "1772654400", "1772654400123", "1772654400000000000"],
+     "20260304200000", "1772654400", "1772654400123", "1772654400000000000"],
 )  # fmt: skip
 def test_spellings_of_one_moment(text):
     assert moment(text) == 1772654400

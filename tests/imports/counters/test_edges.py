@@ -43,7 +43,7 @@ def test_a_port_with_a_backbone_unit_counts_by_its_other_units():
 
 
 def test_traffic_within_a_router_is_no_demand_and_no_contradiction(tmp_path):
-    rows = [*BACKBONE, "A,cust1,40,400", "A,cust2,300,0", "C,cust1,100,40"]
+    rows = [*BACKBONE, "A,cust1,40,400", "A,cust2,300,0", "B,lo0,0,0", "C,cust1,100,40"]
     counters, uses = read_counters(LINE, tmp_path, HEADER + polled(rows))
     assert uses.transit == ["B"] and counters.sent.tolist() == [[400, 0, 40]]
     found = estimate(LINE, counters)
@@ -64,5 +64,6 @@ def test_totals_are_unknown_where_ports_are_missing_and_given_ones_win(tmp_path)
 def test_ports_can_be_skipped(tmp_path, caplog):
     text = HEADER + polled([*BACKBONE, "A,cust1,40,100", "A,mirror0,500,0", "C,cust1,100,40"])
     counters, _ = read_counters(LINE, tmp_path, text, skip=["a:Mirror*", "typo"])
-    assert counters.received.tolist() == [[40, 0, 100]]
+    # Nothing shows that B has no edge port.
+    np.testing.assert_array_equal(counters.received, [[40, np.nan, 100]])
     assert caplog.messages == ["--skip-ports: no port is like 'typo'"]

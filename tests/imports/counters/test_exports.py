@@ -101,6 +101,8 @@ LEGENDS = [
     "lis1-Hu0/0/0/1,Out ae2 on mad1 (to bcn1)",
     "lis1 -> mad1,mad1->bcn1",
     "lis1 to mad1,mad1 mb",
+    "mad1 <- lis1,to bcn1 from mad1",
+    "lis1 Hu0/0/0/1 (to mad1) out,bcn1 et-0/0/2:1 [100G from mad1] Recv",
     "lis1 | Hu0/0/0/1 | out,mad1 -> bcn1",
     '"snmp.out {hostname: lis1, ifName: Hu0/0/0/1}","snmp.in {hostname: bcn1, ifName: et-0/0/2:1}"',
 ]
@@ -122,6 +124,14 @@ EXPORTS = [
     "bcn1 et-0/0/2:1 in (bps),1772654403000,2e10\nbcn1 et-0/0/2:1 in errors,1772654403000,5",
     "time,hostname,ifName,ifHCOutOctets\n20:00:00,lis1,Hu0/0/0/1,1000\n20:00:00,mad1,ae2,7\n"
     "20:05:00,lis1,Hu0/0/0/1,1500000001000\n20:05:02,mad1,ae2,755000000007",
+    "time,from,to,ifHCOutOctets\n13/03/26 6:00 PM,lis1,mad1,0\n13/03/26 6:05 PM,lis1,mad1,1.5e12\n"
+    "13/03/26 6:00 PM,mad1,bcn1,0\n13/03/26 6:05 PM,mad1,bcn1,7.5e11",
+    "_time,_value,_field,agent_host,ifName\n20:00,5e9,ifHCInOctets_rate,mad1,ae1\n"
+    "20:00,2.5e9,ifHCOutOctets_rate,mad1,ae2\n20:00,1,ifOperStatus,mad1,ae2",
+    "host,name,clock,value\nlis1,Interface Hu0/0/0/1(core): Bits sent,1772654400,4e10\n"
+    "bcn1,Interface et-0/0/2:1(core): Bits received,1772654401,2e10",
+    "from,interface,In (Gbit),out (megabytes per second)\nmad1,ae1,40,U\nmad1,ae2,#N/A,2500",
+    "from,interface,bytes_sent,bytes_recv\nmad1,ae1,,5e9\nmad1,ae2,2.5e9,",
     *(f"Time,{legends}\n2026-03-04 20:00:00,40 Gb/s,20 Gb/s" for legends in LEGENDS),
     *(f"Time,{legends}\n1772654400000,40000000000,20000000000" for legends in LEGENDS[1:]),
     'sep=;\n"Time";"lis1 Hu0/0/0/1";"mad1 ae2";"mad1 ae2 errors";"sw e1"\n20:00;40G;20G;3;null',
@@ -150,6 +160,13 @@ def test_a_unit_that_is_guessed_is_said_and_can_be_given(tmp_path, caplog):
     assert not caplog.text
     assert read_counters(IBERIA, tmp_path, text)[0].loads[0, 0] == 5e3
     assert "Took them for bit/s, which makes the busiest link usually 5.0% full" in caplog.text
+
+
+def test_rates_that_rise_are_not_taken_for_a_count(tmp_path, caplog):
+    rows = "".join(f"20:0{n},lis1,mad1,5.{n}e9\n" for n in range(3))
+    counters, _ = read_counters(IBERIA, tmp_path, "time,from,to,tx_bytes\n" + rows)
+    assert counters.loads[:, 0] == pytest.approx([40e3, 40.8e3, 41.6e3])
+    assert "took the octets to be per second" in caplog.text
 
 
 def test_two_ends_that_disagree_are_named(tmp_path, caplog):
@@ -194,6 +211,9 @@ def test_ragged_polls_are_one_period_and_a_repeated_hour_is_no_mistake(tmp_path,
             "time,device,port,load\n20:00,mad1,ae2,1\n20:05,mad1,ae2,1\nlate,mad1,ae2,1",
             ":4: period",
         ),
+        ("from,to,Out (%)\nlis1,mad1,40", "loads.csv:1: .Out \\(%\\). is a share"),
+        ("device,port,out,unit\nmad1,ae2,4,Gbps", "loads.csv:1: units stand in a column"),
+        ("link,a,b,A->B\nlis1-mad1,lis1,mad1,4", "loads.csv:1: no column from"),
         ("when,r7 ae2\n20:00,1", "loads.csv:1: no column from"),
     ],
 )

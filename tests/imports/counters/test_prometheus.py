@@ -109,6 +109,7 @@ def test_own_queries_over_more_steps_than_the_server_gives_at_once(ask, url, tmp
     status, _ = forwarded(f"{url}/api/v1/query_range?query=1&start=0&end={22 * 3600}&step=7", None)
     assert status == 400
     labels = "--router-label", "source", "--interface-label", "interface_name"
+    out += " * on(source, interface_name) sgn(" + metric.format("out") + ")"
     queries = "--query", out, "--query-in", f"{in_} * 8"
     assert_peak_is_found(ask(url, *DAY, "--step", "7s", *queries, *labels, "--json"), tmp_path)
 
@@ -120,6 +121,7 @@ def test_own_queries_over_more_steps_than_the_server_gives_at_once(ask, url, tmp
         (["--query", "rate(ifHCOutOctets[2m])"], "a rate's window holds two scrapes"),
         (["--query", "rate(ifHCOutOctets)"], "400: 1:6: parse error"),
         (["--query", "-rate(ifHCOutOctets[15m])"], "rates below 0"),
+        (["--query", "8 * rate(ifHCInOctets[15m])"], "counts what goes in. Give it as --query-in"),
         (["--router-label", "job"], "the label job names no router of the network. One series"),
         (["--interface-label", "ifAlias"], "the label ifAlias names no interface"),
         (["--start", "2026-02-01", "--end", "2026-02-02"], "no ifHCOutOctets"),

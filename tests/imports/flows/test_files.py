@@ -111,3 +111,10 @@ def test_the_command(igptune, tmp_path):
     text = igptune(*command, "--force", "--moments", "1", cwd=tmp_path).stdout
     assert "72.0% on fra-par fra > par, at 2026-03-02 18:05" in text
     assert_matrices(read_network(tmp_path / "net").traffic, NET, [1.5])
+
+
+def test_a_capital_b_means_bytes(read, tmp_path):
+    first, second = (router.name for router in NET.routers[:2])
+    path = tmp_path / "bytes.csv"
+    path.write_text(f"ExporterName,NextHop,InIfBoundary,Bps\n{first},{second},external,5e8\n")
+    assert read(path, warns="no records show").traffic.nominal[0, 1] == 4000

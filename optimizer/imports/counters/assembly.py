@@ -9,7 +9,7 @@ import numpy as np
 from ...formats.text import refusal
 from ...model import Floats
 from ...model.counters import Counters
-from ...model.mistakes import listed, quote
+from ...model.mistakes import left_out, listed, quote
 from .edges import edge_ports
 from .ports import Meter, Ports, Way
 from .samples import Samples
@@ -60,7 +60,12 @@ def counters_of(ports: Ports, samples: Samples, source: str) -> tuple[Counters, 
             sent[:, at] = received[:, at] = 0
             uses.transit.append(name)
     _report(ports, uses, blind)
-    return Counters(loads, sent, received, samples.periods, local if local.any() else None), uses
+    counters = Counters(loads, sent, received, samples.periods, local if local.any() else None)
+    if (empty := np.isnan(loads).all(axis=1)).any():
+        names = [samples.periods[at] for at in np.flatnonzero(empty).tolist()]
+        left_out("periods in which no link has a load", names)
+        counters = counters.at(np.flatnonzero(~empty))
+    return counters, uses
 
 
 def _loads(ports: Ports, samples: Samples) -> Floats:

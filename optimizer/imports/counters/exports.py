@@ -71,7 +71,7 @@ class _Reader:
         self._timed: bool | None = None
 
     def read(self, layout: Layout, totals: bool = False) -> None:
-        """Add a table. One of totals can only have periods that the loads have."""
+        """Add a table of loads, or of totals."""
         self._meters.clear()
         for number, part in enumerate(parts_under(layout.header, layout.placed, self.mistakes)):
             if not len(part.lines):

@@ -49,6 +49,12 @@ def test_periods_are_matched_by_name(read):
     assert (counters.loads[:, 4].tolist(), counters.sent[:, 1].tolist()) == ([1, 2], [3, 4])
 
 
+def test_totals_of_another_time_make_no_period(read, caplog):
+    counters = read("from,to,load,time\nB,C,1,20:00\n", "router,sent,time\nB,4,21:00\n")
+    assert len(counters.periods) == 1 and np.isnan(counters.sent).all()
+    assert "left out periods in which no link has a load" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [

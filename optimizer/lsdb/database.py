@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from ..formats.text import refusal
 from ..model.mistakes import listed, quote
 from . import attributes, isis, ospf_reader
 from .adverts import Advert, Nodes, is_lan, whole_nodes
+from .copies import newest, reconciled
 from .dialect import Dialect
 from .dialects import DIALECTS, UNREAD
 from .isis import IsisReader, PrintedLsp
@@ -108,7 +109,7 @@ class Database:
         routers = dict.fromkeys((a.scope, a.node) for a in adverts if not is_lan(a.node))
         sizes = Counter(scope for scope, _ in routers)
         scope, scopes = choose({advert.scope: sizes[advert.scope] for advert in adverts}, wanted)
-        return scope, _newest(advert for advert in adverts if advert.scope in scopes)
+        return scope, reconciled([advert for advert in adverts if advert.scope in scopes], wanted)
 
     def domains(self, wanted: Scope) -> dict[Scope, Nodes]:
         """The nodes of each domain that could be the wanted one."""
@@ -116,7 +117,7 @@ class Database:
         for advert in self._adverts:
             if advert.scope.agrees_with(wanted):
                 found[advert.scope].append(advert)
-        return {scope: whole_nodes(_newest(adverts))[0] for scope, adverts in found.items()}
+        return {scope: whole_nodes(newest(adverts))[0] for scope, adverts in found.items()}
 
     @cached_property
     def _rules(self) -> dict[str, Rules]:
@@ -161,13 +162,3 @@ def _skipped(lines: list[Line], file: str) -> Mistake:
     problem = f"skipped a line that is not understood: {quote(first.text)}"
     also = f"Likewise line{'s' * (len(others) > 1)} {listed(others)}" if others else ""
     return Mistake(problem, also, file, first.number)
-
-
-def _newest(adverts: Iterable[Advert]) -> list[Advert]:
-    """The newest copy of each advert, unless that withdraws it."""
-    newest: dict[tuple[str, str], Advert] = {}
-    for advert in adverts:
-        key = advert.node, advert.part
-        if advert.freshness > newest.setdefault(key, advert).freshness:
-            newest[key] = advert
-    return [advert for advert in newest.values() if not advert.withdrawn]

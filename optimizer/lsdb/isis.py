@@ -16,7 +16,7 @@ OTHER_TOPOLOGY = "left out links that are only in the IPv6 or another topology, 
 
 LSP_ID = r"(\S+)\.([0-9A-Fa-f]{2})-([0-9A-Fa-f]{2})"
 NEIGHBOR = r"(\S+\.[0-9A-Fa-f]{2})"
-METRIC = r"([0-9]{1,9})"
+METRIC = r"([0-9]{1,9})(?!,[0-9])"
 SEQUENCE = r"0x([0-9A-Fa-f]{1,8})"
 HEADINGS, RULES = Rules(), Rules()
 
@@ -26,7 +26,8 @@ class PrintedLsp:
     """An LSP as printed. `system` is a system ID or a host name, which may be cut short.
 
     `risks` are its SRLG TLVs, each about a link in any fragment. It is `detailed` if anything is
-    printed under its header, and `lacks` is a line that is still to come.
+    printed under its header, and `lacks` is a line that is still to come. It is `marked` if its
+    first line is one that every LSP begins with.
     """
 
     advert: Advert
@@ -38,6 +39,7 @@ class PrintedLsp:
     elsewhere: set[str] = field(default_factory=set)
     risks: list[Adjacency] = field(default_factory=list)
     detailed: bool = False
+    marked: bool = False
     unreachable: bool = False
     lacks: str | None = None
 
@@ -129,6 +131,9 @@ class IsisReader(LinkReader):
         self.lsp.advert.prefixes[IPv4Network(prefix, strict=False)] = int(metric)
         self.lsp.detailed = True
         self.ignore()
+
+    def notices_next(self) -> bool:
+        return self.lsp.marked
 
     def end_of_output(self) -> None:
         self._end_listing()

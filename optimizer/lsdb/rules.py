@@ -93,7 +93,7 @@ class LineReader:
 
     def __init__(self, file: str) -> None:
         self.file = file
-        self.line = Line(0, 0, "", True)
+        self.line = self.previous = Line(0, 0, "", True)
         self.skipped: list[Line] = []
         self.faults: list[Mistake] = []
         self.pending: dict[str, str] = {}  # for a rule to tell a later one
@@ -108,6 +108,7 @@ class LineReader:
         for self.line in lines:
             if not _ORNAMENT.match(self.line.text):
                 self._take(headings, foreign)
+                self.previous = self.line
         if not self.line.whole and self.could_go_on():
             self.fault("the file ends within this line, so its last number may be cut short", AGAIN)
         self.end_of_output()
@@ -173,6 +174,10 @@ class LineReader:
         """Whether the open record goes on for certain, and would notice the start of another."""
         return False
 
+    def notices_next(self) -> bool:
+        """Whether the start of another record would be noticed even without its header."""
+        return self.expects_more()
+
     def _take(self, headings: Rules, foreign: Rules) -> None:
         text, after_prompt, self._after_prompt = self.line.text, self._after_prompt, False
         if self._unknown and self.line.indent <= self._unknown[1]:
@@ -224,7 +229,7 @@ class LineReader:
         self.skip()
         if not self._unknown:
             stays = self.expects_more()
-            self._close_unless_under(keep=stays)
+            self._close_unless_under(keep=self.notices_next())
             self._harmless_indent = None
             if not stays or len(self._blocks) > 1:
                 # A record's own lines may stand one column apart, and its links' lines do not.

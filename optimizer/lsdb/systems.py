@@ -13,16 +13,15 @@ from ipaddress import IPv4Network
 
 from ..formats.text import refusal
 from ..model.mistakes import quote
-from .adverts import Adjacency, Advert, address_of, lan_node
+from .adverts import Advert
 from .fragments import add_risks, choose_loopback, join_parts
-from .isis import OTHER_TOPOLOGY, SYSTEM_ID, PrintedLsp
+from .isis import SYSTEM_ID, PrintedLsp
+from .neighbors import Meanings, name_neighbors, node_of, plain, split
 
 _SYSTEM_ID = re.compile(SYSTEM_ID)
 _SHORTENED = 14  # characters, to which routers cut a host name
 _TWINS = "these routers share a host name, so each has its loopback or system ID added to it"
 _RENAMED = "these routers announce another host name than the one that they are listed under"
-
-Meanings = dict[str, set[str]]
 
 
 @dataclass(eq=False)
@@ -60,7 +59,8 @@ def resolve(listings: Sequence[list[PrintedLsp]], hostnames: dict[str, str]) -> 
     for systems in sorted(databases, key=len, reverse=True):
         _infer_system_ids(systems, meanings)
     for systems in databases:
-        _name_neighbors(systems, meanings)
+        lsps = [(node_of(x.name, lsp.pseudonode), lsp) for x in systems for lsp in x.lsps]
+        name_neighbors(lsps, meanings)
         areas = [area for system in systems for lsp in system.lsps for area in lsp.areas]
         for system in systems:
             join_parts(system.own)
@@ -69,21 +69,8 @@ def resolve(listings: Sequence[list[PrintedLsp]], hostnames: dict[str, str]) -> 
                 advert = lsp.advert
                 if advert.scope.level == 1 and areas:
                     advert.scope = replace(advert.scope, area=min(areas))
-                advert.node = _node(system.name, lsp.pseudonode)
+                advert.node = node_of(system.name, lsp.pseudonode)
                 yield advert
-
-
-def _node(system: str, pseudonode: str) -> str:
-    return system if pseudonode == "00" else lan_node(f"{system}.{pseudonode}")
-
-
-def _plain(printed: str) -> str:
-    return printed.lower() if _SYSTEM_ID.fullmatch(printed) else printed
-
-
-def _split(neighbor: str) -> tuple[str, str]:
-    system, _, pseudonode = neighbor.rpartition(".")
-    return _plain(system), pseudonode.lower()
 
 
 def _systems(listing: list[PrintedLsp]) -> list[_System]:
@@ -91,7 +78,7 @@ def _systems(listing: list[PrintedLsp]) -> list[_System]:
     systems: list[_System] = []
     latest: dict[str, _System] = {}
     for lsp in listing:
-        printed = _plain(lsp.system)
+        printed = plain(lsp.system)
         number = printed if _SYSTEM_ID.fullmatch(printed) else lsp.system_id
         key, first = number or printed, (lsp.pseudonode, lsp.advert.part) == ("00", "00")
         if key not in latest or first:
@@ -128,10 +115,11 @@ def _name_systems(databases: list[list[_System]], hostnames: dict[str, str]) -> 
     _tell_twins_apart(databases, hostnames)
     meanings: defaultdict[str, set[str]] = defaultdict(set)
     for system in everyone:
-        for word in filter(None, (*words[system], system.number)):
+        for word in filter(None, (*words[system], system.name, system.number)):
             meanings[word].add(system.name)
+    headers = {system.printed for system in everyone}
     for system in everyone:
-        if (short := system.name[:_SHORTENED]) not in whole and short != system.name:
+        if (short := system.name[:_SHORTENED]) not in headers and short != system.name:
             meanings[short].add(system.name)
     for number, name in hostnames.items():
         meanings.setdefault(number, meanings.get(name, {name}))
@@ -174,7 +162,7 @@ def _infer_system_ids(systems: list[_System], meanings: Meanings) -> None:
     """Match unknown system IDs to names, by the fact that a database is printed in their order."""
     live = [system for system in systems if system.live]
     sides = (each for system in live for advert in system.live for each in advert.adjacencies)
-    printed = {_split(each.neighbor)[0] for each in sides}
+    printed = {split(each.neighbor)[0] for each in sides}
     known = {name for text in printed for name in meanings.get(text) or {text}}
     unnumbered = dict.fromkeys(system.name for system in live if not system.number)
     names = [name for name in unnumbered if name not in known]
@@ -197,7 +185,7 @@ def _is_consistent(systems: list[_System], meanings: Meanings) -> bool:
         for lsp in (lsp for lsp in system.lsps if not lsp.advert.withdrawn):
             subnets[system.name].update(lsp.advert.prefixes)
             for adjacency in lsp.advert.adjacencies:
-                printed, pseudonode = _split(adjacency.neighbor)
+                printed, pseudonode = split(adjacency.neighbor)
                 far = min(meanings.get(printed) or {printed}), pseudonode
                 arcs.add(((system.name, lsp.pseudonode), far))
     mutual = [(near, far) for near, far in arcs if (far, near) in arcs and near != far]
@@ -205,38 +193,3 @@ def _is_consistent(systems: list[_System], meanings: Meanings) -> bool:
         2 * len(mutual) > len(arcs)
         and all(subnets[near[0]] & subnets[far[0]] for near, far in mutual)
     )
-
-
-def _name_neighbors(systems: list[_System], meanings: Meanings) -> None:
-    """Call each neighbour by its node. Where a word fits several, it is the one with a way back."""
-
-    def nodes(neighbor: str) -> set[str]:
-        printed, pseudonode = _split(neighbor)
-        return {_node(name, pseudonode) for name in meanings.get(printed) or {printed}}
-
-    lsps = [(_node(x.name, lsp.pseudonode), lsp) for x in systems for lsp in x.lsps]
-    sides: defaultdict[tuple[str, str], list[Adjacency]] = defaultdict(list)
-    for node, lsp in lsps:
-        for side in lsp.advert.adjacencies:
-            for far in nodes(side.neighbor):
-                sides[node, far].append(side)
-    for node, lsp in lsps:
-        for far in (far for printed in lsp.elsewhere for far in nodes(printed)):
-            if (node, far) not in sides:
-                lsp.advert.oddities.add(OTHER_TOPOLOGY)
-        for side in (*lsp.advert.adjacencies, *lsp.risks):
-            if len(found := nodes(side.neighbor)) > 1:
-                found = {far for far in found if (far, node) in sides} or {min(found)}
-                facing = {
-                    x for x in found if any(_faces(side, back) for back in sides.get((x, node), ()))
-                }
-                found = facing or found
-            if len(found) > 1:
-                problem = f"{quote(_split(side.neighbor)[0])} stands for several routers"
-                fix = "Capture the database in a form that has system IDs, or the links' addresses"
-                raise refusal(lsp.advert.file, problem, fix, lsp.advert.line)
-            (side.neighbor,) = found
-
-
-def _faces(side: Adjacency, back: Adjacency) -> bool:
-    return address_of(side.remote_address) is not None and side.remote_address == back.address

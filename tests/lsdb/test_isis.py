@@ -267,3 +267,14 @@ def test_narrow_metrics_on_nokia(imported):
 
     result = imported("Displaying Level 2 database\n" + one("a", "b", 5) + one("b", "a", 7))
     assert (wiring(result), result.igp.metric_style) == ([[("a", 5), ("b", 7)]], "narrow")
+
+
+def test_an_unknown_tlv_in_the_margin_on_huawei(imported, caplog):
+    network = layouts.te_network(0)
+    text = layouts.capture(layouts.huawei_isis, network)
+    unknown = "Novel TLV (250), length 8\n  Router ID 9.9.9.9\n"
+    result = imported(text.replace("+NBR", unknown + "+NBR", 1))
+    assert (wiring(result), result.routers[0].loopback) == (wiring(network), "10.255.0.1")
+    assert "not understood: 'Novel TLV (250), length 8'" in caplog.text
+    with pytest.raises(InputError, match=r"'SOURCE r1\.00' does not fit"):
+        imported(re.sub(r"0000\.0000\.0002\.00-00.*", "lost", text))

@@ -1,7 +1,7 @@
 """IOS, IOS-XE and NX-OS. OSPF has the common layout. Other Cisco routers print LSPs as IOS."""
 
 from ..adverts import ADDRESS
-from ..attributes import MICROSECONDS, LinkReader
+from ..attributes import LinkReader
 from ..dialect import Dialect
 from ..isis import METRIC, NEIGHBOR, IsisReader
 from ..ospf_reader import OspfReader
@@ -25,9 +25,9 @@ _ISIS.add(
     r"Metric: \d+ (?:MT \(.*\) )?(?:IPv6\S*|IP-\S*(?:Inter|Ex[t-])\S*|ES|IP \(MT.*\)) .*",
     IsisReader.ignore,
 )
-_DETAILS.add(rf"Uni Link Delay\(Avg\.\) A-bit:\d Value:{MICROSECONDS}$", LinkReader.delay)
+_DETAILS.add(r"Uni Link Delay\(Avg\.\) A-bit:\d Value: ?(.+)", LinkReader.delay)
 _DETAILS.add(
-    rf"(?:Appl spec )?Uni Link Delay\(Min/Max\) A-bit:\d Min:{MICROSECONDS}", LinkReader.least_delay
+    r"(?:Appl spec )?Uni Link Delay\(Min/Max\) A-bit:\d Min: ?(.+)", LinkReader.least_delay
 )
 
 
@@ -36,7 +36,7 @@ def _delay_follows(reader: OspfReader) -> None:
     reader.enter(_DELAY)
 
 
-_DELAY.add(rf"Delay: {MICROSECONDS}", LinkReader.delay)
+_DELAY.add(r"Delay: (.+)", LinkReader.delay)
 
 # NX-OS
 _HEADINGS.add(r"IS-IS Process: (\S+) LSP database VRF: (\S+)", IsisReader.instance)

@@ -29,7 +29,7 @@ def _source(reader: IsisReader, node: str) -> None:
     """Every LSP begins with this, so a second is the start of one whose header is lost."""
     if reader.lsp.detailed:
         raise reader.out_of_place("LSP", reader.lsp.advert.line)
-    reader.lsp.detailed = True
+    reader.lsp.detailed = reader.lsp.marked = True
     if re.fullmatch(SYSTEM_ID, reader.lsp.system):
         reader.lsp.system_id, reader.lsp.system = reader.lsp.system.lower(), node[:-3]
 

@@ -27,6 +27,11 @@ def _instance(reader: OspfReader, number: str) -> None:
     reader.announced = Scope("ospf", reader.announced.vrf, number)
 
 
+@_OSPF_HEADINGS.on(r"\S+[#>] ?sh\w* ip ospf (\d+) d\w*")
+def _instance_in_command(reader: OspfReader, number: str) -> None:
+    reader.announced = Scope("ospf", "default", number)
+
+
 @_DETAILS.on(r"Maximum Bandwidth: (\S+) \(Bytes/sec\)$")
 def _bandwidth(reader: LinkReader, number: str) -> None:
     set_bandwidth(reader.link, number)

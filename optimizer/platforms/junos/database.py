@@ -62,9 +62,9 @@ def _value_follows(name: str, pattern: str, action: Callable[..., None]) -> None
 
 _value_follows(r"LinkID \(2\)", ADDRESS, OspfReader.far_end)
 _value_follows(r"(?:LocIfAdr|Link Data) \(3\)", ADDRESS, OspfReader.address)
-_value_follows(r"MaxBW \(6\)", r"[\d.]+\w+", OspfReader.bandwidth)
+_value_follows(r"MaxBW \(6\)", "[0-9].*", OspfReader.bandwidth)
 _value_follows(r"[\w ]+ \(16\)", r"[\w.-]+(?:,? [\w.-]+)*", OspfReader.groups)
-_value_follows(r"[\w ]+ \(27\)", "[0-9]{1,9}", OspfReader.delay)
+_value_follows(r"[\w ]+ \(27\)", "[0-9].*", OspfReader.delay)
 _LSA.add(
     r"(?:Topology|TOS) count:? \d+, (?:Default|TOS 0) metric:? ([0-9]{1,9})$", OspfReader.metric
 )

@@ -1,0 +1,92 @@
+"""Choosing among the copies of an LSA or LSP that overlapping captures hold."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from ..formats.text import refusal
+from ..model.mistakes import left_out, listed, quote
+from .adverts import Advert
+from .scope import Scope
+
+log = logging.getLogger(__name__)
+
+
+def newest(adverts: Iterable[Advert]) -> list[Advert]:
+    """The newest copy of each advert, unless that withdraws it."""
+    return [advert for advert in _newest(adverts).values() if not advert.withdrawn]
+
+
+def reconciled(adverts: list[Advert], wanted: Scope) -> list[Advert]:
+    """The same, with a warning where copies differ, or an error if they are not of one domain."""
+    disputes = list(_disputes(adverts))
+    for pair in disputes:
+        unnamed, named = sorted(pair, key=lambda advert: advert.scope.process is not None)
+        if unnamed.scope.process == named.scope.process:
+            continue
+        if wanted.process is None:
+            problem = (
+                f"this database names no process, and gives {quote(named.node)} other links or "
+                f"metrics than process {quote(named.scope.process)} does at {_place(named)}"
+            )
+            option = Scope(process=named.scope.process)
+            fix = f"Give {option} for that one, or import this one from a file of its own"
+            raise refusal(unnamed.file, problem, fix, unnamed.line)
+        files = dict.fromkeys(x.file for x in adverts if x.scope.process is None)
+        left_out(f"what names no process and differs from {quote(wanted.process)}, in", [*files])
+        return reconciled([x for x in adverts if x.scope.process is not None], wanted)
+    taken: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for best, other in disputes:
+        ours, theirs = set(_links(best)), set(_links(other))
+        # A copy that is cut short only lacks links.
+        if best.sequence == other.sequence and ours - theirs and theirs - ours:
+            problem = (
+                f"{quote(best.node)} has other links or metrics here than at {_place(best)}, under "
+                "the same sequence number, so these are different instances or times"
+            )
+            raise refusal(other.file, problem, "Import only one of the two", other.line)
+        taken[best.file].setdefault(best.node, f"{quote(best.node)} (line {best.line})")
+    if taken:
+        log.warning(
+            "the captures disagree about links, metrics or overload bits, first at %s. By sequence "
+            "number, took %s. Those numbers start again after a reload, and differ between "
+            "instances: if either may apply, import only one capture",
+            _place(disputes[0][1]),
+            "; ".join(f"{listed([*x.values()], 4)} from {file}" for file, x in taken.items()),
+        )
+    return newest(adverts)
+
+
+def _newest(adverts: Iterable[Advert]) -> dict[tuple[str, str], Advert]:
+    found: dict[tuple[str, str], Advert] = {}
+    for advert in adverts:
+        key = advert.node, advert.part
+        if advert.freshness > found.setdefault(key, advert).freshness:
+            found[key] = advert
+    return found
+
+
+def _disputes(adverts: list[Advert]) -> Iterator[tuple[Advert, Advert]]:
+    """Each copy that counts, with another that would give a different network."""
+    found = _newest(adverts)
+    for other in adverts:
+        if (best := found[other.node, other.part]) is other:
+            continue
+        ours, theirs = _links(best), _links(other)
+        if best.sequence != other.sequence:
+            differ = ours != theirs or best.overload != other.overload
+        else:
+            # The forms of one command list parallel links differently, and some admit to gaps.
+            differ = set(ours) != set(theirs) and other.oddities <= best.oddities
+        if differ:
+            yield best, other
+
+
+def _links(advert: Advert) -> Counter[tuple[str, int | None]]:
+    sides = [] if advert.withdrawn else advert.adjacencies
+    wide = [side for side in sides if not side.narrow]
+    return Counter((side.neighbor, side.metric) for side in wide or sides)
+
+
+def _place(advert: Advert) -> str:
+    return f"{advert.file}:{advert.line}"

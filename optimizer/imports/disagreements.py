@@ -83,6 +83,12 @@ def _value(row: Values, column: str) -> Any:
     return (back if forth is None else forth, forth if back is None else back)
 
 
+def agree_on(column: str, one: Values, other: Values) -> bool:
+    """Whether both rows have a value in this column, and the same."""
+    ours, theirs = _value(one, column), _value(other, column)
+    return ours is not None and theirs is not None and _agree(column, theirs, ours)
+
+
 def _set(row: Values, column: str, value: Any) -> None:
     if column not in _BOTH_WAYS:
         row[column] = value

@@ -1,9 +1,11 @@
 """From a draft to a network, saying what had to be assumed or left out."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,13 +13,13 @@ from ..formats.network import plausibility
 from ..formats.network.assembly import assemble, check_size
 from ..formats.network.demands import empty_rates, traffic_in
 from ..formats.network.routers import with_hose
+from ..formats.network.spellings import with_own_names
 from ..formats.tables.table import Table
 from ..formats.text import refusal
 from ..model import Igp, Link, Network, Traffic
 from ..model.mistakes import left_out, listed, quote
-from ..model.names import RouterNames
 from ..model.network import MAX_OSPF_METRIC
-from ..model.network_checks import MAX_NAME_LENGTH, islands
+from ..model.network_checks import MAX_NAME_LENGTH, Flaw, islands
 from .disagreements import short_rate
 from .draft import PLACES, Draft, Place, Row, as_table, link_name
 
@@ -37,7 +39,8 @@ def finish(
     if not draft.links:
         draft.mistakes.raise_any()
         raise refusal(draft.file, "found no links", "Give a file that has the whole topology")
-    matrices = _respelt(matrices, draft.router_names())
+    matrices = with_own_names(matrices, draft.router_names())
+    _drop_bare_addresses(draft)
     dropped = _keep_largest_part(draft)
     _fill_capacities(draft, capacity)
     _warn_of_missing_metrics(draft)
@@ -45,7 +48,8 @@ def finish(
     nodes = [Row(line, {"name": name} | values) for name, (line, values) in draft.routers.items()]
     routers = as_table(draft.file, nodes)
     name = "".join(filter(str.isprintable, draft.name))[:MAX_NAME_LENGTH].strip() or "network"
-    network = assemble(name, draft.igp or _igp_for(draft), links, routers, draft.mistakes)
+    igp = draft.igp or _igp_for(draft)
+    network = assemble(name, igp, links, routers, draft.mistakes, partial(_origin, draft))
     traffic = _traffic(draft, network, matrices, dropped)
     draft.mistakes.raise_any()
     traffic = _mirrored(traffic) if both_ways else traffic
@@ -59,20 +63,27 @@ def finish(
     return network
 
 
-def _respelt(matrices: Sequence[Table], names: RouterNames) -> list[Table]:
-    """The demands with each router under its own name, where they give an address or the like."""
-    tables = []
-    respelt: dict[str, str] = {}
-    for table in matrices:
-        given = {*table["source"], *table["target"]} - {None}
-        own = {text: name for text in given if (name := names.find(text) or text) != text}
-        ends = {end: [own.get(text, text) for text in table[end]] for end in ("source", "target")}
-        tables.append(replace(table, columns=table.columns | ends) if own else table)
-        respelt |= own
-    if respelt:
-        cases = [f"{quote(text)} to be {quote(respelt[text])}" for text in sorted(respelt)]
-        log.info("In the demands, took %s", listed(cases, 3))
-    return tables
+def _origin(draft: Draft, flaw: Flaw) -> Place | None:
+    """Where a table beside the topology has the value that a flaw is about."""
+    routers = [row for row in draft.routers.values() if row.values.get("kind") != "lan"]
+    rows = {"links": draft.links, "routers": routers}.get(flaw.part, [])
+    if flaw.item is None or flaw.item >= len(rows):
+        return None
+    places = rows[flaw.item].values.get(PLACES, {})
+    words = re.findall(r"\w+", flaw.problem.rpartition("': ")[2])
+    found = (places.get(word.removesuffix("_ba")) for word in words)
+    return next((place for place in found if place and place.line), None)
+
+
+def _drop_bare_addresses(draft: Draft) -> None:
+    """They have served to match rows. A link needs the prefix length too, which is not guessed."""
+    bare = [
+        link.pop(key)
+        for _, link in draft.links
+        for key in ("a_address", "b_address")
+        if re.fullmatch(r"[0-9]+(\.[0-9]+){3}", link.get(key, ""))
+    ]
+    left_out("addresses of links that have no prefix length", bare)
 
 
 def _keep_largest_part(draft: Draft) -> set[str]:

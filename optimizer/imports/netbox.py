@@ -8,9 +8,10 @@ from pathlib import Path
 from ..model.mistakes import Mistakes, left_out, quote
 from .disagreements import Referee
 from .draft import Draft, Place, Row, Values, known, link_name
+from .link_matching import LinkMatcher, facing
 from .readers.netbox_bundles import LAG_HINT, Bundle, Bundles
 from .readers.netbox_records import PortId
-from .side_tables import LinkMatcher, facing, is_address
+from .side_tables import is_address
 
 log = logging.getLogger(__name__)
 

@@ -2,6 +2,7 @@
 
 import logging
 
+from ..formats.network.links import turned
 from ..formats.network.repeats import find_repeats, warn_of_repeats
 from .draft import Row, join_pairs
 
@@ -17,8 +18,10 @@ def without_repeats(rows: list[Row], file: str, beside: bool = False) -> list[Ro
     proven, likely, directed = find_repeats(links)
     if proven:
         log.info("%s lists %d links from both ends, which count once", file, len(proven))
-    if beside or not likely:
+    if beside:
         return join_pairs(rows, proven, file)
+    if not likely:
+        return _in_same_order(join_pairs(rows, proven, file)) if proven else rows
     if not directed:
         warn_of_repeats(links, likely, file, [row.line for row in rows])
         return join_pairs(rows, proven, file)
@@ -28,3 +31,9 @@ def without_repeats(rows: list[Row], file: str, beside: bool = False) -> list[Ro
         *(file, 2 * len(proven + likely), len(proven + likely)),
     )
     return join_pairs(rows, proven + likely, file)
+
+
+def _in_same_order(rows: list[Row]) -> list[Row]:
+    """Turn the parallel links that would look like repeats, now that the proof is gone."""
+    backs = {back for _, back in find_repeats([row.values for row in rows]).likely}
+    return [Row(r.line, turned(r.values)) if at in backs else r for at, r in enumerate(rows)]

@@ -2,16 +2,15 @@
 
 import logging
 import re
-from collections import defaultdict
 from dataclasses import replace
+from itertools import count
 
 from ..formats.network import links
-from ..formats.network.repeats import find_repeats, same_address
-from ..formats.tables.table import Table
-from ..model.mistakes import left_out, listed, quote, suggest
-from ..model.names import same_interface
+from ..formats.tables.table import Table, may_be_total
+from ..model.mistakes import left_out, quote, suggest
 from .disagreements import Referee
-from .draft import Draft, Place, Row, Values, join_pairs, link_name
+from .draft import Draft, Place, Row
+from .link_matching import LinkMatcher, has_made_up_name
 from .repeated_links import without_repeats
 
 log = logging.getLogger(__name__)
@@ -36,7 +35,7 @@ LINK_COLUMNS = tuple(
     replace(c, required=False, synonyms=(*c.synonyms, *_NEIGHBOURS.get(c.name, ())))
     for c in links.COLUMNS
 )
-_PORTS = {"a_interface", "b_interface", "a_address", "b_address"}
+_SYSTEM_ID = re.compile(r"[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
 
 
 def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
@@ -54,7 +53,7 @@ def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
         by_other = next(filter(None, map(names.find, others)), None)
         old = name if name in exact else by_other or named
         if old is None or (old != name and not by_other and old in exact):
-            strangers.append(name or "")
+            strangers += [] if may_be_total(name or "") else [name or ""]
         elif {old, name} & seen:
             problem = f"the router {quote(name)} is listed twice"
             draft.mistakes.add(problem, "Keep one row", table.file, line)
@@ -64,6 +63,12 @@ def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
             referee.update(quote(name or old), router, row, Place(table.file, line))
             if name and name != old and by_other and not (named and is_address(name)):
                 renamed[old] = name
+                if named != old and _is_host_name(old) and old not in row.get("aliases", ()):
+                    log.warning(
+                        "%s: renamed %s of %s to %s, which has its address or alias here. "
+                        "If that is meant, add the old name to its aliases",
+                        *(Place(table.file, line), quote(old), draft.file, quote(name)),
+                    )
     left_out(f"rows of {table.file} that match no router", [*map(quote, strangers)])
     draft.rename(renamed)
     return strangers
@@ -72,6 +77,10 @@ def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
 def is_address(name: str) -> bool:
     """Whether a router goes by an address, as in OSPF."""
     return re.fullmatch(r"[0-9]+(\.[0-9]+){3}(/32)?", name) is not None
+
+
+def _is_host_name(name: str) -> bool:
+    return not is_address(name) and not _SYSTEM_ID.fullmatch(name)
 
 
 def add_links(draft: Draft, table: Table, referee: Referee, gone: set[str]) -> None:
@@ -89,119 +98,21 @@ def add_links(draft: Draft, table: Table, referee: Referee, gone: set[str]) -> N
     if table.columns.keys() <= {"a", "b"}:
         log.warning("%s has only the ends of links, so it adds nothing", table.file)
     rows = without_repeats(rows, table.file, beside=True)
-    strangers = [f"line {row.line}" for row in LinkMatcher(draft, table.file, referee).apply(rows)]
+    strangers = [
+        f"line {line}" + (f" (at {address})" if address else "")
+        for line, row in LinkMatcher(draft, table.file, referee).apply(rows)
+        for address in [row.get("a_address") or row.get("b_address")]
+    ]
     left_out(f"rows of {table.file} that match no link", strangers)
+    _free_names(draft)
 
 
-class LinkMatcher:
-    """Finds the links that the rows of one file are for."""
-
-    def __init__(self, draft: Draft, file: str, referee: Referee, in_order: bool = True) -> None:
-        """`in_order` says that as many rows as there are parallel links belong to them in turn."""
-        self._draft, self._file, self._referee, self._in_order = draft, file, referee, in_order
-        self._found: defaultdict[tuple[str, ...], list[Row]] = defaultdict(list)
-        self._unsure: list[str] = []
-        for link in draft.links:
-            values = link.values
-            keys = {*_addresses(values), ("name", values.get("name", "")), _ends(values)}
-            for key in keys | {("router", values[end]) for end in "ab"}:
-                self._found[key].append(link)
-
-    def apply(self, rows: list[Row]) -> list[Row]:
-        """Update the links, and return the rows that are for none."""
-        exact, by_ends = [], defaultdict(list)
-        for row in rows:
-            if link := self._picked_by(row.values):
-                exact.append((link, row))
-            else:
-                by_ends[_ends(row.values)].append(row)
-        taken = {id(link) for link, _ in exact}
-        strangers = []
-        for ends, wanted in by_ends.items():
-            matches = self._found[ends]
-            given = {key for row in wanted for key in row.values}
-            for_all = len(wanted) == 1 and "name" not in given
-            if given & _PORTS or not (for_all or len(wanted) == len(matches)):
-                matches = [link for link in matches if id(link) not in taken]
-            if matches:
-                self._share_out(wanted, matches)
-            else:
-                strangers += wanted
-        for link, row in exact:  # These have the last word.
-            self._update(link, row)
-        if self._unsure:
-            log.warning(
-                "%s: cannot tell which is which of the links %s, so took only what holds for all "
-                "of them. Addresses would tell",
-                *(self._file, listed(self._unsure)),
-            )
-        return sorted(strangers, key=lambda row: row.line)
-
-    def _picked_by(self, row: Values) -> Row | None:
-        """The link that a row picks by an address, an interface or its name."""
-        ends = {row[end] for end in "ab" if end in row}
-        fitting = [link for key in _addresses(row) for link in self._found[key]]
-        for end in "ab":
-            if end in row and (port := row.get(f"{end}_interface")):
-                fitting += [
-                    link
-                    for link in self._found["router", row[end]]
-                    if _has_port(link.values, row[end], port)
-                ]
-        fitting += self._found["name", row["name"]] if "name" in row else []
-        return next((x for x in fitting if ends <= {x.values["a"], x.values["b"]}), None)
-
-    def _share_out(self, rows: list[Row], matches: list[Row]) -> None:
-        """Rows for the links between two routers: one for all, one for each, or one each way."""
-        if self._in_order and len(rows) == 2 * len(matches):
-            pairs = find_repeats([row.values for row in rows]).likely
-            rows = join_pairs(rows, pairs, self._file) if len(pairs) == len(matches) else rows
-        if len(rows) == len(matches) and (self._in_order or len(rows) == 1):
-            for link, row in zip(matches, rows, strict=True):
-                self._update(link, row)
-        elif len(rows) == 1 or not self._in_order:
-            first, *others = (facing(row.values, matches[0].values) for row in rows)
-            if others or _PORTS & first.keys():
-                self._unsure.append(link_name(matches[0].values))
-            shared = {
-                key: value
-                for key, value in first.items()
-                if key not in {*_PORTS, "name"} and all(o.get(key) == value for o in others)
-            }
-            for link in matches:
-                self._update(link, Row(rows[0].line, shared))
-        else:
-            problem = f"{len(rows)} rows are for the same {len(matches)} links"
-            fix = "Give one row for them all, or one for each"
-            self._draft.mistakes.add(problem, fix, self._file, rows[1].line)
-
-    def _update(self, link: Row, row: Row) -> None:
-        turned = facing(row.values, link.values)
-        values = {key: value for key, value in turned.items() if key not in ("a", "b")}
-        self._referee.update(link_name(link.values), link, values, Place(self._file, row.line))
-
-
-def _addresses(row: Values) -> list[tuple[str, ...]]:
-    keys = ("a_address", "b_address")
-    return [("address", row[key].partition("/")[0]) for key in keys if key in row]
-
-
-def _ends(row: Values) -> tuple[str, ...]:
-    return ("ends", *sorted(row[end] for end in "ab" if end in row))
-
-
-def _has_port(link: Values, router: str, port: str) -> bool:
-    own = link.get("a_interface" if link["a"] == router else "b_interface")
-    return own is not None and same_interface(own, port)
-
-
-def facing(row: Values, link: Values) -> Values:
-    """The row, written from the same end as the link."""
-    if "a" in row or "b" in row:
-        backwards = row.get("a") == link["b"] or row.get("b") == link["a"]
-    else:
-        backwards = any(
-            ours in row and theirs in link and same_address(row[ours], link[theirs])
-            for ours, theirs in (("a_address", "b_address"), ("b_address", "a_address"))
-        )
-    return links.turned(row) if backwards else row
+def _free_names(draft: Draft) -> None:
+    """Give another name to a link whose made-up one a table has given to its neighbour."""
+    given = {link.get("name") for _, link in draft.links if not has_made_up_name(link)}
+    taken = {link.get("name") for _, link in draft.links}
+    for _, link in draft.links:
+        if has_made_up_name(link) and link["name"] in given:
+            stem = re.sub("--[0-9]+$", "", link["name"])
+            link["name"] = next(name for n in count(2) if (name := f"{stem}--{n}") not in taken)
+            taken.add(link["name"])

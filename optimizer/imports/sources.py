@@ -1,14 +1,14 @@
 """Recognizing files by their content, and sorting what they hold."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..formats.documents.xml_files import parse_xml
-from ..formats.network import demands, routers, srlgs
+from ..formats.network import demands, links, routers, srlgs
 from ..formats.network.settings import NetworkSettings, read_settings
-from ..formats.tables.columns import Vocabulary
+from ..formats.tables.columns import Column, Vocabulary
 from ..formats.tables.delimited import text_sheets
 from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
@@ -16,14 +16,14 @@ from ..formats.tables.table import (
     Header,
     Table,
     find_header,
-    is_total,
     is_workbook,
+    may_be_total,
     sheets_in,
     table_in,
 )
 from ..formats.text import decode, read_bytes, refusal, tidy
 from ..lsdb.database import Database
-from ..model.mistakes import Mistakes, left_out
+from ..model.mistakes import Mistakes, left_out, quote
 from ..platforms import all_platforms
 from .draft import Draft
 from .readers import containerlab, graphs, netbox_exports, netlab, pyntm, repetita, sndlib, topohub
@@ -34,7 +34,8 @@ MAX_FILES = 100_000
 
 _FORMATS = (
     "igptune imports OSPF and IS-IS databases as text, SNDlib, REPETITA, GML, GraphML, pyNTM, "
-    "containerlab, netlab, NetBox's cables and interfaces, and tables of links, routers or demands"
+    "containerlab, netlab, NetBox's cables and interfaces, and tables. Head one of links "
+    "a,b,capacity, one of routers name,platform, and one of demands source,target,rate"
 )
 _TEXT_READERS = (
     (sndlib.NATIVE.search, sndlib.read_native),
@@ -46,6 +47,8 @@ _TEXT_READERS = (
 )
 _XML_READERS = {"network": sndlib.read_xml, "graphml": graphs.read_graphml}
 _XML = re.compile(r"\s*<[?!A-Za-z]")
+_CAPACITY = re.compile("capacit|speed", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(capacity|speed|bandwidth|bw)( in \S+|\s*[(\[].*)", re.IGNORECASE)
 # Formats show themselves at the start; only a terminal log may begin with anything.
 _START = 20_000
 
@@ -65,6 +68,8 @@ class Sources:
     by_position: list[tuple[Draft, str]] = field(default_factory=list)
     netbox: Netbox = field(default_factory=Netbox)
     settings: NetworkSettings | None = None
+    # Tables that could be links or demands, and whether they are demands beside a topology.
+    _undecided: list[tuple[list[Sheet], bool]] = field(default_factory=list)
 
     def read(self, names: Iterable[Path | str]) -> None:
         """Read files, the files in folders, and `topohub:` names."""
@@ -76,6 +81,7 @@ class Sources:
                 if not in_folder:
                     raise refusal(name, "the format is not recognized", _FORMATS)
                 skipped.append(name)
+        self._decide()
         left_out("files in no known format", skipped)
         netbox_exports.check_pages(self.netbox, self.mistakes)
 
@@ -130,9 +136,10 @@ class Sources:
             return False
         if netbox_exports.read_csv(sheets, self.netbox, self.mistakes):
             return True
+        link_columns = links.columns_for(sheets, LINK_COLUMNS)
         as_links, as_demands, as_routers = (
             find_header(sheets, columns)
-            for columns in (LINK_COLUMNS, demands.COLUMNS, routers.COLUMNS)
+            for columns in (link_columns, demands.COLUMNS, routers.COLUMNS)
         )
         lists_demands = {"source", "target", "rate"} <= as_demands.names
         picks_links = bool(as_links.names & {"name", "b", "a_interface", "a_address", "b_address"})
@@ -147,21 +154,22 @@ class Sources:
             # Headings such as `from,to,bandwidth` fit both, so the name of the file must tell.
             lists_links = says_links
             if lists_links == says_demands:
-                fix = "Head the column capacity or rate"
-                problem = "this could be a table of links or of demands"
-                raise refusal(sheets[0].file, problem, fix, as_links.line)
+                # Origin and destination are the words of a matrix.
+                self._undecided.append((sheets, link_columns is not LINK_COLUMNS))
+                return True
         elif lists_demands:
             lists_links = len(as_links.names) > len(as_demands.names)
         elif as_links.names == {"a", "b"} and not (
             lists_routers and as_routers.line < as_links.line
         ):
             # The ends alone, or demands whose rate has a heading that is not known.
-            has_rates = not says_links and _has_other_numbers(as_links)
-            lists_demands = says_demands or has_rates or bool(find_matrix(sheets))
+            lists_demands = says_demands or bool(find_matrix(sheets))
+            if not (lists_demands or says_links) and _has_rates(as_links, link_columns):
+                self._undecided.append((sheets, True))
+                return True
             lists_links = not lists_demands
         if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
-            table = _without_totals(table_in(sheets, LINK_COLUMNS, self.mistakes))
-            self.links.append(srlgs.with_srlgs(table))
+            self._read_links(sheets)
         elif lists_demands or find_matrix(sheets):
             self.demands.append(demands.demands_in(sheets, self.mistakes))
         elif lists_routers:
@@ -170,19 +178,48 @@ class Sources:
             return False
         return True
 
+    def _read_links(self, sheets: list[Sheet]) -> None:
+        columns = links.columns_for(sheets, LINK_COLUMNS)
+        header = find_header(sheets, columns)
+        for title in filter(_WITH_UNIT.fullmatch, header.cells):
+            if "capacity" not in header.names:
+                fix = "Give bits, not bytes, under a heading such as capacity (Gbps)"
+                problem = f"cannot read the unit in {quote(title)}"
+                raise refusal(header.sheet.file, problem, fix, header.line)
+        table = _without_totals(table_in(sheets, columns, self.mistakes))
+        self.links.append(srlgs.with_srlgs(table))
 
-def _has_other_numbers(header: Header) -> bool:
+    def _decide(self) -> None:
+        """A table that could be links or demands is links if nothing else is."""
+        netbox = self.netbox.ports or self.netbox.cables
+        topology = self.links or self.database.files or netbox or any(d.links for d in self.drafts)
+        rivals = [sheets for sheets, like_demands in self._undecided if not like_demands]
+        rivals = rivals or [sheets for sheets, _ in self._undecided]
+        for sheets, like_demands in self._undecided:
+            with self.mistakes.collecting():
+                if not topology and len(rivals) == 1 and sheets is rivals[0]:
+                    self._read_links(sheets)
+                elif like_demands:
+                    self.demands.append(demands.demands_in(sheets, self.mistakes))
+                else:
+                    problem = "this could be a table of links or of demands"
+                    line = find_header(sheets, LINK_COLUMNS).line
+                    raise refusal(sheets[0].file, problem, "Head the column capacity or rate", line)
+
+
+def _has_rates(header: Header, columns: Sequence[Column]) -> bool:
     """Whether the first row has a number under a heading that is not one of links."""
     first = next((cells for line, cells in header.sheet.top if line > header.line), [])
-    known = Vocabulary(LINK_COLUMNS).heading
+    known = Vocabulary(columns).heading
     cells = zip(header.cells, first, strict=False)
-    return any(cell[:1].isdigit() and not known(title) for title, cell in cells)
+    others = [title for title, cell in cells if cell[:1].isdigit() and not known(title)]
+    return bool(others) and not any(map(_CAPACITY.search, others))
 
 
 def _without_totals(links: Table) -> Table:
     """A table beside a topology needs no ends, so the reader keeps a spreadsheet's row of sums."""
     rows = zip(links["name"], links["a"], links["b"], strict=True)
-    keep = [bool(a and b) or not is_total(name or a or "") for name, a, b in rows]
+    keep = [bool(a and b) or not may_be_total(name or a or "") for name, a, b in rows]
     return links if all(keep) else links.only(keep)
 
 

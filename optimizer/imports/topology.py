@@ -40,7 +40,7 @@ def topology_of(sources: Sources, scope: Scope, cabling: Bundles) -> Draft:
         sources.mistakes.raise_any()
         fix = "Give the one that has the topology too, as in: igptune import TOPOLOGY DEMANDS..."
         if sources.netbox.file:
-            fix = "From NetBox, export All Data of the interfaces, which has their connections"
+            fix = "From NetBox, add the export of cables, with All Data"
         raise InputError(f"found no links in these files. {fix}")
     if len(drafts) > 1:
         files = listed([draft.file for draft in drafts])

@@ -33,7 +33,7 @@ def said(caplog):
         ("status", "up", "drained", "up", ("'drained'", "'up'")),
         ("a_interface", "ae2.0", "ae1.0", "ae2.0", ("'ae1.0'", "'ae2.0'")),
         ("metric", "9", 5, 5, ("5", "9")),
-        ("a_address", "192.0.2.8/31", *["192.0.2.0/31"] * 2, ("'192.0.2.0/31'", "'192.0.2.8/31'")),
+        ("a_address", "192.0.2.1/31", *["192.0.2.0/31"] * 2, ("'192.0.2.0/31'", "'192.0.2.1/31'")),
     ],
 )
 @pytest.mark.parametrize("prefer", [False, True])
@@ -81,14 +81,14 @@ def test_a_link_that_routers_announce_is_up_for_them(imported, caplog):
     ("rows", "expected"),
     [
         (f"{A},{B},10.0.1.1/30,5\n{A},{B},10.0.7.1/30,6\n{A},{B},10.0.0.1/30,7\n", [7, 5, 9]),
-        (f"{B},{C},10.0.0.2/30,5\n", [9, 9, 5]),
+        (f"{B},{C},10.0.0.2/30,5\n", [9, 9, 9]),
     ],
     ids=["a parallel link is gone", "an address has moved"],
 )
 def test_old_rows_do_not_land_on_other_links(imported, caplog, rows, expected):
     network = imported(DATABASE, "a,b,a_address,capacity\n" + rows, capacity=9)
     assert [forth for forth, _ in capacities(network)] == expected
-    assert re.search("match no link: line 3|disagree on address", caplog.text)
+    assert re.search(r"match no link: line \d \(at 10.0.(7.1|0.2)", caplog.text)
 
 
 def test_a_refresh_drops_a_router_that_is_gone(imported, caplog):

@@ -171,6 +171,8 @@ ENTITIES = '<!DOCTYPE network [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><netwo
         (samples.REPETITA_GRAPH.replace("e4 1 2 5", "e4 1 2 x"), ":13: weight is 'x'"),
         (samples.NETLAB + "- lag.members: [r1-r2]\n", ":27: .*'lag.members'.*clab.yml"),
         (samples.NETLAB.replace("[ospf]", "[ospf, isis]"), "several IGPs"),
+        (samples.NETLAB + "ospf.cost: 7\n", "ospf.cost is set for the whole lab"),
+        ("nodes:\n  r1: {isis.metric: 3}\n  r2:\nlinks: [r1-r2]\n", "set for the node 'r1'"),
         (samples.NETLAB.replace("r1-r2", "r1-r22"), "Did you mean 'r2'"),
         (samples.SNDLIB_MATRIX.replace("GBITPERSEC", "GBYTEPERSEC"), "unknown unit"),
         (samples.CONTAINERLAB.replace("xr:eth3", "xrr:eth3"), ":16: .*Did you mean 'xr'"),
@@ -180,6 +182,11 @@ ENTITIES = '<!DOCTYPE network [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><netwo
 def test_refusal(imported, text, message):
     with pytest.raises(InputError, match=message):
         imported(text)
+
+
+def test_netlab_copies_passive_from_a_node_to_its_links(imported):
+    nodes = "module: [ospf]\nnodes:\n  r1:\n  r2:\n  r3: {ospf.passive: true}\n"
+    assert len(imported(nodes + "links: [r1-r2, r2-r3]\n").links) == 1
 
 
 def test_one_topology_at_a_time(imported):

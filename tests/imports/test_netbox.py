@@ -245,3 +245,9 @@ def test_a_speed_in_the_wrong_unit_is_noticed(imported, caplog):
 def test_refusal(imported, text, message):
     with pytest.raises(InputError, match=message):
         imported(text)
+
+
+def test_a_routers_port_may_be_a_bare_number(imported):
+    rows = "lis,swp1,mad,1\nmad,swp2,bcn,swp1\nbcn,swp2,rack7,1\n"
+    network = imported("Device A,Termination A,Device B,Termination B\n" + rows)
+    assert [(link.a, link.b) for link in network.links] == [("lis", "mad"), ("mad", "bcn")]

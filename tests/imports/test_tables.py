@@ -138,3 +138,61 @@ def test_a_row_for_all_parallel_links_and_one_for_one_of_them(imported):
     table = f"a,b,a_address,capacity,srlgs\n{A},{B},10.0.1.1,6,\n{A},{B},,5,duct\n"
     links = imported(DATABASE, table).links[:2]
     assert [(link.capacity, link.srlgs) for link in links] == [(5, ("duct",)), (6, ("duct",))]
+
+
+@pytest.mark.parametrize(("aliases", "warned"), [("", True), ("mad", False)])
+def test_replacing_a_host_name_is_said(imported, caplog, aliases, warned):
+    routers = f"name,loopback,aliases\nval,{B},{aliases}\n"
+    assert "val" in imported(DATABASE, routers).router_index
+    assert "renamed" not in caplog.text
+    imported(captures.frr_isis(build([("lis", "mad", 1, 2)], {})), routers)
+    assert ("file1:2: renamed 'mad'" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    "ends",
+    ["Device A,Device Z", "Site A,Site Z", "src_node,dst_node", "Origin,Destination", "head,tail"],
+)
+def test_other_headings_for_ends(imported, folder, ends):
+    assert [(x.a, x.b) for x in imported(f"{ends}\np,q\nq,r\n").links] == [("p", "q"), ("q", "r")]
+    assert read_network(folder(f"{ends},capacity\np,q,5\n", None)).links[0].a == "p"
+
+
+def test_beside_the_usual_ends_they_are_remarks(imported, folder):
+    links = "from,to,capacity,origin,tail,ifHighSpeed\np,q,5,x,y,7\n"
+    for network in (imported(links), read_network(folder(links, None))):
+        assert [(x.a, x.b, x.capacity) for x in network.links] == [("p", "q", 5)]
+
+
+@pytest.mark.parametrize("heading", ["bandwidth", "ifHighSpeed"])
+def test_the_only_table_that_can_be_links_is(imported, heading):
+    network = imported(f"a,b,{heading}\np,q,100000\n", "origin,destination,bandwidth\np,q,5\n")
+    assert (capacities(network), network.traffic.rates.sum()) == ([(1e5, 1e5)], 5)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (["here,there\np,q\n"], "Head one of links a,b,capacity"),
+        (["a,b,capacity (GB/s)\np,q,12.5\n"], "file0:1: cannot read the unit"),
+        ([DATABASE, f"name,platform\n{A},junos\n{B},eos\n"], "file1:3: .*unknown platform 'eos'"),
+    ],
+    ids=["headings", "unit", "platform"],
+)
+def test_a_refusal_names_the_place_and_the_fix(imported, files, message):
+    with pytest.raises(InputError, match=message):
+        imported(*files)
+
+
+def test_bare_addresses_pair_rows_and_are_left_out(imported, caplog):
+    rows = "p,10.0.0.0,q,10.0.0.1,5\nq,10.0.0.1,p,10.0.0.0,7\n"
+    (link,) = imported("Device,Local IP,Neighbor,Remote IP,Cost\n" + rows).links
+    assert (link.metric, link.metric_ba, link.a_address) == (5, 7, None)
+    assert "no prefix length: 10.0.0.0, 10.0.0.1" in caplog.text
+
+
+def test_circuit_ids_tell_parallel_links_from_repeats(imported, tmp_path, caplog):
+    rows = "C1,p,q,5\nC1,q,p,5\nC2,q,p,5\nC3,q,r,5\nC4,r,q,5\n"
+    write_network(imported("Circuit ID,A End,Z End,capacity\n" + rows), tmp_path / "net")
+    assert len(read_network(tmp_path / "net").links) == 4
+    assert "twice" not in caplog.text

@@ -1,10 +1,12 @@
 """From tables of links and routers to a checked network."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...model import Igp, Lan, Network, Router, Traffic
 from ...model.mistakes import Mistakes
-from ...model.network_checks import MAX_LINKS, MAX_ROUTERS, network_flaws
+from ...model.network_checks import MAX_LINKS, MAX_ROUTERS, Flaw, network_flaws
 from ..tables.table import Table
 from ..text import refusal
 from .links import links_in
@@ -18,8 +20,18 @@ def check_size(routers: int, links: int, file: str) -> None:
         raise refusal(file, problem, "Keep to one area or level")
 
 
-def assemble(name: str, igp: Igp, links: Table, routers: Table, mistakes: Mistakes) -> Network:
-    """The network without traffic. Routers that only `links` names come last, sorted."""
+def assemble(
+    name: str,
+    igp: Igp,
+    links: Table,
+    routers: Table,
+    mistakes: Mistakes,
+    origin: Callable[[Flaw], tuple[str, int] | None] = lambda _: None,
+) -> Network:
+    """The network without traffic. Routers that only `links` names come last, sorted.
+
+    `origin` has the file and line of a bad value that came from elsewhere than its row.
+    """
     names = {*routers["name"], *links["a"], *links["b"]} - {None}
     check_size(max(len(names), len(routers.lines)), len(links.lines), links.file)
     nodes = list(nodes_in(routers, mistakes))
@@ -49,6 +61,6 @@ def assemble(name: str, igp: Igp, links: Table, routers: Table, mistakes: Mistak
     for index, other in enumerate(others, len(listed)):
         places["routers", index] = links.file, first_use[other]
     for flaw in network_flaws(network):
-        file, line = places.get((flaw.part, flaw.item), (links.file, None))
+        file, line = origin(flaw) or places.get((flaw.part, flaw.item), (links.file, None))
         mistakes.add(flaw.problem, flaw.fix, file, line)
     return network

@@ -9,11 +9,13 @@ from pathlib import Path
 from ...model import Igp, Network
 from ...model.checks import check_traffic
 from ...model.mistakes import Mistakes, nearest
-from ..tables.table import Table, is_total, read_table
+from ...model.names import RouterNames
+from ..tables.table import Table, may_be_total, read_table
 from ..text import refusal
-from . import demands, links, plausibility, routers, srlgs
+from . import demands, links, plausibility, routers
 from .assembly import assemble
 from .settings import read_settings, write_settings
+from .spellings import with_own_names
 
 log = logging.getLogger(__name__)
 
@@ -49,15 +51,16 @@ def read_network(path: Path | str, need_traffic: bool = False) -> Network:
                 return read(files[stem], mistakes=mistakes)
         return Table(str(folder / f"{stem}.csv"), [], {})
 
-    link_table = srlgs.with_srlgs(table("links", partial(read_table, columns=links.COLUMNS)))
+    link_table = table("links", links.read_links)
     router_table = table("routers", partial(read_table, columns=routers.COLUMNS))
     ends = {*link_table["a"], *link_table["b"]}
     names = (name or "" for name in router_table["name"])
-    router_table = router_table.only([name in ends or not is_total(name) for name in names])
+    router_table = router_table.only([name in ends or not may_be_total(name) for name in names])
     demand_table = table("demands", demands.read_demands)
     if not link_table.columns:
         mistakes.raise_any()
     network = assemble(name or _folder_name(folder), igp, link_table, router_table, mistakes)
+    (demand_table,) = with_own_names([demand_table], RouterNames.of(network))
     traffic = demands.traffic_in(demand_table, network.router_index, mistakes)
     network = replace(network, traffic=routers.with_hose(traffic, router_table, network.routers))
     plausibility.check_names(link_table, router_table, demand_table, mistakes)

@@ -1,14 +1,17 @@
 """links.csv: one row for each link, with both of its directions."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ...model import Link, Network
+from ...model.mistakes import Mistakes
 from ..tables import values
-from ..tables.columns import column
-from ..tables.table import Table, write_rows
+from ..tables.columns import Column, Vocabulary, column
+from ..tables.sheets import Sheet
+from ..tables.table import Table, sheets_of, table_in, write_rows
 from . import srlgs
 
 # The columns that belong to one end or direction, and their counterparts.
@@ -55,6 +58,47 @@ COLUMNS = (
     column("a_address", _ends("a", "src", _ADDRESS)),
     column("b_address", _ends("b", "dst", _ADDRESS)),
 )
+
+
+def _spare_ends(sides: str, words: str) -> str:
+    return " ".join([words, *(_ends(side, side, f"{_NODE} host pop") for side in sides.split())])
+
+
+# Headings that count only where a table has no others for these columns: they may be remarks.
+_SPARE = (
+    {
+        "a": _spare_ends("a src source from head", "origin head"),
+        "b": _spare_ends("b z dst dest destination target to tail", "tail"),
+    },
+    {"capacity": "ifHighSpeed"},
+)
+
+
+def columns_for(sheets: Sequence[Sheet], columns: Sequence[Column] = COLUMNS) -> Sequence[Column]:
+    """The columns, with the spare headings that this table needs."""
+
+    # Split at its spaces, `Site A,Site Z` would pass for other headings.
+    sheets = [
+        s for s in sheets if s.separator != " " and any(row[1:] for _, row in s.top)
+    ] or sheets
+
+    def heads(wanted: Collection[str], columns: Sequence[Column]) -> bool:
+        named_in = Vocabulary(columns).named_in
+        return any(named_in(cells).issuperset(wanted) for s in sheets for _, cells in s.top)
+
+    for spare in _SPARE:
+        wider = [
+            replace(c, synonyms=(*c.synonyms, *spare.get(c.name, "").split())) for c in columns
+        ]
+        if not heads(spare, columns) and heads(spare, wider):
+            columns = wider
+    return columns
+
+
+def read_links(path: Path, mistakes: Mistakes) -> Table:
+    """Read a table of links."""
+    sheets = sheets_of(path)
+    return srlgs.with_srlgs(table_in(sheets, columns_for(sheets), mistakes))
 
 
 def swapped(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -53,8 +53,14 @@ def find_repeats(rows: Sequence[Link]) -> Repeats:
         return sorted(pairs)
 
     proven = take(_same)
-    alike = take(lambda one, other: _same(one, other) is None and _alike(one, other))
-    unlike = take(lambda one, other: _same(one, other) is None)
+    # Where both ends of a link go by one name, another name is another link.
+    named = any("name" in rows[i] and rows[i]["name"] == rows[j].get("name") for i, j in proven)
+
+    def open_question(one: Link, other: Link) -> bool:
+        return _same(one, other) is None and not (named and "name" in one and "name" in other)
+
+    alike = take(lambda one, other: open_question(one, other) and _alike(one, other))
+    unlike = take(open_question)
     # A 10G link beside a 100G one is no repeat, unless that is how the whole table is written.
     paired = len(proven) + len(alike) + len(unlike)
     likely = sorted(alike + unlike) if 4 * paired > count else alike

@@ -16,8 +16,13 @@ log = logging.getLogger(__name__)
 Names = tuple[str, ...]
 
 _LIST_MARKS = re.compile(r"[,;\t\n，；、]")
-# These also stand inside names: `north sea`, `lis/mad`.
-_WEAK_MARKS = re.compile(r"\s+and\s+|[\s/+&:]+")
+_LAST_ITEM = re.compile(r"^\s*(and\s+|&\s*)")
+_GAP = re.compile(r"\W+(?:(?<=\s)and\s\W*)?")
+_IN_NAMES = re.compile(r"[-‐‑–.'’\u0300-\u036f]+")
+# Spaces and other marks may also stand inside names: `north sea`, `lis/mad`. These are the gaps at
+# which to try a split, the surest first.
+_SPLITS = ({"spaced mark"}, {"spaced mark", "mark"}, {"spaced mark", "space"})
+_ALL_GAPS = {"spaced mark", "mark", "space"}
 _LABEL = re.compile(r"[0-9]+|[^\W\d]|\W+")
 _FIX = "Put | between SRLGs, or after a single one whose name holds a comma or a space"
 
@@ -62,7 +67,7 @@ def written(groups: Sequence[Names]) -> list[str | None]:
     cells = ["|".join(names) for names in groups]
     meanings, guesses = _meanings([parse(cell) for cell in cells if cell])
     if guesses or any(names != (text,) for text, names in meanings.items()):
-        cells = [f"{c}|" if c in meanings and _words(c) != (c,) else c for c in cells]
+        cells = [f"{c}|" if c in meanings and _split(c, _ALL_GAPS) != (c,) else c for c in cells]
     return [cell or None for cell in cells]
 
 
@@ -79,33 +84,57 @@ def _meanings(cells: Sequence[Names | None]) -> tuple[dict[str, Names], set[str]
             users[word].add(text)
     meanings, guesses = dict(items), set()
     for text in texts - barred:
-        words = _words(text)
-        # `duct 1` is no list, even if there is a `duct` too.
-        named = not any(_LABEL.fullmatch(word) for word in set(words) - known)
-        if len(items[text]) > 1:
-            if alone.isdisjoint(items[text]) and not all(map(str.isdecimal, items[text])):
-                guesses.add(text)
-        elif len(words) < 2 or items[text] != (text,):
-            continue
-        elif all(map(str.isdecimal, text.split())) or known.issuperset(words):
-            meanings[text] = words
-        elif named and not known.isdisjoint(words):
-            meanings[text] = words
-            guesses.add(text)
-        elif named and not barred and any(len(users[word]) > 1 for word in text.split()):
+        several = len(items[text]) > 1
+        readings = [_reading(item, known, several) for item in items[text]]
+        meanings[text] = _names(name for names, _ in readings for name in names)
+        if several:
+            doubt = alone.isdisjoint(items[text]) and not all(map(str.isdecimal, items[text]))
+        else:
+            doubt = meanings[text] == (text,) and not barred and _is_named(text, known)
+            doubt = doubt and any(len(users[word]) > 1 for word in text.split())
+        if doubt or not all(sure for _, sure in readings):
             guesses.add(text)
     return meanings, guesses
+
+
+def _reading(item: str, known: set[str], in_list: bool) -> tuple[Names, bool]:
+    """The SRLGs in a text without commas, and whether that is sure."""
+    if all(map(str.isdecimal, item.split())) and not in_list:
+        return _names(item.split()), True
+    splits = [names for gaps in (*_SPLITS, _ALL_GAPS) if (names := _split(item, gaps)) != (item,)]
+    names = max(splits, key=lambda names: len(known.intersection(names)), default=())
+    if known.isdisjoint(names):
+        return (item,), True
+    if len(names) > 1 and known.issuperset(names):
+        return names, True
+    only_spaces = names == tuple(item.split())
+    # `duct 1` is no list, even if there is a `duct` too.
+    if len(names) < 2 or any(map(_LABEL.fullmatch, set(names) - known)):
+        return (item,), only_spaces
+    return (item,) if in_list and only_spaces else names, False
+
+
+def _is_named(text: str, known: set[str]) -> bool:
+    """Whether the text has several words, of which none is a mere number or letter."""
+    words = _split(text, _ALL_GAPS)
+    return len(words) > 1 and not any(map(_LABEL.fullmatch, set(words) - known))
 
 
 def _items(text: str) -> Names:
     """The text split at commas and the like. pandas writes a list as ['a', 'b']."""
     if re.fullmatch(r"\[.*\]|\{.*\}", text, re.DOTALL):
         return _names(item.strip(" '\"") for item in text[1:-1].split(","))
-    return _names(_LIST_MARKS.split(text))
+    first, *others = _LIST_MARKS.split(text)
+    return _names([first, *(_LAST_ITEM.sub("", item) for item in others)])
 
 
-def _words(text: str) -> Names:
-    return _names(word for item in _items(text) for word in _WEAK_MARKS.split(item))
+def _split(text: str, gaps: set[str]) -> Names:
+    def cut(found: re.Match[str]) -> str:
+        gap = found[0]
+        kind = "space" if gap.isspace() else "spaced mark" if re.search(r"\s", gap) else "mark"
+        return "|" if kind in gaps and not _IN_NAMES.fullmatch(gap) else gap
+
+    return _names(_GAP.sub(cut, text).split("|"))
 
 
 def _names(parts: Iterable[str]) -> Names:

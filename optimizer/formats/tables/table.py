@@ -3,6 +3,7 @@
 import csv
 import io
 import logging
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
@@ -18,6 +19,13 @@ from .delimited import text_sheets
 from .sheets import MAX_CELLS, MAX_COLUMNS, Sheet, too_large
 
 log = logging.getLogger(__name__)
+
+_SUMS = (
+    "(grand|sub)[ -]?totals?|totals?|sum|total (général|general|geral)|sous-total|totale|totaal"
+    "|gesamt(summe|ergebnis)?|(zwischen)?summe|итого|合计|总计|合計"
+)
+_TOTAL = re.compile(rf"({_SUMS})( ?\(.*\)|:? [0-9]+ [^\W\d]+)?:?", re.IGNORECASE)
+_GROUP_TOTAL = re.compile(rf".+ ({_SUMS}|ergebnis):?|({_SUMS}):? .+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -169,12 +177,17 @@ def _all_data(header: Header, rows: list[list[str]], width: int) -> bool:
 
 def may_be_no_data(header: Header, lead: str) -> bool:
     """Whether a row that begins with this cell could be blank, a comment, a total or the header."""
-    return lead in ("", header.cells[0]) or lead.startswith(COMMENT_MARKS) or is_total(lead)
+    return lead in ("", header.cells[0]) or lead.startswith(COMMENT_MARKS) or may_be_total(lead)
 
 
 def is_total(text: str) -> bool:
     """Whether this is what a spreadsheet calls a row or a column of sums."""
-    return text.lower().rstrip(":") in ("total", "totals", "sum", "grand total")
+    return bool(_TOTAL.fullmatch(text))
+
+
+def may_be_total(text: str) -> bool:
+    """Also `lis1 Total` and `Total north`, for a row that is known to be no router's."""
+    return is_total(text) or bool(_GROUP_TOTAL.fullmatch(text))
 
 
 def _is_data(
@@ -194,7 +207,7 @@ def _is_data(
             fix = f"Move it below line {header.line}, or begin it with #"
             mistakes.add("a row of data stands above the header", fix, header.sheet.file, line)
         return False
-    return (complete and bool(needed)) or not is_total(next(filter(None, row)))
+    return (complete and bool(needed)) or not may_be_total(next(filter(None, row)))
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

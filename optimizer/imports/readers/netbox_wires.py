@@ -51,6 +51,8 @@ class Wiring:
             for end in self._kinds
             if _PANEL.search(end.device) or re.match("front|rear", end.name, re.IGNORECASE)
         }
+        # A panel's ports may be bare numbers, but then all are.
+        self._routers = {end.device for end in self._kinds if not _PANEL_PORT.match(end.name)}
         for cable in netbox.cables:
             for near, far in (cable.sides, cable.sides[::-1]):
                 # A connection that goes on past the end of its cable has passed a panel.
@@ -78,7 +80,8 @@ class Wiring:
             return "interface"
         if kind:
             return "panel" if kind.endswith(("frontport", "rearport")) else "other"
-        if end.device in self._panels or _PANEL_PORT.match(end.name):
+        numbered = end.name.isdecimal() and end.device in self._routers
+        if end.device in self._panels or (_PANEL_PORT.match(end.name) and not numbered):
             return "panel"
         return "interface"
 

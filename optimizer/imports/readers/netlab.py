@@ -52,11 +52,18 @@ def _check(settings: Settings, file: str, line: int) -> None:
         raise refusal(file, f"netlab's {quote(unread[0])} is not read", _FIX, line)
 
 
+def _check_no_cost(settings: Settings, owner: str, file: str, line: int) -> None:
+    for key in (key for keys in _METRICS.values() for key in keys if key in settings):
+        fix = "netlab has it only on links and their ends: move it there"
+        raise refusal(file, f"{key} is set for {owner}", fix, line)
+
+
 def read_topology(text: str, draft: Draft) -> None:
     """Read nodes and links, with their bandwidth and the IGP's costs."""
     top = parse_yaml(text, draft.file)
     settings = _flat(top)
     _check(settings, draft.file, 0)
+    _check_no_cost(settings, "the whole lab", draft.file, 0)
     draft.name = str(top.get("name") or draft.name)
     nodes = _nodes(top, settings)
     modules = [module for node in nodes.values() for module in _as_list(node.get("module"))]
@@ -68,6 +75,8 @@ def read_topology(text: str, draft: Draft) -> None:
     passive = (f"{protocol}.passive", True), (protocol, False), ("role", "external")
     for line, link, ends in _links(top.get("links"), {}, nodes, draft.file, top.line_of("links")):
         sides = [link | end for end in ends if end["node"] in draft.routers]
+        for side in sides:
+            side.setdefault("ospf.passive", nodes[side["node"]].get("ospf.passive"))
         sides = [side for side in sides if not any(side.get(key) == v for key, v in passive)]
         if len(sides) < 2:
             stubs.append("-".join(end["node"] for end in ends))
@@ -88,6 +97,7 @@ def _add_routers(draft: Draft, nodes: dict[str, Settings], protocol: str, line: 
     hosts, unknown = [], []
     for name, node in nodes.items():
         _check(node, draft.file, line)
+        _check_no_cost(node, f"the node {quote(name)}", draft.file, line)
         device = str(node.get("device", ""))
         role = node.get("role", "host" if device == "linux" else "router")
         if role == "bridge":
@@ -121,7 +131,9 @@ def _nodes(top: Record, settings: Settings) -> dict[str, Settings]:
                 raise refusal(top.file, problem, _FIX, top.line_of("groups"))
             own[member] = shared | own.get(member, {})
     inherited = {"device": settings.get("defaults.device")}
-    inherited |= {key: settings.get(key) for key in ("module", "ospf.area", "bgp.as")}
+    inherited |= {
+        key: settings.get(key) for key in ("module", "ospf.area", "ospf.passive", "bgp.as")
+    }
     return {name: known(inherited) | node for name, node in own.items()}
 
 

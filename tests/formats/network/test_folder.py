@@ -156,3 +156,22 @@ def test_mistake(folder, files, message):
 def test_a_flood_of_mistakes_stops_early(folder):
     with pytest.raises(InputError, match="stopped after 100 mistakes"):
         read_network(folder(demands=DEMANDS + "ams,fra,x\n" * 5000))
+
+
+@pytest.mark.parametrize("label", ["Total (2 routers)", "Subtotal", "Gesamt", "lis Total"])
+def test_other_words_for_sums(folder, label):
+    routers = f"name,max_sent\nlis,1G\nmad,1G\n{label},2G\n"
+    demands = f"source,target,rate\nlis,mad,5\n{label},,5\n"
+    links = "a,b,capacity\nlis,mad,10G\n"
+    assert len(read_network(folder(links, demands, routers)).routers) == 2
+    demands = f"source,target,rate\n{label},lis,5\n"
+    traffic = read_network(folder(f"{links}{label},mad,10G\n", demands, routers)).traffic
+    assert (traffic.max_sent[2], traffic.rates[0, 2, 0]) == (2000, 5)
+
+
+@pytest.mark.parametrize("name", ["10.0.0.1", "192.0.2.0", "old-lis", "LIS.net.example"])
+def test_demands_name_routers_in_any_way(folder, name):
+    links = "a,b,capacity,a_address\nlis,mad,10G,192.0.2.0/31\n"
+    routers = "name,loopback,aliases\nlis,10.0.0.1,old-lis\nmad,10.0.0.2,\n"
+    network = read_network(folder(links, f"source,target,rate\n{name},10.0.0.2,5\n", routers))
+    assert network.traffic.rates[0, 0, 1] == 5

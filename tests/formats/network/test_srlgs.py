@@ -23,7 +23,7 @@ def read(cells):
     return [list(names) for names in found]
 
 
-@pytest.mark.parametrize("mark", ["|", ",", ", ", ";", " ", "/", " + ", " & ", " and ", "\n"])
+@pytest.mark.parametrize("mark", [*"|,; /\n\\~·>", ", ", " + ", " & ", " and ", " - ", ". ", " – "])
 def test_a_duct_fails_whole_whatever_separates_its_name(folder, mark):
     network = read_network(folder(DUCTS.format(f"tagus{mark}a5-duct"), "a,b,rate\nlis1,mad1,30G\n"))
     assert evaluate(network, failures="srlgs").peaks.max() == pytest.approx(3)
@@ -43,6 +43,13 @@ def test_a_duct_fails_whole_whatever_separates_its_name(folder, mark):
         (["tagus douro", "tagus ebro"], ["tagus douro"], True),
         (["north sea", "north sea", "rhine"], ["north sea"], False),
         (["duct 1", "duct 2", "duct"], ["duct 1"], False),
+        (["tagus, a5, and douro", "tagus"], ["tagus", "a5", "douro"], False),
+        (["tagus, a5 and douro", "douro"], ["tagus", "a5", "douro"], True),
+        (["north sea - a5", "north sea"], ["north sea", "a5"], True),
+        (["lis/mad - a5", "lis/mad"], ["lis/mad", "a5"], True),
+        (["tagus-a5", "tagus"], ["tagus-a5"], False),
+        (["tagus.a5", "tagus"], ["tagus.a5"], False),
+        (["duct/1", "duct"], ["duct/1"], True),
         (["lis/mad", "lis/por"], ["lis/mad"], False),
         (["Lisbon, north|", "Lisbon"], ["Lisbon, north"], False),
         (["Lisbon, north", "Lisbon, north|tagus"], ["Lisbon, north"], False),
@@ -58,7 +65,7 @@ def test_names_that_differ_in_case_are_noticed(caplog):
     assert "links.csv:3: the SRLGs 'Tagus' and 'tagus' fail apart" in caplog.text
 
 
-NAMES = st.text("ab1 ,;/[]'", min_size=1, max_size=5).map(str.strip).filter(bool)
+NAMES = st.text("ab1 ,;/[]'-.&", min_size=1, max_size=5).map(str.strip).filter(bool)
 
 
 @given(st.lists(st.lists(NAMES, min_size=1, max_size=2, unique=True), max_size=5))

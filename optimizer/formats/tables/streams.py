@@ -11,7 +11,7 @@ import numpy as np
 
 from ..text import MAX_FILE_BYTES, MEGABYTE, refusal
 from .sheets import Sheet
-from .table import sheets_in
+from .table import sheets_of
 
 # Told what is being done, and how much of that is done, from 0 to 1.
 Tell = Callable[[str, float], None]
@@ -35,9 +35,8 @@ def streamed_sheets(path: Path, progress: Tell = silent) -> list[Sheet]:
                 problem = f"over {MAX_FILE_BYTES // MEGABYTE} MB, only CSV in UTF-8 is read"
                 raise refusal(path, problem, "Save it as that")
         top = bytes(whole)
-    if not (sheets := sheets_in(top, str(path))):
-        raise refusal(path, "the workbook has no visible worksheet", "Unhide one")
-    return [replace(sheet, rest=_numbered(chunks, top.count(b"\n"))) for sheet in sheets]
+    above = top.count(b"\n")
+    return [replace(sheet, rest=_numbered(chunks, above)) for sheet in sheets_of(path, top)]
 
 
 def _can_be_cut(top: bytes) -> bool:

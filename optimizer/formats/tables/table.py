@@ -78,9 +78,9 @@ def sheets_in(content: bytes, file: str) -> list[Sheet]:
     return worksheets(content, file)
 
 
-def sheets_of(path: Path) -> list[Sheet]:
+def sheets_of(path: Path, content: bytes | None = None) -> list[Sheet]:
     """The ways to see a file as rows. In links.xlsx, a worksheet called links is the only one."""
-    sheets = sheets_in(read_bytes(path), str(path))
+    sheets = sheets_in(read_bytes(path) if content is None else content, str(path))
     if not sheets:
         raise refusal(path, "the workbook has no visible worksheet", "Unhide one")
     return [sheet for sheet in sheets if sheet.title.lower() == path.stem.lower()] or sheets

@@ -1,7 +1,9 @@
 import gzip
+import io
 import json
 
 import numpy as np
+import openpyxl
 import pytest
 
 from igptune.errors import InputError
@@ -158,6 +160,15 @@ def test_the_reply_of_librenms_and_a_packed_file(tmp_path):
     }
     counters, _ = read_counters(IBERIA, tmp_path, files)
     np.testing.assert_allclose(counters.loads, [[40e3, NAN, 20e3, NAN]])
+
+
+def test_of_a_workbook_the_sheet_named_like_the_file_is_read(tmp_path):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for sheet, load in ((book.active, 1), (book.create_sheet("loads"), 2)):
+        sheet.append(["from", "to", "load"])
+        sheet.append(["lis1", "mad1", load])
+    book.save(content)
+    assert read_counters(IBERIA, tmp_path, {"loads.xlsx": content.getvalue()})[0].loads[0, 0] == 2
 
 
 def test_a_unit_that_is_guessed_is_said_and_can_be_given(tmp_path, caplog):

@@ -7,6 +7,7 @@ from itertools import count
 
 from ..formats.network import links
 from ..formats.tables.table import Table, may_be_total
+from ..lsdb.isis import SYSTEM_ID
 from ..model.mistakes import left_out, quote, suggest
 from .disagreements import Referee
 from .draft import Draft, Place, Row
@@ -35,7 +36,6 @@ LINK_COLUMNS = tuple(
     replace(c, required=False, synonyms=(*c.synonyms, *_NEIGHBOURS.get(c.name, ())))
     for c in links.COLUMNS
 )
-_SYSTEM_ID = re.compile(r"[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
 
 
 def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
@@ -80,7 +80,7 @@ def is_address(name: str) -> bool:
 
 
 def _is_host_name(name: str) -> bool:
-    return not is_address(name) and not _SYSTEM_ID.fullmatch(name)
+    return not is_address(name) and not re.fullmatch(SYSTEM_ID, name)
 
 
 def add_links(draft: Draft, table: Table, referee: Referee, gone: set[str]) -> None:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from ipaddress import ip_address
+from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from .network import Network
 
@@ -67,10 +67,15 @@ def _plain(text: str) -> str:
     text = text.strip().casefold().removesuffix(".")
     if found := _WITH_PORT.fullmatch(text):
         text = found[1] or found[2]
+    return str(address_in(text.partition("/")[0]) or text)
+
+
+def address_in(text: str) -> IPv4Address | IPv6Address | None:
+    """An address, if that is what the text is. ::ffff:192.0.2.1 is the IPv4 one."""
     with suppress(ValueError):
-        address = ip_address(text.partition("/")[0])
-        return str(getattr(address, "ipv4_mapped", None) or address)
-    return text
+        address = ip_address(text)
+        return getattr(address, "ipv4_mapped", None) or address
+    return None
 
 
 def _without_domains(name: str) -> list[str]:

@@ -134,7 +134,8 @@ class Estimator:
     def matrix(self, counters: Counters, period: int = 0) -> Floats:
         """The estimate for one period."""
         prior = np.where(self._joined, gravity(self._network, counters, period), 0)
-        return _fit(self.reads, counters.joined[period], prior.ravel()).reshape(prior.shape)
+        (measured,) = counters.at(np.array([period])).joined
+        return _fit(self.reads, measured, prior.ravel()).reshape(prior.shape)
 
     def expected(self, counters: Counters, period: int = 0) -> Floats:
         """The load on each link, both ways together, that gravity alone would give."""

@@ -1,6 +1,5 @@
 """Tables of interface counters, as people write them and as monitoring systems export them."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -20,8 +19,6 @@ from .layouts import Layout, loads_layout, totals_layout
 from .ports import Meter, Ports, Series
 from .samples import Run, Samples
 from .units import settle_units
-
-log = logging.getLogger(__name__)
 
 _KEYS = "from", "router", "series", "interface", "to", "link", "direction"
 _SPELT = 5000  # rows, up to which the periods keep the spelling of their time stamps
@@ -144,16 +141,11 @@ class _Reader:
         gauge = layout.gauges[name]
         if name in layout.series:
             return layout.series[name], gauge
-        if row["series"] and (row["interface"] or row["to"] or row["link"]):
-            own = gauge_in(row["series"])
-            series = Series(row["from"], "out", row["interface"], row["to"], row["link"])
-            found = (series._replace(way=own.way), own) if own and own.way else None
-        elif row["series"]:
-            found = series_in(f"{row['from'] or ''} {row['series']}".strip(), self.ports)
         if row["series"]:
-            if found and found[1].unit and not gauge.unit:
-                return found[0], found[1]._replace(applied=False)
-            return (found[0], gauge._replace(way=found[1].way)) if found else (None, gauge)
+            series, own = self._named_in(row) or (None, gauge)
+            if own.unit and not gauge.unit:
+                return series, own._replace(applied=False)
+            return series, gauge._replace(way=own.way)
         router = row["from"] or row["router"]
         if not router or (is_total(router) and not self.ports.node(router)):
             return None, gauge
@@ -165,6 +157,14 @@ class _Reader:
             way = said.way
         series = Series(router, way, row["interface"], row["to"], row["link"])
         return series, gauge._replace(way=way)
+
+    def _named_in(self, row: dict[str, str]) -> tuple[Series, Gauge] | None:
+        """The column `series` names the counter, and whatever the other columns leave open."""
+        port = row["interface"], row["to"], row["link"]
+        if not any(port):
+            return series_in(f"{row['from'] or ''} {row['series']}".strip(), self.ports)
+        gauge = gauge_in(row["series"])
+        return (Series(row["from"], gauge.way, *port), gauge) if gauge and gauge.way else None
 
 
 def _by_series(part: Part, good: Flags) -> Iterator[tuple[tuple[str, ...], Ints]]:

@@ -2,14 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from enum import Enum
 from functools import cache
-from ipaddress import ip_address
 from typing import NamedTuple
 
 from ...model import Network
-from ...model.names import RouterNames
+from ...model.names import RouterNames, address_in
 from .ports import FlowPorts, Side
 from .records import OTHER, Flow
 
@@ -92,8 +90,6 @@ def _is_egress(flow: Flow) -> bool:
 
 def plain_address(text: str) -> str:
     """An address as people write it, which Akvorado's IPv4 is not. No address gives ''."""
-    with suppress(ValueError):
-        address = ip_address(text)
-        address = getattr(address, "ipv4_mapped", None) or address
+    if address := address_in(text):
         return "" if address.is_unspecified else str(address)
     return "" if text == "0" else text

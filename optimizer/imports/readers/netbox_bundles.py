@@ -9,7 +9,7 @@ from ipaddress import IPv4Interface
 
 from ...model.mistakes import listed, quote
 from ..disagreements import short_rate
-from ..draft import Place, Values, known
+from ..draft import Place, Values, known, link_name
 from .netbox_records import Netbox, PortId
 from .netbox_wires import Wire, Wiring
 
@@ -193,4 +193,4 @@ class Bundles:
 
 
 def _who(bundle: Bundle) -> str:
-    return f"{quote(bundle.a.device)} to {quote(bundle.b.device)}"
+    return link_name({"a": bundle.a.device, "b": bundle.b.device})

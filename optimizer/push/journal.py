@@ -179,6 +179,10 @@ def holding(path: Path) -> Iterator[None]:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise CannotRunError(f"another igptune is using {path}. Wait for it to end") from None
-        yield
+        try:
+            yield
+        finally:
+            # Closing is not enough: a child that any thread forked meanwhile shares the lock.
+            fcntl.flock(descriptor, fcntl.LOCK_UN)
     finally:
         os.close(descriptor)

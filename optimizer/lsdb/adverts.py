@@ -1,13 +1,16 @@
 """What routers advertise, in terms that OSPF and IS-IS share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Address, IPv4Network
+from math import isclose
 
+from ..model.mistakes import listed
 from .scope import Scope
 
 ADDRESS = r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}"
+_ROUNDING = 0.01  # of a bandwidth, which some routers print to three digits
 
 
 @dataclass(eq=False)
@@ -16,6 +19,7 @@ class Adjacency:
 
     `delay_ms` is the average delay, and `least_ms` the least. `default` is a platform and a
     bandwidth that it announces where none is configured, which is then not the `capacity`.
+    `disputes` say where another copy has something else.
     """
 
     neighbor: str
@@ -29,12 +33,36 @@ class Adjacency:
     least_ms: float | None = None
     srlgs: tuple[str, ...] = ()
     default: tuple[str, float] | None = None
+    disputes: tuple[str, ...] = ()
 
     def learn(self, other: "Adjacency") -> None:
         """Take what it lacks from another description of the same side of a link."""
         for name in ("remote_address", "capacity", "delay_ms", "least_ms", "default"):
             setattr(self, name, getattr(self, name) or getattr(other, name))
         self.srlgs = tuple(dict.fromkeys(self.srlgs + other.srlgs))
+
+    def differences(self, other: "Adjacency") -> Iterator[str]:
+        """What another description of the same side of a link says, and this one does not."""
+        if other.capacity and not isclose(self.capacity or 0, other.capacity, rel_tol=_ROUNDING):
+            ours = f"bandwidth {self.capacity:,.0f} Mbit/s" if self.capacity else "no bandwidth"
+            yield f"{ours}, not {other.capacity:,.0f}"
+        if not (self.delay_ms or self.least_ms) and (theirs := other.delay_ms or other.least_ms):
+            yield f"no delay, not {theirs:g} ms"
+        for own, theirs in ((self.delay_ms, other.delay_ms), (self.least_ms, other.least_ms)):
+            if own and theirs:
+                yield from [f"delay {own:g} ms, not {theirs:g}"] * (not same_delay(own, theirs))
+                break
+        if lacking := [group for group in other.srlgs if group not in self.srlgs]:
+            yield f"no SRLG {listed(lacking)}"
+
+    def dispute(self, other: "Adjacency", place: str) -> None:
+        """Note its differences from a description that stands at `place`."""
+        self.disputes += tuple(f"{each} as at {place}" for each in self.differences(other))
+
+
+def same_delay(one: float, other: float) -> bool:
+    """Whether two measurements in ms may well be of one link."""
+    return isclose(one, other, rel_tol=0.1, abs_tol=0.1)
 
 
 @dataclass(eq=False)

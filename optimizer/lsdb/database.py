@@ -129,7 +129,7 @@ class Database:
         """Not before the last capture is read: any of them may name a router or describe a link."""
         ospf = [advert for file, lsas in self._lsas for advert in adverts_of(lsas, file)]
         adverts = [*ospf, *resolve(self._listings, self.hostnames)]
-        add_te_links(adverts, [lsa for _, lsas in self._lsas for lsa in lsas])
+        add_te_links(adverts, self._lsas)
         return adverts
 
     @property

@@ -103,26 +103,31 @@ def _add_links(advert: Advert, lsa: Lsa) -> None:
             advert.adjacencies.append(Adjacency(neighbor, link.metric, link.data))
 
 
-def add_te_links(adverts: list[Advert], lsas: list[Lsa]) -> None:
+def add_te_links(adverts: list[Advert], captures: list[tuple[str, list[Lsa]]]) -> None:
     """Give each adjacency what the newest opaque LSAs, or a TE database, say of its link."""
-    newest: dict[object, Lsa] = {}
-    for lsa in (lsa for lsa in lsas if lsa.kind == "opaque"):
-        key = (lsa.scope, lsa.origin, lsa.id) if lsa.id else id(lsa)
-        if lsa.version > newest.setdefault(key, lsa).version:
-            newest[key] = lsa
-    found: defaultdict[tuple[str, str | None], list[Lsa]] = defaultdict(list)
-    for lsa in (lsa for lsa in newest.values() if not lsa.version[1]):
-        # An unnumbered link is known by its far end.
-        numbered = lsa.te.address not in (None, lsa.origin, "0.0.0.0")
-        found[lsa.origin, lsa.te.address if numbered else f"to {lsa.te.neighbor}"].append(lsa)
+    copies: defaultdict[object, list[tuple[str, Lsa]]] = defaultdict(list)
+    for file, lsas in captures:
+        for lsa in (lsa for lsa in lsas if lsa.kind == "opaque"):
+            copies[(lsa.scope, lsa.origin, lsa.id) if lsa.id else id(lsa)].append((file, lsa))
+    found: defaultdict[tuple[str, str | None], list[tuple[bool, str, Lsa]]] = defaultdict(list)
+    for versions in copies.values():
+        newest = max(lsa.version for _, lsa in versions)
+        for file, lsa in () if newest[1] else versions:
+            # An unnumbered link is known by its far end.
+            numbered = lsa.te.address not in (None, lsa.origin, "0.0.0.0")
+            key = lsa.origin, lsa.te.address if numbered else f"to {lsa.te.neighbor}"
+            found[key].append((lsa.version == newest, file, lsa))
     for advert in adverts:
         links_to = Counter(each.neighbor for each in advert.adjacencies)
         for each in advert.adjacencies:
             keys = [(advert.node, each.address), ("", each.address)]
             keys += [(advert.node, f"to {each.neighbor}")] * (links_to[each.neighbor] == 1)
-            for lsa in (lsa for key in keys for lsa in found.get(key, ())):
+            said = (entry for key in keys for entry in found.get(key, ()))
+            for is_newest, file, lsa in sorted(said, key=lambda entry: not entry[0]):
                 if lsa.scope.vrf == advert.scope.vrf:
-                    each.learn(lsa.te)
+                    if is_newest:
+                        each.learn(lsa.te)
+                    each.dispute(lsa.te, f"{file}:{lsa.line}")
 
 
 def with_area(scope: Scope, text: str) -> Scope:

@@ -1,5 +1,8 @@
 """Copies of an LSA or LSP that disagree are never settled in silence."""
 
+import re
+from dataclasses import replace
+
 import pytest
 
 from igptune.errors import InputError
@@ -83,3 +86,58 @@ def test_captures_from_routers_of_different_vendors_agree(imported, caplog):
     kinds = layouts.ios_ospf, layouts.junos_ospf, layouts.huawei_ospf
     imported(*(layouts.capture(layout, network) for layout in kinds))
     assert "disagree" not in caplog.text
+
+
+def later(text):
+    """The same capture with higher sequence numbers."""
+    return text.replace("0x00000041", "0x00000042").replace("80000002", "80000003")
+
+
+def with_third_link(network, **values):
+    first, second, third, *others = network.links
+    return replace(network, links=(first, second, replace(third, **values), *others))
+
+
+@pytest.mark.parametrize("layout", [layouts.xr_isis, layouts.ios_ospf])
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ({"capacity": 4e5, "capacity_ba": 4e5}, "bandwidth 400,000 Mbit/s, not 30,000"),
+        ({"delay_ms": 9}, "delay 9 ms, not 0.75"),
+        ({"srlgs": ("700",)}, "no SRLG 81"),
+        ({"delay_ms": 0.76}, None),
+    ],
+    ids=["bandwidth", "delay", "an SRLG", "a delay that was measured again"],
+)
+def test_copies_that_differ_only_in_what_te_says(imported, caplog, layout, values, said):
+    old = layouts.te_network(0)
+    new = with_third_link(old, **values)
+    texts = {"old": layouts.capture(layout, old), "new": later(layouts.capture(layout, new))}
+    assert layouts.facts(imported(texts), layout) == layouts.facts(new, layout, true=True)
+    warnings = [text for text in caplog.messages if "captures disagree" in text]
+    assert len(warnings) == bool(said)
+    assert all(re.search(rf"{said} as at \S*old:\d+", text) for text in warnings)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_copy_in_less_detail_loses_nothing(imported, caplog, order):
+    network = layouts.te_network(0)
+    texts = [layouts.capture(x, network) for x in (layouts.eos_ospf, layouts.ios_ospf)]
+    found = layouts.facts(imported(*texts[::order]), layouts.ios_ospf)
+    assert found == layouts.facts(network, layouts.ios_ospf, true=True)
+    assert "disagree" not in caplog.text
+
+
+def test_copies_of_one_lsp_complete_each_other(imported, caplog):
+    network = layouts.te_network(0)
+    whole = layouts.capture(layouts.xr_isis, network)
+    texts = (re.sub(f".*{lacking}.*\n", "", whole) for lacking in ("Physical BW", "Delay"))
+    found = layouts.facts(imported(*texts), layouts.xr_isis)
+    assert found == layouts.facts(network, layouts.xr_isis, true=True)
+    assert "disagree" not in caplog.text
+
+
+def test_a_newer_copy_in_less_detail_says_what_it_lacks(imported, caplog):
+    whole = layouts.capture(layouts.xr_isis, layouts.te_network(0))
+    imported({"old": whole, "new": later(re.sub(".*Physical BW.*\n", "", whole))})
+    assert re.search(r"no bandwidth, not [\d,]+ as at \S*old:\d+", caplog.text)

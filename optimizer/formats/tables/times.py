@@ -1,4 +1,4 @@
-"""Time stamps, and the rounds of polling that they belong to."""
+"""Time stamps and durations, and the rounds of polling that stamps belong to."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,9 @@ _CLOCK = re.compile(
 )
 _SERIAL = re.compile(r"([45][0-9]{4})(\.[0-9]+)?")
 DAY = 86_400
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": DAY, "w": 7 * DAY, "y": 365 * DAY}
+_AMOUNT = r"[0-9]{1,9}(?:\.[0-9]{1,9})?"
+_TERM = rf"({_AMOUNT}) ?(min|[smhdwy])"
 _LAST = 2**32  # seconds: the year 2106
 _USUAL_POLL = 300  # seconds
 
@@ -47,6 +50,15 @@ def time_stamp(text: str) -> float:
     if (seconds := moment(text)) is None:
         raise ValueError("Give a time as in 2026-03-04 20:05:00, or in seconds since 1970")
     return seconds
+
+
+def duration(text: str) -> float | None:
+    """Seconds, from `5m`, `1h30m`, `1.5 h` or a bare number of them."""
+    if re.fullmatch(_AMOUNT, text := text.strip()):
+        return float(text)
+    if not re.fullmatch(f"(?:{_TERM}){{1,6}}", text):
+        return None
+    return sum(float(count) * _SECONDS[unit[0]] for count, unit in re.findall(_TERM, text))
 
 
 def time_label(seconds: float) -> str:

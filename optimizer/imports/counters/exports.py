@@ -18,7 +18,7 @@ from .headings import Gauge, gauge_in, series_in
 from .layouts import Layout, loads_layout, totals_layout
 from .ports import Meter, Ports, Series
 from .samples import Run, Samples
-from .units import settle_units
+from .units import Units
 
 _KEYS = "from", "router", "series", "interface", "to", "link", "direction"
 _SPELT = 5000  # rows, up to which the periods keep the spelling of their time stamps
@@ -38,9 +38,11 @@ def read_exports(
         reader.read(loads_layout(sheets, ports, unit, reader.mistakes))
     if totals:
         reader.read(totals_layout(_sheets(totals, progress), reader.mistakes), totals=True)
+    reader.units.settle_bare()
     reader.samples.gather(reader.mistakes)
     reader.mistakes.raise_any()
-    settle_units(ports.network, reader.samples, reader.gauges, str(loads[0]))
+    reader.units.settle_counts(reader.samples)
+    reader.units.report_ways()
     return reader.samples
 
 
@@ -63,8 +65,8 @@ def _sheets(path: Path, progress: Tell) -> list[Sheet]:
 class _Reader:
     def __init__(self, ports: Ports) -> None:
         self.ports, self.samples, self.mistakes = ports, Samples(), Mistakes()
-        self.gauges: dict[Meter, Gauge] = {}
-        self._meters: dict[tuple[object, ...], Meter | None] = {}
+        self.units = Units(ports.network)
+        self._meters: dict[tuple[object, ...], tuple[Meter, Gauge] | None] = {}
         self._timed: bool | None = None
 
     def read(self, layout: Layout, totals: bool = False) -> None:
@@ -76,11 +78,12 @@ class _Reader:
             stamps, lines = self._stamps(part, totals), part.lines.astype(np.uint32)
             for key, rows in _by_series(part, stamps >= 0):
                 own = stamps[rows].astype(np.uint32), lines[rows]
-                for name, gauge in layout.gauges.items():
-                    if meter := self._meter(layout, name, key, int(own[1][0])):
-                        rates = part.numbers[name][rows]
-                        if number and gauge.per_second and self.gauges[meter].per_second:
+                for name in layout.gauges:
+                    if found := self._meter(layout, name, key, int(own[1][0])):
+                        (meter, gauge), rates = found, part.numbers[name][rows]
+                        if number and gauge.per_second:
                             rates = rates.astype(np.float32)  # Or a year would not fit.
+                        self.units.take(meter, gauge, part.file, rates)
                         self.samples.add(meter, part.file, Run(own[0], rates, own[1]))
             if not number and not totals and "period" in part.numbers and len(lines) <= _SPELT:
                 self._keep_spelling(layout)
@@ -121,18 +124,21 @@ class _Reader:
         fix = "Give one in every row, or in none"
         self.mistakes.add("period is empty", fix, part.file, int(part.lines[row]))
 
-    def _meter(self, layout: Layout, name: str, key: tuple[str, ...], line: int) -> Meter | None:
-        """The meter of one column, in the rows with these `_KEYS`."""
+    def _meter(
+        self, layout: Layout, name: str, key: tuple[str, ...], line: int
+    ) -> tuple[Meter, Gauge] | None:
+        """The meter of one column, in the rows with these `_KEYS`, and its unit there."""
         if (name, key) not in self._meters:
-            meter = None
+            found, file = None, layout.header.sheet.file
             try:
                 series, gauge = self._series(layout, name, dict(zip(_KEYS, key, strict=True)))
                 if meter := series and self.ports.meter(series):
-                    self.gauges[meter] = gauge
+                    self.units.declare(meter, gauge, file)
+                    found = meter, gauge
             except ValueError as error:
                 line = layout.header.line if layout.series else line
-                self.mistakes.add(error.args[0], error.args[1], layout.header.sheet.file, line)
-            self._meters[name, key] = meter
+                self.mistakes.add(error.args[0], error.args[1], file, line)
+            self._meters[name, key] = found
         return self._meters[name, key]
 
     def _series(

@@ -15,7 +15,7 @@ import numpy as np
 from ...errors import InputError
 from ...formats.tables import values
 from ...formats.tables.streams import Tell, silent
-from ...formats.tables.times import moment, time_label
+from ...formats.tables.times import duration, moment, time_label
 from ...formats.text import refusal
 from ...model.mistakes import Mistakes, listed, quote
 from ...model.names import find_interface
@@ -34,7 +34,6 @@ _METRICS: dict[Way, str] = {
     "in": "(.*_)?(ifHCInOctets|interface_(state_counters|statistics)_in_octets)",
 }
 _LABEL = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400, "y": 365 * 86400}
 _FIRST_STEPS, _MOST_STEPS = 100, 10_000  # in one query; the server refuses over 11,000
 _MOST_POINTS = 500_000  # in one reply
 _LONGEST_HISTORY = 600_000  # steps
@@ -52,8 +51,8 @@ class Span:
     @classmethod
     def of(cls, start: str, end: str, step: str) -> "Span":
         """From the options. Each end is a time, `now`, or how long ago."""
-        now, seconds = int(time.time()), _duration(step)
-        if not seconds:
+        now, seconds = int(time.time()), int(length := duration(step) or 0)
+        if not seconds or seconds != length:
             raise InputError(f"--step is {quote(step)}. Write it as in 5m or 30s")
         span = cls(
             _time("--start", start, now, seconds), _time("--end", end, now, seconds), seconds
@@ -68,15 +67,10 @@ class Span:
         return f"from {time_label(self.start)} to {time_label(self.end)} UTC"
 
 
-def _duration(text: str) -> int | None:
-    if not re.fullmatch(r"(?:[0-9]{1,9}[smhdwy]){1,6}", text):
-        return None
-    return sum(int(count) * _SECONDS[unit] for count, unit in re.findall(r"(\d+)(.)", text))
-
-
 def _time(option: str, text: str, now: int, step: int) -> int:
     """A time that is relative to now falls on a whole step, so that a second run finds the same."""
-    ago = 0 if text == "now" else _duration(text.removeprefix("now").removeprefix("-"))
+    relative = text.removeprefix("now").removeprefix("-")
+    ago = 0 if text == "now" else duration(relative) if relative[-1:].isalpha() else None
     if (seconds := moment(text) if ago is None else max(now - ago, 0) // step * step) is None:
         fix = "Write it as in 2026-03-04T20:00Z, or as how long ago: 7d"
         raise InputError(f"{option} is {quote(text)}. {fix}")

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...formats.tables.times import time_label
+from ...formats.tables.times import duration, time_label
 from ...formats.text import refusal
 from ...model import Floats
 from ...model.mistakes import listed, quote
@@ -21,7 +21,7 @@ from .store import FlowStore, Stamp
 log = logging.getLogger(__name__)
 
 _HOUR = 3600
-_UNITS = {"d": 24 * _HOUR, "h": _HOUR, "min": 60, "m": 60, "s": 1}
+_UNITS = {"d": 24 * _HOUR, "h": _HOUR, "min": 60, "s": 1}
 _SHORTEST = 10  # seconds; closer time stamps are those of single flows
 _JITTER = 1.1  # how much longer than the spacing of ragged time stamps a bin may be
 _PARTIAL = 0.5  # of the next bin's traffic
@@ -44,10 +44,9 @@ class TimeBin:
 
 def bin_seconds(text: str) -> float:
     """The value of --bin."""
-    found = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?(d|h|min|m|s)?", text.strip())
-    if not found or float(found[1]) == 0:
+    if not (seconds := duration(text)):
         raise InputError(f"--bin {quote(text)} is not understood. Write it as in 300s, 5m or 1h")
-    return float(found[1]) * _UNITS[found[2] or "s"]
+    return seconds
 
 
 def length_text(seconds: float) -> str:

@@ -8,7 +8,7 @@ from ipaddress import IPv4Network
 from pathlib import Path
 
 from ...formats.text import refusal
-from ...lsdb.adverts import Adjacency, Advert, Nodes, address_of, is_lan, whole_nodes
+from ...lsdb.adverts import Adjacency, Advert, Nodes, address_of, is_lan, same_delay, whole_nodes
 from ...lsdb.areas import decided_elsewhere
 from ...lsdb.database import Database
 from ...lsdb.isis import OTHER_TOPOLOGY
@@ -51,6 +51,7 @@ def draft_of(database: Database, wanted: Scope, mistakes: Mistakes) -> Draft:
     _add_links(draft, links)
     _add_lans(draft, nodes, lans)
     _report_default_bandwidths(draft, pairs)
+    _report_disputes(pairs)
     if database.uncounted:
         lost = sum(len(node.adjacencies) for node in nodes.values()) > 2 * len(pairs)
         log.log(
@@ -152,7 +153,7 @@ def _add_links(draft: Draft, links: list[tuple[Advert, Values, Values]]) -> None
         link["srlgs"] = tuple(sorted({*(forth["srlgs"] or ()), *(back["srlgs"] or ())})) or None
         if (there := forth["delay_ms"]) and (home := back["delay_ms"]):
             link["delay_ms"] = max(there, home)
-            if abs(there - home) > max(0.1 * link["delay_ms"], 0.1):
+            if not same_delay(there, home):
                 delays.append(f"{ends} {there:g} and {home:g} ms")
         there, home = forth["capacity"], back["capacity"]
         if there and home and max(there, home) >= 10 * min(there, home):
@@ -177,6 +178,21 @@ def _report_default_bandwidths(draft: Draft, pairs: list[_Ends]) -> None:
             *(rate, platform, listed(links, 4)),
         )
         draft.hint = f"If the {rate:g} Mbit/s that they announce is true, give --capacity {rate:g}M"
+
+
+def _report_disputes(pairs: list[_Ends]) -> None:
+    found = dict.fromkeys(
+        f"{quote(own.node)} to {quote(other.node)} with {dispute}"
+        for near, forth, far, back in pairs
+        for own, side, other in ((near, forth, far), (far, back, near))
+        for dispute in side.disputes
+    )
+    if found:
+        log.warning(
+            "the captures disagree about bandwidths, delays or SRLGs. Took the newest copies, "
+            "which have %s. If that is wrong, import only one capture, in its most detailed form",
+            listed(found, 4),
+        )
 
 
 def _add_lans(draft: Draft, nodes: Nodes, lans: dict[str, list[Values]]) -> None:

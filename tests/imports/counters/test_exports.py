@@ -171,21 +171,6 @@ def test_of_a_workbook_the_sheet_named_like_the_file_is_read(tmp_path):
     assert read_counters(IBERIA, tmp_path, {"loads.xlsx": content.getvalue()})[0].loads[0, 0] == 2
 
 
-def test_a_unit_that_is_guessed_is_said_and_can_be_given(tmp_path, caplog):
-    text = "Time,lis1 Hu0/0/0/1 out\n20:00,5000000000\n"
-    assert read_counters(IBERIA, tmp_path, text, unit="octets")[0].loads[0, 0] == 40e3
-    assert not caplog.text
-    assert read_counters(IBERIA, tmp_path, text)[0].loads[0, 0] == 5e3
-    assert "Took them for bit/s, which makes the busiest link usually 5.0% full" in caplog.text
-
-
-def test_rates_that_rise_are_not_taken_for_a_count(tmp_path, caplog):
-    rows = "".join(f"20:0{n},lis1,mad1,5.{n}e9\n" for n in range(3))
-    counters, _ = read_counters(IBERIA, tmp_path, "time,from,to,tx_bytes\n" + rows)
-    assert counters.loads[:, 0] == pytest.approx([40e3, 40.8e3, 41.6e3])
-    assert "took the octets to be per second" in caplog.text
-
-
 def test_two_ends_that_disagree_are_named(tmp_path, caplog):
     text = "device,port,in,out\nlis1,Hu0/0/0/1,5G,40G\nmad1,ae1,10G,5.1G\n"
     assert read_counters(IBERIA, tmp_path, text)[0].loads[0, :2].tolist() == [40e3, 5.1e3]

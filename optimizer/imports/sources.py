@@ -1,19 +1,16 @@
 """Recognizing files by their content, and sorting what they hold."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..formats.documents.xml_files import parse_xml
 from ..formats.network import demands, links, routers, srlgs
 from ..formats.network.settings import NetworkSettings, read_settings
-from ..formats.tables.columns import Column, Vocabulary
 from ..formats.tables.delimited import text_sheets
-from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
 from ..formats.tables.table import (
-    Header,
     Table,
     find_header,
     is_workbook,
@@ -29,6 +26,7 @@ from .draft import Draft
 from .readers import containerlab, graphs, netbox_exports, netlab, pyntm, repetita, sndlib, topohub
 from .readers.netbox_records import Netbox
 from .side_tables import LINK_COLUMNS
+from .table_kinds import kind_of
 
 MAX_FILES = 100_000
 
@@ -47,7 +45,6 @@ _TEXT_READERS = (
 )
 _XML_READERS = {"network": sndlib.read_xml, "graphml": graphs.read_graphml}
 _XML = re.compile(r"\s*<[?!A-Za-z]")
-_CAPACITY = re.compile("capacit|speed", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(capacity|speed|bandwidth|bw)( in \S+|\s*[(\[].*)", re.IGNORECASE)
 # Formats show themselves at the start; only a terminal log may begin with anything.
 _START = 20_000
@@ -136,47 +133,16 @@ class Sources:
             return False
         if netbox_exports.read_csv(sheets, self.netbox, self.mistakes):
             return True
-        link_columns = links.columns_for(sheets, LINK_COLUMNS)
-        as_links, as_demands, as_routers = (
-            find_header(sheets, columns)
-            for columns in (link_columns, demands.COLUMNS, routers.COLUMNS)
-        )
-        lists_demands = {"source", "target", "rate"} <= as_demands.names
-        picks_links = bool(as_links.names & {"name", "b", "a_interface", "a_address", "b_address"})
-        lists_links = picks_links and "capacity" in as_links.names
-        title = (sheets[0].title or Path(sheets[0].file).stem).lower()
-        lists_routers = "name" in as_routers.names and (
-            len(as_routers.names) > 1 or title == "routers"
-        )
-        says_links = bool(re.search("link|capacit|circuit|topolog|edge", title))
-        says_demands = bool(re.search("demand|traffic|matrix|flow", title))
-        if lists_links and lists_demands and len(as_links.names) == len(as_demands.names):
-            # Headings such as `from,to,bandwidth` fit both, so the name of the file must tell.
-            lists_links = says_links
-            if lists_links == says_demands:
-                # Origin and destination are the words of a matrix.
-                self._undecided.append((sheets, link_columns is not LINK_COLUMNS))
-                return True
-        elif lists_demands:
-            lists_links = len(as_links.names) > len(as_demands.names)
-        elif as_links.names == {"a", "b"} and not (
-            lists_routers and as_routers.line < as_links.line
-        ):
-            # The ends alone, or demands whose rate has a heading that is not known.
-            lists_demands = says_demands or bool(find_matrix(sheets))
-            if not (lists_demands or says_links) and _has_rates(as_links, link_columns):
-                self._undecided.append((sheets, True))
-                return True
-            lists_links = not lists_demands
-        if lists_links or (not lists_demands and {"a", "b"} < as_links.names):
+        kind = kind_of(sheets)
+        if kind == "links":
             self._read_links(sheets)
-        elif lists_demands or find_matrix(sheets):
+        elif kind == "demands":
             self.demands.append(demands.demands_in(sheets, self.mistakes))
-        elif lists_routers:
+        elif kind == "routers":
             self.routers.append(table_in(sheets, routers.COLUMNS, self.mistakes))
-        else:
-            return False
-        return True
+        elif kind:
+            self._undecided.append((sheets, kind == "demands beside a topology"))
+        return kind is not None
 
     def _read_links(self, sheets: list[Sheet]) -> None:
         columns = links.columns_for(sheets, LINK_COLUMNS)
@@ -205,15 +171,6 @@ class Sources:
                     problem = "this could be a table of links or of demands"
                     line = find_header(sheets, LINK_COLUMNS).line
                     raise refusal(sheets[0].file, problem, "Head the column capacity or rate", line)
-
-
-def _has_rates(header: Header, columns: Sequence[Column]) -> bool:
-    """Whether the first row has a number under a heading that is not one of links."""
-    first = next((cells for line, cells in header.sheet.top if line > header.line), [])
-    known = Vocabulary(columns).heading
-    cells = zip(header.cells, first, strict=False)
-    others = [title for title, cell in cells if cell[:1].isdigit() and not known(title)]
-    return bool(others) and not any(map(_CAPACITY.search, others))
 
 
 def _without_totals(links: Table) -> Table:

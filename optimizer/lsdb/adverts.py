@@ -73,6 +73,7 @@ class Advert:
     `prefixes` have their metrics. `oddities` are things that the import cannot represent.
     `narrow` says of a whole node that it announces narrow metrics, perhaps beside wide ones. A
     `border` router says that it leads to other areas, by OSPF's B bit or IS-IS's attached bit.
+    `risks` are a fragment's SRLG TLVs, each about a link in any fragment.
     """
 
     scope: Scope
@@ -88,6 +89,7 @@ class Advert:
     border: bool = False
     narrow: bool = False
     adjacencies: list[Adjacency] = field(default_factory=list)
+    risks: list[Adjacency] = field(default_factory=list)
     prefixes: dict[IPv4Network, int | None] = field(default_factory=dict)
     oddities: set[str] = field(default_factory=set)
 
@@ -99,7 +101,8 @@ class Advert:
     @property
     def freshness(self) -> tuple[int, bool, int]:
         """Which of two copies to believe: the newer, then the one printed in more detail."""
-        details = sum(bool(v) for each in self.adjacencies for v in vars(each).values())
+        sides = *self.adjacencies, *self.risks
+        details = sum(bool(value) for each in sides for value in vars(each).values())
         return self.sequence, self.withdrawn, details + len(self.prefixes) + self.overload
 
 

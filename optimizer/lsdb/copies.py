@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from ..formats.text import refusal
 from ..model.mistakes import left_out, listed, quote
-from .adverts import Adjacency, Advert
+from .adverts import Advert
+from .fragments import add_risks, sides_meant
 from .scope import Scope
 
 log = logging.getLogger(__name__)
@@ -54,31 +55,26 @@ def reconciled(adverts: list[Advert], wanted: Scope) -> list[Advert]:
             _place(disputes[0][1]),
             "; ".join(f"{listed([*x.values()], 4)} from {file}" for file, x in taken.items()),
         )
-    _compare_te(adverts)
+    _settle_te(adverts)
     return newest(adverts)
 
 
-def _compare_te(adverts: list[Advert]) -> None:
-    """Complete each copy that counts from its equals, and note where any other says more."""
+def _settle_te(adverts: list[Advert]) -> None:
+    """Complete the links of the copies that count, and note where any other copy says more."""
     found = _newest(adverts)
-    for other in sorted(adverts, key=lambda advert: -advert.sequence):
-        if (best := found[other.node, other.part]) is other or best.withdrawn:
-            continue
-        sides = defaultdict(list)
-        for side in (side for side in best.adjacencies if not side.narrow):
-            sides[side.neighbor].append(side)
-        for theirs in other.adjacencies:
-            ours = [side for side in sides[theirs.neighbor] if _may_be(side, theirs)]
-            if len(ours) == 1 and best.sequence == other.sequence:
+    fragments = defaultdict(list)
+    for advert in newest(found.values()):
+        fragments[advert.node].append(advert)
+    for own in fragments.values():
+        add_risks(own)
+    others = [(found[x.node, x.part], x) for x in adverts if found[x.node, x.part] is not x]
+    for best, other in sorted(others, key=lambda pair: pair[0].sequence != pair[1].sequence):
+        for theirs in () if other.withdrawn else (*other.adjacencies, *other.risks):
+            ours = sides_meant(theirs, fragments[other.node])
+            if len(ours) == 1 and best.sequence == other.sequence and not best.withdrawn:
                 ours[0].learn(theirs)
             if ours and all(any(side.differences(theirs)) for side in ours):
                 ours[0].dispute(theirs, _place(other))
-
-
-def _may_be(one: Adjacency, other: Adjacency) -> bool:
-    """Whether nothing tells two sides towards one neighbour apart."""
-    pairs = (one.address, other.address), (one.ports, other.ports)
-    return all(not ours or not theirs or ours == theirs for ours, theirs in pairs)
 
 
 def _newest(adverts: Iterable[Advert]) -> dict[tuple[str, str], Advert]:

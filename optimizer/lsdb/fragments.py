@@ -1,6 +1,6 @@
 """What an IS-IS router says in several TLVs, which may be in any of its `own` fragments."""
 
-from .adverts import Adjacency
+from .adverts import Adjacency, Advert
 from .isis import PrintedLsp
 
 _NO_GROUPS = "the capture has SRLG TLVs without their values, which a more verbose form gives, of"
@@ -28,20 +28,25 @@ def join_parts(own: list[PrintedLsp]) -> None:
                     lsp.advert.adjacencies.remove(side)
 
 
-def add_risks(own: list[PrintedLsp]) -> None:
-    """Put the SRLGs of each SRLG TLV on its link."""
-    sides = [side for lsp in own for side in lsp.advert.adjacencies]
-    risks = [(lsp, risk) for lsp in own for risk in lsp.risks]
-    for lsp, risk in risks:
-        found = [side for side in sides if side.neighbor == risk.neighbor]
-        found = [side for side in found if not side.narrow] or found
-        for name in ("address", "remote_address", "ports"):
-            if (value := getattr(risk, name)) is not None:
-                exact = [side for side in found if getattr(side, name) == value]
-                found = exact or [side for side in found if getattr(side, name) is None]
+def add_risks(own: list[Advert]) -> None:
+    """Put the SRLGs of each SRLG TLV on its link. These are the newest copies of the fragments."""
+    risks = [(advert, risk) for advert in own for risk in advert.risks]
+    for advert, risk in risks:
+        found = sides_meant(risk, own)
         if not any(other.srlgs for _, other in risks):
-            lsp.advert.oddities.add(_NO_GROUPS)
+            advert.oddities.add(_NO_GROUPS)
         elif len(found) == 1:
             found[0].learn(Adjacency("", srlgs=risk.srlgs))
         elif risk.srlgs:
-            lsp.advert.oddities.add(_NO_LINK)
+            advert.oddities.add(_NO_LINK)
+
+
+def sides_meant(described: Adjacency, own: list[Advert]) -> list[Adjacency]:
+    """Those of a router's sides of links that another description may be of."""
+    found = [x for advert in own for x in advert.adjacencies if x.neighbor == described.neighbor]
+    found = [side for side in found if not side.narrow] or found
+    for name in ("address", "remote_address", "ports"):
+        if (value := getattr(described, name)) is not None:
+            exact = [side for side in found if getattr(side, name) == value]
+            found = exact or [side for side in found if getattr(side, name) is None]
+    return found

@@ -25,9 +25,8 @@ HEADINGS, RULES = Rules(), Rules()
 class PrintedLsp:
     """An LSP as printed. `system` is a system ID or a host name, which may be cut short.
 
-    `risks` are its SRLG TLVs, each about a link in any fragment. It is `detailed` if anything is
-    printed under its header, and `lacks` is a line that is still to come. It is `marked` if its
-    first line is one that every LSP begins with.
+    It is `detailed` if anything is printed under its header, and `lacks` is a line that is still to
+    come. It is `marked` if its first line is one that every LSP begins with.
     """
 
     advert: Advert
@@ -37,7 +36,6 @@ class PrintedLsp:
     areas: list[str] = field(default_factory=list)
     addresses: list[str] = field(default_factory=list)
     elsewhere: set[str] = field(default_factory=set)
-    risks: list[Adjacency] = field(default_factory=list)
     detailed: bool = False
     marked: bool = False
     unreachable: bool = False
@@ -217,7 +215,7 @@ class IsisReader(LinkReader):
     def risk(self, neighbor: str, details: Rules | None = None) -> None:
         """Begin TLV 138, 139 or 238."""
         self.link = Adjacency(neighbor)
-        self.lsp.risks.append(self.link)
+        self.lsp.advert.risks.append(self.link)
         self.enter(details or self.details)
 
 

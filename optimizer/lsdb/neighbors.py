@@ -64,7 +64,7 @@ def name_neighbors(lsps: list[tuple[str, PrintedLsp]], meanings: Meanings) -> No
         for far in (far for printed in lsp.elsewhere for far in nodes(printed)):
             if (node, far) not in sides:
                 lsp.advert.oddities.add(OTHER_TOPOLOGY)
-        for side in (*lsp.advert.adjacencies, *lsp.risks):
+        for side in (*lsp.advert.adjacencies, *lsp.advert.risks):
             if len(found := nodes(side.neighbor)) > 1:
                 found = {far for far in found if (far, node) in sides} or {min(found)}
                 facing = {

@@ -14,7 +14,7 @@ from ipaddress import IPv4Network
 from ..formats.text import refusal
 from ..model.mistakes import quote
 from .adverts import Advert
-from .fragments import add_risks, choose_loopback, join_parts
+from .fragments import choose_loopback, join_parts
 from .isis import SYSTEM_ID, PrintedLsp
 from .neighbors import Meanings, name_neighbors, node_of, plain, split
 
@@ -64,7 +64,6 @@ def resolve(listings: Sequence[list[PrintedLsp]], hostnames: dict[str, str]) -> 
         areas = [area for system in systems for lsp in system.lsps for area in lsp.areas]
         for system in systems:
             join_parts(system.own)
-            add_risks(system.own)
             for lsp in system.lsps:
                 advert = lsp.advert
                 if advert.scope.level == 1 and areas:

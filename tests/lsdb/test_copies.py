@@ -90,7 +90,7 @@ def test_captures_from_routers_of_different_vendors_agree(imported, caplog):
 
 def later(text):
     """The same capture with higher sequence numbers."""
-    return text.replace("0x00000041", "0x00000042").replace("80000002", "80000003")
+    return re.sub(r"\b(0x0|8)0000(041|002)\b", r"\g<1>0000099", text)
 
 
 def with_third_link(network, **values):
@@ -141,3 +141,15 @@ def test_a_newer_copy_in_less_detail_says_what_it_lacks(imported, caplog):
     whole = layouts.capture(layouts.xr_isis, layouts.te_network(0))
     imported({"old": whole, "new": later(re.sub(".*Physical BW.*\n", "", whole))})
     assert re.search(r"no bandwidth, not [\d,]+ as at \S*old:\d+", caplog.text)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("groups", [("700", "9"), ()])
+def test_srlgs_are_those_of_the_newest_fragment(imported, caplog, groups, order):
+    """The links stand in the first fragment, which has not changed, and the SRLGs in the second."""
+    old, layout = layouts.te_network(0), layouts.xr_isis
+    new = with_third_link(old, srlgs=groups)
+    text = layouts.capture(layout, new).replace("0x00000002", "0x00000003")
+    result = imported(dict([("old", layouts.capture(layout, old)), ("new", text)][::order]))
+    assert layouts.facts(result, layout) == layouts.facts(new, layout, true=True)
+    assert re.search(r"no SRLG (700, )?81 as at \S*old:\d+", caplog.text)

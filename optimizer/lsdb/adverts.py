@@ -46,12 +46,13 @@ class Adjacency:
         if other.capacity and not isclose(self.capacity or 0, other.capacity, rel_tol=_ROUNDING):
             ours = f"bandwidth {self.capacity:,.0f} Mbit/s" if self.capacity else "no bandwidth"
             yield f"{ours}, not {other.capacity:,.0f}"
-        if not (self.delay_ms or self.least_ms) and (theirs := other.delay_ms or other.least_ms):
+        # Like with like: the averages, or else the least delays.
+        delays = (self.delay_ms, other.delay_ms), (self.least_ms, other.least_ms)
+        own, theirs = next(filter(all, delays), (None, other.delay_ms or other.least_ms))
+        if own and theirs and not same_delay(own, theirs):
+            yield f"delay {own:g} ms, not {theirs:g}"
+        elif theirs and not (self.delay_ms or self.least_ms):
             yield f"no delay, not {theirs:g} ms"
-        for own, theirs in ((self.delay_ms, other.delay_ms), (self.least_ms, other.least_ms)):
-            if own and theirs:
-                yield from [f"delay {own:g} ms, not {theirs:g}"] * (not same_delay(own, theirs))
-                break
         if lacking := [group for group in other.srlgs if group not in self.srlgs]:
             yield f"no SRLG {listed(lacking)}"
 

@@ -137,10 +137,14 @@ def test_copies_of_one_lsp_complete_each_other(imported, caplog):
     assert "disagree" not in caplog.text
 
 
-def test_a_newer_copy_in_less_detail_says_what_it_lacks(imported, caplog):
+@pytest.mark.parametrize(
+    ("lacking", "said"),
+    [("Physical BW", r"no bandwidth, not [\d,]+"), ("Delay", r"no delay, not [\d.]+ ms")],
+)
+def test_a_newer_copy_in_less_detail_says_what_it_lacks(imported, caplog, lacking, said):
     whole = layouts.capture(layouts.xr_isis, layouts.te_network(0))
-    imported({"old": whole, "new": later(re.sub(".*Physical BW.*\n", "", whole))})
-    assert re.search(r"no bandwidth, not [\d,]+ as at \S*old:\d+", caplog.text)
+    imported({"old": whole, "new": later(re.sub(f".*{lacking}.*\n", "", whole))})
+    assert re.search(rf"{said} as at \S*old:\d+", caplog.text)
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -21,6 +22,8 @@ SLOW = {
     "long",
 }  # the markers that --quick leaves out
 gc.set_threshold(100_000)  # as the command does, and for the same reason
+# A background job ignores Ctrl-C, and so would the commands that its tests start.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

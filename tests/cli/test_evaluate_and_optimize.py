@@ -89,7 +89,6 @@ def test_ctrl_c_on_a_terminal_writes_the_best_plan(tmp_path):
         stdout=subprocess.PIPE,
         stderr=terminal,
         env=os.environ | {"TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(terminal)
         shown = b""

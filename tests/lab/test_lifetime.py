@@ -35,7 +35,6 @@ def test_an_interrupted_lab_leaves_nothing(tmp_path, verb, stop):
         env={**os.environ, "LAB_TEST": str(tmp_path)},
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as running:
         eventually(lambda: "ospfd" in processes_with(marker))
         assert host_state() == before

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import signal
 import subprocess
 from contextlib import contextmanager
 
@@ -86,7 +85,6 @@ def test_an_interrupted_lab_leaves_nothing_of_its_own(engine, lab, tmp_path):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as running:
             pid = running.stdout.readline().strip()
             assert any(line.startswith(moment) for line in running.stderr)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from ..formats.text import refusal
 from ..model.mistakes import left_out, listed, quote
@@ -20,7 +20,10 @@ def newest(adverts: Iterable[Advert]) -> list[Advert]:
 
 def reconciled(adverts: list[Advert], wanted: Scope) -> list[Advert]:
     """The same, with a warning where copies differ, or an error if they are not of one domain."""
-    disputes = list(_disputes(adverts))
+    found = _newest(adverts)
+    # Each copy that counts, with another that does not.
+    copies = [(best, x) for x in adverts if (best := found[x.node, x.part]) is not x]
+    disputes = [pair for pair in copies if _links_differ(*pair)]
     for pair in disputes:
         unnamed, named = sorted(pair, key=lambda advert: advert.scope.process is not None)
         if unnamed.scope.process == named.scope.process:
@@ -55,20 +58,19 @@ def reconciled(adverts: list[Advert], wanted: Scope) -> list[Advert]:
             _place(disputes[0][1]),
             "; ".join(f"{listed([*x.values()], 4)} from {file}" for file, x in taken.items()),
         )
-    _settle_te(adverts)
-    return newest(adverts)
+    live = [advert for advert in found.values() if not advert.withdrawn]
+    _settle_te(live, copies)
+    return live
 
 
-def _settle_te(adverts: list[Advert]) -> None:
+def _settle_te(live: list[Advert], copies: list[tuple[Advert, Advert]]) -> None:
     """Complete the links of the copies that count, and note where any other copy says more."""
-    found = _newest(adverts)
     fragments = defaultdict(list)
-    for advert in newest(found.values()):
+    for advert in live:
         fragments[advert.node].append(advert)
     for own in fragments.values():
         add_risks(own)
-    others = [(found[x.node, x.part], x) for x in adverts if found[x.node, x.part] is not x]
-    for best, other in sorted(others, key=lambda pair: pair[0].sequence != pair[1].sequence):
+    for best, other in sorted(copies, key=lambda pair: pair[0].sequence != pair[1].sequence):
         for theirs in () if other.withdrawn else (*other.adjacencies, *other.risks):
             ours = sides_meant(theirs, fragments[other.node])
             if len(ours) == 1 and best.sequence == other.sequence and not best.withdrawn:
@@ -86,20 +88,13 @@ def _newest(adverts: Iterable[Advert]) -> dict[tuple[str, str], Advert]:
     return found
 
 
-def _disputes(adverts: list[Advert]) -> Iterator[tuple[Advert, Advert]]:
-    """Each copy that counts, with another that would give a different network."""
-    found = _newest(adverts)
-    for other in adverts:
-        if (best := found[other.node, other.part]) is other:
-            continue
-        ours, theirs = _links(best), _links(other)
-        if best.sequence != other.sequence:
-            differ = ours != theirs or best.overload != other.overload
-        else:
-            # The forms of one command list parallel links differently, and some admit to gaps.
-            differ = set(ours) != set(theirs) and other.oddities <= best.oddities
-        if differ:
-            yield best, other
+def _links_differ(best: Advert, other: Advert) -> bool:
+    """Whether the other copy would give a different network."""
+    ours, theirs = _links(best), _links(other)
+    if best.sequence != other.sequence:
+        return ours != theirs or best.overload != other.overload
+    # The forms of one command list parallel links differently, and some admit to gaps.
+    return set(ours) != set(theirs) and other.oddities <= best.oddities
 
 
 def _links(advert: Advert) -> Counter[tuple[str, int | None]]:

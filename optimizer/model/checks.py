@@ -15,9 +15,14 @@ def check_network(network: Network) -> None:
     _refuse([*network_flaws(network), *traffic_flaws(network)])
 
 
+def lacks_traffic(network: Network) -> bool:
+    """Whether it has no demand, and neither a box nor a hose."""
+    return not network.traffic.pairs.any() and not network.traffic.uncertain
+
+
 def check_traffic(network: Network, file: str | None = None) -> None:
     """Refuse a network that has no demands."""
-    if not network.traffic.pairs.any() and not network.traffic.uncertain:
+    if lacks_traffic(network):
         fix = (
             "Add rows of source, target and rate to demands.csv, "
             "or make them with `igptune traffic generate` or `igptune traffic estimate`"

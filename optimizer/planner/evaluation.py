@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
-from ..model.checks import check_network, check_plan
+from ..model.checks import check_network, check_plan, lacks_traffic
 from ..model.costs import objective_values
 from ..model.network import direction_json
 from ..routing import Routing
@@ -185,7 +185,7 @@ def evaluate(
     The other arguments choose the traffic, as the options of `igptune evaluate` do.
     """
     check_network(network)
-    if not network.traffic.pairs.any() and not network.traffic.uncertain:
+    if lacks_traffic(network):
         log.warning("the network has no traffic, so every load is 0")
     if plan is not None:
         check_plan(network, plan)

@@ -116,10 +116,10 @@ class Units:
                 log.info("Took the octets for running counts, and the rates from their increase")
                 return
             samples.runs |= counts
-        for file in (file for file, share in as_rates.items() if share > _OVERFULL):
+        if overfull := [file for file, share in as_rates.items() if share > _OVERFULL]:
             problem = "these octets are too many for one second, and are not a count that grows"
             fix = "Export rates, such as ifOutOctets_rate, or two polls or more with their times"
-            raise refusal(file, problem, fix)
+            raise refusal(overfull[0], problem, fix)
         log.warning(
             f"{listed(tables, 3)}: took the octets to be per second. If they are not, give --unit"
         )

@@ -181,12 +181,12 @@ def _report_default_bandwidths(draft: Draft, pairs: list[_Ends]) -> None:
 
 
 def _report_disputes(pairs: list[_Ends]) -> None:
-    found = dict.fromkeys(
+    found = [
         f"{quote(own.node)} to {quote(other.node)} with {dispute}"
         for near, forth, far, back in pairs
         for own, side, other in ((near, forth, far), (far, back, near))
         for dispute in side.disputes
-    )
+    ]
     if found:
         log.warning(
             "the captures disagree about bandwidths, delays or SRLGs. Took the newest copies, "

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .lab import Verdict, verify
     from .model import (
         Drain,
+        Exit,
         Igp,
         Lan,
         Link,
@@ -35,6 +36,7 @@ __all__ = [
     "CheckFailedError",
     "Drain",
     "Evaluation",
+    "Exit",
     "Igp",
     "IgptuneError",
     "InputError",
@@ -71,7 +73,7 @@ _HOMES = {
     "formats.network.folder": "read_network write_network",
     "formats.plan": "read_plan write_plan",
     "lab": "Verdict verify",
-    "model": "Drain Igp Lan Link Lsp MetricChange Network Plan Router TeLink Traffic",
+    "model": "Drain Exit Igp Lan Link Lsp MetricChange Network Plan Router TeLink Traffic",
     "planner": "Evaluation Optimization Options evaluate optimize",
 }
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from ..lp.graph import bounded
 from ..model import Flags, Floats
 from .cuts import Cut, find_cuts, measure
 from .flow_problem import FlowProblem
@@ -14,7 +15,8 @@ _STEPS = 100_000  # in the largest capacity, since the flow algorithm takes whol
 def _narrowest(problem: FlowProblem, direction: int) -> list[Flags]:
     """The sending sides of the minimum cuts nearest to each end of a direction."""
     arcs, size = problem.graph.arcs, len(problem.graph.arcs.transit)
-    steps = np.ceil(problem.capacity / problem.capacity.max() * _STEPS) * problem.senders.usable[0]
+    room = bounded(problem.capacity)
+    steps = np.ceil(room / room.max() * _STEPS) * problem.senders.usable[0]
     ends = arcs.tail.astype(np.int32), arcs.head.astype(np.int32)
     capacity = sparse.csr_array((steps.astype(np.int32), ends), (size, size))
     tail, head = int(arcs.tail[direction]), int(arcs.head[direction])

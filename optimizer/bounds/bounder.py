@@ -8,7 +8,8 @@ import numpy as np
 from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Flags, Floats, Network, Scenario
-from ..traffic import heaviest, typical
+from ..routing import Routing
+from ..traffic import WorstCase, heaviest, typical
 from .cuts import Cut, KnownCuts, find_cuts, measure
 from .flow import TOLERANCE, PeakCost, narrow
 from .flow_problem import FlowProblem
@@ -70,6 +71,7 @@ class Bounder:
         self._normal: FrankWolfe | None = None
         self._cuts = KnownCuts(self._graph, scenarios, self._guide)
         self._measured: set[tuple[int, bytes]] = set()
+        self._offer_ways_in()
 
     @property
     def exact(self) -> bool:
@@ -126,15 +128,30 @@ class Bounder:
             key=lambda b: (bool(b.cut), b.scenario == NORMAL, b.value) if tie else (b.value,),
         )
 
+    def _offer_ways_in(self) -> None:
+        """No routing changes what enters by an exit, so each way in is a cut by itself."""
+        network = self._graph.network
+        ways = [way.index for way in network.all_directions[network.entering] if not way.unlimited]
+        if not ways:
+            return
+        routing = Routing(network)
+        used = routing.utilization(self._scenarios, self._guide)[:, ways]
+        for index, way in zip(used.argmax(axis=0).tolist(), ways, strict=True):
+            scenario = self._scenarios[index]
+            matrix = WorstCase(routing).matrix(scenario, way)
+            if value := float(routing.utilization([scenario], matrix)[0, way]):
+                self._offer(index, value, "cut", Cut(value, np.zeros(0, np.bool_), np.array([way])))
+
     def _problem(self, index: int, matrix: Floats) -> FlowProblem:
         return FlowProblem.of(self._graph, self._scenarios[index], matrix)
 
     def _offer_cut(self, index: int, problem: FlowProblem, inside: Flags) -> None:
         self._measured.add((index, inside.tobytes()))
         if not self._one_matrix:
-            routers = inside[self._graph.routers]
-            crossing = np.outer(routers, ~routers) & problem.connected
-            problem = self._problem(index, heaviest(self._traffic, crossing.astype(float)))
+            ends = inside[self._graph.ends]
+            crossing = (np.outer(ends, ~ends) & problem.connected).astype(float)
+            crossing = self._graph.from_exits(problem.scenario, crossing)
+            problem = self._problem(index, heaviest(self._traffic, crossing))
         cut = measure(problem, inside)
         if cut.value > 0:
             self._offer(index, cut.value, "cut", cut)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..lp.graph import PhysicalGraph
+from ..lp.graph import PhysicalGraph, bounded
 from ..lp.shortest_paths import Arcs, distances
 from ..lp.solver import entries
 from ..model import NORMAL, Flags, Floats, Ints, Scenario
@@ -104,7 +104,7 @@ def find_cuts(problem: FlowProblem, prices: Floats, tries: int = 8) -> list[Cut]
     for layer in range(len(senders.usable)):
         rows = senders.layer == layer
         demand[senders.source[rows], : senders.demand.shape[1]] += senders.demand[rows]
-    capacity = problem.capacity * senders.usable[0]
+    capacity = bounded(problem.capacity) * senders.usable[0]
     alone = np.array([demand.sum(axis=1), np.bincount(arcs.tail, capacity, size)])
     both_ways = demand + demand.T
     hot = np.argsort(-prices, kind="stable")[:tries]
@@ -131,19 +131,21 @@ class KnownCuts:
     """
 
     def __init__(self, graph: PhysicalGraph, scenarios: Sequence[Scenario], matrix: Floats) -> None:
-        self._graph, self._matrix = graph, matrix
-        self._capacity = graph.capacities(NORMAL)
+        self._graph, self._matrix = graph, graph.entered(NORMAL, matrix)
+        self._capacity = bounded(graph.capacities(NORMAL))
         losses = []
         for row, scenario in enumerate(scenarios):
-            lost = self._capacity - graph.capacities(scenario) * graph.alive(scenario)
+            left = np.minimum(graph.capacities(scenario), self._capacity) * graph.live
+            left.reshape(-1, 2)[list(scenario.links)] = 0
+            lost = self._capacity - left
             losses.append((row, where := np.flatnonzero(lost), lost[where]))
         self._lost = entries((len(scenarios), len(self._capacity)), *losses).tocsr()
         self._seen: set[bytes] = set()
         self.estimate = np.zeros(len(scenarios))
         self.best = np.zeros((len(scenarios), len(graph.arcs.transit)), dtype=bool)
         alone = np.eye(len(matrix), len(graph.arcs.transit), dtype=bool)
-        self._compare(alone, matrix.sum(axis=1))
-        self._compare(~alone, matrix.sum(axis=0))
+        self._compare(alone, self._matrix.sum(axis=1))
+        self._compare(~alone, self._matrix.sum(axis=0))
 
     def add(self, inside: Flags) -> None:
         """Learn a cut, in both directions."""

@@ -51,6 +51,7 @@ class FlowProblem:
     """The traffic that a scenario does not cut off, and the capacity left to carry it."""
 
     graph: PhysicalGraph
+    scenario: Scenario
     capacity: Floats
     layers: list[tuple[Flags, Flags]]
     senders: Senders
@@ -58,12 +59,12 @@ class FlowProblem:
     @classmethod
     def of(cls, graph: PhysicalGraph, scenario: Scenario, matrix: Floats) -> "FlowProblem":
         """The problem of routing this matrix in this scenario."""
-        layers = graph.layers(scenario)
+        layers, matrix = graph.layers(scenario), graph.entered(scenario, matrix)
         demand = np.array([matrix * pairs for pairs, _ in layers])
         layer, source = (np.ascontiguousarray(side) for side in np.nonzero(demand.any(axis=2)))
         usable = np.array([directions for _, directions in layers])
         senders = Senders(source, layer, demand[layer, source], usable)
-        return cls(graph, graph.capacities(scenario), layers, senders)
+        return cls(graph, scenario, graph.capacities(scenario), layers, senders)
 
     @property
     def alive(self) -> Flags:
@@ -88,4 +89,4 @@ class FlowProblem:
         """The least that each pair pays for one Mbit/s; 0 if it is cut off."""
         lengths = prices / self.capacity
         costs = [np.where(p, self.graph.distances(lengths, usable), 0) for p, usable in self.layers]
-        return np.asarray(np.sum(costs, axis=0))
+        return self.graph.from_exits(self.scenario, np.sum(costs, axis=0))

@@ -1,5 +1,7 @@
 """A quick, rough multicommodity flow: Frank-Wolfe steps on an exponential cost of utilization."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..lp.shortest_paths import Arcs, distances
@@ -94,6 +96,11 @@ class FrankWolfe:
         """Utilization by sender and direction."""
         return self._loads / self.problem.capacity
 
+    @cached_property
+    def _entering(self) -> Floats | None:
+        state = self.problem.graph.state
+        return state(self.problem.scenario).entering if state else None
+
     def settle(self, passes: int, deadline: Deadline, enough: float = 0.0) -> None:
         """Make some passes, unless the peak falls to `enough`."""
         for _ in range(passes):
@@ -109,6 +116,8 @@ class FrankWolfe:
         graph = self.problem.graph
         load, alive = self.used * self.problem.capacity, graph.alive(scenario)
         failed = np.flatnonzero(~alive & (load > 0))
+        if graph.state and (graph.state(scenario).entering != self._entering).any():
+            return np.inf
         usable, ends = alive & graph.preferred, (np.arange(len(failed)), graph.arcs.head[failed])
         sources = graph.arcs.tail[failed]
         if np.isinf(distances(graph.arcs, sources, self.problem.capacity, usable)[ends]).any():
@@ -117,7 +126,7 @@ class FrankWolfe:
         demand[ends] = load[failed]
         senders = Senders(sources, np.zeros_like(sources), demand, usable[None])
         detours = FrankWolfe(
-            FlowProblem(graph, graph.capacities(scenario), [], senders), load * alive
+            FlowProblem(graph, scenario, graph.capacities(scenario), [], senders), load * alive
         )
         detours.settle(_DETOUR_PASSES * bool(len(failed)), deadline, enough)
         return float(detours.used.max())

@@ -39,17 +39,17 @@ def _walks(
 ) -> Iterator[tuple[int, list[int]]]:
     """Every loop-free walk that may still reach a target in time, as its source and directions."""
     arcs, nodes = graph.arcs, np.arange(len(graph.arcs.transit))
-    delay = np.array([d.link.delay_ms or 0.0 for d in graph.network.directions])
-    fastest = distances(arcs, nodes, delay, graph.live)[:, : len(matrix)]
+    delay = np.array([d.link.delay_ms or 0.0 for d in graph.network.all_directions])
+    alive = graph.alive(NORMAL)
+    fastest = distances(arcs, nodes, delay, alive)[:, : len(matrix)]
     if len(late := np.argwhere((matrix > 0) & (fastest[: len(matrix)] > max_delay))):
-        ends = [graph.network.routers[end].name for end in late[0]]
+        ends = [list(graph.network.end_index)[end] for end in late[0]]
         raise CheckFailedError(
             f"no path from {ends[0]} to {ends[1]} meets --max-delay: "
             f"the fastest takes {fastest[tuple(late[0])]:g} ms"
         )
     leaving = [
-        [a for a in part.tolist() if graph.live[a]]
-        for part in np.split(arcs.leaving, arcs.start[1:-1])
+        [a for a in part.tolist() if alive[a]] for part in np.split(arcs.leaving, arcs.start[1:-1])
     ]
     head = arcs.head.tolist()
     for source in np.flatnonzero(matrix.any(axis=1)).tolist():
@@ -58,7 +58,9 @@ def _walks(
         while stack:
             visited, path, spent = stack.pop()
             yield source, path
-            for arc in leaving[visited[-1]] if not path or arcs.transit[visited[-1]] else ():
+            for arc in leaving[visited[-1]]:
+                if path and not (arcs.transit[visited[-1]] or arcs.outside[head[arc]]):
+                    continue
                 if head[arc] not in visited and spent + delay[arc] + ahead[head[arc]] <= max_delay:
                     stack.append(([*visited, head[arc]], [*path, arc], spent + delay[arc]))
 
@@ -69,7 +71,8 @@ class _Model:
     def __init__(
         self, graph: PhysicalGraph, matrix: Floats, max_delay: float, weight: float
     ) -> None:
-        self._graph, self._unit = graph, float(graph.capacities(NORMAL).max())
+        self._graph = graph
+        self._unit = max(direction.capacity for direction in graph.network.limited_directions)
         walks = list(islice(_walks(graph, matrix, max_delay), MOST_ROUTES + 1))
         if len(walks) > MOST_ROUTES:
             raise _too_large(f"it has over {MOST_ROUTES:,} routes (--max-delay would leave fewer)")
@@ -93,20 +96,24 @@ class _Model:
         self._add(len(rows), 0, 0, carried, (rows, self._loads, -1))
         self._cap(NORMAL, self._normal)
 
-    def _add(self, count: int, low: float, high: float, *parts: Sequence[ArrayLike]) -> None:
+    def _add(
+        self, count: int, low: float, high: float | Floats, *parts: Sequence[ArrayLike]
+    ) -> None:
         self.program.add_rows(entries((count, self.program.shape[1]), *parts), low, high)
 
     def _cap(self, scenario: Scenario, peak: int, *changes: Sequence[ArrayLike]) -> None:
         capacity = self._graph.capacities(scenario) / self._unit
-        rows = np.arange(len(capacity))
-        self._add(len(rows), -np.inf, 0, (rows, self._loads, 1), (rows, peak, -capacity), *changes)
+        rows, limited = np.arange(len(capacity)), capacity <= 1
+        high, cap = np.where(limited, 0, np.inf), (rows, peak, -capacity * limited)
+        self._add(len(rows), -np.inf, high, (rows, self._loads, 1), cap, *changes)
 
     def survive(self, scenario: Scenario) -> None:
         """Take the routes that a scenario hits off their links, and send their traffic anew."""
         arcs, alive = self._graph.arcs, self._graph.alive(scenario)
         nodes, sources = len(arcs.transit), np.unique(self._source)[:, None]
         hit = np.flatnonzero(~alive @ self._carried)
-        sender, arc = np.nonzero(alive & (arcs.transit[arcs.tail] | (arcs.tail == sources)))
+        passes = arcs.transit[arcs.tail] | arcs.outside[arcs.head]
+        sender, arc = np.nonzero(alive & (passes | (arcs.tail == sources)))
         flows, first = self.program.add_columns(np.zeros(len(arc))), sources[sender, 0] * nodes
         moved = hit[self._graph.reachable(alive)[self._source[hit], self._target[hit]]]
         start = self._source[moved] * nodes
@@ -132,6 +139,16 @@ class _Model:
         self.program.limit_in_use(self._shares, self._pair, count)
 
 
+def _enters_as_before(
+    graph: PhysicalGraph, scenario: Scenario, traffic: Floats, before: Floats
+) -> bool:
+    """Whether no less enters at any router, for the targets that it still reaches."""
+    if not graph.network.exits:
+        return True
+    less = graph.entered(scenario, traffic) < before * (1 - _ROUNDING)
+    return not (less & graph.reachable(graph.alive(scenario))).any()
+
+
 def metl_bound(
     network: Network,
     scenarios: Sequence[Scenario],
@@ -153,12 +170,18 @@ def metl_bound(
         raise _too_large(
             f"routers x directions x scenarios is {flows:,}, and the limit is {MOST_FLOWS:,}"
         )
-    matrix = graph.heavy_matrix() * graph.reachable(graph.live)
+    heavy = graph.heavy_matrix()
+    matrix = graph.entered(NORMAL, heavy) * graph.reachable(graph.alive(NORMAL))
     if not matrix.any():
         return 0.0
     cap = np.inf if max_delay is None else max_delay + _ROUNDING
     model = _Model(graph, matrix, cap, 1.0 if failure_weight is None else failure_weight)
-    failures = [scenario for scenario in scenarios if scenario != NORMAL]
+    # Where a failure takes away an exit's way in, traffic leaves paths that survive.
+    failures = [
+        scenario
+        for scenario in scenarios
+        if scenario != NORMAL and _enters_as_before(graph, scenario, heavy, matrix)
+    ]
     peaks = Routing(network).utilization(failures, matrix).max(axis=1)
     failures = [failures[index] for index in np.argsort(-peaks, kind="stable").tolist()]
     # The worst few failures are quick to solve, and give a bound even if all take too long.

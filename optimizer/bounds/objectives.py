@@ -10,6 +10,7 @@ from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Floats, Network, Scenario
 from ..model.costs import OBJECTIVES
+from ..model.network import UNLIMITED
 from .bounder import Bounder
 from .flow import FortzCost, narrow
 from .flow_problem import FlowProblem
@@ -75,10 +76,10 @@ class _Costs:
         self.each, self.together = np.zeros(len(scenarios)), 0.0
 
     def _cost(self, problem: FlowProblem, shared: bool = False) -> FortzCost:
-        count = len(problem.capacity)
-        return FortzCost(
-            problem.capacity if self._by_capacity else np.full(count, 1 / count), shared
-        )
+        capacity, count = problem.capacity, len(self._graph.network.limited_directions)
+        if self._by_capacity:
+            return FortzCost(np.where(capacity < UNLIMITED, capacity, capacity.min()), shared)
+        return FortzCost(np.full(len(capacity), 1 / count), shared)
 
     def _spread(self, index: int, deadline: Deadline) -> FrankWolfe:
         spread = FrankWolfe(FlowProblem.of(self._graph, self._scenarios[index], self._matrix))
@@ -101,12 +102,14 @@ class _Costs:
         alone = len(self._scenarios) == 1
         prices = self._raise(0, normal, deadline.share(1 if alone else 0.5))
         # A failure only takes paths away, so a pair that stays connected pays no less.
-        cost, paid = self._cost(normal.problem), self._matrix * normal.problem.pair_costs(prices)
+        cost, price_of_pair = self._cost(normal.problem), normal.problem.pair_costs(prices)
         hit = np.zeros(len(self._scenarios))
         for index, scenario in enumerate(self._scenarios):
             alive = self._graph.alive(scenario)
+            paid = self._graph.entered(scenario, self._matrix) * price_of_pair
             least = cost.least(prices, float(paid.sum(where=self._graph.reachable(alive))))
-            self.each[index] = max(self.each[index], least)
+            if (alive <= normal.problem.alive).all():  # No exit of a lower priority has opened.
+                self.each[index] = max(self.each[index], least)
             hit[index] = normal.used[~alive].sum()
             if deadline.passed:
                 return

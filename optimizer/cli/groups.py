@@ -52,7 +52,7 @@ Values = list[str] | None
 
 
 def what_if_options(
-    fail: Annotated[Values, _what_if("NAME", "this link, router or SRLG is down.")] = None,
+    fail: Annotated[Values, _what_if("NAME", "this link, router, SRLG or exit is down.")] = None,
     drain: Annotated[
         Values, _what_if("NAME", "this link, router or SRLG is drained. A plan then drains it.")
     ] = None,

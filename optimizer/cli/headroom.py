@@ -9,7 +9,14 @@ import typer
 
 from ..errors import InputError
 from .groups import recorded_settings, traffic_options, what_if_options, with_groups
-from .options import JsonOption, NetworkArgument, PlanFailuresOption, PlanOption, takes
+from .options import (
+    ExitShiftOption,
+    JsonOption,
+    NetworkArgument,
+    PlanFailuresOption,
+    PlanOption,
+    takes,
+)
 from .output import print_result
 
 log = logging.getLogger(__name__)
@@ -35,6 +42,7 @@ def _search_options(
     max_added_delay: Annotated[
         float | None, takes("MS", "Cap what the changes add to any pair's delay.")
     ] = None,
+    max_exit_shift: ExitShiftOption = None,
     time_limit: Annotated[
         float | None, takes("SECONDS", "How long to search for them [default: 20].")
     ] = None,

@@ -183,7 +183,9 @@ def _change(place: Path, fail: list[str], restore: list[str] | None) -> None:
 
 
 def fail(
-    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Links, routers, SRLGs.")],
+    names: Annotated[
+        list[str], typer.Argument(metavar="NAME...", help="Links, routers, SRLGs, exits.")
+    ],
     place: LabOption = _LAB,
 ) -> None:
     """Take links down in the running lab, and wait for it to converge.
@@ -196,7 +198,9 @@ def fail(
 def restore(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME...]", help="Links, routers, SRLGs. By default, everything."),
+        typer.Argument(
+            metavar="[NAME...]", help="Links, routers, SRLGs, exits. By default, everything."
+        ),
     ] = None,
     place: LabOption = _LAB,
 ) -> None:

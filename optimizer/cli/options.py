@@ -17,7 +17,7 @@ FailuresOption = Annotated[
     typer.Option(
         "--failures",
         metavar="KINDS",
-        help="none, or a comma list of links, routers, srlgs, members.",
+        help="none, or a comma list of links, routers, srlgs, members, exits.",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
@@ -54,8 +54,16 @@ PlanFailuresOption = Annotated[
     typer.Option(
         "--failures",
         metavar="KINDS",
-        help="none, or a comma list of links, routers, srlgs, members. "
+        help="none, or a comma list of links, routers, srlgs, members, exits. "
         "By default those that the plan was made with, or links.",
+    ),
+]
+ExitShiftOption = Annotated[
+    str | None,
+    typer.Option(
+        "--max-exit-shift",
+        metavar="RATE",
+        help="Cap the traffic that moves to other exits, as in 20G, 5% or 0.",
     ),
 ]
 IgpOption = Annotated[

@@ -26,7 +26,7 @@ def run(
     top: Annotated[int, typer.Option(min=1, metavar="N", help="Rows in each table.")] = 20,
     as_json: JsonOption = False,
 ) -> None:
-    """Show the paths, shares and delay between two routers, and what failures do to them.
+    """Show the paths, shares and delay between two routers or exits, and what failures do.
 
     \b
     Examples:
@@ -39,6 +39,6 @@ def run(
 
     study = read_study(network, plan, changes, need_traffic=False)
     found, baseline = trace(study.network, source, target, study.plan, failures), None
-    if changes and {source, target} <= study.baseline.router_index.keys():
+    if changes and {source, target} <= study.baseline.end_index.keys():
         baseline = trace(study.baseline, source, target, study.baseline_plan, failures)
     print_result(study, found, baseline, None if as_json else paths_text(found, baseline, top))

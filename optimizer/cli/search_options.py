@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError
 from ..search.methods import METHODS
-from .options import takes
+from .options import ExitShiftOption, takes
 
 StartOption = Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from this plan.")]
 
@@ -48,6 +48,7 @@ def search_options(
     max_added_delay: Annotated[
         float | None, takes("MS", "Cap what the plan adds to any pair's delay.")
     ] = None,
+    max_exit_shift: ExitShiftOption = None,
     max_delay: Annotated[float | None, takes("MS", "Cap the delay of every path in use.")] = None,
     mean_delay: Annotated[float | None, takes("MS", "Cap the mean delay over pairs.")] = None,
     keep_metrics: Annotated[bool, _switch("--keep-metrics", "Only add tunnels.")] = False,

@@ -44,6 +44,7 @@ def run_generate(
       igptune traffic generate backbone --utilization 100% --failures links -o synthetic
     """
     from ..formats.network.folder import read_network
+    from ..model.exits import without_exits
     from ..report.text.traffic import generated_text
     from ..traffic.generate import generate
     from ..traffic.uncertainty import parse_share
@@ -51,7 +52,7 @@ def run_generate(
     loaded = read_network(network)
     path = destination(network, output, force)
     peak = parse_share(utilization, "--utilization")
-    traffic = generate(loaded, model, seed, peak, failures)
+    traffic = generate(without_exits(loaded), model, seed, peak, failures)
     save(loaded, traffic, path)
     facts = {"model": model, "seed": seed, "utilization": peak, "failures": failures}
     facts |= {"demands": int(traffic.pairs.sum()), "total": float(traffic.nominal.sum())}

@@ -155,6 +155,7 @@ def _estimate(
     from ..formats.plan import read_plan
     from ..imports.counters.assembly import counters_of
     from ..imports.counters.ports import Ports
+    from ..model.exits import without_exits
     from ..report.text.traffic import estimate_text
     from ..studies.what_if import WhatIf
     from ..traffic.estimation import estimate
@@ -163,7 +164,9 @@ def _estimate(
     from .progress import task_bar
 
     whole = read_network(folder)
-    network = WhatIf.of(whole, [f"--fail {name}" for name in options.fail or ()]).network
+    network = WhatIf.of(
+        without_exits(whole), [f"--fail {name}" for name in options.fail or ()]
+    ).network
     path = destination(folder, options.output, options.force)
     plan = read_plan(options.plan, whole) if options.plan else None
     spread = parse_share(options.spread, "--spread")

@@ -46,6 +46,19 @@ def run_flows(
             show_default=False,
         ),
     ] = "",
+    nearest_only: Annotated[
+        bool,
+        typer.Option(
+            "--nearest-only",
+            help="With exits.csv: what did not leave at its nearest exit stays at its router.",
+        ),
+    ] = False,
+    entries: Annotated[
+        bool,
+        typer.Option(
+            "--entries", help="With exits.csv: what enters at an exit's router comes from its name."
+        ),
+    ] = False,
     moments: MomentsOption = MOMENTS,
     output: OutputOption = None,
     force: ForceOption = False,
@@ -64,7 +77,16 @@ def run_flows(
 
     loaded = read_network(network)
     path = destination(network, output, force)
-    options = FlowOptions(moments, interfaces or (), edge_only, sampling or (), length, dimensions)
+    options = FlowOptions(
+        moments,
+        interfaces or (),
+        edge_only,
+        sampling or (),
+        length,
+        dimensions,
+        nearest_only,
+        entries,
+    )
     with task_bar() as tell:
         found = measure(loaded, files, options, tell)
     save(loaded, found.traffic, path)

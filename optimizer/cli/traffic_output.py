@@ -65,7 +65,14 @@ def destination(network: Path, output: Path | None, force: bool) -> Path:
 def save(network: "Network", traffic: "Traffic", path: Path) -> None:
     from ..formats.network.demands import write_demands
     from ..formats.network.folder import write_network
+    from ..model.exits import between_routers
 
+    if traffic.rates.shape[1] < len(network.end_index):
+        log.warning(
+            "these demands name routers alone, so they do not move between the exits in "
+            "exits.csv. Flow records can tell which do: see `igptune traffic flows`"
+        )
+        traffic = between_routers(network, traffic)
     if not _is_table(path):
         write_network(replace(network, traffic=traffic), path)
         log.info("Wrote the network %s", path)

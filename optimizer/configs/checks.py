@@ -8,6 +8,7 @@ from itertools import product
 
 from ..errors import InputError, Mistake
 from ..model import Host, Igp, Lsp, Network, Plan, TeLink
+from ..model.exits import lsps_to_exits
 from ..model.mistakes import listed, quote
 from ..model.network import MAX_NARROW_METRIC
 from ..platforms import platform_named
@@ -73,6 +74,7 @@ def check_tunnels(network: Network, plan: Plan) -> None:
                 f"tunnels, the IGP's share included, but its ECMP width is {width}"
             )
             mistakes.append(Mistake(problem, "Use fewer LSPs, or raise ecmp_width in routers.csv"))
+    mistakes += [Mistake(*clash) for clash in lsps_to_exits(network, plan)]
     if mistakes:
         raise InputError(dict.fromkeys(mistakes))
 

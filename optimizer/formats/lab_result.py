@@ -18,7 +18,7 @@ _FIX = "Give the output of igptune lab verify --json for this network and plan"
 class LabResult:
     """Utilizations of every direction in every scenario, each with a name for people.
 
-    `normal` holds the predictions with no failure, by position in `Network.directions`.
+    `normal` holds the predictions with no failure, by position in `Network.all_directions`.
     """
 
     file: str
@@ -48,7 +48,7 @@ def read_lab_result(path: Path | str, network: Network) -> LabResult:
         raise refusal(file, "this is not a lab result", _FIX) from None
     if not np.isfinite(values).all() or all(failure is not None for failure, _ in entries):
         raise refusal(file, "measurements are missing from this lab result", _FIX)
-    known = {(d.link.name, d.source): d for d in network.directions}
+    known = {(d.link.name, d.source): d for d in network.all_directions}
     names, normal = [], {}
     for (failure, entry), (link, source) in zip(entries, ways, strict=True):
         if (direction := known.get((link, source))) is None:

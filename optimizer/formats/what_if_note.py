@@ -17,7 +17,7 @@ _ROUNDING = 1 + 1e-9
 def _capacities(network: Network) -> defaultdict[tuple[str, str], float]:
     """What joins each router to each neighbour, whatever the links are called."""
     total: defaultdict[tuple[str, str], float] = defaultdict(float)
-    for direction in network.directions:
+    for direction in network.all_directions:
         total[direction.source, direction.target] += direction.capacity
     return total
 

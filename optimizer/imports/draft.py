@@ -56,6 +56,7 @@ class Draft:
     mistakes: Mistakes = field(default_factory=Mistakes)
     spellings: dict[str, list[str]] = field(default_factory=dict)
     igp_source: str = ""
+    exits: Table | None = None
 
     def add_router(self, name: str, line: int = 0, **values: Any) -> None:
         """Add a router, or note that it is there already."""
@@ -69,11 +70,13 @@ class Draft:
         self.links.append(Row(line, known(values)))
 
     def router_names(self) -> RouterNames:
-        """What finds a router by any name or address that is known so far."""
+        """What finds a router by any name or address that is known so far, or an exit's name."""
         others = {
             name: [router.get("loopback"), *router.get("aliases", ())]
             for name, (_, router) in self.routers.items()
         }
+        for name in filter(None, self.exits["name"] if self.exits else ()):
+            others.setdefault(name, [])
         for _, link in self.links:
             for end in "ab":
                 others.setdefault(link[end], []).append(link.get(f"{end}_address"))

@@ -12,6 +12,7 @@ import numpy as np
 from ..formats.network import plausibility
 from ..formats.network.assembly import assemble, check_size
 from ..formats.network.demands import empty_rates, traffic_in
+from ..formats.network.exits import with_exit_hose, with_exits
 from ..formats.network.routers import with_hose
 from ..formats.network.spellings import with_own_names
 from ..formats.tables.table import Table
@@ -50,10 +51,13 @@ def finish(
     name = "".join(filter(str.isprintable, draft.name))[:MAX_NAME_LENGTH].strip() or "network"
     igp = draft.igp or _igp_for(draft)
     network = assemble(name, igp, links, routers, draft.mistakes, partial(_origin, draft))
+    exits = draft.exits or as_table(draft.file, [])
+    network = with_exits(network, exits, draft.mistakes)
     traffic = _traffic(draft, network, matrices, dropped)
     draft.mistakes.raise_any()
     traffic = _mirrored(traffic) if both_ways else traffic
-    network = replace(network, traffic=with_hose(traffic, routers, network.routers))
+    traffic = with_exit_hose(with_hose(traffic, routers, network.routers), exits, network)
+    network = replace(network, traffic=traffic)
     plausibility.check_capacities(network, draft.file, links.lines)
     if matrices:
         plausibility.check_rates(network, matrices[0])
@@ -163,16 +167,16 @@ def _traffic(
     draft: Draft, network: Network, matrices: Sequence[Table], dropped: set[str]
 ) -> Traffic:
     """The periods of all the matrices, without the demands that the network cannot have."""
-    size = len(network.router_index)
+    size = len(network.end_index)
     empty_rates(len(matrices), size, draft.file)
     skipped: Counter[str] = Counter()
     parts, foreign = [], []
     for table in matrices:
-        if len(matrices) > 1 and network.router_index.keys().isdisjoint(table["source"]):
+        if len(matrices) > 1 and network.end_index.keys().isdisjoint(table["source"]):
             foreign.append(table.file)
         else:
             routable = _routable(table, dropped, skipped)
-            parts.append((table.file, traffic_in(routable, network.router_index, draft.mistakes)))
+            parts.append((table.file, traffic_in(routable, network.end_index, draft.mistakes)))
     left_out("matrices of another network", foreign)
     for reason, count in skipped.items():
         log.warning("left out demands %s: %d", reason, count)

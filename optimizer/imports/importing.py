@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats.network.folder import network_files, write_network, write_topology
+from ..formats.network.demands import write_demands
+from ..formats.network.folder import network_files, write_topology
 from ..formats.tables import values
 from ..formats.tables.table import Table
 from ..formats.text import refusal
@@ -66,7 +67,7 @@ def import_files(
         cabling = Bundles(sources.netbox)
         draft = topology_of(sources, scope, cabling)
         _add_tables(draft, sources, cabling, Referee(draft, prefer_topology))
-        matrices = _matrices(sources, draft)
+        draft.exits, matrices = sources.exits, _matrices(sources, draft)
         return with_origins(finish(draft, matrices, rate, both_ways), draft, matrices)
     except InputError as error:
         with sources.mistakes.collecting():
@@ -130,12 +131,20 @@ def check_destination(folder: Path, force: bool) -> None:
     if not folder.is_dir():
         return
     present = [file.name for file in network_files(folder).values()]
-    clashes = set(present) - {"links.csv", "routers.csv", "demands.csv", "network.yaml"}
+    clashes = set(present) - {
+        "links.csv",
+        "routers.csv",
+        "demands.csv",
+        "exits.csv",
+        "network.yaml",
+    }
     if clashes or (present and not force):
         fix = "Choose a new folder" + ("" if clashes else ", or replace them with --force")
         raise refusal(folder, f"already holds {', '.join(sorted(clashes or present))}", fix)
 
 
 def write_import(network: Network, folder: Path) -> None:
-    """Write the network. If it has no traffic, demands.csv is left alone."""
-    (write_network if network.traffic.pairs.any() else write_topology)(network, folder)
+    """Write the network. If it has no traffic or no exits, that file is left alone."""
+    write_topology(network, folder)
+    if network.traffic.pairs.any():
+        write_demands(network, network.traffic, folder / "demands.csv")

@@ -1,13 +1,14 @@
 """Networks to networkx graphs and back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 
 from ..errors import InputError
-from ..formats.network import demands
+from ..formats.network import demands, exits
 from ..formats.network.routers import router_rows
+from ..formats.tables.columns import Column
 from ..model import Igp, Network
 from .draft import Draft, Row, Values, as_table, known
 from .finish import finish
@@ -24,11 +25,12 @@ def to_networkx(network: Network) -> Any:
     Nodes and edges carry the columns of routers.csv and links.csv, each edge as if it went from a
     to b. `weight` is the metric in effect, or infinite on a link that is down, and `index` is the
     position in `network.directions`. `graph.graph` has `name`, `igp`, and `demands` as a list of
-    rows of demands.csv.
+    rows of demands.csv; and `exits` likewise, if there are any.
     """
     header, rows = demands.demand_rows(network, network.traffic)
     listed = [{k: v for k, v in zip(header, row, strict=True) if v == v} for row in rows]
     graph = nx.MultiDiGraph(name=network.name, igp=network.igp, demands=listed)
+    graph.graph.update({"exits": exits.exit_rows(network)} if network.exits else {})
     graph.add_nodes_from((row.pop("name"), row) for row in router_rows(network))
     for way in network.directions:
         own = {
@@ -49,7 +51,8 @@ def from_networkx(graph: Any, capacity: float | str | None = None) -> Network:
 
     Attributes are read like the columns of the CSV files, so `weight` or `cost` can be the metric.
     In a directed graph, two opposite edges are one link. `graph.graph["demands"]` may be a list of
-    rows, `{(source, target): rate}` or `{source: {target: rate}}`.
+    rows, `{(source, target): rate}` or `{source: {target: rate}}`. `graph.graph["exits"]` is a
+    list of rows.
     """
     igp = graph.graph.get("igp")
     draft = Draft("graph", str(graph.name), igp=igp if isinstance(igp, Igp) else None)
@@ -58,14 +61,21 @@ def from_networkx(graph: Any, capacity: float | str | None = None) -> Network:
     if all(isinstance(edge[3].get("index"), int) for edge in edges):
         edges.sort(key=lambda edge: edge[3]["index"])
     names = read_graph(draft, nodes, edges, graph.is_directed())
-    rows = []
-    for demand in _demands(graph.graph.get("demands") or ()):
-        row: Values = {e: names.get(demand[e], str(demand[e])) for e in ("source", "target")}
-        for column in demands.COLUMNS:
-            if column.name not in row and demand.get(column.name) is not None:
-                text = str(demand[column.name])
+
+    def parsed(given: Mapping[str, Any], ends: Sequence[str], columns: Sequence[Column]) -> Row:
+        row: Values = {e: names.get(given[e], str(given[e])) for e in ends}
+        for column in columns:
+            if column.name not in row and given.get(column.name) is not None:
+                text = str(given[column.name])
                 row[column.name] = draft.parse(column.name, text, column.parse, 0)
-        rows.append(Row(0, row))
+        return Row(0, row)
+
+    listed = graph.graph.get("exits") or ()
+    if not all(isinstance(row, Mapping) and {"name", "router"} <= row.keys() for row in listed):
+        raise InputError("the graph's exits are not understood. Give each a name and a router")
+    draft.exits = as_table(draft.file, [parsed(row, ["router"], exits.COLUMNS) for row in listed])
+    given = _demands(graph.graph.get("demands") or ())
+    rows = [parsed(demand, ["source", "target"], demands.COLUMNS) for demand in given]
     return finish(draft, [as_table(draft.file, rows)] if rows else [], parse_capacity(capacity))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..formats.documents.xml_files import parse_xml
-from ..formats.network import demands, links, routers, srlgs
+from ..formats.network import demands, exits, links, routers, srlgs
 from ..formats.network.settings import NetworkSettings, read_settings
 from ..formats.tables.delimited import text_sheets
 from ..formats.tables.sheets import Sheet
@@ -62,6 +62,7 @@ class Sources:
     links: list[Table] = field(default_factory=list)
     routers: list[Table] = field(default_factory=list)
     demands: list[Table] = field(default_factory=list)
+    exits: Table | None = None
     by_position: list[tuple[Draft, str]] = field(default_factory=list)
     netbox: Netbox = field(default_factory=Netbox)
     settings: NetworkSettings | None = None
@@ -140,6 +141,10 @@ class Sources:
             self.demands.append(demands.demands_in(sheets, self.mistakes))
         elif kind == "routers":
             self.routers.append(table_in(sheets, routers.COLUMNS, self.mistakes))
+        elif kind == "exits":
+            if self.exits:
+                left_out("exits that later ones replace", [self.exits.file])
+            self.exits = table_in(sheets, exits.COLUMNS, self.mistakes)
         elif kind:
             self._undecided.append((sheets, kind == "demands beside a topology"))
         return kind is not None

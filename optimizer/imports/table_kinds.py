@@ -1,11 +1,11 @@
-"""Whether a table holds links, demands or routers, going by its headings and then its name."""
+"""Whether a table holds links, demands, routers or exits, by its headings and then its name."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from ..formats.network import demands, links, routers
+from ..formats.network import demands, exits, links, routers
 from ..formats.tables.columns import Column, Vocabulary
 from ..formats.tables.matrix import find_matrix
 from ..formats.tables.sheets import Sheet
@@ -13,7 +13,9 @@ from ..formats.tables.table import Header, find_header
 from .side_tables import LINK_COLUMNS
 
 # The last two are links if no other file has any.
-Kind = Literal["links", "demands", "routers", "demands beside a topology", "links or demands"]
+Kind = Literal[
+    "links", "demands", "routers", "exits", "demands beside a topology", "links or demands"
+]
 _CAPACITY = re.compile("capacit|speed", re.IGNORECASE)
 _SAYS_LINKS = re.compile("link|capacit|circuit|topolog|edge")
 _SAYS_DEMANDS = re.compile("demand|traffic|matrix|flow")
@@ -26,6 +28,9 @@ def kind_of(sheets: list[Sheet]) -> Kind | None:
         find_header(sheets, each) for each in (columns, demands.COLUMNS, routers.COLUMNS)
     )
     title = (sheets[0].title or Path(sheets[0].file).stem).lower()
+    as_exits = find_header(sheets, exits.COLUMNS).names
+    if {"name", "router"} <= as_exits and ("exit" in title or as_exits & {"priority", "share"}):
+        return "exits"
     picks_links = as_links.names & {"name", "b", "a_interface", "a_address", "b_address"}
     has_capacities = bool(picks_links) and "capacity" in as_links.names
     has_routers = "name" in as_routers.names and (len(as_routers.names) > 1 or title == "routers")

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain
 
 from ..errors import CannotRunError, CheckFailedError, IgptuneError
 from ..model.network import MAX_OSPF_METRIC
@@ -23,16 +24,19 @@ def converge(
     circuits: Sequence[Circuit],
     live: Sequence[Circuit],
     patience: float = _PATIENCE_SECONDS,
+    exits: Mapping[tuple[str, str], bool] | None = None,
 ) -> Views:
     """Wait until nothing is left to do, twice in a row.
 
     Gives up once the routers' state has held still for `patience` seconds without getting there.
+    `exits` says whether each router is to advertise each exit's address.
     """
     started = changed = time.monotonic()
     before: Views = {}
     while True:
         views = read()
-        unfinished = next(_unfinished(views, circuits, live), None)
+        faults = chain(_unfinished(views, circuits, live), _unadvertised(views, exits or {}))
+        unfinished = next(faults, None)
         now = time.monotonic()
         if views != before:
             before, changed = views, now
@@ -60,6 +64,15 @@ def _unfinished(
                 )
     for problem in _stale(views, [(a, b) for on in routers.values() for a in on[:1] for b in on]):
         yield CannotRunError(f"the lab did not converge: {problem}. Look with `igptune lab up`")
+
+
+def _unadvertised(views: Views, exits: Mapping[tuple[str, str], bool]) -> Iterator[IgptuneError]:
+    for (router, address), wanted in exits.items():
+        if (address in views[router].hosts) != wanted:
+            yield CheckFailedError(
+                f"{router} {'does not advertise' if wanted else 'still advertises'} {address}, "
+                "which stands for its exit. Its config must run the IGP on all addresses of lo"
+            )
 
 
 def _stale(views: Views, joined: list[tuple[str, str]]) -> Iterator[str]:

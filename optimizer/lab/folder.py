@@ -111,9 +111,12 @@ def down(folder: Path) -> None:
 
 
 def links_named(network: Network, names: Iterable[str]) -> set[int]:
-    """The links, by position, of these links, routers and SRLGs. `router:X` settles a clash."""
+    """The links, by position, of these links, routers, SRLGs and exits.
+
+    `router:X` settles a clash.
+    """
     known: dict[str, dict[str, set[int]]] = {}
-    for index, link in enumerate(network.links):
+    for index, link in enumerate(network.all_links):
         routers = [end for end in (link.a, link.b) if end in network.router_index]
         for kind, members in (("link", [link.name]), ("router", routers), ("srlg", link.srlgs)):
             for name in members:

@@ -24,7 +24,7 @@ class View:
 
     `database` is the sequence number and checksum of every live LSA. The router advertises
     point-to-point adjacencies with the metrics in `direct`, and a link to each of `lans`. `hosted`
-    is the number of routers on each LAN that it speaks for.
+    is the number of routers on each LAN that it speaks for. It advertises the addresses in `hosts`.
     """
 
     interfaces: dict[str, Interface]
@@ -33,6 +33,7 @@ class View:
     direct: list[int]
     lans: list[str]
     hosted: dict[str, int]
+    hosts: frozenset[str] = frozenset()
 
 
 def read_view(node: RunningNode, igp: Igp) -> View:
@@ -77,6 +78,9 @@ def _ospf(node: RunningNode) -> View:
             lan: text.count("Attached Router")
             for lan, text in headed_parts(r"Link State ID: (\S+)", hosted)
         },
+        hosts=frozenset(
+            re.findall(r"Net: (\S+)\s+\(Link Data\) Network Mask: 255.255.255.255", own)
+        ),
     )
 
 
@@ -90,11 +94,13 @@ def _isis(node: RunningNode, level: int) -> View:
     system = "".join(re.findall(r"System Id\s*: (\S+)", status)[:1])
     # A purged LSP has its holding time in brackets. The router's own LSPs have a star.
     own: dict[str, list[tuple[str, str]]] = {}
+    hosts: set[str] = set()
     for heading, text in headed_parts(r"^(\S+\.\w\w-\w\w +\*?) +\d+ +0x", database):
         if heading.endswith("*"):
             style = "Extended" if "Extended Reachability" in text else "IS"
             reached = re.findall(rf"{style} Reachability: (\S+) \(Metric: (\d+)\)", text)
             own.setdefault(heading.split()[0][-5:-3], []).extend(reached)
+            hosts.update(re.findall(r"IP Reachability: (\S+)/32", text))
     itself = own.pop("00", [])
     return View(
         _interfaces(
@@ -108,4 +114,5 @@ def _isis(node: RunningNode, level: int) -> View:
         direct=sorted(int(metric) for node, metric in itself if node.endswith(".00")),
         lans=[node for node, _ in itself if not node.endswith(".00")],
         hosted={f"{system}.{circuit}": len(reached) for circuit, reached in own.items()},
+        hosts=frozenset(hosts),
     )

@@ -4,7 +4,7 @@ import json
 import time
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,8 +16,9 @@ from ..platforms import LAB_PLATFORM
 from ..routing.routing import capacities
 from .circuits import circuits_of, earlier_twins
 from .convergence import Views, converge
+from .exits import LabExits, measuring_scale
 from .igp import read_view
-from .measuring.probes import probing
+from .measuring.probes import Prober, probing
 from .measuring.sampling import Measurement, sample
 from .node import RunningNode
 from .topology import node_names
@@ -49,20 +50,26 @@ class Lab:
         self.circuits = circuits_of(network, plan, self.addressing)
         names = node_names(network)
         self.routers = {name: nodes[names[name]] for name in network.router_index}
+        self.exits = LabExits(network, plan, self.addressing, self.routers)
         self._twins = earlier_twins(self.circuits) if network.igp.protocol == "isis" else {}
         self._shut = {i for i, link in enumerate(network.links) if link.status == "down"}
 
     def boot(self) -> None:
         """Wait for new routers to converge."""
         self._switch(self._shut, "down")
+        self.exits.fail_only(())
         if self._twins:
             # FRR 10 may still be loading its config, and would bring held circuits up again.
             self._converge(self._shut)
         rising = set(range(len(self.circuits))) - self._shut
         self._release(self._hold_twins(rising, self._shut), self._shut)
+        self._converge(self._shut, ())
 
     def failed(self) -> set[int]:
-        """The links, by position, that should be up and are not."""
+        """The links and exits, by position in `all_links`, that should be up and are not."""
+        return self._failed_links() | self.exits.failed()
+
+    def _failed_links(self) -> set[int]:
         up = {
             (name, interface["ifname"])
             for name, node in self.nodes.items()
@@ -77,7 +84,7 @@ class Lab:
 
     def failed_names(self) -> list[str]:
         """The names of the failed links."""
-        return [self.network.links[index].name for index in sorted(self.failed())]
+        return [self.network.all_links[index].name for index in sorted(self.failed())]
 
     def router(self, name: str) -> RunningNode:
         """The router that the user names."""
@@ -87,30 +94,48 @@ class Lab:
 
     def fail_only(self, links: Collection[int]) -> None:
         """Take these links down at both ends, restore all others, and wait for convergence."""
-        before, down = self.failed() | self._shut, set(links) | self._shut
+        before = self._failed_links() | self._shut
+        down = {link for link in links if link < len(self.network.links)} | self._shut
+        self.exits.fail_only(links)
         self._switch(down - before, "down")
         back = {i for i, c in enumerate(self.circuits) if c.links & before and not c.links & down}
         held = self._hold_twins(back, down)
         self._switch(back - held, "up")
         self._release(held, down)
+        self._converge(down, links)
 
     def observe(self, matrix: Floats, scenario: Scenario = NORMAL) -> Observation:
         """Measure the converged lab against the scenario's capacities; again, if routing moves."""
         if scenario is NORMAL and not matrix.any():
             raise InputError("there is no traffic to send. Give rates in demands.csv")
         capacity = capacities(self.network, [scenario])[0]
-        down = self.failed() | self._shut
+        scale, links = measuring_scale(self.network, capacity, matrix), self._failed_links()
+        failed = links | self.exits.failed()
+        offered = self.exits.offered(matrix, failed)
         for _ in range(_ATTEMPTS):
-            views = self._converge(down)
+            views = self._converge(links | self._shut, failed)
             since, tables = time.monotonic(), self._tables()
-            routers, loopbacks = list(self.routers.values()), list(self._loopbacks.values())
-            ports = [self.addressing.hosts[name].ports for name in self.routers]
-            with probing(routers, loopbacks, ports, len(capacity)) as probes:
-                measurement = sample(probes.send, matrix, capacity)
+            with probing(self._probers(), list(self._targets.values()), len(capacity)) as probes:
+                found = sample(probes.send, offered, scale)
             time.sleep(max(0, since + _STILL_SECONDS - time.monotonic()))
             if self._tables() == tables and self._views() == views:
-                return Observation(measurement, self._routes(tables), views)
+                # What no exit lets in is never sent.
+                lost = found.lost + max(round(float(matrix.sum() - offered.sum()), 6), 0)
+                used = found.utilization * (scale / capacity)
+                return Observation(
+                    replace(found, utilization=used, lost=lost), self._routes(tables), views
+                )
         raise CannotRunError("the lab's routing keeps changing. Try again on a quieter machine")
+
+    def _probers(self) -> list[Prober]:
+        network = self.network
+        exits: dict[str, dict[int, str]] = defaultdict(dict)
+        for way in network.all_directions[network.leaving]:
+            exits[way.source][way.index] = self.exits.addresses[way.target]
+        return [
+            Prober(node, self._loopbacks[name], self.addressing.hosts[name].ports, exits[name])
+            for name, node in self.routers.items()
+        ]
 
     def _hold_twins(self, rising: set[int], down: set[int]) -> set[int]:
         """Take down the circuits that must come up after the `rising` ones, and give them.
@@ -129,13 +154,12 @@ class Lab:
         return held
 
     def _release(self, held: set[int], down: set[int]) -> None:
-        """Bring up the held circuits, each after its earlier twins, and wait for convergence."""
+        """Bring up the held circuits, each after its earlier twins."""
         while held:
             self._converge(down | held)
             first = {i for i in held if not self._twins[i] & held} or held
             self._switch(first, "up")
             held = held - first
-        self._converge(down)
 
     def _switch(self, circuits: Collection[int], state: str) -> None:
         commands = defaultdict(list)
@@ -144,9 +168,11 @@ class Lab:
         for node, lines in commands.items():
             self.nodes[node].net(["ip", "-batch", "-"], "".join(lines))
 
-    def _converge(self, down: set[int]) -> Views:
+    def _converge(self, down: set[int], failed: Collection[int] | None = None) -> Views:
+        """`down` are circuits. Given the `failed` links and exits, it waits for the exits too."""
         live = [c for i, c in enumerate(self.circuits) if i not in down and not c.links & down]
-        return converge(self._views, self.circuits, live)
+        exits = None if failed is None else self.exits.advertised(failed)
+        return converge(self._views, self.circuits, live, exits=exits)
 
     def _views(self) -> Views:
         return {name: read_view(node, self.network.igp) for name, node in self.routers.items()}
@@ -170,11 +196,18 @@ class Lab:
     def _loopbacks(self) -> dict[str, str]:
         loopbacks = {}
         for name, host in self.addressing.hosts.items():
-            found = self._addresses[name]["lo"]
+            found = [
+                a for a in self._addresses[name]["lo"] if a not in self.exits.addresses.values()
+            ]
             if not found:
                 raise CheckFailedError(f"{name} has no address on lo. Add one to its config")
             loopbacks[name] = str(host.loopback) if str(host.loopback) in found else found[0]
         return loopbacks
+
+    @property
+    def _targets(self) -> dict[str, str]:
+        """The address of each end of a demand."""
+        return self._loopbacks | self.exits.addresses
 
     def _tables(self) -> dict[str, list[Any]]:
         """The kernel's routes, which are not always those that FRR shows."""
@@ -189,7 +222,7 @@ class Lab:
             for address in addresses
         }
         links = {(r, port.name): c.name for c in self.circuits for r, port in c.ports.items()}
-        targets = {address: name for name, address in self._loopbacks.items()}
+        targets = {address: name for name, address in self._targets.items()}
         routes: Routes = {}
         for name, table in tables.items():
             # The kernel lists a prefix's best route first.
@@ -200,6 +233,11 @@ class Lab:
                         for hop in route.get("nexthops", [route])
                         if "dev" in hop and "dead" not in hop["flags"]
                     )
+            # An address of its own comes before any route.
+            own = {route["dst"] for route in table if route.get("type") == "local"}
+            for each in self.network.exits:
+                if each.router == name and self.exits.addresses[each.name] in own:
+                    routes[name, each.name] = frozenset([(each.name, each.link.name)])
         return routes
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Direction, Floats, Network, Scenario
-from ..model.network import direction_json
+from ..model.network import direction_json, exit_json
 from .measuring.sampling import Measurement, tolerance
 
 # The part of all traffic by which the traffic that is cut off may differ from its prediction.
@@ -39,6 +39,7 @@ class Trial:
     """One scenario: the `predicted` utilization of each direction, beside what the lab did.
 
     With `last_resort`, the prediction has transit through a router under OSPF's max-metric.
+    Utilization is `magnified` for judging, where an exit has no `capacity` to judge it by.
     """
 
     scenario: Scenario
@@ -47,7 +48,9 @@ class Trial:
     offered: float
     measurement: Measurement
     wrong_routes: tuple[WrongRoute, ...]
-    last_resort: bool = False
+    last_resort: bool
+    capacity: Floats
+    magnified: Floats
 
     @property
     def busiest(self) -> int:
@@ -57,12 +60,18 @@ class Trial:
     @property
     def errors(self) -> Floats:
         """How far each direction's measured utilization is from its prediction."""
-        return np.abs(self.measurement.utilization - self.predicted)
+        return np.abs(self.measurement.utilization - self.predicted) * self.magnified
 
     @property
     def wrong_loads(self) -> list[int]:
         """The directions that are further off than noise explains."""
-        return [int(i) for i in np.flatnonzero(self.errors > tolerance(self.predicted))]
+        allowed = tolerance(self.predicted * self.magnified)
+        return [int(i) for i in np.flatnonzero(self.errors > allowed)]
+
+    @property
+    def loads(self) -> Floats:
+        """The predicted and the measured Mbit/s, by direction."""
+        return np.array([self.predicted, self.measurement.utilization]) * self.capacity
 
     @property
     def wrong_loss(self) -> bool:
@@ -102,7 +111,7 @@ class Verdict:
             "peak": {
                 "failure": self.worst.scenario.name,
                 **_direction_json(
-                    self.network.directions[self.worst.busiest],
+                    self.network.all_directions[self.worst.busiest],
                     predicted=self.worst.predicted[self.worst.busiest],
                     measured=self.worst.measurement.utilization[self.worst.busiest],
                 ),
@@ -126,7 +135,13 @@ def measurement_json(
         "failed": failed,
         "packets": measurement.packets,
         "lost": round(measurement.lost, 3),
-        "links": [_direction_json(d, measured=used[d.index]) for d in network.directions],
+        "links": [_direction_json(d, measured=used[d.index]) for d in network.limited_directions],
+        "exits": [
+            exit_json(each) | {"leaving": round(float(used[way.index] * way.capacity), 3)}
+            for each, way in zip(
+                network.exits, network.all_directions[network.leaving], strict=True
+            )
+        ],
     }
 
 
@@ -159,6 +174,12 @@ def _trial_json(network: Network, trial: Trial) -> dict[str, Any]:
             _direction_json(
                 d, predicted=trial.predicted[d.index], measured=measured.utilization[d.index]
             )
-            for d in network.directions
+            for d in network.limited_directions
+        ],
+        "exits": [
+            exit_json(each) | {"predicted": predicted, "measured": arrived}
+            for each, (predicted, arrived) in zip(
+                network.exits, trial.loads[:, network.leaving].T.round(3).tolist(), strict=True
+            )
         ],
     }

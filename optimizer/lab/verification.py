@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from itertools import pairwise, permutations
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..routing.last_resort import with_last_resort
 from ..traffic import WorstCase, resolve
 from .backends.containerlab import Containerlab, check_measuring
 from .containers.settings import Containers
+from .exits import measuring_scale
 from .launch import backend_named, launch
 from .running import Lab, Observation
 from .verdict import Trial, Verdict, WrongMetric, WrongRoute
@@ -109,14 +110,18 @@ def _try(
     seen = lab.observe(matrix, scenario)
     loads, state = routing.loads([scenario], matrix), routing.state(scenario)
     wrong = []
-    for pair in permutations(lab.routers, 2):
+    for pair in (
+        pair for pair in product(lab.routers, lab.network.end_index) if pair[0] != pair[1]
+    ):
         predicted = sorted((hop.router, hop.via) for hop in state.next_hops(*pair))
         installed = sorted(seen.routes.get(pair, ()))
         if predicted != installed:
             wrong.append(WrongRoute(*pair, tuple(predicted), tuple(installed)))
     lost, offered = float(loads.lost[0]), float(matrix.sum())
     used = loads.load[0] / capacity
-    return Trial(scenario, used, lost, offered, seen.measurement, tuple(wrong), resorts), seen
+    magnified = capacity / measuring_scale(lab.network, capacity, matrix)
+    found = seen.measurement, tuple(wrong), resorts
+    return Trial(scenario, used, lost, offered, *found, capacity, magnified), seen
 
 
 def _wrong_metrics(lab: Lab, seen: Observation) -> tuple[WrongMetric, ...]:

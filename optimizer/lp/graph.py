@@ -1,17 +1,24 @@
 """The physical network as arrays, for programs in which traffic may take any path."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..model import NORMAL, Flags, Floats, Network, Scenario
+from ..model.network import UNLIMITED
+from ..routing import Routing
 from ..routing.routing import capacities
 from ..traffic import heaviest
 from .shortest_paths import arcs_of, distances
 
 
 class PhysicalGraph:
-    """Routers, then LANs, as nodes; `network.directions` as arcs.
+    """Routers, the exits' names and then LANs as nodes; `network.all_directions` as arcs.
+
+    Traffic for a name may leave at any exit that is open. What comes from a name has no choice:
+    it starts at the routers where it has `entered`, and the ways in are never usable.
 
     `highest_metric` is the most that a plan may give a direction that is not drained. It proves
     which pairs keep off drained links; without it, any pair may use them.
@@ -20,16 +27,22 @@ class PhysicalGraph:
     def __init__(self, network: Network, highest_metric: int | None = None) -> None:
         self.network = network
         self.routers = np.arange(len(network.routers))
-        names = [*network.router_index, *(lan.name for lan in network.lans)]
+        self.ends = np.arange(len(network.end_index))
+        names = [*network.end_index, *(lan.name for lan in network.lans)]
         node = {name: index for index, name in enumerate(names)}
-        directions = network.directions
+        directions = network.all_directions
         tail = np.array([node[d.source] for d in directions], dtype=np.int64)
         head = np.array([node[d.target] for d in directions], dtype=np.int64)
-        transit = [not router.overload for router in network.routers] + [True] * len(network.lans)
-        self.arcs = arcs_of(tail, head, np.array(transit))
+        outside = np.array([name in network.exit_groups for name in names])
+        transit = ~outside
+        transit[self.routers] = [not router.overload for router in network.routers]
+        self.arcs = arcs_of(tail, head, transit, outside)
+        self.state = lru_cache(2)(Routing(network).state) if network.exits else None
         self._capacity: Floats = capacities(network, [NORMAL])[0].copy()
         self.live = np.array([d.link.status != "down" for d in directions], dtype=bool)
+        self.live[network.entering] = False
         self.drained = np.array([d.drained for d in directions], dtype=bool) & self.live
+        self.drained[network.leaving] = False
         # A way out of a LAN has no metric to raise, so the IGP takes it even when it is drained.
         last_resort = self.drained & (tail < len(self.routers))
         self.preferred = self.live
@@ -46,10 +59,20 @@ class PhysicalGraph:
         return len(self.routers) * len(self.live)
 
     def alive(self, scenario: Scenario) -> Flags:
-        """The directions that are up."""
+        """The directions that are up, with the ways out by the exits that are open."""
         alive = self.live.copy()
         alive.reshape(-1, 2)[list(scenario.links)] = False
+        if self.state:
+            alive[self.network.leaving] = self.state(scenario).open_exits
         return alive
+
+    def entered(self, scenario: Scenario, matrix: Floats) -> Floats:
+        """The matrix with the traffic from the exits' names at the routers where it enters."""
+        return self.state(scenario).entered(matrix) if self.state else matrix
+
+    def from_exits(self, scenario: Scenario, by_pair: Floats) -> Floats:
+        """What each pair costs, given that of the pairs that start at a router."""
+        return self.state(scenario).from_exits(by_pair) if self.state else by_pair
 
     def capacities(self, scenario: Scenario) -> Floats:
         """Each direction's capacity, less a lost LAG member."""
@@ -58,17 +81,20 @@ class PhysicalGraph:
         return np.asarray(capacities(self.network, [scenario])[0])
 
     def distances(self, lengths: Floats, usable: Flags) -> Floats:
-        """The distance between every two routers; inf where there is no path."""
-        table: Floats = distances(self.arcs, self.routers, lengths, usable)
-        return table[:, : len(self.routers)]
+        """The distance between every two ends; inf where there is no path."""
+        table: Floats = distances(self.arcs, self.ends, lengths, usable)
+        return table[:, : len(self.ends)]
 
     def heavy_matrix(self) -> Floats:
         """One matrix that can occur, with the most load on shortest paths."""
         lengths = self.distances(1 / self._capacity, self.live)
-        return heaviest(self.network.traffic, np.where(np.isfinite(lengths), lengths, 0))
+        lengths = self.from_exits(NORMAL, np.where(np.isfinite(lengths), lengths, 0))
+        return heaviest(self.network.traffic, lengths)
 
     def reachable(self, alive: Flags) -> Flags:
         """Which pairs have a path that crosses no overloaded router."""
+        if self.state:
+            return np.isfinite(self.distances(np.ones(len(alive)), alive))
         tail, head, transit = self.arcs.tail[alive], self.arcs.head[alive], self.arcs.transit
         size, count = len(transit), len(self.routers)
         core = transit[tail] & transit[head]
@@ -95,3 +121,9 @@ class PhysicalGraph:
         preferred = alive & self.preferred
         spared = self.distances(np.ones(len(alive)), preferred) < self._safe_hops
         return [(spared, preferred), (pairs & ~spared, alive)]
+
+
+def bounded(capacity: Floats) -> Floats:
+    """For estimates that add and subtract capacities: an unlimited exit gets the others' sum."""
+    limited = capacity < UNLIMITED
+    return np.where(limited, capacity, capacity.sum(where=limited))

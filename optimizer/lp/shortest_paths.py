@@ -16,13 +16,15 @@ class Arcs(NamedTuple):
     start: Ints
     leaving: Ints
     transit: Flags
+    outside: Flags  # the exits' names, to which any node may pass traffic
 
 
-def arcs_of(tail: Ints, head: Ints, transit: Flags) -> Arcs:
-    """The graph of these arcs, in which only `transit` nodes pass traffic on."""
+def arcs_of(tail: Ints, head: Ints, transit: Flags, outside: Flags | None = None) -> Arcs:
+    """The graph of these arcs, in which only `transit` nodes pass traffic on to other routers."""
     leaving = np.argsort(tail, kind="stable")
     start = np.searchsorted(tail[leaving], np.arange(len(transit) + 1))
-    return Arcs(tail, head, start, leaving, transit)
+    outside = np.zeros_like(transit) if outside is None else outside
+    return Arcs(tail, head, start, leaving, transit, outside)
 
 
 @kernel
@@ -52,12 +54,11 @@ def tree(arcs: Arcs, source: int, lengths: Floats, usable: Flags) -> tuple[Float
             place[heap[hole]] = hole
             hole = child
         heap[hole], place[moved] = moved, hole
-        if node != source and not arcs.transit[node]:
-            continue
+        passes = node == source or arcs.transit[node]
         for position in range(arcs.start[node], arcs.start[node + 1]):
             arc = arcs.leaving[position]
             head, further = arcs.head[arc], distance[node] + lengths[arc]
-            if further < distance[head] and usable[arc]:
+            if further < distance[head] and usable[arc] and (passes or arcs.outside[head]):
                 hole = place[head]
                 if hole < 0:
                     hole = waiting

@@ -3,7 +3,7 @@
 from .arrays import Flags, Floats, Ints
 from .drains import Drain
 from .hosts import Addressing, Host, Port
-from .network import Direction, Igp, Lan, Link, Network, Router
+from .network import Direction, Exit, Igp, Lan, Link, Network, Router
 from .plan import Lsp, MetricChange, Plan, TeLink
 from .platform import Capabilities
 from .scenario import NORMAL, Scenario, scenarios_for
@@ -15,6 +15,7 @@ __all__ = [
     "Capabilities",
     "Direction",
     "Drain",
+    "Exit",
     "Flags",
     "Floats",
     "Host",

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ..errors import InputError, Mistake
+from .exit_checks import exit_flaws
 from .mistakes import Mistakes
 from .network import Network
 from .network_checks import Flaw, network_flaws, traffic_flaws
@@ -12,7 +13,7 @@ from .plan_checks import plan_flaws
 
 def check_network(network: Network) -> None:
     """Raise InputError with everything that is wrong with the network."""
-    _refuse([*network_flaws(network), *traffic_flaws(network)])
+    _refuse([*network_flaws(network), *exit_flaws(network), *traffic_flaws(network)])
 
 
 def lacks_traffic(network: Network) -> bool:

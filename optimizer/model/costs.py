@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Flags, Floats
+from .network import UNLIMITED
 
 OBJECTIVES = ("max", "fortz", "fortz-weighted", "fortz-max-out", "fortz-max-in", "fortz-thorup")
 
@@ -51,6 +52,8 @@ def objective_values(utilization: Floats, capacity: Floats) -> dict[str, float]:
     Resilient and Non-Resilient IP Routing". `fortz-thorup` is the sum of capacity times phi,
     averaged over the scenarios.
     """
+    if not (limited := capacity[0] < UNLIMITED).all():
+        utilization, capacity = utilization[:, limited], capacity[:, limited]
     means = np.empty(len(utilization))
     weighted = np.empty(len(utilization))
     for row, (used, size) in enumerate(zip(utilization, capacity, strict=True)):

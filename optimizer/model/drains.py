@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from .network import Link, Network
+from .network import Link, Network, with_links
 
 Kind = Literal["link", "router", "srlg"]
 KIND_LABELS: dict[Kind, str] = {"link": "link", "router": "router", "srlg": "SRLG"}
@@ -12,7 +12,10 @@ KIND_LABELS: dict[Kind, str] = {"link": "link", "router": "router", "srlg": "SRL
 
 @dataclass(frozen=True)
 class Drain:
-    """A link or an SRLG's links at the highest metric, or a router that carries no transit."""
+    """A link or an SRLG's links at the highest metric, or a router that carries no transit.
+
+    A router's exits are drained with it, which the operator has to do in BGP.
+    """
 
     kind: Kind
     name: str
@@ -50,8 +53,14 @@ def drained(network: Network, drains: Collection[Drain]) -> Network:
         else link
         for link in network.links
     )
-    same = (routers, links) == (network.routers, network.links)
-    return network if same else replace(network, routers=routers, links=links)
+    exits = tuple(
+        replace(each, status="drained")
+        if each.status == "up" and Drain("router", each.router) in drains
+        else each
+        for each in network.exits
+    )
+    same = (routers, links, exits) == (network.routers, network.links, network.exits)
+    return network if same else replace(network, routers=routers, links=links, exits=exits)
 
 
 def taken_down(network: Network, drains: Iterable[Drain]) -> Network:
@@ -59,6 +68,6 @@ def taken_down(network: Network, drains: Iterable[Drain]) -> Network:
     drains = list(drains)
     links = tuple(
         replace(link, status="down") if any(drain.covers(link) for drain in drains) else link
-        for link in network.links
+        for link in network.all_links
     )
-    return replace(network, links=links)
+    return with_links(network, links)

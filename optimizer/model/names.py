@@ -33,7 +33,7 @@ def link_between(network: Network, text: str) -> str | None:
     """The link that 'A > B' or 'A,B' stands for, if any. ValueError where there are several."""
     for separator in ">,":
         ends = {end.strip() for end in text.split(separator)}
-        names = [link.name for link in network.links if {link.a, link.b} == ends]
+        names = [link.name for link in network.all_links if {link.a, link.b} == ends]
         if len(names) > 1:
             raise ValueError(f"several links join these. Name one of {listed(names)}")
         if names:
@@ -59,9 +59,10 @@ class RouterNames:
                     self._hosts[host].add(name)
 
     @classmethod
-    def of(cls, network: Network) -> "RouterNames":
-        """With each router's loopback, aliases and link addresses."""
+    def of(cls, network: Network, exits: bool = False) -> "RouterNames":
+        """With each router's loopback, aliases and link addresses; if asked, the exits' names."""
         others = {r.name: [r.loopback, *r.aliases] for r in network.routers}
+        others = {name: [] for name in network.exit_groups if exits} | others
         for direction in network.directions:
             others.get(direction.source, []).append(direction.address)
         return cls(others)

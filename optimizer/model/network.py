@@ -1,9 +1,9 @@
-"""Routers, links and the IGP that runs over them."""
+"""Routers, links, exits and the IGP that runs over them."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ MAX_OSPF_METRIC = 65535
 # RFC 5305 takes a link at 16777215 out of SPF, but not every router does: no plan has it.
 MAX_WIDE_METRIC = 16777214
 MAX_NARROW_METRIC = 63
+UNLIMITED = 1e30  # Mbit/s: the capacity of an exit that has none, so that it is never busy
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,34 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Exit:
+    """One router's way to and from the outside. Those with the same `name` stand in for each other.
+
+    Traffic for that name leaves at the nearest exit of the lowest `priority`. Traffic from it
+    enters at all of them, in proportion to their `share`. One that is drained is a last resort.
+    `capacity`, `members` and `price` are those of the outside link.
+    """
+
+    name: str
+    router: str
+    priority: int = 1
+    share: float = 1.0
+    capacity: float | None = None
+    members: int = 1
+    price: float | None = None
+    status: Literal["up", "drained", "down"] = "up"
+
+    @cached_property
+    def link(self) -> Link:
+        """The outside link, from the router to the name. It is not in the IGP."""
+        capacity = UNLIMITED if self.capacity is None else self.capacity
+        link = Link(f"{self.name}@{self.router}", self.router, self.name, capacity, capacity, 0, 0)
+        return replace(
+            link, delay_ms=0.0, members=self.members, status=self.status, price=self.price
+        )
+
+
+@dataclass(frozen=True)
 class Direction:
     """One direction of a link, with the metric, interface and address at its `source`.
 
@@ -125,6 +154,11 @@ class Direction:
         return self.parallel or not re.fullmatch(both, self.link.name, re.IGNORECASE)
 
     @property
+    def unlimited(self) -> bool:
+        """Whether it belongs to an exit with no capacity. It then has a load, and is no link."""
+        return self.capacity >= UNLIMITED
+
+    @property
     def drained(self) -> bool:
         """Whether the operator has made this direction a last resort."""
         return self.link.status == "drained" or self.metric in (MAX_OSPF_METRIC, MAX_WIDE_METRIC)
@@ -142,6 +176,11 @@ def direction_json(direction: Direction) -> dict[str, Any]:
     return {"link": direction.link.name, "from": direction.source, "to": direction.target}
 
 
+def exit_json(each: Exit) -> dict[str, Any]:
+    """The keys that name an exit in all JSON output."""
+    return {"name": each.name, "router": each.router}
+
+
 @dataclass(frozen=True)
 class Network:
     """A backbone as it runs today, and its traffic."""
@@ -152,11 +191,30 @@ class Network:
     traffic: Traffic
     igp: Igp = Igp()
     lans: tuple[Lan, ...] = ()
+    exits: tuple[Exit, ...] = ()
 
     @cached_property
     def router_index(self) -> dict[str, int]:
         """Each router's position in `routers` and in the traffic matrices."""
         return {router.name: index for index, router in enumerate(self.routers)}
+
+    @cached_property
+    def exit_groups(self) -> dict[str, list[int]]:
+        """For each name, the positions in `exits` of those that have it."""
+        groups: dict[str, list[int]] = {}
+        for index, each in enumerate(self.exits):
+            groups.setdefault(each.name, []).append(index)
+        return groups
+
+    @cached_property
+    def end_index(self) -> dict[str, int]:
+        """The ends of demands by position in the matrices: the routers, then the exits' names."""
+        return {name: index for index, name in enumerate([*self.router_index, *self.exit_groups])}
+
+    @cached_property
+    def all_links(self) -> tuple[Link, ...]:
+        """The links, and then each exit's outside link."""
+        return (*self.links, *(each.link for each in self.exits))
 
     @cached_property
     def link_index(self) -> dict[str, int]:
@@ -171,7 +229,7 @@ class Network:
 
     @cached_property
     def directions(self) -> tuple[Direction, ...]:
-        """Both directions of every link: the order of all load and metric arrays."""
+        """Both directions of every link in the IGP: the order of all arrays of metrics."""
         directions: list[Direction] = []
         joining = Counter(frozenset((link.a, link.b)) for link in self.links)
         for link in self.links:
@@ -193,14 +251,44 @@ class Network:
                 directions.append(Direction(len(directions), link, *values))
         return tuple(directions)
 
+    @cached_property
+    def all_directions(self) -> tuple[Direction, ...]:
+        """The `directions`, then each exit's way out and way in: the order of all loads."""
+        directions = list(self.directions)
+        for link in self.all_links[len(self.links) :]:
+            for ends in ((link.a, link.b), (link.b, link.a)):
+                values = *ends, link.capacity, 0, None, None
+                directions.append(Direction(len(directions), link, *values))
+        return tuple(directions)
+
+    @cached_property
+    def limited_directions(self) -> tuple[Direction, ...]:
+        """Those of `all_directions` that have a capacity."""
+        return tuple(direction for direction in self.all_directions if not direction.unlimited)
+
+    @property
+    def leaving(self) -> slice:
+        """Where each exit's way out is among `all_directions`."""
+        return slice(len(self.directions), None, 2)
+
+    @property
+    def entering(self) -> slice:
+        """Where each exit's way in is."""
+        return slice(len(self.directions) + 1, None, 2)
+
+    @cached_property
+    def all_link_index(self) -> dict[str, int]:
+        """Each link's position in `all_links`."""
+        return {link.name: index for index, link in enumerate(self.all_links)}
+
     def router(self, name: str) -> Router:
         """The router of that name."""
         return self.routers[self.router_index[name]]
 
     def direction(self, link: str, source: str) -> Direction:
         """The direction of `link` that leaves `source`; KeyError if there is none."""
-        first = 2 * self.link_index[link]
-        for direction in self.directions[first : first + 2]:
+        first = 2 * self.all_link_index[link]
+        for direction in self.all_directions[first : first + 2]:
             if direction.source == source:
                 return direction
         raise KeyError(source)
@@ -212,3 +300,16 @@ class Network:
             path.append(self.direction(link, source))
             source = path[-1].target
         return tuple(path)
+
+
+def with_links(network: Network, links: Sequence[Link]) -> Network:
+    """The network with these in place of `all_links`. An exit takes its link's size and status."""
+    exits = tuple(
+        each
+        if link == each.link
+        else replace(
+            each, capacity=each.capacity and link.capacity, members=link.members, status=link.status
+        )
+        for each, link in zip(network.exits, links[len(network.links) :], strict=True)
+    )
+    return replace(network, links=tuple(links[: len(network.links)]), exits=exits)

@@ -111,6 +111,19 @@ def _link_problems(network: Network, link: Link) -> Problems:
             yield from metric_problems(network.igp, field, limit)
     if link.min_metric and link.max_metric and link.min_metric > link.max_metric:
         yield f"min_metric {link.min_metric} is above max_metric {link.max_metric}", "Swap them"
+    yield from service_problems(link)
+    if link.delay_ms is not None and not 0 <= link.delay_ms < math.inf:
+        yield f"delay_ms is {link.delay_ms:g}", "Use 0 or more, or leave it empty"
+    for kind, name in (
+        *(("SRLG", group) for group in link.srlgs),
+        *(("port", port) for port in (link.a_interface, link.b_interface) if port is not None),
+    ):
+        yield from name_problems(kind, name, set())
+    yield from _address_problems(link)
+
+
+def service_problems(link: Link) -> Problems:
+    """What is wrong with a link's capacity, members, price and status."""
     for capacity, field in {link.capacity_ba: "capacity_ba", link.capacity: "capacity"}.items():
         if not 0 < capacity <= MAX_RATE:
             fix = "Give a rate above 0 such as 10G; for a link out of service, set status to down"
@@ -118,20 +131,12 @@ def _link_problems(network: Network, link: Link) -> Problems:
         elif any(math.isclose(capacity * unit, _SATURATED, abs_tol=1) for unit in (1, 1e3, 1e6)):
             problem = f"{field} is {_SATURATED} bit/s, where SNMP's ifSpeed stops counting"
             yield problem, "Take it from ifHighSpeed, which is in Mbit/s"
-    if link.delay_ms is not None and not 0 <= link.delay_ms < math.inf:
-        yield f"delay_ms is {link.delay_ms:g}", "Use 0 or more, or leave it empty"
     if link.members < 1:
         yield f"members is {link.members}", "Use 1 or more, or leave it empty"
     if link.price is not None and not 0 <= link.price <= MAX_PRICE:
         yield f"price is {link.price:g}", f"Use 0 to {MAX_PRICE:g}, or leave it empty"
     if link.status not in LINK_STATES:
         yield f"unknown status {quote(link.status)}", suggest(link.status, LINK_STATES)
-    for kind, name in (
-        *(("SRLG", group) for group in link.srlgs),
-        *(("port", port) for port in (link.a_interface, link.b_interface) if port is not None),
-    ):
-        yield from name_problems(kind, name, set())
-    yield from _address_problems(link)
 
 
 def _address(text: str) -> IPv4Interface | None:
@@ -213,7 +218,7 @@ def _island_flaws(network: Network) -> Iterator[Flaw]:
 
 def traffic_flaws(network: Network) -> Iterator[Flaw]:
     """Everything wrong with the traffic arrays."""
-    traffic, size = network.traffic, len(network.routers)
+    traffic, size = network.traffic, len(network.end_index)
     for field, values, shape in (
         ("rates", traffic.rates, (len(traffic.periods), size, size)),
         ("low", traffic.low, (size, size)),

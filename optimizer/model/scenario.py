@@ -13,10 +13,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Scenario:
-    """One failure, or none. Links are positions in `Network.links`.
+    """One failure, or none. Links are positions in `Network.all_links`.
 
     `name` is the failure's unique name in JSON, and `label` is for people. `links` are down in
-    both directions; a failed router takes all of its links. `degraded` has lost one LAG member.
+    both directions; a failed router takes all of its links and exits. `degraded` has lost one LAG
+    member.
     """
 
     name: str | None = None
@@ -30,14 +31,20 @@ NORMAL = Scenario()
 
 
 def _link_failures(network: Network, live: list[int]) -> list[Scenario]:
-    return [Scenario(network.links[i].name, f"link {network.links[i].name}", (i,)) for i in live]
+    inside = {i: network.links[i].name for i in live if i < len(network.links)}
+    return [Scenario(name, f"link {name}", (i,)) for i, name in inside.items()]
+
+
+def _exit_failures(network: Network, live: list[int]) -> list[Scenario]:
+    outside = {i: network.all_links[i].name for i in live if i >= len(network.links)}
+    return [Scenario(name, f"exit {name}", (i,)) for i, name in outside.items()]
 
 
 def _router_failures(network: Network, live: list[int]) -> list[Scenario]:
     attached = defaultdict(list)
     for index in live:
-        attached[network.links[index].a].append(index)
-        attached[network.links[index].b].append(index)
+        attached[network.all_links[index].a].append(index)
+        attached[network.all_links[index].b].append(index)
     return [
         Scenario(name, f"router {name}", tuple(attached[name]), router=name)
         for name in network.router_index
@@ -47,13 +54,13 @@ def _router_failures(network: Network, live: list[int]) -> list[Scenario]:
 def _srlg_failures(network: Network, live: list[int]) -> list[Scenario]:
     groups = defaultdict(list)
     for index in live:
-        for group in dict.fromkeys(network.links[index].srlgs):
+        for group in dict.fromkeys(network.all_links[index].srlgs):
             groups[group].append(index)
     return [Scenario(name, f"SRLG {name}", tuple(links)) for name, links in groups.items()]
 
 
 def _member_failures(network: Network, live: list[int]) -> list[Scenario]:
-    lags = {i: network.links[i].name for i in live if network.links[i].members > 1}
+    lags = {i: network.all_links[i].name for i in live if network.all_links[i].members > 1}
     return [Scenario(f"{n} member", f"one member of {n}", degraded=i) for i, n in lags.items()]
 
 
@@ -62,6 +69,7 @@ _KINDS = {
     "routers": (_router_failures, "there are no routers"),
     "srlgs": (_srlg_failures, "no live link has an entry in the srlgs column of links.csv"),
     "members": (_member_failures, "no live link has members above 1 in links.csv"),
+    "exits": (_exit_failures, "exits.csv has no live exit"),
 }
 
 
@@ -83,7 +91,7 @@ def scenarios_for(
     network: Network, failures: str | Iterable[str] = "links"
 ) -> tuple[Scenario, ...]:
     """The state with no failure, then every failure of the given kinds."""
-    live = [index for index, link in enumerate(network.links) if link.status != "down"]
+    live = [index for index, link in enumerate(network.all_links) if link.status != "down"]
     found: list[Scenario] = []
     empty = []
     for kind in failure_kinds(failures):

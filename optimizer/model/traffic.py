@@ -10,7 +10,7 @@ from .arrays import Flags, Floats
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """Demands in Mbit/s, indexed like `Network.routers`, with a zero diagonal.
+    """Demands in Mbit/s, indexed by `Network.end_index`, with a zero diagonal.
 
     `rates[period, source, target]` holds one matrix for each name in `periods`. `low` and `high`
     are the box, `max_sent` and `max_received` the hose. A bound is None when the files give it
@@ -46,6 +46,20 @@ class Traffic:
             pairs |= self.high > 0
         np.fill_diagonal(pairs, False)
         return pairs
+
+    def with_ends(self, at: int, count: int, bound: float) -> "Traffic":
+        """With so many more ends before position `at`, which have no demands and that `bound`."""
+        places = [at] * count
+
+        def wider(table: Floats | None, *axes: int) -> Floats | None:
+            for axis in axes:
+                table = table if table is None else np.insert(table, places, bound, axis)
+            return table
+
+        rates = np.insert(np.insert(self.rates, places, 0, 1), places, 0, 2)
+        box = (wider(side, 0, 1) for side in (self.low, self.high))
+        totals = (wider(side, 0) for side in (self.max_sent, self.max_received))
+        return Traffic(rates, self.periods, *box, *totals)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Traffic) and all(

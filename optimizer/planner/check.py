@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import CheckFailedError
-from ..model import Floats, Network, Plan, TeLink
+from ..model import NORMAL, Floats, Network, Plan, TeLink
 from ..model.mistakes import quote
 from ..model.network import way as named
 from ..routing import Routing
 from ..routing.topology import Topology
 from ..search.problem import Constraints, Problem
 from ..search.space import changeable
+from ..traffic.exits import usual_matrices
 from ..traffic.today import ROUNDING
 from .evaluation import Evaluation
 
@@ -83,7 +84,7 @@ def _slowest(network: Network, delay: Floats, cap: float) -> str:
     """The pairs over the cap, slowest first."""
     over = np.argwhere(network.traffic.pairs & (delay > cap))
     over = over[np.argsort(-delay[tuple(over.T)], kind="stable")]
-    names = [router.name for router in network.routers]
+    names = list(network.end_index)
     lines = [f"  {names[s]} > {names[t]}: {delay[s, t]:.2f} ms" for s, t in over[:_LISTED]]
     if len(over) > _LISTED:
         lines.append(f"  and {len(over) - _LISTED} more")
@@ -163,6 +164,20 @@ def _traffic_breaches(problem: Problem, evaluation: Evaluation) -> Iterator[Brea
             )
 
 
+def _exit_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
+    if (limit := problem.constraints.max_exit_shift) is None:
+        return
+    today = problem.today
+    for number, matrix in enumerate(usual_matrices(problem.network)):
+        shift = today.exit_shift(number, routing.loads([NORMAL], matrix).load[0])
+        if shift > limit + 2 * ROUNDING * today.exit_traffic:
+            yield Breach(
+                "--max-exit-shift",
+                f"no plan was found that moves at most {limit:.6g} Mbit/s to other exits: the best "
+                f"one moves {shift:.6g}. Raise --max-exit-shift, or loosen other limits",
+            )
+
+
 def _ceiling_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     """LSPs are placed without regard to them, so a plan with LSPs has those peaks only reported."""
     for ceiling in () if plan.lsps else problem.ceilings:
@@ -172,7 +187,7 @@ def _ceiling_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
             yield Breach(
                 f"the limit on load {when}",
                 f"no plan was found whose changes are safe {when}: in the best one, "
-                f"{named(ceiling.network.directions[over.argmax()])} then reaches "
+                f"{named(ceiling.network.all_directions[over.argmax()])} then reaches "
                 f"{ceiling.level + over.max():.1%}. "
                 "Loosen other limits, or give a --target that high",
             )
@@ -197,6 +212,7 @@ def breaches(problem: Problem, evaluation: Evaluation) -> Iterator[Breach]:
     """Every constraint that the evaluated plan breaks, the cheapest to find first."""
     yield from _written_breaches(problem, evaluation.plan)
     yield from _delay_limit_breaches(problem, evaluation.routing)
+    yield from _exit_breaches(problem, evaluation.routing)
     yield from _ceiling_breaches(problem, evaluation.plan)
     yield from _traffic_breaches(problem, evaluation)
     yield from _tie_breaches(problem, evaluation.routing)

@@ -10,8 +10,9 @@ from ..routing import Routing
 from ..routing.topology import Topology
 from ..search.problem import Constraints, Problem, Setting
 from ..search.space import changeable
+from ..traffic.exits import to_exits, usual_matrices
 from .check import delay_breaches, metric_breaches, path_breaches
-from .options import Options
+from .options import Options, parse_exit_shift
 
 _LISTED = 10  # mistakes in a message
 _NANOSECONDS = 1_000_000  # in a millisecond
@@ -41,7 +42,16 @@ def constraints_for(network: Network, options: Options, start: Setting) -> Const
         tunnel_ties=options.allow_tunnel_ties,
         max_factor=options.factor,
         max_added_delay=options.max_added_delay,
+        max_exit_shift=_exit_shift(network, options),
     )
+
+
+def _exit_shift(network: Network, options: Options) -> float | None:
+    """The limit in Mbit/s. None too if no traffic can change exits."""
+    if options.max_exit_shift is None:
+        return None
+    total = float(to_exits(network, usual_matrices(network)).max())
+    return parse_exit_shift(options.max_exit_shift, total) if total else None
 
 
 def check_ranges(network: Network, limits: Constraints) -> None:
@@ -80,7 +90,7 @@ def fastest_routing(network: Network) -> Routing:
     """The routing in which every pair takes its fastest path."""
     topology = Topology(network)
     weights = np.maximum(np.rint(topology.assumed_delays * _NANOSECONDS), 1).astype(np.int64)
-    return Routing(network, topology=topology, weights=weights)
+    return Routing(network, topology=topology, weights=topology.with_exits(weights))
 
 
 def check_reachable(network: Network, limits: Constraints) -> None:

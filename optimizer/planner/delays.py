@@ -75,11 +75,12 @@ class DemandDelays:
 def comparable(sides: Sequence[DemandDelays]) -> list[Flags]:
     """Each side's known demands, less those that another side has and gives no delay for.
 
-    A what-if may have added routers, which come last.
+    A what-if may have added routers.
     """
-    size = max(len(side.known) for side in sides)
-    missing = np.zeros((size, size), np.bool_)
-    for side in sides:
-        own = len(side.known)
-        missing[:own, :own] |= side.routing.network.traffic.pairs & ~side.known
-    return [side.known & ~missing[: len(side.known), : len(side.known)] for side in sides]
+    networks = [side.routing.network for side in sides]
+    index = max((network.end_index for network in networks), key=len)
+    places = [np.ix_(*[[index[name] for name in network.end_index]] * 2) for network in networks]
+    missing = np.zeros((len(index), len(index)), np.bool_)
+    for side, network, own in zip(sides, networks, places, strict=True):
+        missing[own] |= network.traffic.pairs & ~side.known
+    return [side.known & ~missing[own] for side, own in zip(sides, places, strict=True)]

@@ -11,10 +11,12 @@ import numpy as np
 from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan, lacks_traffic
 from ..model.costs import is_over, objective_values
-from ..model.network import direction_json
+from ..model.exits import lsps_to_exits
+from ..model.network import direction_json, exit_json
 from ..routing import Routing
 from ..routing.topology import Topology
 from ..traffic import WorstCase, resolve
+from ..traffic.exits import tied, usual_matrices
 from .delays import DemandDelays
 
 log = logging.getLogger(__name__)
@@ -83,7 +85,7 @@ class Evaluation:
 
     def busiest(self, scenario: int) -> Direction:
         """The direction with the highest utilization in the scenario at that position."""
-        return self.network.directions[int(self.utilization[scenario].round(10).argmax())]
+        return self.network.all_directions[int(self.utilization[scenario].round(10).argmax())]
 
     def overloads(self, limit: float) -> dict[int, list[int]]:
         """By position in `scenarios`, the directions above the limit. Both come worst first.
@@ -116,6 +118,13 @@ class Evaluation:
         return self.delays.figures(self.delays.known | self.delays.unknown)
 
     @cached_property
+    def tied_exit_traffic(self) -> float:
+        """With no failure, the Mbit/s that routers split between exits, which takes multipath."""
+        if not self.network.exits:
+            return 0.0
+        return tied(self.routing.state(), usual_matrices(self.network))
+
+    @cached_property
     def at_rates(self) -> "Evaluation | None":
         """For uncertain traffic that has rates: what those alone give, without box and hose."""
         if not self.network.traffic.uncertain or not self.network.traffic.rates.any():
@@ -137,11 +146,12 @@ class Evaluation:
         return self._loads_json(limit) | {
             "delay_ms": self.delay_ms,
             "delay_unknown": self.delays.gaps_json(),
+            "tied_exit_traffic": self.tied_exit_traffic,
             "at_rates": self.at_rates and self.at_rates._loads_json(limit),
         }
 
     def _loads_json(self, limit: float) -> dict[str, Any]:
-        worst, directions = self.utilization.max(axis=0), self.network.directions
+        worst, directions = self.utilization.max(axis=0), self.network.all_directions
         return {
             "max_utilization": self.max_utilization,
             "worst_utilization": self.worst_utilization,
@@ -153,7 +163,7 @@ class Evaluation:
                     "utilization": float(self.utilization[0, direction.index]),
                     "worst_utilization": float(worst[direction.index]),
                 }
-                for direction in directions
+                for direction in self.network.limited_directions
             ],
             "failures": [
                 {"failure": scenario.name, "utilization": float(self.peaks[row])}
@@ -178,7 +188,21 @@ class Evaluation:
                 if rate > 0
             ],
             "objectives": self.objectives,
+            "exits": self._exits_json(),
         }
+
+    def _exits_json(self) -> list[dict[str, Any]]:
+        network, worst = self.network, self.load.max(axis=0)
+        columns = {
+            "leaving": self.load[0, network.leaving],
+            "entering": self.load[0, network.entering],
+            "worst_leaving": worst[network.leaving],
+            "worst_entering": worst[network.entering],
+        }
+        return [
+            exit_json(each) | {key: float(loads[at]) for key, loads in columns.items()}
+            for at, each in enumerate(network.exits)
+        ]
 
 
 def evaluate_in(
@@ -226,4 +250,6 @@ def evaluate(
     network = resolve(network, uncertainty, spread, from_history, periods)
     evaluation = evaluate_in(network, plan, scenarios_for(network, failures))
     _warn_of_ambiguities(evaluation)
+    for problem, fix in lsps_to_exits(network, evaluation.plan):
+        log.warning(f"real loads will differ: {problem}. {fix}")
     return evaluation

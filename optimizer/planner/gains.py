@@ -38,7 +38,7 @@ def relieved(whole: Evaluation, rest: Evaluation) -> dict[str, Any] | None:
         return None
     at = candidates[hot[candidates].round(10).argmax()]
     figures = {"with": float(cooled[at]), "without": float(hot[at])}
-    return direction_json(whole.network.directions[at]) | figures
+    return direction_json(whole.network.all_directions[at]) | figures
 
 
 def _without(whole: Evaluation, change: Change) -> Evaluation:

@@ -95,7 +95,9 @@ class LowerBounds:
             "gap_points": 100 * (worst - lowest),
             "bound_method": bound.method,
             "bound_failure": bound.scenario.name,
-            "cut": [direction_json(problem.network.directions[index]) for index in bound.cut],
-            "cut_drained": [direction_json(problem.network.directions[d]) for d in bound.drained],
+            "cut": [direction_json(problem.network.all_directions[index]) for index in bound.cut],
+            "cut_drained": [
+                direction_json(problem.network.all_directions[d]) for d in bound.drained
+            ],
         }
         return result | ({} if self._ilp is None else {"ilp_bound": self._ilp})

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..lp.solver import Deadline
 from ..model import Plan
+from ..routing import Routing
 from ..search.problem import Problem
 from ..steering import place_lsps
 from .check import is_allowed
@@ -71,7 +72,9 @@ def fewest_with_lsps(
 
 def _with_fewer_lsps(problem: Problem, plan: Plan) -> list[Plan]:
     """With only the LSPs that move the most."""
-    index, rates = problem.network.router_index, problem.network.traffic.rates.max(axis=0)
+    network = problem.network
+    index, rates = network.router_index, network.traffic.rates.max(axis=0)
+    rates = Routing(network).state().entered(rates)
     lsps = sorted(
         plan.lsps, key=lambda lsp: -lsp.share * rates[index[lsp.source], index[lsp.target]]
     )

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Mistake
+from ..formats.tables import values
 from ..model import Drain, Network, Plan
 from ..model.costs import OBJECTIVES
-from ..model.mistakes import listed
+from ..model.mistakes import listed, quote
 from ..model.scenario import failure_kinds
 from ..routing.delays import without_delay
 
@@ -78,6 +80,7 @@ class Options:
     max_added_delay: float | None = None
     periods: Sequence[str] | None = None
     drains: Sequence[Drain] = ()
+    max_exit_shift: str | float | None = None
 
     @property
     def all_drains(self) -> tuple[Drain, ...]:
@@ -118,6 +121,7 @@ class Options:
     def check(self, network: Network) -> None:
         """Refuse, with every reason, what is out of range or does not go together."""
         found = [*self._ranges(network), *self._pairings(), *self._delays(network)]
+        found += self._exits(network)
         if found:
             raise InputError(Mistake(problem, fix) for problem, fix in found)
 
@@ -184,6 +188,27 @@ class Options:
                 yield f"{_flag(name)} {value:g} is out of range", "Give milliseconds above 0"
             else:
                 yield from delays_needed(network, _flag(name))
+
+    def _exits(self, network: Network) -> Iterator[tuple[str, str]]:
+        if self.max_exit_shift is None:
+            return
+        try:
+            parse_exit_shift(self.max_exit_shift, 0.0)
+        except ValueError as error:
+            yield f"--max-exit-shift {quote(self.max_exit_shift)} is not understood", str(error)
+        if not network.exits:
+            yield "--max-exit-shift limits the traffic that changes exits", "Add exits.csv"
+
+
+def parse_exit_shift(limit: str | float, total: float) -> float:
+    """Mbit/s, from a rate or from a percentage of the `total`. ValueError has the fix."""
+    text = str(limit).strip()
+    with suppress(ValueError):
+        if text.endswith("%") and (share := values.share(text)) >= 0:
+            return share * total
+        if not 0 < (rate := values.rate(text)) < 1:
+            return rate
+    raise ValueError("Give a rate as in 20G, or a share of the traffic for exits as in 5%")
 
 
 def delays_needed(network: Network, flag: str) -> Iterator[tuple[str, str]]:

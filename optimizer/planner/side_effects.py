@@ -8,8 +8,10 @@ import numpy as np
 
 from ..model import NORMAL, Floats, Lsp, TeLink
 from ..model.costs import WITHIN, is_over
-from ..model.network import direction_json
+from ..model.network import direction_json, exit_json
+from ..routing import State
 from ..routing.delays import path_delay
+from ..traffic.exits import leaving_at, shifted, to_exits, usual_matrices
 from ..traffic.today import Today
 from ..traffic.transit import sent, transit, ways_out
 from .evaluation import Evaluation
@@ -45,7 +47,7 @@ class SideEffects:
         risen = np.flatnonzero(is_over(now, watched_level(self.target)) & (now > was * WITHIN))
         causes = self.after.utilization[:, risen].round(10).argmax(axis=0)
         entries = [
-            direction_json(self.after.network.directions[at])
+            direction_json(self.after.network.all_directions[at])
             | {"before": float(was[at]), "after": float(now[at])}
             | {"failure": self.after.scenarios[row].name}
             for at, row in zip(risen, causes, strict=True)
@@ -60,10 +62,14 @@ class SideEffects:
     def _transit_today(
         self, row: int, matrix: Floats, routers: list[int], leaving: Floats
     ) -> Floats:
-        before, reaches = self.before, None
-        if before.lost[row]:
-            reaches = np.isfinite(before.routing.state(before.scenarios[row]).distance[routers])
-        return transit(leaving, matrix[routers], reaches)
+        before = self.before
+        differs = before.lost[row] or before.network.exits
+        state = before.routing.state(before.scenarios[row]) if differs else self._normal
+        return transit(state, matrix, routers, leaving)
+
+    @cached_property
+    def _normal(self) -> State:
+        return self.before.routing.state()
 
     def _edge_routers(self) -> list[int]:
         """Without roles, those that look it: traffic of their own, and normally no transit."""
@@ -71,10 +77,12 @@ class SideEffects:
         if self.has_roles:
             return self._today.edge_routers
         pairs, matrix = network.traffic.pairs, self._today.matrices.max(axis=0)
-        every = list(range(len(matrix)))
+        every = list(range(len(network.routers)))
         leaving = sent(self.before.routing.loads([NORMAL], matrix).load, ways_out(network, every))
         idle = self._transit_today(0, matrix, every, leaving[0]) == 0
-        return list(np.flatnonzero(idle & (pairs.any(axis=0) | pairs.any(axis=1))).tolist())
+        own = np.asarray(pairs.any(axis=0) | pairs.any(axis=1))[every]
+        own[[network.router_index[each.router] for each in network.exits]] = True
+        return list(np.flatnonzero(idle & own).tolist())
 
     @cached_property
     def transit(self) -> list[Entry]:
@@ -127,14 +135,14 @@ class SideEffects:
     @cached_property
     def slower(self) -> list[Entry]:
         """The pairs that slow most, each by whichever of its two delays rises more."""
-        routers, most, entries = self.after.network.routers, self._added.max(axis=0), []
+        names, most, entries = list(self.after.network.end_index), self._added.max(axis=0), []
         for at in np.argsort(-most.round(9), axis=None, kind="stable")[
             : min(_PAIRS, self.slower_count)
         ]:
-            source, target = divmod(int(at), len(routers))
+            source, target = divmod(int(at), len(names))
             kind = self._added[:, source, target].argmax()
             was = float(self.before.delays.tables[kind, source, target])
-            ends = {"from": routers[source].name, "to": routers[target].name}
+            ends = {"from": names[source], "to": names[target]}
             entries.append(ends | {"before_ms": was, "after_ms": was + float(most[source, target])})
         return entries
 
@@ -165,6 +173,31 @@ class SideEffects:
         """In the plan's order: each tunnel's delay, and that between its ends today, if known."""
         return [*map(self._tunnel, self.after.plan.tunnels)]
 
+    @cached_property
+    def exit_shift(self) -> Entry | None:
+        """With no failure, the traffic that changes exits, in the period in which that is most."""
+        network = self.after.network
+        matrices = usual_matrices(network) if network.exits else np.zeros((1, 0, 0))
+        if not (totals := to_exits(network, matrices)).any():
+            return None
+        was, now = (leaving_at(side.routing, matrices) for side in (self.before, self.after))
+        at = int(shifted(was, now).round(6).argmax())
+        now = np.where(np.abs(now - was) > _MORE * totals[at], now, was)
+        period = None if network.traffic.uncertain else network.traffic.periods[at]
+        return {
+            "rate": float(shifted(was[at], now[at])),
+            "total": float(totals[at]),
+            "period": period or None,
+            "exits": [
+                exit_json(each) | {"before": before, "after": after}
+                for each, before, after in zip(
+                    network.exits, was[at].tolist(), now[at].tolist(), strict=True
+                )
+            ],
+            "tied_before": self.before.tied_exit_traffic,
+            "tied_after": self.after.tied_exit_traffic,
+        }
+
     def to_json(self) -> Entry:
         """`worse` in a plan's result and in a report's JSON."""
         return {
@@ -175,4 +208,5 @@ class SideEffects:
             "delay_unknown": self.delay_unknown,
             "largest_ratio": self.largest_ratio,
             "tunnels": self.tunnels,
+            "exit_shift": self.exit_shift,
         }

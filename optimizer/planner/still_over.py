@@ -79,7 +79,10 @@ def still_over(
     for index in over:
         rows = np.argsort(-used[:, index].round(10), kind="stable")[:_SCENARIOS]
         for row in rows[is_over(used[rows, index], level)].tolist():
-            if searches > 0 and (index not in cuts or row == rows[0]):
+            if network.all_directions[index].source in network.exit_groups:
+                way_in = Cut(float(used[row, index]), np.zeros(0, np.bool_), np.array([index]))
+                cuts.setdefault(index, (way_in, scenarios[row]))
+            elif searches > 0 and (index not in cuts or row == rows[0]):
                 searches -= 1
                 problem = FlowProblem.of(
                     graph, scenarios[row], traffic.matrix(scenarios[row], index)
@@ -88,7 +91,7 @@ def still_over(
                 if cut and cut.value > level * WITHIN:
                     cuts = dict.fromkeys(cut.directions.tolist(), (cut, scenarios[row])) | cuts
                     cuts[index] = cut, scenarios[row]
-        found.append((network.directions[index], scenarios[rows[0]]))
+        found.append((network.all_directions[index], scenarios[rows[0]]))
 
     def overload(direction: Direction, scenario: Scenario) -> Overload:
         known = (
@@ -101,7 +104,7 @@ def still_over(
             return Overload(*known)
         cut, when = cuts[direction.index]
         ways, drained = (
-            tuple(network.directions[d] for d in ds) for ds in (cut.directions, cut.drained)
+            tuple(network.all_directions[d] for d in ds) for ds in (cut.directions, cut.drained)
         )
         return Overload(*known, ways, drained, cut.value, when)
 

@@ -131,7 +131,7 @@ def check_destination(folder: Path, output: Path | None) -> None:
     if output and output.exists() and (not output.is_dir() or network_files(output)):
         raise refusal(output, "this is taken", "Choose a new folder, or drop -o to update in place")
     for stem, path in network_files(folder).items():
-        if not output and stem != "demands" and path.name not in _WRITERS:
+        if not output and stem not in ("demands", "exits") and path.name not in _WRITERS:
             raise refusal(path, "this file cannot be updated in place", "Give a new folder with -o")
 
 

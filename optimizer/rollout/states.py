@@ -123,7 +123,7 @@ class States:
         """The highest utilization with no failure, and where it is."""
         if moved not in self._peaks:
             (peak,) = WorstCase(self._routing(moved)).peaks([NORMAL], 1)
-            self._peaks[moved] = peak.utilization, self.network.directions[peak.direction]
+            self._peaks[moved] = peak.utilization, self.network.all_directions[peak.direction]
         return self._peaks[moved]
 
     def peak(self, moved: Moved) -> float:
@@ -142,21 +142,11 @@ class States:
         return found
 
     def _next_hops(self, moved: Moved) -> tuple[Ints, Flags]:
-        """Each edge's two ends, and by edge and target whether it is a next hop."""
-        routing = self._routing(moved)
-        plan, distance = routing.plan, routing.state().distance
-        metrics = plan.metrics_in(self.network) + [te_link.metric for te_link in plan.te_links]
-        ends = np.array([edge[:2] for edge in routing.topology.edges], np.intp).reshape(-1, 2)
-        tail, head = ends.T
-        onward = routing.topology.weights(metrics)[:, np.newaxis] + distance[head]
-        used = (onward == distance[tail]) & np.isfinite(onward)
-        overloaded = np.array([router.overload for router in routing.network.routers])
-        used &= ~overloaded[head, np.newaxis] | (head[:, np.newaxis] == np.arange(len(distance)))
-        return ends, used
+        return self._routing(moved).state().next_hop_table()
 
     def _cycles(self, *tables: tuple[Ints, Flags]) -> tuple[Loop, ...]:
         """Strong components of one graph that has a copy of the routers for each target."""
-        size = len(self.network.routers)
+        size = len(self.network.end_index)
         arcs = []
         for ends, used in tables:
             edges, targets = used.nonzero()
@@ -167,7 +157,7 @@ class States:
         members: dict[int, list[int]] = {}
         for node in np.flatnonzero(np.bincount(component)[component] > 1).tolist():
             members.setdefault(component[node], []).append(node)
-        names = list(self.network.router_index)
+        names = list(self.network.end_index)
         return tuple(
             Loop(names[nodes[0] // size], tuple(names[node % size] for node in nodes))
             for nodes in members.values()

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..model import Floats
+from .entries import admit
 from .jit import hot_kernel, inlined, u32
-from .layout import FAR, Graph, Scratch, Tables
+from .layout import FAR, Entries, Graph, Scratch, Tables
 from .repair import WORK
 
 
@@ -26,14 +27,14 @@ def order_nodes(g: Graph, t: Tables, work: Scratch, row: int) -> int:
 
 
 @hot_kernel
-def carry(g: Graph, t: Tables, work: Scratch, state: int, matrix: Floats) -> None:
+def carry(g: Graph, t: Tables, work: Scratch, entries: Entries, state: int, matrix: Floats) -> None:
     """Replace a state's flows with those of a traffic matrix."""
-    flow, routers = t.flow[state], len(g.sink)
+    flow, targets = t.flow[state], len(g.sink)
     for edge in range(len(flow)):
         flow[edge] = 0.0
-    for target in range(routers):
-        row = u32(state * routers + target)
-        for source in range(routers):
+    for target in range(targets):
+        row = u32(state * targets + target)
+        for source in range(targets):
             if t.distance[row, source] < FAR:
                 work.excess[source] = matrix[source, target]
             else:
@@ -47,15 +48,16 @@ def carry(g: Graph, t: Tables, work: Scratch, state: int, matrix: Floats) -> Non
                 flow[edge] += sent
                 work.excess[g.head[edge]] += sent
         work.excess[g.sink[target]] = 0.0
-    work.filled[WORK] += routers * len(work.excess) // 2
+    work.filled[WORK] += targets * len(work.excess) // 2
+    admit(g, t, work, entries, state, matrix)
 
 
 @hot_kernel
 def copy_state(g: Graph, source: Tables, old: int, t: Tables, new: int) -> None:
     """Make state `new` of `t` the same as state `old` of `source`."""
-    routers = len(g.sink)
-    for target in range(routers):
-        there, here = u32(old * routers + target), u32(new * routers + target)
+    targets = len(g.sink)
+    for target in range(targets):
+        there, here = u32(old * targets + target), u32(new * targets + target)
         copy_row(source.distance[there], t.distance[here])
         copy_row(source.hops[there], t.hops[here])
         copy_row(source.used[there], t.used[here])

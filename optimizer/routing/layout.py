@@ -16,6 +16,8 @@ Longs = NDArray[np.int64]
 FAR = 1 << 42
 # The weight of an edge that has failed. No change of metrics brings it back.
 FAILED = FAR + 1
+# What an exit's edge weighs for each rank that it stands behind the best: more than any path.
+RANK = 1 << 37
 
 
 class Lists(NamedTuple):
@@ -37,6 +39,9 @@ class Graph(NamedTuple):
 
     Node i is router i. A router with the overload bit has a second node, its `sink`, that takes
     its incoming edges; so it sends and receives, but nothing passes through it.
+
+    The exits' names are the nodes after the routers. Each is a target like a router, with an edge
+    from every router that has such an exit, and none that leaves it.
     """
 
     tail: Index
@@ -52,10 +57,20 @@ class Graph(NamedTuple):
     more_carriers: Index
 
 
+class Entries(NamedTuple):
+    """Where traffic from the exits' names enters.
+
+    The last nodes of the graph are gates, one for each exit, whose edge is that exit's way in.
+    """
+
+    exits: Lists  # by name
+    share: Floats  # by exit
+
+
 class Tables(NamedTuple):
     """Routing tables and flows of several states of one graph.
 
-    Row `state * routers + target` holds the routes to one target. `flow` has two more columns
+    Row `state * targets + target` holds the routes to one target. `flow` has two more columns
     than there are edges: the traffic that is lost, and a zero for directions that are down.
     """
 

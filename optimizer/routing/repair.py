@@ -267,3 +267,16 @@ def converge(g: Graph, t: Tables, work: Scratch, state: int) -> None:
                 hops += shortest
             t.hops[row, node] = hops
     work.filled[WORK] += len(g.sink) * len(work.excess)
+
+
+@hot_kernel
+def inject(
+    g: Graph, t: Tables, work: Scratch, state: int, row: int, node: int, amount: float
+) -> bool:
+    """Let a node send that much more to the row's target. Returns whether `undo` still works."""
+    reversible = work.filled[SHARES] + len(work.excess) < len(work.old_share)
+    if not reversible:
+        keep(work)
+    work.excess[node] += amount
+    _settle(g, t, work, u32(state), u32(row), _push(work, 0, u32(node), t.distance[row, node]))
+    return bool(reversible)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import NORMAL, Floats, Ints, Network, Plan, Scenario
+from ..model import NORMAL, Flags, Floats, Ints, Network, Plan, Scenario
 from ..model.drains import drained
 from .failures import fail, try_failures
 from .flows import carry
@@ -31,13 +31,13 @@ class Loads:
 
 def capacities(network: Network, scenarios: Sequence[Scenario]) -> Floats:
     """Capacity by scenario and direction, read-only. A failed link keeps its capacity."""
-    normal = np.array([direction.capacity for direction in network.directions], np.float64)
+    normal = np.array([direction.capacity for direction in network.all_directions], np.float64)
     table = np.broadcast_to(normal, (len(scenarios), len(normal)))
     degraded = [(row, s.degraded) for row, s in enumerate(scenarios) if s.degraded is not None]
     if degraded:
         table = table.copy()
         for row, link in degraded:
-            table[row, 2 * link : 2 * link + 2] *= 1 - 1 / network.links[link].members
+            table[row, 2 * link : 2 * link + 2] *= 1 - 1 / network.all_links[link].members
     return table
 
 
@@ -85,44 +85,57 @@ class Routing:
 
     def loads(self, scenarios: Sequence[Scenario], matrix: Floats) -> Loads:
         """The loads that one traffic matrix causes in each scenario."""
-        index, graph = self.network.router_index, self.topology.graph
+        index, graph, entries = self.network.end_index, self.topology.graph, self.topology.entries
         on_igp = np.array(matrix, np.float64, order="C")
-        rates = [lsp.share * matrix[index[lsp.source], index[lsp.target]] for lsp in self.plan.lsps]
+        rates = self._lsp_rates(self.state(), matrix) if self.plan.lsps else []
         for lsp, rate in zip(self.plan.lsps, rates, strict=True):
             on_igp[index[lsp.source], index[lsp.target]] -= rate
         np.fill_diagonal(on_igp, 0)
-        carry(graph, self._normal, self._work, 0, on_igp)
-        load = np.empty((len(scenarios), len(self.network.directions)))
-        lost = np.empty(len(scenarios))
+        carry(graph, self._normal, self._work, entries, 0, on_igp)
+        load = np.empty((len(scenarios), len(self.network.all_directions)))
+        lost, moved = np.empty(len(scenarios)), np.empty(len(scenarios), np.bool_)
         self._ambiguous_ties = np.empty(len(scenarios), np.int64)
         self._scenarios = scenarios
         step = max(_BATCH // len(index) ** 2, 1)
         for first in range(0, len(scenarios), step):
             part = slice(first, first + step)
             failures = self.topology.failures(scenarios[part])
-            results = load[part], lost[part], self._ambiguous_ties[part]
-            try_failures(
-                graph, self._normal, self._spare, self._work, failures, self._rules, *results
-            )
+            results = load[part], lost[part], self._ambiguous_ties[part], moved[part]
+            given = self._normal, self._spare, self._work, failures, self._rules, entries, on_igp
+            try_failures(graph, *given, *results)
         if self.plan.lsps:
-            self._add_lsps(scenarios, rates, Loads(load, lost))
+            self._add_lsps(scenarios, matrix, moved, Loads(load, lost))
         noise = _ROUNDING * max(self._normal.flow.max(), max(rates, default=0))
         load[load < noise] = 0
         lost[lost < noise] = 0
         return Loads(load, lost)
 
-    def _add_lsps(self, scenarios: Sequence[Scenario], rates: list[float], loads: Loads) -> None:
-        """Add every LSP as it runs with no failure, then correct those that a scenario hits."""
+    def _lsp_rates(self, state: State, matrix: Floats) -> list[float]:
+        """Each LSP's share of all that enters at its head end, by an exit too."""
+        index, entered = self.network.router_index, state.entered(matrix)
+        return [lsp.share * entered[index[lsp.source], index[lsp.target]] for lsp in self.plan.lsps]
+
+    def _add_lsps(
+        self, scenarios: Sequence[Scenario], matrix: Floats, moved: Flags, loads: Loads
+    ) -> None:
+        """Add every LSP as it runs with no failure, then correct those that a scenario hits.
+
+        Where it has `moved` traffic from one exit to another, their rates may change too.
+        """
         lsps, normal = self.plan.lsps, self.state()
+        rates = self._lsp_rates(normal, matrix)
 
-        def outcome(state: State, number: int) -> tuple[Floats, float]:
-            lsp, rate = lsps[number], rates[number]
-            if (flow := state.lsp_flow(lsp.source, lsp.links)) is not None:
+        def outcome(state: State, number: int, rate: float) -> tuple[Floats, float]:
+            """What the IGP is spared with no failure, when the LSP now gets this rate."""
+            lsp, flow = lsps[number], state.lsp_flow(lsps[number].source, lsps[number].links)
+            if flow is not None and rate == rates[number]:
                 return rate * flow, 0
-            flow = state.unit_flow(lsp.source, lsp.target)
-            return rate * flow, 0 if flow.any() else rate
+            on_igp, left = state.unit_flow(lsp.source, lsp.target), rates[number]
+            if flow is None:
+                return left * on_igp, 0 if on_igp.any() else left
+            return rate * flow + (left - rate) * on_igp, 0 if on_igp.any() else left - rate
 
-        usual = [outcome(normal, number) for number in range(len(lsps))]
+        usual = [outcome(normal, number, rate) for number, rate in enumerate(rates)]
         over_link, rerouted = defaultdict(set), set()
         for number, lsp in enumerate(lsps):
             for link in map(self.network.link_index.__getitem__, lsp.links):
@@ -132,10 +145,13 @@ class Routing:
         loads.load[:] += sum(flow for flow, _ in usual)
         loads.lost[:] += sum(lost for _, lost in usual)
         for row, scenario in enumerate(scenarios):
-            if hit := rerouted.union(*(over_link[link] for link in scenario.links)):
+            hit = rerouted.union(*(over_link[link] for link in scenario.links))
+            if hit or moved[row]:
                 state = self.state(scenario)
+                now = self._lsp_rates(state, matrix) if moved[row] else rates
+                hit.update(np.flatnonzero(np.not_equal(now, rates)).tolist())
                 for number in sorted(hit):
-                    flow, lost = outcome(state, number)
+                    flow, lost = outcome(state, number, now[number])
                     loads.load[row] += flow - usual[number][0]
                     loads.lost[row] += lost - usual[number][1]
 
@@ -166,7 +182,8 @@ class Routing:
             on_the_way = to_tail + distance[:, tail, np.newaxis] == distance
             crossing |= on_the_way & normal.used[:, edge, np.newaxis]
         around = self._without(pack([edges])).distance[:, :routers]
-        crossing &= self.network.traffic.pairs.T & (around < FAR)
+        pairs = self.state().entered(self.network.traffic.pairs.astype(float))[:routers] > 0
+        crossing &= pairs.T & (around < FAR)
         return float((around - distance)[crossing].min()) if crossing.any() else np.inf
 
     def ambiguous_ties(self, scenarios: Sequence[Scenario]) -> Ints:

@@ -1,16 +1,17 @@
 """The converged IGP in one scenario, in the operator's terms."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..model import Direction, Floats, Lsp, Scenario
+from ..model import Direction, Flags, Floats, Ints, Lsp, Scenario
 from .delays import link_delays, path_delay
-from .layout import FAR, Scratch, Tables
+from .entries import entry_parts
+from .layout import FAR, RANK, Scratch, Tables
 from .topology import Edge, Topology
 from .walks import all_delays, mark_ambiguous, pair_fractions, send_unit
 
@@ -48,7 +49,10 @@ class Ambiguity:
 
 
 class State:
-    """Routes in one scenario. Get one from `Routing.state`."""
+    """Routes in one scenario. Get one from `Routing.state`.
+
+    A source or a target is a router or an exit's name.
+    """
 
     def __init__(
         self,
@@ -64,15 +68,93 @@ class State:
         self._lsps = lsps
         self._tables = tables
         self.arrays = topology.graph, tables, work
-        self._index = self.network.router_index
+        self._index = self.network.end_index
 
     @cached_property
     def distance(self) -> Floats:
-        """The IGP distance by source and target; inf where the target is cut off."""
+        """The IGP distance by source and target; inf where the target is cut off.
+
+        For an exit's name it is that of the nearest exit in use.
+        """
         table = self._tables.distance[:, : len(self._index)].T
         distance = np.where(table < FAR, table, np.inf)
+        if self.network.exits:
+            names = slice(len(self.network.routers), None)
+            distance[:, names] = np.where(table[:, names] < FAR, table[:, names] % RANK - 1, np.inf)
         np.fill_diagonal(distance, 0)
+        for name, router, part in self._entries():
+            distance[name] = np.minimum(distance[name], np.where(part, distance[router], np.inf))
         return distance
+
+    @cached_property
+    def entering(self) -> Floats:
+        """By exit and target, the part of the traffic from the exit's name that enters there."""
+        parts = np.zeros((len(self.network.exits), len(self._index)))
+        if parts.size:
+            entry_parts(self._topology.graph, self._tables, self._topology.entries, parts)
+        return parts
+
+    def _entries(self) -> Iterator[tuple[int, int, Floats]]:
+        """Each exit's name and router, by position, and its row of `entering`."""
+        for each, part in zip(self.network.exits, self.entering, strict=True):
+            yield self._index[each.name], self._index[each.router], part
+
+    def entered(self, matrix: Floats) -> Floats:
+        """The matrix with the traffic from the exits' names at the routers where it enters."""
+        if not self.network.exits:
+            return matrix
+        moved = np.array(matrix, np.float64)
+        moved[len(self.network.routers) :] = 0
+        for name, router, part in self._entries():
+            moved[router] += part * matrix[name]
+        np.fill_diagonal(moved, 0)
+        return moved
+
+    def from_exits(self, by_pair: Floats) -> Floats:
+        """What each pair costs, with the rows of the exits' names from those of their routers."""
+        if not self.network.exits:
+            return by_pair
+        table = np.array(by_pair, np.float64)
+        table[len(self.network.routers) :] = 0
+        for name, router, part in self._entries():
+            table[name] += part * np.where(part, by_pair[router], 0)
+        return table
+
+    def entry_table(self) -> Any:
+        """`entered` as a SciPy CSR array, to multiply a flat matrix by."""
+        from scipy.sparse import coo_array
+
+        size, own = len(self._index), np.arange(len(self.network.routers) * len(self._index))
+        pairs, ends = [(np.ones(len(own)), own, own)], np.arange(size)
+        for name, router, part in self._entries():
+            pairs.append((part, router * size + ends, name * size + ends))
+        parts, rows, columns = map(np.concatenate, zip(*pairs, strict=True))
+        table = coo_array((parts, (rows, columns)), shape=(size * size,) * 2).tocsr()
+        table.eliminate_zeros()
+        return table
+
+    @cached_property
+    def open_exits(self) -> Flags:
+        """The exits at which traffic can leave: those that no reachable one outranks."""
+        graph, used = self._topology.graph, self._tables.used[len(self.network.routers) :]
+        opened = np.zeros(len(self.network.all_directions), np.bool_)
+        for row, edge in np.argwhere(used & self._topology.is_outside).tolist():
+            tail = graph.tail[edge]
+            arriving = graph.in_edge[graph.in_start[tail] : graph.in_start[tail + 1]]
+            sent = tail < len(self._index) or used[row, arriving].any()
+            opened[self._topology.edges[edge].carries] |= sent
+        return opened[self.network.leaving]
+
+    def next_hop_table(self) -> tuple[Ints, Flags]:
+        """Each IGP edge's two routers, and by edge and target whether it is a next hop."""
+        inside = np.flatnonzero(~self._topology.is_outside)
+        ends = np.array([self._topology.edges[edge][:2] for edge in inside], np.intp).reshape(-1, 2)
+        used = self._tables.used[:, inside].T
+        return ends, used & (ends[:, :1] != np.arange(len(self._index)))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return list(self._index)
 
     def _reaches(self, source: str, target: str) -> bool:
         return bool(self._tables.distance[self._index[target], self._index[source]] < FAR)
@@ -86,13 +168,13 @@ class State:
         """Where `router` sends traffic for `target`, in equal parts."""
         physical = len(self.network.directions)
         return tuple(
-            NextHop(self.network.routers[edge.head].name, edge.via, edge.reads >= physical)
+            NextHop(self._names[edge.head], edge.via, edge.reads >= physical)
             for edge in self._edges(self._index[router], self._index[target])
         )
 
     def unit_flow(self, source: str, target: str) -> Floats:
-        """The fraction on each direction of what the IGP carries from `source` to `target`."""
-        load = np.zeros(len(self.network.directions))
+        """The fraction on each direction of what the IGP carries from a router to `target`."""
+        load = np.zeros(len(self.network.all_directions))
         if source != target and self._reaches(source, target):
             send_unit(*self.arrays, self._index[source], self._index[target], load)
         return load
@@ -101,7 +183,7 @@ class State:
         """An LSP's hops from router to router, or None if it is down."""
         hops: list[list[Direction]] = []
         for direction in self.network.walk(source, links):
-            if direction.source in self._index:
+            if direction.source in self.network.router_index:
                 hops.append([])
             hops[-1].append(direction)
         cut = any(self._broken(h) and not self._reaches(h[0].source, h[-1].target) for h in hops)
@@ -118,7 +200,7 @@ class State:
         hops = self._lsp_hops(source, links)
         if hops is None:
             return None
-        load = np.zeros(len(self.network.directions))
+        load = np.zeros(len(self.network.all_directions))
         for hop in hops:
             if self._broken(hop):
                 load += self.unit_flow(hop[0].source, hop[-1].target)
@@ -127,30 +209,40 @@ class State:
         return load
 
     def fractions(self) -> Any:
-        """A SciPy CSR array by direction and pair (source * routers + target), with LSPs."""
+        """A SciPy CSR array by direction and pair (source * ends + target), with LSPs."""
         from scipy.sparse import coo_array
 
-        routers, directions = len(self._index), len(self.network.directions)
+        ends, directions = len(self._index), len(self.network.all_directions)
         span = np.zeros((self._tables.distance.shape[1], 2), np.int64)
-        size, count = 8 * routers * routers + directions, -1
+        size, count = 8 * ends * ends + directions, -1
         while count < 0:
             size *= 2
             rows, pairs, parts = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
             slot = np.full(directions, -1)
             count = pair_fractions(*self.arrays, span, slot, rows, pairs, parts)
-        entries: list[tuple[Any, Any, Any]] = [(parts[:count], rows[:count], pairs[:count])]
+        own = np.flatnonzero(pairs[:count] < ends * ends) if self.network.exits else slice(count)
+        entries: list[tuple[Any, Any, Any]] = [(parts[own], rows[own], pairs[own])]
         for lsp in self._lsps:
             if (flow := self.lsp_flow(lsp.source, lsp.links)) is not None:
                 moved = lsp.share * (flow - self.unit_flow(lsp.source, lsp.target))
                 (where,) = np.nonzero(moved)
-                pair = self._index[lsp.source] * routers + self._index[lsp.target]
+                pair = self._index[lsp.source] * ends + self._index[lsp.target]
                 entries.append((moved[where], where, np.full(len(where), pair)))
         parts, rows, pairs = map(np.concatenate, zip(*entries, strict=True))
-        table = coo_array((parts, (rows, pairs)), shape=(directions, routers * routers)).tocsr()
+        table = coo_array((parts, (rows, pairs)), shape=(directions, ends * ends)).tocsr()
         if self._lsps:
             table.data[table.data < _NO_SHARE] = 0
             table.eliminate_zeros()
-        return table
+        if not self.network.exits:
+            return table
+        numbers, targets = np.nonzero(self.entering)
+        names = np.array([self._index[each.name] for each in self.network.exits])
+        ways_in = (
+            np.arange(directions)[self.network.entering][numbers],
+            names[numbers] * ends + targets,
+        )
+        coming_in = coo_array((self.entering[numbers, targets], ways_in), shape=table.shape)
+        return (table @ self.entry_table() + coming_in).tocsr()
 
     def _live_lsps(self) -> Iterator[tuple[Lsp, list[list[Direction]]]]:
         for lsp in self._lsps:
@@ -164,7 +256,8 @@ class State:
         """
         by_link = link_delays(self.network) if by_link is None else by_link
         mean, longest = np.empty((2, *self._tables.distance.shape))
-        all_delays(*self.arrays, self._topology.along(by_link), mean, longest)
+        topology = self._topology
+        all_delays(*self.arrays, topology.entries, topology.along(by_link), mean, longest)
         mean, longest = (table[:, : len(self._index)].T.copy() for table in (mean, longest))
         np.fill_diagonal(mean, 0)
         np.fill_diagonal(longest, 0)
@@ -182,6 +275,11 @@ class State:
                 parts.append((left, mean[pair], longest[pair]))
             mean[pair] = sum(share * expected for share, expected, _ in parts)
             longest[pair] = max(part[2] for part in parts)
+        if steered and self.network.exits:
+            mean = np.where(np.isinf(self.distance) & np.isnan(mean), np.nan, self.from_exits(mean))
+            longest[len(self.network.routers) :] = 0
+            for name, router, part in self._entries():
+                longest[name] = np.fmax(longest[name], np.where(part, longest[router], 0))
         longest[np.isnan(mean)] = np.nan  # a maximum passes over NaN
         return mean, longest
 
@@ -205,6 +303,26 @@ class State:
 
     def paths(self, source: str, target: str, limit: int = 1000) -> list[Path]:
         """The paths of a pair's traffic, largest share first; at most `limit` of them."""
+        if source in self.network.exit_groups:
+            paths = list(self._entering_paths(source, target, limit))
+        else:
+            paths = self._paths(source, target, limit)
+        return sorted(paths, key=lambda path: -path.share)[:limit]
+
+    def _entering_paths(self, source: str, target: str, limit: int) -> Iterator[Path]:
+        ways_in = self.network.all_directions[self.network.entering]
+        for number in self.network.exit_groups[source]:
+            way, part = ways_in[number], float(self.entering[number, self._index[target]])
+            for path in self._paths(way.target, target, limit) if part else ():
+                yield replace(
+                    path,
+                    routers=(source, *path.routers),
+                    via=(way.link.name, *path.via),
+                    directions=(way.index, *path.directions),
+                    share=part * path.share,
+                )
+
+    def _paths(self, source: str, target: str, limit: int) -> list[Path]:
         plans: list[tuple[str | None, float, list[Edge | tuple[int, int]]]] = []
         for lsp, hops in self._live_lsps():
             if (lsp.source, lsp.target) == (source, target):
@@ -220,11 +338,11 @@ class State:
         for name, portion, legs in plans:
             for edges, share in islice(self._ways(legs), limit):
                 directions = tuple(d for edge in edges for d in edge.carries)
-                routers = (source, *(self.network.routers[edge.head].name for edge in edges))
-                delay = path_delay(self.network.directions[d] for d in directions)
+                routers = (source, *(self._names[edge.head] for edge in edges))
+                delay = path_delay(self.network.all_directions[d] for d in directions)
                 via = tuple(edge.via for edge in edges)
                 paths.append(Path(routers, via, directions, portion * share, delay, name))
-        return sorted(paths, key=lambda path: -path.share)[:limit]
+        return paths
 
     def ambiguities(self) -> list[Ambiguity]:
         """Ties wider than a router's ECMP, and ties of a tunnel with a physical hop on platforms
@@ -243,5 +361,5 @@ class State:
                 else f"a TE link ties with a physical hop, which {router.capabilities.title} "
                 "is not known to split"
             )
-            found.append(Ambiguity(router.name, self.network.routers[target].name, reason))
+            found.append(Ambiguity(router.name, self._names[target], reason))
         return found

@@ -9,12 +9,14 @@ import numpy as np
 
 from ..model import Flags, Floats, Network, Scenario, TeLink
 from .delays import assumed_delays
-from .layout import FAILED, Graph, Lists, Longs, pack
+from .layout import FAILED, RANK, Entries, Graph, Index, Lists, Longs, pack
 from .walks import TieRules
+
+_OUTSIDE = -1  # what an exit's edge reads
 
 
 class Edge(NamedTuple):
-    """An IGP edge between two routers.
+    """An IGP edge between two routers, or an exit's edge between two nodes of the `Graph`.
 
     It `reads` one metric: a direction's, then one for each TE link, then the idle one of the
     reverse tunnels. It loads the directions that it `carries`. One that is `for_transit`
@@ -33,15 +35,15 @@ def _physical_edges(network: Network) -> list[Edge]:
     """A link is an edge each way. A LAN is a mesh whose edges read their interface's metric."""
     index = network.router_index
     live = [d for d in network.directions if d.link.status != "down"]
-    exits = defaultdict(list)
+    onward = defaultdict(list)
     for direction in live:
         if direction.source not in index:
-            exits[direction.source].append(direction)
+            onward[direction.source].append(direction)
     edges = []
     for first in live:
         if first.source not in index:
             continue
-        paths = [[first]] if first.target in index else [[first, d] for d in exits[first.target]]
+        paths = [[first]] if first.target in index else [[first, d] for d in onward[first.target]]
         for path in paths:
             if path[-1].target != first.source:
                 ends = index[first.source], index[path[-1].target]
@@ -67,8 +69,41 @@ def _tunnel_edges(network: Network, te_links: Sequence[TeLink], reverse: bool) -
     return edges
 
 
+def _exit_edges(network: Network, sink: list[int], first_gate: int) -> list[Edge]:
+    """Each exit's way out and way in. An overloaded router has both at each of its two nodes."""
+    edges = []
+    for number, out in enumerate(network.all_directions[network.leaving]):
+        router, name = network.router_index[out.source], network.end_index[out.target]
+        for node in dict.fromkeys((router, sink[router])):
+            edges.append(Edge(node, name, _OUTSIDE, (out.index,), out.link.name))
+            edges.append(Edge(first_gate + number, node, _OUTSIDE, (out.index + 1,), out.link.name))
+    return edges
+
+
+def _exit_weights(network: Network, edges: Sequence[Edge]) -> list[int]:
+    """By rank. Drained exits come last, and among ways in also those that have no share."""
+    priorities = {
+        name: sorted({network.exits[at].priority for at in members})
+        for name, members in network.exit_groups.items()
+    }
+    weights = []
+    for edge in edges:
+        number, inward = divmod(edge.carries[0] - len(network.directions), 2)
+        each = network.exits[number]
+        ranks = [0, 1] if inward else priorities[each.name]
+        rank = ranks.index(each.share == 0 if inward else each.priority)
+        rank += len(ranks) * (each.status == "drained")
+        # The edges at a router's second node must tie with none at its first.
+        second = (edge.head if inward else edge.tail) != network.router_index[each.router]
+        idle = second and not network.router(each.router).overload
+        weights.append(
+            FAILED if each.status == "down" or idle else 1 + rank * RANK + (inward and second)
+        )
+    return weights
+
+
 class Topology:
-    """The IGP edges of a network with some TE links, whatever their metrics.
+    """The IGP edges of a network with some TE links, whatever their metrics, and its exits' edges.
 
     `tunnel_ties` takes it on trust that every router splits between a tunnel and a physical hop.
     Given the network `in_service`, before it was drained, it can route as that does too.
@@ -92,24 +127,29 @@ class Topology:
             for was, now in zip(before.routers, network.routers, strict=True)
         ]
         edges += [edge._replace(for_transit=True) for edge in edges if lifted[edge.head]]
+        overloaded = np.flatnonzero([router.overload for router in network.routers])
+        sink = np.arange(len(network.end_index), dtype=np.uint32)
+        sink[overloaded] = len(sink) + np.arange(len(overloaded))
+        first_gate = len(sink) + len(overloaded)
+        edges += _exit_edges(network, sink.tolist(), first_gate)
         self.edges = sorted(edges, key=lambda edge: edge.tail)
         self._for_transit = np.array([edge.for_transit for edge in self.edges], np.bool_)
         self.reads = np.array([edge.reads for edge in self.edges], np.intp)
         self.is_tunnel = self.reads >= len(network.directions)
-        self.graph = self._graph()
-        self._over_link: list[list[int]] = [[] for _ in network.links]
+        self.is_outside = self.reads == _OUTSIDE
+        self.graph = self._graph(sink, first_gate + len(network.exits))
+        shares = np.array([each.share or 1 for each in network.exits], np.float64)
+        self.entries = Entries(pack(network.exit_groups.values()), shares)
+        self._over_link: list[list[int]] = [[] for _ in network.all_links]
         for number, edge in enumerate(self.edges):
             for direction in edge.carries:
                 self._over_link[direction // 2].append(number)
 
-    def _graph(self) -> Graph:
-        overloaded = np.array([router.overload for router in self.network.routers], np.bool_)
-        nodes = len(overloaded) + int(overloaded.sum())
-        sink = np.arange(len(overloaded), dtype=np.uint32)
-        sink[overloaded] = np.arange(len(overloaded), nodes)
+    def _graph(self, sink: Index, nodes: int) -> Graph:
         tail = np.array([edge.tail for edge in self.edges], np.uint32)
         head = np.array([edge.head for edge in self.edges], np.uint32)
-        head = np.where(self._for_transit, head, sink[head])
+        arriving = ~(self._for_transit | self.is_outside)
+        head[arriving] = sink[head[arriving]]
         incoming = np.argsort(head, kind="stable").astype(np.uint32)
         out_start, in_start = (
             np.searchsorted(ends, np.arange(nodes + 1)).astype(np.uint32)
@@ -120,7 +160,7 @@ class Topology:
             [np.repeat(np.arange(len(tail)), np.diff(carries.start)), carries.items], 1
         )
         directions, first = np.unique(pairs[:, 1], return_index=True)
-        carrier = np.full(len(self.network.directions), len(tail) + 1, np.uint32)
+        carrier = np.full(len(self.network.all_directions), len(tail) + 1, np.uint32)
         carrier[directions] = pairs[first, 0]
         more = np.delete(pairs, first, axis=0).astype(np.uint32)
         adjacency = tail, head, out_start, in_start, incoming, tail[incoming]
@@ -132,10 +172,21 @@ class Topology:
         Unless `drained`, they are those of the network `in_service`.
         """
         if drained:
-            return np.where(self._for_transit, FAILED, self._read(metrics, self._at_highest[0]))
+            weights = np.where(self._for_transit, FAILED, self._read(metrics, self._at_highest[0]))
+            return self.with_exits(weights)
         (ways, values), before = self._lifted, np.array(metrics)
         before[ways] = values
-        return self._read(before, self._at_highest[1])
+        return self.with_exits(self._read(before, self._at_highest[1]), drained=False)
+
+    def with_exits(self, weights: Longs, drained: bool = True) -> Longs:
+        """The weights, with those of the exits' edges put in."""
+        weights[self.is_outside] = self._outside_weights[not drained]
+        return weights
+
+    @cached_property
+    def _outside_weights(self) -> list[list[int]]:
+        edges = [edge for edge in self.edges if edge.reads == _OUTSIDE]
+        return [_exit_weights(side, edges) for side in (self.network, self._in_service)]
 
     def _read(self, metrics: Sequence[int] | Longs, at_highest: Flags) -> Longs:
         values = np.append(metrics, self.network.igp.max_metric).astype(np.int64)
@@ -161,8 +212,9 @@ class Topology:
         return pack([e for link in s.links for e in self._over_link[link]] for s in scenarios)
 
     def along(self, by_link: Floats) -> Floats:
-        """For each edge, the sum over the links that it takes."""
-        each = by_link.tolist()
+        """For each edge, the sum over the links that it takes. Exits add 0, unless all are NaN."""
+        outside = np.nan if np.isnan(by_link).all() else 0.0
+        each = by_link.tolist() + [outside] * len(self.network.exits)
         return np.array([sum(each[d // 2] for d in e.carries) for e in self.edges], np.float64)
 
     @cached_property

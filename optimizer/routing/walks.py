@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Flags, Floats
+from .entries import entering_delays
 from .flows import order_nodes
 from .jit import hot_kernel, i64, inlined
-from .layout import Graph, Index, Scratch, Tables
+from .layout import Entries, Graph, Index, Scratch, Tables
 
 
 class TieRules(NamedTuple):
@@ -22,7 +23,14 @@ class TieRules(NamedTuple):
 
 @inlined
 def delays_to(
-    g: Graph, t: Tables, work: Scratch, row: int, delay: Floats, mean: Floats, longest: Floats
+    g: Graph,
+    t: Tables,
+    work: Scratch,
+    entries: Entries,
+    row: int,
+    delay: Floats,
+    mean: Floats,
+    longest: Floats,
 ) -> None:
     """Each node's expected and longest delay to the row's target; NaN where it is cut off."""
     for node in range(len(mean)):
@@ -35,15 +43,22 @@ def delays_to(
                 total += delay[edge] + mean[g.head[edge]]
                 most = max(most, delay[edge] + longest[g.head[edge]])
         mean[node], longest[node] = total / max(t.hops[row, node], 1), most
+    entering_delays(g, t, entries, row, mean, longest)
 
 
 @hot_kernel
 def all_delays(
-    g: Graph, t: Tables, work: Scratch, delay: Floats, mean: Floats, longest: Floats
+    g: Graph,
+    t: Tables,
+    work: Scratch,
+    entries: Entries,
+    delay: Floats,
+    mean: Floats,
+    longest: Floats,
 ) -> None:
     """Fill tables by target and node."""
     for row in range(len(g.sink)):
-        delays_to(g, t, work, row, delay, mean[row], longest[row])
+        delays_to(g, t, work, entries, row, delay, mean[row], longest[row])
 
 
 @inlined
@@ -109,7 +124,7 @@ def pair_fractions(
     """List each pair's fraction on each direction, as the mean of its next hops' lists.
 
     `span` (by node) and `slot` (by direction, all -1) are work space. Returns the number of
-    entries, or -1 if they do not fit.
+    items, or -1 if they do not fit. Nodes that are no router's get items too.
     """
     end, routers = 0, len(g.sink)
     for target in range(routers):

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model import NORMAL, Floats
+from ..model.network import UNLIMITED
+from ..routing.entries import admit
 from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
 from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
@@ -19,7 +21,6 @@ from .space import Space
 
 _MEMORY = 400e6  # bytes of routing tables for each job
 _UNCERTAIN_CASES = 96  # of the endless matrices that a box and a hose allow
-_ENDLESS = 1e30  # Mbit/s
 MOST_CASES = 512  # for those who want all cases in memory: each further one slows every move
 
 
@@ -52,16 +53,19 @@ class CaseTables:
         """
         cases = [NORMAL_CASE, *(case for case in cases if case[:2] != NORMAL_CASE[:2])][: self.room]
         graph, tables, work = self.space.topology.graph, self._tables, self._work
+        entries = self.space.topology.entries
         if merge:
             cases = sorted(cases, key=lambda case: case.scenario)
         tables.weight[0] = self.space.topology.weights(self.space.metrics(values))
         converge(graph, tables, work, 0)
-        carry(graph, tables, work, 0, self.evaluator.matrix(NORMAL_CASE))
+        carry(graph, tables, work, entries, 0, self.evaluator.matrix(NORMAL_CASE))
         for number, case in enumerate(cases[1:], 1):
             copy_state(graph, tables, 0, tables, number)
             fail(graph, tables, work, number, self._failures, case.scenario)
             if case.key != cases[0].key:
-                carry(graph, tables, work, number, self.evaluator.matrix(case))
+                carry(graph, tables, work, entries, number, self.evaluator.matrix(case))
+            elif len(entries.share):
+                admit(graph, tables, work, entries, number, self.evaluator.matrix(case))
         of_case = np.array([case.scenario for case in cases])
         starts = np.unique(of_case, return_index=True)[1] if merge else np.arange(len(cases))
         capacity = self.evaluator.capacity[of_case[starts]]
@@ -71,6 +75,8 @@ class CaseTables:
         for ceiling in self.evaluator.problem.ceilings:
             rows, may_send = self._add_ceiling(ceiling, values, rows, may_send)
             starts, count = np.append(starts, count), count + 1
+        left_today = np.full((count, len(entries.share)), UNLIMITED)
+        left_today[: len(cases)] = [self.evaluator.left_today(case) for case in cases]
         loaded = Cases(
             np.append(starts, count).astype(np.uint32),
             np.arange(len(starts), dtype=np.uint32),
@@ -81,6 +87,7 @@ class CaseTables:
             tables.flow[:count].copy(),
             tables.weight[:count].copy(),
             may_send,
+            left_today,
             np.zeros(capacity.shape[1]),
             np.zeros(capacity.shape[1]),
         )
@@ -109,12 +116,13 @@ class CaseTables:
         routing = self.evaluator.routing_under(ceiling, topology, metrics)
         self._tables.weight[number] = topology.weights(metrics, ceiling.drained)
         converge(topology.graph, self._tables, self._work, number)
-        carry(topology.graph, self._tables, self._work, number, fullest(routing).matrix)
+        matrix = fullest(routing).matrix
+        carry(topology.graph, self._tables, self._work, topology.entries, number, matrix)
         caps = ceiling.level * routing.capacities([NORMAL])[0]
-        limits = np.full((number + 1, len(self._limits.edge_capacity)), _ENDLESS)
+        limits = np.full((number + 1, len(self._limits.edge_capacity)), UNLIMITED)
         limits[:number, : may_send.shape[1]], limits[number, -len(caps) :] = may_send, caps
         rows = rows._replace(
-            capacity=np.vstack([rows.capacity, np.full(len(caps), _ENDLESS)]),
+            capacity=np.vstack([rows.capacity, np.full(len(caps), UNLIMITED)]),
             normal=np.append(rows.normal, False),
             share=np.append(rows.share, 0.0),
         )

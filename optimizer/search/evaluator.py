@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ..model import Floats
+from ..model.network import UNLIMITED
 from ..routing import Routing
 from ..routing.layout import Longs, pack
 from ..routing.topology import Topology
 from ..traffic import WorstCase
 from ..traffic.ceilings import Ceiling
+from ..traffic.today import ROUNDING
 from ..traffic.transit import sent
 from .kernels.nearness import MILLISECONDS, distance
 from .kernels.objectives import EXCESS, Objective, new_rows, objective_named, score
@@ -48,6 +50,7 @@ class Evaluator:
         self.capacity = self._today.capacities()
         self.used = np.empty(0)
         self._rows = new_rows(self.capacity, np.arange(failures + 1) == 0, failures)
+        self._max_shift = problem.constraints.max_exit_shift
         self._pairs = problem.network.traffic.pairs.T.copy()
         self._periods = 1 if problem.network.traffic.uncertain else len(self._today.matrices)
 
@@ -67,6 +70,12 @@ class Evaluator:
             sent(self._as_today.loads(scenarios, case.matrix).load, today.ways_out)[0]
         )
 
+    def left_today(self, case: Case) -> Floats:
+        """What leaves at each exit today, in the cases in which a plan may move only so much."""
+        if self._max_shift is not None and case.scenario == 0 and case.matrix is None:
+            return np.asarray(self._today.leaving[case.key])
+        return np.full(len(self.problem.network.exits), UNLIMITED)
+
     @cached_property
     def _as_today(self) -> Routing:
         return Routing(self.problem.network)
@@ -82,9 +91,12 @@ class Evaluator:
         each, mean, added = (np.inf if cap is None else float(cap) for cap in caps)
         work = np.zeros((2, len(topology.graph.out_start) - 1))
         # What may leave an edge router is capped, and in a window so is each direction's load.
-        directions = self.problem.network.directions if self.problem.ceilings else ()
+        network, shift = self.problem.network, self._max_shift
+        directions = network.all_directions if self.problem.ceilings else ()
+        leaving = () if shift is None else network.all_directions[network.leaving]
         return RouteLimits(
             topology.tie_rules,
+            topology.entries,
             topology.assumed_delays,
             self._pairs,
             each,
@@ -93,6 +105,9 @@ class Evaluator:
             self._delays_today,
             pack([*today.ways_out, *([direction.index] for direction in directions)]),
             np.append(today.edge_capacity, [direction.capacity for direction in directions]),
+            np.array([direction.index for direction in leaving], np.uint32),
+            float(shift or 0),
+            today.exit_traffic if leaving else 1.0,
             work[0],
             work[1],
         )
@@ -155,7 +170,7 @@ class Evaluator:
         return Routing(self.problem.network, topology=topology, weights=weights)
 
     def _added_crossings(self, setting: Setting, routing: Routing) -> float:
-        metrics, drained = setting.metrics, self._today.drained
+        metrics, drained = setting.metrics, self._today.drained[: len(setting.metrics)]
         longest = np.sort(metrics[~drained])[-len(self.problem.network.routers) :].sum()
         if not drained.any() or longest < metrics[drained].min():
             return 0.0
@@ -163,7 +178,7 @@ class Evaluator:
 
     def _over_matrices(self, routing: Routing, count: int) -> tuple[Floats, list[Case], Floats]:
         """Each direction's highest utilization in each scenario, the worst cases, and the violation
-        that added transit makes in each scenario with each matrix."""
+        that added transit and moved exits make in each scenario with each matrix."""
         today, scenarios = self._today, self.problem.scenarios
         peak = np.empty((len(scenarios), self._periods))
         worst_for, broken = np.zeros_like(peak), np.zeros_like(peak)
@@ -177,6 +192,9 @@ class Evaluator:
                 broken[:, period % self._periods] += (added + MORE_TRANSIT * (added > 0)).sum(1)
             if period >= self._periods:
                 continue
+            if self._max_shift is not None:
+                over = (today.exit_shift(period, used[0]) - self._max_shift) / today.exit_traffic
+                broken[0, period] += over + MORE_TRANSIT if over > ROUNDING else 0.0
             used /= self.capacity
             peak[:, period] = used.max(axis=1)
             if self._by_direction and count:

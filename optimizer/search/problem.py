@@ -19,7 +19,7 @@ class Constraints:
     """The operator's limits. Delays are in ms and hold with no failure.
 
     With `max_changes`, the metric ranges and `symmetric` bind only the links that change.
-    `max_in_all` counts changed metrics and TE links together.
+    `max_in_all` counts changed metrics and TE links together. `max_exit_shift` is in Mbit/s.
     """
 
     min_metric: int
@@ -35,6 +35,7 @@ class Constraints:
     max_factor: float | None = None
     max_added_delay: float | None = None
     max_in_all: int | None = None
+    max_exit_shift: float | None = None
 
     def ranges(self, network: Network) -> tuple[Longs, Longs]:
         """Each direction's lowest and highest metric. They cross where the limits contradict."""

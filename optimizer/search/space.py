@@ -90,7 +90,7 @@ class Space:
             self._variable[list(group)] = variable
             replaces[variable, : len(group)] = self._today[list(group)]
         self.first = np.array([group[0] for group in reads], np.intp)
-        of_edge = self._variable[self.topology.reads]
+        of_edge = np.where(self.topology.is_outside, -1, self._variable[self.topology.reads])
         edges: list[list[int]] = [[] for _ in reads]
         for edge in np.flatnonzero(of_edge >= 0).tolist():
             edges[of_edge[edge]].append(edge)

@@ -75,7 +75,8 @@ def with_busiest_pairs(problem: Problem, setting: Setting) -> Setting:
     if len(pairs) >= limits.te_pairs:
         return setting
     graph, neighbours, names = _tunnel_graph(network), _neighbours(network), [*network.router_index]
-    demand, tunnels = network.traffic.rates.max(axis=0), list(setting.tunnels)
+    demand = Routing(network).state().entered(network.traffic.rates.max(axis=0))
+    demand, tunnels = demand[: len(names), : len(names)], list(setting.tunnels)
     for at in np.argsort(-demand, axis=None, kind="stable")[: np.count_nonzero(demand)].tolist():
         pair = names[at // len(names)], names[at % len(names)]
         if len(pairs) == limits.te_pairs:
@@ -99,11 +100,13 @@ def _ends_around(
     index, distance = state.network.router_index, state.distance
     near, far = index[hot.source], index[hot.target]
     through = distance[:, near, np.newaxis] + distance[near, far] + distance[far]
-    crossing = matrix * (np.isfinite(distance) & (through == distance))
-    source, target = divmod(_pick(crossing.ravel(), rng), len(index))
-    before = np.flatnonzero(distance[source] + distance[:, near] == distance[source, near])
-    after = np.flatnonzero(distance[far] + distance[:, target] == distance[far, target])
+    crossing = state.entered(matrix) * (np.isfinite(distance) & (through == distance))
+    source, target = divmod(_pick(crossing.ravel(), rng), len(distance))
     names = list(index)
+    before, after = (
+        np.flatnonzero((distance[start] + distance[:, end] == distance[start, end])[: len(names)])
+        for start, end in ((source, near), (far, target))
+    )
     return names[rng.choice(before)], names[rng.choice(after)]
 
 
@@ -138,7 +141,7 @@ def relieving_links(
         used /= used.max() or math.inf
         for _ in range(_PAIRS // _CASES):
             # A high power all but picks the busiest direction, and still varies the choice.
-            hot = network.directions[_pick(used**24, rng)]
+            hot = network.all_directions[_pick(used**24, rng)]
             if have and rng.random() < _SAME_PAIR:
                 known = have[rng.integers(len(have))]
                 ends = known.source, known.target

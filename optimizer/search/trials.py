@@ -74,5 +74,5 @@ class Trials:
         if not self.problem.today.has_delays:
             return np.zeros((1, 1))
         mean, longest = np.empty((2, len(pairs), len(s.limits.mean)))
-        all_delays(s.graph, s.tables, s.work, s.limits.delay, mean, longest)
+        all_delays(s.graph, s.tables, s.work, s.limits.entries, s.limits.delay, mean, longest)
         return np.asarray(np.fmax(longest[:, : len(pairs)] - s.limits.today[1], 0) * pairs)

@@ -29,13 +29,13 @@ def _guarded(today: Today) -> tuple[sparse.csr_array, Ints]:
 def barred_hops(
     igp: Routing, hops: Sequence[Edge], pairs: Ints, scenarios: Sequence[Scenario]
 ) -> dict[int, Flags]:
-    """For some hops, the pairs (source * routers + target) that may not take them.
+    """For some hops, the pairs (source * ends + target) that may not take them.
 
     In some scenario the hop's bypass crosses a drained link or an edge router, and more of it than
     of what the IGP carries for that pair.
     """
     network, barred = igp.network, dict[int, Flags]()
-    (groups, owners), names = _guarded(Today(network, scenarios)), list(network.router_index)
+    (groups, owners), names = _guarded(Today(network, scenarios)), list(network.end_index)
     if not groups.nnz or not hops:
         return barred
     # With all hops at once, few scenarios are left to look into.

@@ -47,9 +47,9 @@ class CapacityRows:
         pairs, on_igp = pairs_of(routes), underlay.weights(scenario, direction)
         limit = underlay.limit(scenario, direction)
         moved = underlay.moved([limit], routes)[0]
-        weights = on_igp.copy()
-        np.add.at(weights.ravel(), underlay.pairs[pairs], moved * program.values[columns])
-        weights = weights.round(9).clip(0)
+        takes = underlay.takes(underlay.scenarios[scenario])
+        steered = np.bincount(pairs, moved * program.values[columns], len(underlay.pairs))
+        weights = (on_igp + (takes.T @ steered).reshape(on_igp.shape)).round(9).clip(0)
         period = 0
         if traffic.low is not None:
             matrix = np.where(weights > 0, heaviest(traffic, weights), traffic.low)
@@ -64,14 +64,14 @@ class CapacityRows:
         self._known[scenario, direction, period] = len(self._capacity)
         capacity = underlay.graph.capacities(underlay.scenarios[scenario])[direction]
         scale = 1 / (capacity * self._unit)
-        rates = matrix.ravel()[underlay.pairs] * scale
+        rates = takes @ matrix.ravel() * scale
         block = entries((1, program.shape[1]), (0, peak, -1), (0, columns, moved * rates[pairs]))
         row = int(program.add_rows(block, -np.inf, -scale * np.vdot(matrix, on_igp))[0])
         self._capacity.append(limit)
         self._rows.append(row)
         self._rates.append(rates)
         if traffic.uncertain:
-            self._robust.append(RobustRows(program, underlay, row, matrix, scale))
+            self._robust.append(RobustRows(program, traffic, takes, row, matrix, scale))
         return True
 
     def entries(self, routes: list[ExplicitPath]) -> list[tuple[ArrayLike, ArrayLike, ArrayLike]]:

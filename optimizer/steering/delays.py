@@ -36,24 +36,27 @@ class Delays:
         self.late: Flags = longest.ravel()[underlay.pairs] > self.max_delay
         self.caps = np.full(len(underlay.pairs), self.max_delay)
         if max_added < np.inf:
-            self.caps = np.fmin(self.caps, self._today + max_added + _ROUNDING)
+            # An LSP slows the demands from exits that enter at its head end by no more than itself.
+            takes, room = underlay.takes().tocoo(), (self._today + max_added - expected).ravel()
+            np.fmin.at(self.caps, takes.row, self.on_igp[takes.row] + room[takes.col] + _ROUNDING)
+        self._weight = underlay.takes() @ self._counted.ravel().astype(float)
 
     @cached_property
     def _today(self) -> Floats:
-        expected = Routing(self._underlay.network).state().delays(self._by_link)[0]
-        return np.asarray(expected.ravel()[self._underlay.pairs])
+        return Routing(self._underlay.network).state().delays(self._by_link)[0]
 
     def longest_detour(self, routes: list[ExplicitPath]) -> float:
         """The most that any of these routes adds to the delay that its pair can expect today."""
         own = self._underlay.incidence(routes) @ self._underlay.delay
-        return float(np.nan_to_num(own - self._today[pairs_of(routes)]).max(initial=0))
+        today = self._today.ravel()[self._underlay.pairs[pairs_of(routes)]]
+        return float(np.nan_to_num(own - today).max(initial=0))
 
     def added(self, routes: list[ExplicitPath]) -> Floats:
-        """What each route adds to its pair's delay; 0 if the mean has no limit."""
+        """What each route adds to the sum of the delays; 0 if the mean has no limit."""
         if np.isinf(self._mean_delay):
             return np.zeros(len(routes))
         own = self._underlay.incidence(routes) @ self._underlay.delay
-        return np.asarray(own - self.on_igp[pairs_of(routes)])
+        return np.asarray((own - self.on_igp[pairs_of(routes)]) * self._weight[pairs_of(routes)])
 
     def breach(self, routing: Routing) -> tuple[int, float]:
         """The number of late pairs, and how far the mean is above its limit."""

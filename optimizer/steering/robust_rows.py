@@ -7,27 +7,34 @@ one at a time takes hundreds of rounds to get as far.
 """
 
 import numpy as np
+from scipy import sparse
 
 from ..lp.solver import Program, entries
-from ..model import Floats, Ints
+from ..model import Floats, Ints, Traffic
 from ..traffic.polytope import polytope_of
-from .underlay import Underlay
 
 
 class RobustRows:
     """The most that the free pairs can add to one limit, which is row `row` of the program.
 
-    `scale` turns Mbit/s into that row's units. `rows[k]` is the row of pair k, or -1.
+    `scale` turns Mbit/s into that row's units. `takes` is the underlay's, in the limit's scenario.
     """
 
     def __init__(
-        self, program: Program, underlay: Underlay, row: int, matrix: Floats, scale: float
+        self,
+        program: Program,
+        traffic: Traffic,
+        takes: sparse.csr_array,
+        row: int,
+        matrix: Floats,
+        scale: float,
     ) -> None:
-        self._program, self._underlay, self._row, self._scale = program, underlay, row, scale
-        self._matrix = matrix
+        self._program, self._traffic, self._row, self._scale = program, traffic, row, scale
+        self._takes, self._matrix = takes, matrix
         self._free = np.zeros(matrix.size, dtype=bool)
         self._routers: Ints | None = None
-        self.rows = np.full(len(underlay.pairs), -1)
+        # The rows of the free demands, and by pair of the underlay its part of each.
+        self._rows, self._parts = np.zeros(0, dtype=int), takes[:, :0]
 
     def _add_columns(self, rates: Floats) -> Ints:
         shape, count = (self._program.shape[0], len(rates)), len(rates)
@@ -40,7 +47,7 @@ class RobustRows:
         `on_igp` is each pair's part on the limit without LSPs. The route in column `routes[i]` is
         for pair `of[i]` of the underlay, and changes that part by `moved[i]`.
         """
-        polytope, size = polytope_of(self._underlay.network.traffic), len(matrix)
+        polytope, size = polytope_of(self._traffic), len(matrix)
         differs = ~np.isclose(matrix, self._matrix, rtol=1e-9, atol=0).ravel()
         new = np.flatnonzero(differs & ~self._free)
         if not len(new):
@@ -52,27 +59,33 @@ class RobustRows:
             self._routers = self._add_columns(polytope.spare - taken)
         up = self._add_columns(polytope.room[new] - extra.flat[new])
         down = self._add_columns(extra.flat[new])
-        rows, place = np.arange(len(new)), np.full(matrix.size, -1)
-        place[new] = rows
-        place = place[self._underlay.pairs]
-        mine = (place[of] >= 0) & (moved != 0)
+        rows, parts = np.arange(len(new)), self._takes[:, new]
+        places, mine, values = _effects(parts, of, moved)
         block = entries(
             (len(new), self._program.shape[1]),
-            (place[of[mine]], routes[mine], moved[mine]),
+            (places, routes[mine], values),
             (rows, self._routers[new // size], -1),
             (rows, self._routers[size + new % size], -1),
             (rows, up, -1),
             (rows, down, 1),
         )
         added = self._program.add_rows(block, -on_igp.flat[new], -on_igp.flat[new])
-        self.rows[place >= 0] = added[place[place >= 0]]
+        self._rows = np.append(self._rows, added)
+        self._parts = sparse.hstack([self._parts, parts], format="csr")
         return True
 
     def prices(self) -> Floats:
         """By pair, what its freedom adds to the price of landing on the limit."""
-        return np.where(self.rows < 0, 0, self._program.prices[self.rows])
+        return np.asarray(self._parts @ self._program.prices[self._rows])
 
     def entries(self, pairs: Ints, moved: Floats) -> tuple[Ints, Ints, Floats]:
         """Rows, columns and values for new routes."""
-        columns = np.flatnonzero((self.rows[pairs] >= 0) & (moved != 0))
-        return self.rows[pairs[columns]], columns, moved[columns]
+        places, columns, values = _effects(self._parts, pairs, moved)
+        return self._rows[places], columns, values
+
+
+def _effects(parts: sparse.csr_array, pairs: Ints, moved: Floats) -> tuple[Ints, Ints, Floats]:
+    """For routes of these pairs: the columns of `parts` that each touches, itself, and how much."""
+    moving = np.flatnonzero(moved)
+    table = parts[pairs[moving]].tocoo()
+    return table.col, moving[table.row], table.data * moved[moving[table.row]]

@@ -11,7 +11,8 @@ from scipy import sparse
 from ..lp.graph import PhysicalGraph
 from ..lp.shortest_paths import arcs_of, distances
 from ..lp.solver import entries
-from ..model import Flags, Floats, Ints, Lsp, Network, Plan, Scenario
+from ..model import NORMAL, Flags, Floats, Ints, Lsp, Network, Plan, Scenario
+from ..model.exits import may_leave_at
 from ..routing import Routing
 from ..traffic import WorstCase
 from .bypasses import barred_hops
@@ -59,6 +60,8 @@ class Underlay:
     Hops keep to `usable` directions. LSPs that routers are to run, and that are not just for a
     bound, have `guarded` scenarios. They keep to routers that signal them the same way, and in none
     of those scenarios do they add traffic to an edge router or a drained link.
+
+    A pair is two routers. Its LSPs also take what enters at its source by an exit.
     """
 
     def __init__(
@@ -77,8 +80,8 @@ class Underlay:
         rsvp = np.array([for_routers and r.capabilities.has_rsvp for r in self.network.routers])
         chosen = ~topology.is_tunnel & np.array(
             [
-                usable[list(e.carries)].all() and rsvp[e.tail] == rsvp[e.head]
-                for e in topology.edges
+                not outside and usable[list(e.carries)].all() and rsvp[e.tail] == rsvp[e.head]
+                for e, outside in zip(topology.edges, topology.is_outside, strict=True)
             ],
             dtype=bool,
         )
@@ -95,18 +98,30 @@ class Underlay:
         self.fastest = distances(self.hops, graph.routers, self.delay, everywhere)
         traffic = self.network.traffic
         self._converged = lru_cache(max(2, 20_000_000 // (graph.size + 1)))(self._converge)
-        movable = traffic.pairs & np.isfinite(self.fastest)
+        normal, routers = self.igp.state(), slice(len(graph.routers))
+        movable = np.zeros_like(traffic.pairs)
+        movable[routers, routers] = np.isfinite(self.fastest)
+        movable &= normal.entered(traffic.pairs.astype(float)) > 0
+        movable[routers, routers] &= ~(rsvp[:, None] & may_leave_at(self.network))
         if rsvp.any() and not rsvp.all():
             # An RSVP head end sends even the IGP's share of the pair through tunnels.
             foreign = np.isin(graph.arcs.head, np.flatnonzero(~rsvp))
-            crosses = (foreign @ self.igp.state().fractions()).reshape(movable.shape) > 0
-            movable &= ~(crosses & rsvp[:, None])
+            crosses = (foreign @ normal.fractions()).reshape(movable.shape) > 0
+            movable[routers] &= ~(crosses[routers] & rsvp[:, None])
         pairs = np.flatnonzero(movable)
-        size = traffic.rates.max(axis=0).ravel()
+        size = normal.entered(traffic.rates.max(axis=0)).ravel()
         self.pairs: Ints = pairs[np.argsort(-size[pairs], kind="stable")[:MOST_PAIRS]]
         self.sizes: Floats = size[self.pairs]
-        self.sources, self.targets = np.divmod(self.pairs, len(graph.routers))
+        self.sources, self.targets = np.divmod(self.pairs, len(graph.ends))
+        self.takes = lru_cache(64)(self._takes)
         self._barred = barred_hops(self.igp, self._edges, self.pairs, guarded) if guarded else {}
+
+    def _takes(self, scenario: Scenario = NORMAL) -> sparse.csr_array:
+        """By pair and by demand of a flat matrix, the part of it that the pair's LSPs share out."""
+        if self.network.exits:
+            return sparse.csr_array(self.igp.state(scenario).entry_table()[self.pairs])
+        count, demands = len(self.pairs), self.network.traffic.pairs.size
+        return entries((count, demands), (np.arange(count), self.pairs, 1)).tocsr()
 
     def barred(self, pair: int) -> Flags:
         """The hops that a pair may not take."""
@@ -163,13 +178,13 @@ class Underlay:
         fractions = state.fractions()
         broken = self.carries @ ~self.graph.alive(scenario) > 0
         tail, head = self.hops.tail, self.hops.head
-        bypasses = fractions[:, tail * len(self.graph.routers) + head]
+        bypasses = fractions[:, tail * len(self.graph.ends) + head]
         on_hop = sparse.csr_array(self.carries.T * ~broken + bypasses * broken)
         return fractions, on_hop, broken & np.isinf(state.distance[tail, head])
 
     def weights(self, scenario: int, direction: int) -> Floats:
         """The part of each pair, by source and target, that the IGP puts on a direction."""
-        return _row(self._converged(scenario)[0], direction).reshape(len(self.graph.routers), -1)
+        return _row(self._converged(scenario)[0], direction).reshape(len(self.graph.ends), -1)
 
     def limit(self, scenario: int, direction: int) -> Limit:
         """What lands on a direction."""

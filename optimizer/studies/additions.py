@@ -16,6 +16,7 @@ from ..formats.tables import values
 from ..model import Floats, Link, Network, Router, Traffic
 from ..model.mistakes import quote, suggest
 from ..model.names import link_between
+from ..model.network import UNLIMITED, with_links
 from ..routing.delays import has_delays
 from ..traffic.uncertainty import parse_share
 
@@ -35,7 +36,7 @@ def known(name: str, kind: str, names: Collection[str]) -> str:
 
 def with_link(network: Network, link: Link) -> Network:
     """The network with this link in place of the one of its name."""
-    return replace(network, links=tuple(link if k.name == link.name else k for k in network.links))
+    return with_links(network, [link if k.name == link.name else k for k in network.all_links])
 
 
 def _fields(text: str, form: str, counts: Collection[int]) -> list[str]:
@@ -55,13 +56,13 @@ def _mapped(traffic: Traffic, rates: Floats, change: Callable[[str, Floats], Flo
 def add_router(network: Network, text: str) -> tuple[Network, str]:
     """NAME[,LON,LAT]: a router of the most common platform, with no links and no traffic."""
     name, lon, lat = _fields(text, "NAME or NAME,LON,LAT", (1, 3))
-    if name in network.router_index:
-        raise ValueError("the network has this router already. Give another name")
+    if name in network.end_index:
+        kind = "router" if name in network.router_index else "exit"
+        raise ValueError(f"the network has this {kind} already. Give another name")
     router = Router(name, mode(router.platform for router in network.routers))
     if lon or lat:
         router = replace(router, lon=values.number(lon), lat=values.number(lat))
-    rates = np.pad(network.traffic.rates, ((0, 0), (0, 1), (0, 1)))
-    traffic = _mapped(network.traffic, rates, lambda _, bound: np.pad(bound, (0, 1)))
+    traffic = network.traffic.with_ends(len(network.routers), 1, 0.0)
     network = replace(network, routers=(*network.routers, router), traffic=traffic)
     return network, f"router {name} is added"
 
@@ -145,9 +146,12 @@ def upgrade(network: Network, text: str) -> tuple[Network, str]:
     name, _, size = (part.strip() for part in text.rpartition("="))
     if not name:
         raise ValueError("write it as LINK=+MEMBERS, LINK=CAPACITY or LINK=2x, as in lon-ams=400G")
-    if name not in network.link_index:
-        name = link_between(network, name) or name.removeprefix("link ")
-    link = network.links[network.link_index[known(name, "link", network.link_index)]]
+    index = network.all_link_index
+    if name not in index:
+        name = link_between(network, name) or name.removeprefix("link ").removeprefix("exit ")
+    link = network.all_links[index[known(name, "link", index)]]
+    if link.capacity >= UNLIMITED:
+        raise ValueError("this exit has no capacity to upgrade. Give it one in exits.csv")
     try:
         new = _resized(link, size)
     except ValueError as error:
@@ -192,7 +196,7 @@ def grow(network: Network, text: str) -> tuple[Network, str]:
 def add_demand(network: Network, text: str) -> tuple[Network, str]:
     """SOURCE,TARGET,RATE: steady traffic on top of what the pair has."""
     source, target, rate = _fields(text, "SOURCE,TARGET,RATE, such as lon1,fra1,20G", (3,))
-    index, size = network.router_index, values.rate(rate)
+    index, size = network.end_index, values.rate(rate)
     if known(source, "router", index) == known(target, "router", index):
         raise ValueError("a demand needs two different routers")
     extra = np.zeros(network.traffic.rates.shape[1:])

@@ -55,7 +55,10 @@ class _Inequalities:
                 self._in_service[row, scenario.degraded] -= 1
         self._tried = np.zeros(len(self._scenarios))
         self.program = Program(scale=1 / members.cost.max())
-        columns = self.program.add_columns(members.cost)
+        # No routing changes what enters by an exit.
+        entering, ways = np.zeros_like(self._loads), members.network.entering
+        entering[:, ways] = self._loads[:, ways]
+        columns = self.program.add_columns(members.cost, low=members.needed(entering))
         self.program.highs.changeColsIntegrality(
             len(columns), columns, np.ones(len(columns), np.uint8)
         )

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model import Flags, Floats, Ints, Network, Scenario, scenarios_for
 from ..model.costs import WITHIN
+from ..model.network import UNLIMITED, with_links
 from ..planner import Evaluation
 from .additions import with_members
 
@@ -32,22 +33,22 @@ class Members:
     @cached_property
     def today(self) -> Ints:
         """How many each link has."""
-        return np.array([link.members for link in self.network.links])
+        return np.array([link.members for link in self.network.all_links])
 
     @cached_property
     def sizes(self) -> Floats:
         """Of one member, by link and direction."""
-        capacity = np.array([way.capacity for way in self.network.directions]).reshape(-1, 2)
+        capacity = np.array([way.capacity for way in self.network.all_directions]).reshape(-1, 2)
         return np.asarray(capacity / self.today[:, np.newaxis])
 
     @cached_property
     def size(self) -> Floats:
-        """Of one member, in its faster direction."""
-        return np.asarray(self.sizes.max(axis=1))
+        """Of one member, in its faster direction. An exit with no capacity has none to buy."""
+        return np.where(self.sizes.max(axis=1) < UNLIMITED, self.sizes.max(axis=1), 0.0)
 
     @cached_property
     def _given(self) -> Floats:
-        return np.array([link.price for link in self.network.links], np.float64)
+        return np.array([link.price for link in self.network.all_links], np.float64)
 
     @cached_property
     def priced(self) -> bool:
@@ -68,7 +69,7 @@ class Members:
         prices, its size."""
         if not self.priced:
             return self.size
-        usual = np.median((self._given / self.size)[self._given > 0])
+        usual = np.median(self._given[self._given > 0] / self.size[self._given > 0])
         return np.where(self.assumed, usual * self.size, self._given)
 
     def needed(self, load: Floats) -> Ints:
@@ -89,19 +90,19 @@ class Members:
     def upgraded(self, added: Ints) -> Network:
         """The network with so many more."""
         counts = (self.today + added).tolist()
-        return replace(self.network, links=tuple(map(with_members, self.network.links, counts)))
+        return with_links(self.network, list(map(with_members, self.network.all_links, counts)))
 
     def scenarios(self, upgraded: Network, before: Sequence[Scenario]) -> tuple[Scenario, ...]:
         """The same failures on an upgraded network, where a single link may have become a LAG."""
         whole = tuple(scenario for scenario in before if scenario.degraded is None)
-        lags = any(link.members > 1 and link.status != "down" for link in upgraded.links)
+        lags = any(link.members > 1 and link.status != "down" for link in upgraded.all_links)
         return whole + scenarios_for(upgraded, "members")[1:] if self.may_fail and lags else whole
 
     def flags(self, added: Ints) -> list[str]:
         """The same as what-if changes. They give totals, so they hold once some are built."""
         return [
             f"--upgrade {k.name}={k.members + count}x{k.capacity / k.members / 1e3:.15g}G"
-            for k, count in zip(self.network.links, added.tolist(), strict=True)
+            for k, count in zip(self.network.all_links, added.tolist(), strict=True)
             if count
         ]
 
@@ -141,7 +142,7 @@ class Bill:
     def _link_json(self, link: int) -> dict[str, Any]:
         members, (peak, scenario) = self.members, self.fullest(link)
         return {
-            "link": members.network.links[link].name,
+            "link": members.network.all_links[link].name,
             "members": int(members.today[link]),
             "add": int(self.added[link]),
             "member_capacity": float(members.size[link]),

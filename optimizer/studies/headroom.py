@@ -75,7 +75,7 @@ class Headroom:
     @property
     def cut(self) -> list[str]:
         """Links of which one at least must be upgraded to pass `best_growth`."""
-        directions = self.evaluation.network.directions
+        directions = self.evaluation.network.all_directions
         return list(dict.fromkeys(directions[index].link.name for index in self.bound.cut))
 
     @property
@@ -134,7 +134,7 @@ def headroom(
         raise InputError(f"--factor {factor:g} is out of range. Give more than 1, up to 1000")
     if not evaluation.max_utilization:
         raise InputError("no link carries traffic, so nothing can grow. Add rows to demands.csv")
-    directions = evaluation.network.directions
+    directions = evaluation.network.all_directions
     peaks = evaluation.utilization.max(axis=0)
     causes = evaluation.utilization.round(10).argmax(axis=0)
     factors = np.ones(len(directions))

@@ -1,4 +1,4 @@
-"""The paths between two routers, and what failures do to them."""
+"""The paths between two routers or exits, and what failures do to them."""
 
 import math
 from collections.abc import Iterable
@@ -38,12 +38,12 @@ class Trace:
     @property
     def rate(self) -> float:
         """The pair's nominal demand in Mbit/s."""
-        index = self.network.router_index
+        index = self.network.end_index
         return float(self.network.traffic.nominal[index[self.source], index[self.target]])
 
     def links(self, path: Path) -> list[str]:
         """The physical links that a path takes."""
-        return [self.network.directions[index].link.name for index in path.directions]
+        return [self.network.all_directions[index].link.name for index in path.directions]
 
     @property
     def gaps(self) -> list[str]:
@@ -78,7 +78,7 @@ class Trace:
 
 def _route(state: State, source: str, target: str) -> Route:
     network = state.network
-    pair = network.router_index[source], network.router_index[target]
+    pair = network.end_index[source], network.end_index[target]
     distance, delays = state.distance[pair], (float(table[pair]) for table in state.delays())
     mean, longest = (None if math.isnan(delay) else delay for delay in delays)
     paths = tuple(state.paths(source, target))
@@ -102,7 +102,7 @@ def trace(
     check_network(network)
     check_plan(network, plan or Plan())
     try:
-        ends = {known(end, "router", network.router_index) for end in (source, target)}
+        ends = {known(end, "router", network.end_index) for end in (source, target)}
     except ValueError as error:
         raise InputError(str(error)) from None
     if len(ends) == 1:
@@ -111,7 +111,8 @@ def trace(
     state = routing.state()
     normal = _route(state, source, target)
     on_the_way = {index // 2 for path in normal.paths for index in path.directions}
-    on_the_way.update((state.unit_flow(source, target).nonzero()[0] // 2).tolist())
+    for router in {path.routers[source in network.exit_groups] for path in normal.paths}:
+        on_the_way.update((state.unit_flow(router, target).nonzero()[0] // 2).tolist())
     hits = [s for s in scenarios_for(network, failures) if on_the_way.intersection(s.links)]
     routes = [_route(routing.state(scenario), source, target) for scenario in hits]
     moved = [route for route in routes if route.paths != normal.paths]

@@ -16,6 +16,7 @@ from ..planner import Evaluation, Options
 from ..planner.evaluation import evaluate_in
 from ..planner.interrupts import Interrupts
 from ..planner.options import FACTOR_WITH_A_TARGET
+from ..planner.side_effects import SideEffects
 from ..search.problem import Setting
 from ..traffic import resolve
 from .bill_bound import LeastCost, least_costs
@@ -62,6 +63,11 @@ class Purchases:
             return None
         return float((now.tables - was.tables)[:, now.known].max(initial=0))
 
+    @cached_property
+    def exit_shift(self) -> dict[str, Any] | None:
+        """The traffic that the changes move to other exits."""
+        return SideEffects(self.today.before, self.best.before).exit_shift
+
     def what_if(self, bill: Bill) -> list[str]:
         """The changes to the network's files, with which `evaluate` confirms a bill."""
         return [*self.study.what_if.changes, *bill.members.flags(bill.added)]
@@ -95,7 +101,8 @@ class Purchases:
             "saving": self.saving,
             "today": self.today.to_json(),
             "with_changes": self.best.to_json()
-            | {"metrics": changes, "added_delay_ms": self.added_delay},
+            | {"metrics": changes, "added_delay_ms": self.added_delay}
+            | {"exit_shift": self.exit_shift},
             "any_routing": self.bound and vars(self.bound),
             "forecast": forecast
             and {"rate": forecast.rate, "growth": forecast.growth(forecast.quarters)},

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model import NORMAL, Direction, Floats, Network, Plan, Scenario, Traffic
+from ..model import NORMAL, Direction, Exit, Floats, Network, Plan, Scenario, Traffic
 from ..model.drains import taken_down
-from ..model.network import direction_json
+from ..model.network import direction_json, exit_json
 from ..model.plan import limit_of
 from ..planner import Evaluation
 from ..planner.evaluation import evaluate_in
@@ -40,8 +40,9 @@ class Period:
     """The window in one period, or with no `name` under all of the uncertain traffic.
 
     `prepared` has the temporary changes but no drain yet. `during` and `with_failure` are the worse
-    of drained and down, since the work takes away what a drain leaves as a last resort. `lost` is
-    what the work itself cuts off, apart from the drained routers' own traffic.
+    of drained and down, since the work takes away what a drain leaves as a last resort; for a
+    router with exits, also before BGP has moved their traffic. `lost` is what the work itself cuts
+    off, apart from the drained routers' own traffic.
     """
 
     name: str | None
@@ -101,9 +102,11 @@ class Window:
         """Each period in the order of the files, and last any uncertain traffic."""
         today = self._peaks(self._today, [NORMAL])
         prepared = self._peaks(Routing(self.network, replace(self.plan, drains=())), [NORMAL])
-        work = zip(
-            *(self._peaks(r, self.scenarios) for r in (self._drained, self._down)), strict=True
-        )
+        routings = [self._drained, self._down]
+        if self.exit_traffic:
+            in_use = replace(self._drained.network, exits=self.network.exits)
+            routings.append(Routing(in_use, replace(self.plan, drains=())))
+        work = zip(*(self._peaks(routing, self.scenarios) for routing in routings), strict=True)
         names, matrices = [*self.rates], [*self.rates.values()]
         uncertain = self.network.traffic.uncertain
         periods = []
@@ -129,6 +132,17 @@ class Window:
         matrices = np.array([*self.rates.values()] or [self._most])
         totals = (matrices.sum(axis=1) + matrices.sum(axis=2)).max(axis=0)
         return {name: float(totals[index[name]]) for name in self._routers if totals[index[name]]}
+
+    @cached_property
+    def exit_traffic(self) -> dict[Exit, float]:
+        """What leaves and enters today at each exit of a drained router. Only BGP moves that."""
+        network = self.network
+        exits = [each for each in network.exits if each.router in self._routers]
+        load = self._today.loads([NORMAL], self._most).load[0] if exits else np.zeros(0)
+        both = dict(
+            zip(network.exits, load[network.leaving] + load[network.entering], strict=False)
+        )
+        return {each: float(both[each]) for each in exits if both[each]}
 
     @cached_property
     def staying(self) -> list[tuple[Direction, float]]:
@@ -164,6 +178,7 @@ class Window:
             "limit": self.limit,
             "periods": [period.to_json() for period in self.periods],
             "own_traffic": [{"router": n, "rate": rate} for n, rate in self.own_traffic.items()],
+            "exit_traffic": [exit_json(e) | {"rate": r} for e, r in self.exit_traffic.items()],
             "staying": [direction_json(way) | {"rate": rate} for way, rate in self.staying],
             "exposed": [{"failure": s.name, "rate": rate} for s, rate in self.exposed],
         }
@@ -200,7 +215,7 @@ class Window:
 
             def peak(first: int, rows: Floats) -> Busiest:
                 row, way = divmod(int(rows.round(10).argmax()), rows.shape[1])
-                direction = self.network.directions[way]
+                direction = self.network.all_directions[way]
                 return Busiest(float(rows[row, way]), direction, scenarios[first + row])
 
             return peak(0, used[:1]), peak(1, used[1:]) if len(used) > 1 else None
@@ -212,7 +227,7 @@ class Window:
 
     def _others(self, matrix: Floats) -> Floats:
         """The matrix without the drained routers' own traffic."""
-        others = np.array([router.name not in self._routers for router in self.network.routers])
+        others = np.array([name not in self._routers for name in self.network.end_index])
         return np.asarray(matrix * np.outer(others, others))
 
     def _cut_off(self, matrix: Floats, scenarios: Sequence[Scenario]) -> Floats:

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..model import Floats, Ints, Scenario
 from ..routing import Routing
+from ..routing.entries import entry_part, gate_of, group_count, open_entries
 from ..routing.failures import fail
 from ..routing.flows import copy_row, copy_state
-from ..routing.jit import hot_kernel, kernel
-from ..routing.layout import Graph, Lists, Scratch, Tables, new_tables
+from ..routing.jit import hot_kernel, inlined, kernel
+from ..routing.layout import Entries, Graph, Lists, Scratch, Tables, new_tables
 from ..routing.repair import keep, undo
 
 
@@ -31,7 +32,8 @@ class ShareFinder:
         carries = routing.topology.graph.carries
         order = np.argsort(carries.items, kind="stable")
         edges = np.searchsorted(carries.start, order, side="right") - 1
-        start = np.searchsorted(carries.items[order], range(len(routing.network.directions) + 1))
+        directions = range(len(routing.network.all_directions) + 1)
+        start = np.searchsorted(carries.items[order], directions)
         self._edges_over = Lists(start.astype(np.uint32), edges.astype(np.uint32))
 
     def find(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> Shares:
@@ -44,7 +46,7 @@ class ShareFinder:
         distinct, rows = np.unique(rows, return_inverse=True)
         failures = self._routing.topology.failures([scenarios[row] for row in distinct.tolist()])
         arrays = *self._routing.state().arrays, self._spare, self._edges_over
-        return _gather(*arrays, failures, rows, directions)
+        return _gather(*arrays, self._routing.topology.entries, failures, rows, directions)
 
     def _from_fractions(
         self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints
@@ -71,13 +73,14 @@ def _gather(
     work: Scratch,
     t: Tables,
     over: Lists,
+    entries: Entries,
     failures: Lists,
     rows: Ints,
     directions: Ints,
 ) -> Shares:
-    routers = len(g.sink)
+    ends = len(g.sink)
     start = np.zeros(len(directions) + 1, np.int64)
-    pairs, shares = np.empty(16 * routers, np.int32), np.empty(16 * routers)
+    pairs, shares = np.empty(16 * ends, np.int32), np.empty(16 * ends)
     state, reversible = int(start[0]), False
     keep(work)
     for at, direction in enumerate(directions):
@@ -90,13 +93,27 @@ def _gather(
             reversible = fail(g, t, work, state, failures, rows[at])
         edges = over.items[over.start[direction] : over.start[direction + 1]]
         end, target = start[at], 0
-        while target < routers:
-            if end + routers > len(pairs):
+        while target < ends:
+            if end + ends > len(pairs):
                 pairs, shares = np.concatenate((pairs, pairs)), np.concatenate((shares, shares))
-            end, target = _walk(g, t, work, edges, target, pairs, shares, end)
+            end, target = _walk(g, t, work, entries, edges, target, pairs, shares, end)
         start[at + 1] = end
     keep(work)
     return Shares(start, pairs, shares)
+
+
+@inlined
+def _from_exits(
+    g: Graph, t: Tables, work: Scratch, entries: Entries, target: int, group: int
+) -> float:
+    """The share of a name's traffic, from those of its gates, which wait in `work.excess`."""
+    opened, share = open_entries(g, t, entries, target, group), 0.0
+    for at in range(entries.exits.start[group], entries.exits.start[group + 1]):
+        number = entries.exits.items[at]
+        gate = gate_of(g, entries, number)
+        share += work.excess[gate] * entry_part(g, t, entries, target, number, opened)
+        work.excess[gate] = 0.0
+    return share
 
 
 @hot_kernel
@@ -104,6 +121,7 @@ def _walk(
     g: Graph,
     t: Tables,
     work: Scratch,
+    entries: Entries,
     edges: Ints,
     target: int,
     pairs: Ints,
@@ -111,8 +129,8 @@ def _walk(
     end: int,
 ) -> tuple[int, int]:
     """List the pairs over `edges` from `target` on, while they fit. Returns where it stopped."""
-    routers = len(g.sink)
-    while target < routers and end + routers <= len(pairs):
+    ends, first_gate = len(g.sink), gate_of(g, entries, 0)
+    while target < ends and end + ends <= len(pairs):
         row, found = np.uint32(target), 0
         for edge in edges:
             if t.used[row, edge]:
@@ -141,9 +159,10 @@ def _walk(
             node = work.queue[np.uint32(done)]
             done += 1
             share = work.excess[node] / t.hops[row, node]
-            work.excess[node], work.listed[node] = 0.0, False
-            pairs[np.uint32(end)], shares[np.uint32(end)] = node * routers + target, share
-            end += 1
+            work.excess[node], work.listed[node] = share if node >= first_gate else 0.0, False
+            if node < ends:
+                pairs[np.uint32(end)], shares[np.uint32(end)] = node * ends + target, share
+                end += 1
             for at in range(g.in_start[node], g.in_start[node + 1]):
                 if t.used[row, g.in_edge[at]]:
                     tail = g.in_tail[at]
@@ -151,5 +170,10 @@ def _walk(
                     work.hits[tail] -= 1
                     work.queue[np.uint32(found)] = tail
                     found += work.hits[tail] == 0
+        for group in range(group_count(entries) if found else 0):
+            if (share := _from_exits(g, t, work, entries, target, group)) > 0:
+                source = ends - group_count(entries) + group
+                pairs[np.uint32(end)], shares[np.uint32(end)] = source * ends + target, share
+                end += 1
         target += 1
     return end, target

@@ -1,4 +1,4 @@
-"""What the network does today, where no plan may do worse: drained links, transit and delay."""
+"""What the network does today, where no plan may do worse: drains, transit, exits and delay."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -9,6 +9,7 @@ from ..model import Floats, Network, Scenario
 from ..routing import Routing
 from ..routing.delays import assumed_delays
 from ..routing.routing import capacities
+from .exits import leaving_at, shifted, to_exits, usual_matrices
 from .transit import compared_matrices, sent, ways_out
 
 ROUNDING = 1e-9  # of a demand, of a router's capacity, or of a millisecond
@@ -23,6 +24,7 @@ class Today:
         self.metrics = np.array([direction.metric for direction in network.directions], np.int64)
         self.drained = np.array(
             [d.drained and d.source in network.router_index for d in network.directions]
+            + [False, False] * len(network.exits)
         )
         self.edge_routers = [n for n, router in enumerate(network.routers) if router.role == "edge"]
         self.ways_out = ways_out(network, self.edge_routers)
@@ -74,6 +76,21 @@ class Today:
         """By scenario and edge router, in Mbit/s, from the loads of one of the `matrices`."""
         added = sent(load, self.ways_out) - self.edge_sent[matrix]
         return np.asarray(np.where(added > ROUNDING * self.edge_capacity, added, 0.0))
+
+    @cached_property
+    def leaving(self) -> Floats:
+        """What leaves at each exit with no failure, by matrix of the `usual_matrices`."""
+        return leaving_at(Routing(self.network), usual_matrices(self.network))
+
+    @cached_property
+    def exit_traffic(self) -> float:
+        """The most that any of those matrices has for the exits' names."""
+        return float(to_exits(self.network, usual_matrices(self.network)).max())
+
+    def exit_shift(self, matrix: int, load: Floats) -> float:
+        """The Mbit/s that change exits, from one of those matrices' loads with no failure."""
+        shift = float(shifted(self.leaving[matrix], load[self.network.leaving]))
+        return shift if shift > ROUNDING * self.exit_traffic else 0.0
 
     @cached_property
     def delays(self) -> Floats:

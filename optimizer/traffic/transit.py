@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import Flags, Floats, Network
+from ..model import Floats, Network
+from ..routing import State
 from .polytope import polytope_of
 from .worst_case import typical
 
@@ -21,7 +22,7 @@ def compared_matrices(network: Network) -> Floats:
 
 
 def ways_out(network: Network, routers: Sequence[int]) -> list[list[int]]:
-    """The directions that leave each of these routers."""
+    """The directions that leave each of these routers for another. Exits are not among them."""
     ways: dict[str, list[int]] = {network.routers[router].name: [] for router in routers}
     for direction in network.directions:
         ways.get(direction.source, []).append(direction.index)
@@ -36,10 +37,9 @@ def sent(load: Floats, ways: list[list[int]]) -> Floats:
     return np.array([load[:, out].sum(axis=1) for out in ways]).reshape(len(ways), len(load)).T
 
 
-def transit(leaving: Floats, matrix: Floats, reaches: Flags | None = None) -> Floats:
-    """Of what is `leaving` some routers, the part that is not their own rows of the matrix.
-
-    Where a failure cuts routers off, `reaches` says which of those pairs are left.
-    """
-    passed = leaving - (matrix if reaches is None else matrix * reaches).sum(axis=1)
+def transit(state: State, matrix: Floats, routers: Sequence[int], leaving: Floats) -> Floats:
+    """Of what is `leaving` these routers, the part that did not enter the network there."""
+    distance = state.distance[list(routers)]
+    own = state.entered(matrix)[list(routers)] * ((distance > 0) & np.isfinite(distance))
+    passed = leaving - own.sum(axis=1)
     return np.where(passed > 1e-9 * leaving, passed, 0.0)

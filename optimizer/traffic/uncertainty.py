@@ -43,13 +43,13 @@ def resolve(
         plain = Traffic(traffic.rates, traffic.periods)
         return replace(network, traffic=plain) if traffic.uncertain else network
 
-    size = len(network.routers)
+    size = len(network.end_index)
     low, high = _box(traffic) if box else _hose_pairs(traffic)
     sent, received = (
         _filled(limit if hose else None, np.full(size, np.inf))
         for limit in (traffic.max_sent, traffic.max_received)
     )
-    mistakes = list(_contradictions(list(network.router_index), low, high, sent, received))
+    mistakes = list(_contradictions(list(network.end_index), low, high, sent, received))
     if len(mistakes) > _MOST_NAMED:
         mistakes[_MOST_NAMED:] = [Mistake(f"and {len(mistakes) - _MOST_NAMED} more")]
     if mistakes:
@@ -188,7 +188,7 @@ def _contradictions(
             yield Mistake(
                 f"the demands {way} {names[router]} add up to at least {least[router]:g} Mbit/s, "
                 f"above its {column} {limit[router]:g}",
-                f"Raise {column} in routers.csv, or lower their min in demands.csv",
+                f"Raise {column} in routers.csv or exits.csv, or lower their min in demands.csv",
             )
     unbounded = np.isinf(high) & np.outer(np.isinf(sent), np.isinf(received))
     for source in np.flatnonzero(unbounded.any(axis=1)):
@@ -197,14 +197,14 @@ def _contradictions(
         yield Mistake(
             f"nothing limits the demand from {names[source]} to {names[target]}{more}",
             f"Give it a max in demands.csv (the box), or give {names[source]} a max_sent or "
-            f"{names[target]} a max_received in routers.csv (the hose)",
+            f"{names[target]} a max_received in routers.csv or exits.csv (the hose)",
         )
 
 
 def _warn_of_rates_outside(
     network: Network, low: Floats, high: Floats, sent: Floats, received: Floats
 ) -> None:
-    names, rates, margin = list(network.router_index), network.traffic.rates, 1 + _ROUNDING
+    names, rates, margin = list(network.end_index), network.traffic.rates, 1 + _ROUNDING
     outside = ((rates * margin < low) | (rates > high * margin)).any(axis=0)
     places = [f"the demand from {names[s]} to {names[t]}" for s, t in np.argwhere(outside)]
     for column, axis, limit in (("max_sent", 2, sent), ("max_received", 1, received)):

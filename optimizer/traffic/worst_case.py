@@ -148,7 +148,7 @@ class WorstCase:
 
     def _ceilings(self, scenarios: Sequence[Scenario]) -> Floats:
         """Without tunnels, a failure adds to a direction at most what the failed links carried."""
-        directions = np.arange(len(self.routing.network.directions))
+        directions = np.arange(len(self.routing.network.all_directions))
         normal = self._solve([NORMAL], np.zeros_like(directions), directions, 0.0)
         both_ways = normal[::2] + normal[1::2]
         return np.add.outer([both_ways[list(s.links)].sum() for s in scenarios], normal)
@@ -181,7 +181,7 @@ class WorstCase:
         scenarios, rows, where = [NORMAL, *scenarios], rows + 1, np.arange(len(rows))
         if len(rows) > _FEW and rows[0] != rows[-1]:
             rows[self._unchanged(scenarios, rows, directions)] = 0
-            width = len(self.routing.network.directions)
+            width = len(self.routing.network.all_directions)
             cells, where = np.unique(rows * width + directions, return_inverse=True)
             rows, directions = np.divmod(cells, width)
             each, floors = floors, np.full(len(cells), np.inf)

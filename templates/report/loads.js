@@ -12,7 +12,9 @@ class Loads {
       let peak = 0;
       this.under(row).forEach((cell, direction) => {
         peak = Math.max(peak, cell.used);
-        if (row < network.asked && cell.used > this.worst[direction].used + SAME) this.worst[direction] = cell;
+        const worst = this.worst[direction];
+        const worse = cell.capacity < Infinity ? cell.used > worst.used + SAME : cell.load > worst.load;
+        if (row < network.asked && worse) this.worst[direction] = cell;
       });
       return peak;
     });
@@ -20,7 +22,7 @@ class Loads {
 
   // `row` is the scenario that this load comes from, and `routes` one with the same demands.
   cell(row, direction, load, routes = row) {
-    const capacity = this.network.scenarios[row].capacity[direction] ?? this.network.capacity[direction];
+    const capacity = this.network.scenarios[row].capacity[direction] ?? this.network.capacity[direction] ?? Infinity;
     return { row, routes, direction, load, capacity, used: load / capacity };
   }
 

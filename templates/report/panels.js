@@ -17,15 +17,16 @@ function caption(explorer, { ranked: [peak], lost }) {
 function describeLink(explorer, side, direction) {
   const { network, sides, view } = explorer;
   const cell = side.cells[direction];
+  const limited = cell.capacity < Infinity;
   const status = side.status[direction >> 1];
   const { directions } = view.edgeOf.get(direction >> 1);
   const others = directions.map((d) => d ^ !directions.includes(direction)).filter((d) => d !== direction);
   const load = (d) => (isDown(side, explorer.scenario, d) ? "down" : percent(side.cells[d].used));
   return [
     network.ways[direction] + (status === "up" ? "" : ` (${status})`),
-    `${percent(cell.used)} ${whenAt(explorer, cell)}`,
-    `${rate(cell.load)} of ${rate(cell.capacity)}`,
-    `metric ${[...new Set([sides[0].metrics[direction], side.metrics[direction]])].join(" → ")}`,
+    `${limited ? percent(cell.used) : rate(cell.load)} ${whenAt(explorer, cell)}`,
+    limited ? `${rate(cell.load)} of ${rate(cell.capacity)}` : "no capacity is given",
+    direction in side.metrics ? `metric ${[...new Set([sides[0].metrics[direction], side.metrics[direction]])].join(" → ")}` : "an exit",
     ...others.slice(0, BUSIEST_LISTED).map((d) => `Also ${network.ways[d]}: ${load(d)}`),
     ...(others.length ? [`Clicks fail these ${directions.length} links in turn.`] : []),
   ].join("\n");
@@ -64,7 +65,8 @@ function showFollowed({ tunnel, sides, scenario }) {
 
 function listBusiest({ network, sides, shown, row, view, selected }) {
   const highest = (direction) => rounded(Math.max(...shown.map((side) => side.cells[direction].used)));
-  const directions = shown[0].ranked.map(({ direction }) => direction).sort((a, b) => highest(b) - highest(a));
+  const limited = shown[0].ranked.filter(({ capacity }) => capacity < Infinity);
+  const directions = limited.map(({ direction }) => direction).sort((a, b) => highest(b) - highest(a));
   const cell = (side, direction) => {
     const { used } = side.cells[direction];
     const usual = row ? [html("span", { class: "note" }, `(${percent(side.loads.normal[direction].used)}) `)] : [];
@@ -86,14 +88,14 @@ function listDemands(explorer) {
 }
 
 function demandsOf(explorer, { title, cells, loads }) {
-  const { nodes, routers } = explorer.network;
+  const { ends } = explorer.network;
   const cell = cells[explorer.selected];
   const summary = html("p", {}, html("strong", {}, `${title}: `), ...prose(`${rate(cell.load)} ${whenAt(explorer, cell)}.`));
   if (!cell.load) return html("div", {}, summary);
   if (!loads.demands(cell)) summary.append(" The report has no list for this case. With no failure:");
   const { count, total, top } = loads.demands(cell) ?? loads.demands(loads.normal[explorer.selected]) ?? { top: [] };
   const rows = top.map(([pair, mbps, share]) => {
-    const name = `${nodes[Math.floor(pair / routers)].name} > ${nodes[pair % routers].name}`;
+    const name = `${ends[Math.floor(pair / ends.length)]} > ${ends[pair % ends.length]}`;
     return html("tr", {}, html("td", {}, ...prose(name)), numberCell(rate(mbps)), numberCell(`${Math.round(100 * share)}%`));
   });
   if (count > top.length) {

@@ -41,10 +41,11 @@ class Search {
       return { marked: { nodes: [], directions }, view: explorer.viewWith(directions), row: row > 0 ? row : explorer.row };
     };
     const fuller = (link) => busiestFirst(both(link).map((direction) => explorer.shown[0].cells[direction]))[0].direction;
+    const kindOf = (node) => (node < network.routers ? "router" : node < nodes.length - network.exits ? "LAN" : "exit");
     this.linkNames = links.map((_, link) => this.namesOf(link).map(lower));
     this.things = [
       ...sites.filter(({ named }) => named).map((site) => ["site", site.name, "", () => ({ view: explorer.viewOf(site) })]),
-      ...nodes.map(({ name }, node) => [node < network.routers ? "router" : "LAN", name, "", () => router(node)]),
+      ...nodes.map(({ name }, node) => [kindOf(node), name, "", () => router(node)]),
       ...tunnels.map((tunnel) => ["tunnel", tunnel.name, tunnel.ends, () => explorer.following(tunnel)]),
       ...[...new Set(links.flatMap(({ srlgs }) => srlgs))].map((name) => ["SRLG", name, "", () => srlg(name)]),
       ...links.map(({ name }, link) => ["link", name, ways[2 * link], () => explorer.choosing(fuller(link))]),

@@ -107,13 +107,14 @@ def test_fractions_paths_and_delays(seed):
 def test_a_long_run_of_repairs_and_undos_matches_starting_afresh(seed):
     rng = random.Random(seed)
     network = random_network(seed, size=14, extra=14, overload=0.1)
-    graph, matrix = Topology(network).graph, network.traffic.nominal
+    topology, matrix = Topology(network), network.traffic.nominal
+    graph = topology.graph
     repaired, fresh, work = new_tables(graph, 1), new_tables(graph, 1), new_scratch(graph)
 
     def route(tables, weight):
         tables.weight[:] = weight
         converge(graph, tables, work, 0)
-        carry(graph, tables, work, 0, matrix)
+        carry(graph, tables, work, topology.entries, 0, matrix)
 
     route(repaired, 2)
     for _ in range(200):

@@ -56,7 +56,7 @@ def empty_rates(periods: int, routers: int, file: str) -> Floats:
 
 
 def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffic:
-    """The traffic in a table of demands, between the routers of these names."""
+    """The traffic in a table of demands, between the routers and exits of these names."""
     routers = {name: index for index, name in enumerate(names)}
     periods = {name: index for index, name in enumerate(dict.fromkeys(table["period"]))}
     if None in periods and len(periods) > 1:
@@ -98,7 +98,7 @@ def _positions(table: Table, end: str, routers: Mapping[str, int], mistakes: Mis
     for row in np.flatnonzero(positions < 0).tolist():
         if (name := names[row]) not in reported:
             reported.add(name)
-            fix = suggest(name, routers, "Use a router that has links")
+            fix = suggest(name, routers, "Use a router that has links, or a name in exits.csv")
             mistakes.add(f"{end}: unknown router {quote(name)}", fix, table.file, table.lines[row])
     return positions
 
@@ -138,7 +138,7 @@ def demand_rows(network: Network, traffic: Traffic) -> tuple[list[str], Iterator
 
 
 def _rows(network: Network, traffic: Traffic, box: list[Floats]) -> Iterator[Sequence[object]]:
-    names = list(network.router_index)
+    names = list(network.end_index)
     box = [np.where(np.isinf(bound), np.nan, bound) for bound in box]
     bounded = np.any([~np.isnan(bound) for bound in box], axis=0)
     for period, matrix in zip(traffic.periods, traffic.rates, strict=True):

@@ -1,4 +1,4 @@
-"""A network folder: links.csv, demands.csv, and optionally routers.csv and network.yaml."""
+"""A network folder: links.csv and demands.csv; optionally routers.csv, exits.csv, network.yaml."""
 
 import logging
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from ...model.mistakes import Mistakes, nearest
 from ...model.names import RouterNames
 from ..tables.table import Table, may_be_total, read_table
 from ..text import refusal
-from . import demands, links, plausibility, routers
+from . import demands, exits, links, plausibility, routers
 from .assembly import assemble
 from .settings import read_settings, write_settings
 from .spellings import with_own_names
@@ -24,6 +24,7 @@ _ENDINGS = {
     "links": _TABLE_ENDINGS,
     "demands": _TABLE_ENDINGS,
     "routers": _TABLE_ENDINGS,
+    "exits": _TABLE_ENDINGS,
     "network": (".yaml", ".yml"),
 }
 
@@ -56,13 +57,16 @@ def read_network(path: Path | str, need_traffic: bool = False) -> Network:
     ends = {*link_table["a"], *link_table["b"]}
     names = (name or "" for name in router_table["name"])
     router_table = router_table.only([name in ends or not may_be_total(name) for name in names])
+    exit_table = table("exits", partial(read_table, columns=exits.COLUMNS))
     demand_table = table("demands", demands.read_demands)
     if not link_table.columns:
         mistakes.raise_any()
     network = assemble(name or _folder_name(folder), igp, link_table, router_table, mistakes)
-    (demand_table,) = with_own_names([demand_table], RouterNames.of(network))
-    traffic = demands.traffic_in(demand_table, network.router_index, mistakes)
-    network = replace(network, traffic=routers.with_hose(traffic, router_table, network.routers))
+    network = exits.with_exits(network, exit_table, mistakes)
+    (demand_table,) = with_own_names([demand_table], RouterNames.of(network, exits=True))
+    traffic = demands.traffic_in(demand_table, network.end_index, mistakes)
+    traffic = routers.with_hose(traffic, router_table, network.routers)
+    network = replace(network, traffic=exits.with_exit_hose(traffic, exit_table, network))
     plausibility.check_names(link_table, router_table, demand_table, mistakes)
     if len(network.links) == len(link_table.lines) > 0 and None not in link_table["capacity"]:
         plausibility.check_capacities(network, link_table.file, link_table.lines)
@@ -70,6 +74,7 @@ def read_network(path: Path | str, need_traffic: bool = False) -> Network:
     plausibility.check_directions(link_table)
     mistakes.raise_any()
     plausibility.check_metrics(link_table)
+    exits.check_used(network, exit_table.file)
     if need_traffic:
         check_traffic(network, demand_table.file)
     return network
@@ -89,7 +94,7 @@ def check_not_input(output: Path, folder: Path) -> None:
 
 
 def network_files(folder: Path) -> dict[str, Path]:
-    """The files that a folder has for links, demands, routers and network, in any letter case."""
+    """The files that a folder has for links, demands and the rest, in any letter case."""
     try:
         present = sorted(folder.iterdir())
     except OSError as error:
@@ -110,10 +115,16 @@ def network_files(folder: Path) -> dict[str, Path]:
 def write_network(network: Network, path: Path | str) -> None:
     """Write a network's files, replacing any that are there. No traffic leaves no demands.csv."""
     write_topology(network, Path(path))
+    if not network.exits:
+        _remove(Path(path) / "exits.csv")
     traffic, file = network.traffic, Path(path) / "demands.csv"
     if next(demands.demand_rows(network, traffic)[1], None) is not None:
         demands.write_demands(network, traffic, file)
-        return
+    else:
+        _remove(file)
+
+
+def _remove(file: Path) -> None:
     try:
         file.unlink(missing_ok=True)
     except OSError as error:
@@ -121,7 +132,9 @@ def write_network(network: Network, path: Path | str) -> None:
 
 
 def write_topology(network: Network, folder: Path) -> None:
-    """Write all files but demands.csv."""
+    """Write all files but demands.csv. With no exits, exits.csv is left alone too."""
     write_settings(network, folder / "network.yaml")
     routers.write_routers(network, folder / "routers.csv")
     links.write_links(network, folder / "links.csv")
+    if network.exits:
+        exits.write_exits(network, folder / "exits.csv")

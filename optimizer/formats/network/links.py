@@ -23,7 +23,9 @@ OPPOSITES = {
     "a_address": "b_address",
 }
 _SWAPS = OPPOSITES | {back: forth for forth, back in OPPOSITES.items()}
-_STATES = {"up": "up active", "drained": "drained drain maintenance", "down": "down shutdown"}
+parse_status = values.choice(
+    {"up": "up active", "drained": "drained drain maintenance", "down": "down shutdown"}
+)
 
 
 def _ends(first: str, second: str, nouns: str) -> str:
@@ -53,7 +55,7 @@ COLUMNS = (
     column("members", "lag_members member_count", values.whole),
     column("price", "member_price", values.price, late=True),
     column("fixed", "pinned locked", values.flag),
-    column("status", "state", values.choice(_STATES)),
+    column("status", "state", parse_status),
     column("a_interface", _ends("a", "src", _PORT)),
     column("b_interface", _ends("b", "dst", _PORT)),
     column("a_address", _ends("a", "src", _ADDRESS)),

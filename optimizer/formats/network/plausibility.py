@@ -48,12 +48,14 @@ def check_capacities(network: Network, file: str, lines: Sequence[int]) -> None:
 def check_rates(network: Network, demands: Table) -> None:
     """Warn of demands that are out of all proportion to the links, or to each other."""
     rates = network.traffic.rates.max(axis=0)
-    if not rates.any() or len(rates) != len(network.routers):
+    if not rates.any() or len(rates) != len(network.end_index):
         return
-    room = np.zeros(len(network.routers))
+    room = np.zeros(len(rates))
     for way in network.directions:
         if way.source in network.router_index:
             room[network.router_index[way.source]] += way.capacity
+    for each in network.exits:
+        room[network.end_index[each.name]] += room[network.router_index.get(each.router, 0)]
     filled = rates.sum(axis=1) / np.where(room > 1e-9, room, np.inf)
     sender = int(filled.argmax())
     receiver = int(rates[sender].argmax())
@@ -61,7 +63,7 @@ def check_rates(network: Network, demands: Table) -> None:
     outlier = rate > 3 * room[sender] and rate > _OUTLIER / 3 * np.median(rates[rates > 0])
     if not outlier and _EMPTIEST < filled[sender] < _FULLEST:
         return
-    source, target = network.routers[sender].name, network.routers[receiver].name
+    source, target = (list(network.end_index)[end] for end in (sender, receiver))
     rows = zip(demands.lines, demands["source"], demands["target"], demands["rate"], strict=True)
     line = next((line for line, *row in rows if row == [source, target, rate]), 0)
     problem = (

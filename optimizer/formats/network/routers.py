@@ -106,7 +106,7 @@ def router_rows(network: Network) -> list[dict[str, Any]]:
     ]
     for key in HOSE:
         if (limits := getattr(network.traffic, key)) is not None:
-            for row, limit in zip(rows, limits.tolist(), strict=True):
+            for row, limit in zip(rows, limits[: len(rows)].tolist(), strict=True):
                 row[key] = limit if np.isfinite(limit) else None
     rows += [vars(lan) | {"kind": "lan"} for lan in network.lans]
     return [{key: value for key, value in row.items() if value is not None} for row in rows]

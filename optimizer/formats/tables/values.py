@@ -95,7 +95,19 @@ def price(text: str) -> float:
     return value
 
 
-NUMERIC = (number, whole, rate, reading, delay)
+class Percentage(float):
+    """A fraction that was written with a percent sign."""
+
+
+def share(text: str) -> float:
+    """A weight such as 3 or 0.25, or a percentage."""
+    try:
+        return Percentage(number(text[:-1]) / 100) if text.endswith("%") else number(text)
+    except ValueError:
+        raise ValueError("Give a number, or a percentage as in 40%") from None
+
+
+NUMERIC = (number, whole, rate, reading, delay, share)
 
 
 def several(text: str) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ import numpy as np
 from ...errors import CannotRunError, InputError
 from ...formats.tables.streams import Tell, silent
 from ...model import NORMAL, Direction, Floats, Network, Traffic
+from ...model.exits import without_exits
 from ...model.mistakes import Mistakes, left_out, listed
 from ...model.network import direction_json
 from ...routing import Routing
@@ -22,6 +23,7 @@ from .bins import bin_seconds, stamp_in_name, time_bins
 from .checks import SLIGHT, check_next_hops, check_transit
 from .ends import Fate, FlowEnds, flow_ends, plain_address
 from .files import NoFlowsError, files_in, flow_batches
+from .grouping import Grouped, grouped
 from .history import FlowHistory
 from .ports import FlowPorts
 from .sampling import GivenSampling
@@ -66,6 +68,8 @@ class FlowOptions:
     sampling: Sequence[str] = ()
     bin: str | None = None
     dimensions: str = ""
+    nearest_only: bool = False
+    entries: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,7 @@ class Measured:
     peak: float
     peak_on: Direction
     peak_period: str
+    exits: Grouped | None
 
     def to_json(self) -> dict[str, Any]:
         """What --json prints."""
@@ -103,6 +108,12 @@ class Measured:
             "sampling": dict(self.sampling),
             "traffic": {fate.name.lower(): sum(self.fates[fate].values()) for fate in Fate},
             "left_out": {fate.name.lower(): dict(self.fates[fate]) for fate in _LOSSES},
+            "exits": self.exits
+            and {
+                "to": self.exits.to,
+                "from": self.exits.from_,
+                "not_nearest": self.exits.not_nearest,
+            },
         }
 
 
@@ -110,6 +121,9 @@ def measure(
     network: Network, paths: Sequence[Path], options: FlowOptions, progress: Tell = silent
 ) -> Measured:
     """A matrix for each time bin, or for the busiest of them."""
+    if (options.nearest_only or options.entries) and not network.exits:
+        flag = "--entries" if options.entries else "--nearest-only"
+        raise InputError(f"{flag} is about exits, and the network has none. Add exits.csv")
     try:
         with TemporaryFile() as scratch:
             return _measure(network, paths, options, FlowStore(scratch), progress)
@@ -119,8 +133,9 @@ def measure(
 
 
 def _measure(
-    network: Network, paths: Sequence[Path], options: FlowOptions, store: FlowStore, progress: Tell
+    whole: Network, paths: Sequence[Path], options: FlowOptions, store: FlowStore, progress: Tell
 ) -> Measured:
+    network = without_exits(whole)
     given = bin_seconds(options.bin) if options.bin is not None else None
     sampling = GivenSampling(network, options.sampling)
     tables = files_in(options.interfaces)
@@ -147,7 +162,9 @@ def _measure(
     check_transit(routing.state(), counted, transit, ports, options.edge_only)
     _warn_of_silence(network, ends, fates)
     traffic = history.busiest(options.moments, progress)
-    routing = Routing(replace(network, traffic=traffic))
+    exits = grouped(whole, traffic, options.nearest_only, options.entries) if whole.exits else None
+    traffic = exits.traffic if exits else traffic
+    routing = Routing(replace(whole, traffic=traffic))
     used = np.array([routing.utilization([NORMAL], matrix)[0] for matrix in traffic.rates])
     period, direction = np.unravel_index(used.argmax(), used.shape)
     peak = float(used.max())
@@ -161,8 +178,9 @@ def _measure(
         fates,
         sampling.check(counted, store.packets, peak),
         peak,
-        network.directions[direction],
+        whole.all_directions[direction],
         traffic.periods[period],
+        exits,
     )
 
 

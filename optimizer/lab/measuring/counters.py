@@ -5,7 +5,7 @@ They are read over netlink, because `nft` is too slow to run on every router aft
 
 import socket
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ...errors import CannotRunError
 from ...model import Port
@@ -31,17 +31,24 @@ def counter_name(direction: int) -> str:
     return f"direction{direction}"
 
 
-def counting_rules(ports: Sequence[Port]) -> str:
-    """Rules that count a router's probes: those that leave, come off a LAN, or end here."""
+def counting_rules(ports: Sequence[Port], exits: Mapping[int, str]) -> str:
+    """Rules that count a router's probes: those that leave, come off a LAN, or end here.
+
+    Those for the address of one of its `exits` also count on that way out.
+    """
+    outside = {address: counter_name(direction) for direction, address in exits.items()}
     leaving = {port.name: counter_name(port.direction.index) for port in ports}
     entering = {port.name: counter_name(port.direction.index ^ 1) for port in ports if port.lan}
     chains = {
         "postrouting": [f'oifname "{p}" {_PROBE} counter name {c}' for p, c in leaving.items()],
         "prerouting": [f'iifname "{p}" {_PROBE} counter name {c}' for p, c in entering.items()],
-        "input": [f"udp length {UDP_BYTES} counter name {ARRIVED} drop"],
+        "input": [
+            *(f"ip daddr {a} udp length {UDP_BYTES} counter name {c}" for a, c in outside.items()),
+            f"udp length {UDP_BYTES} counter name {ARRIVED} drop",
+        ],
     }
     lines = ["add table ip probes"]
-    for name in (ARRIVED, *leaving.values(), *entering.values()):
+    for name in (ARRIVED, *leaving.values(), *entering.values(), *outside.values()):
         lines.append(f"add counter ip probes {name}")
     for hook, rules in chains.items():
         lines.append(f"add chain ip probes {hook} {{ type filter hook {hook} priority 0; }}")

@@ -6,9 +6,10 @@ import random
 import socket
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,17 +37,26 @@ table ip shuffle {{
 """
 
 
-def _prepare(node: RunningNode, ports: Sequence[Port]) -> None:
+class Prober(NamedTuple):
+    """A router that sends and counts. `exits` has each way out's position, and its address."""
+
+    node: RunningNode
+    loopback: str
+    ports: Sequence[Port]
+    exits: Mapping[int, str]
+
+
+def _prepare(router: Prober) -> None:
     """Make a router ready for probes.
 
     If routers hashed alike, all that one sends left would go left again at the next. So each gets
     its own seed. Kernels before 6.11 have none; there, each gives every probe a new source port.
     """
-    seeded = _SEED.exists()
+    node, rules, seeded = router.node, counting_rules(router.ports, router.exits), _SEED.exists()
     if seeded:
         node.net(["tee", str(_SEED)], str(random.randrange(1, 2**31)))
     try:
-        node.net(["nft", "--file", "-"], counting_rules(ports) + ("" if seeded else _SHUFFLE))
+        node.net(["nft", "--file", "-"], rules + ("" if seeded else _SHUFFLE))
     except CannotRunError as error:
         if os.geteuid():
             raise needs_root("this kernel's nftables need root") from error
@@ -54,12 +64,23 @@ def _prepare(node: RunningNode, ports: Sequence[Port]) -> None:
 
 
 class Probes:
-    """Sends and counts probes, given each router's netlink socket and then its UDP ones."""
+    """Sends and counts probes, given each router's netlink socket and then its UDP ones.
 
-    def __init__(self, sockets: Sequence[Sequence[socket.socket]], directions: int) -> None:
+    The sources are the routers, and then the exits' ways in. Those send from their routers.
+    """
+
+    def __init__(
+        self,
+        routers: Sequence[Prober],
+        sockets: Sequence[Sequence[socket.socket]],
+        targets: Sequence[str],
+        directions: int,
+    ) -> None:
+        exits = sorted((way + 1, at) for at, router in enumerate(routers) for way in router.exits)
+        self._ways_in = {source: way for source, (way, _) in enumerate(exits, len(routers))}
         self._netlinks = [own[0] for own in sockets]
-        self._senders = [own[1:] for own in sockets]
-        self._addresses = [own[0].getsockname()[0] for own in self._senders]
+        self._senders = [own[1:] for own in (*sockets, *(sockets[at] for _, at in exits))]
+        self._addresses = targets
         names = [*map(counter_name, range(directions)), ARRIVED]
         self._positions = {name: position for position, name in enumerate(names)}
         self._random = np.random.default_rng()
@@ -68,18 +89,20 @@ class Probes:
     def send(self, counts: Ints) -> tuple[Ints, int]:
         """Send `counts[source, target]` packets. Gives those on each direction, and those lost."""
         ports = iter(self._random.integers(*_TARGET_PORTS, size=int(counts.sum())).tolist())
-        turn, sent = random.randrange(len(_SOURCE_PORTS)), 0
+        turn, sent = random.randrange(len(_SOURCE_PORTS)), [0] * len(counts)
         for source, target in np.argwhere(counts).tolist():
             send, address = self._senders[source][turn].sendto, self._addresses[target]
             try:
                 for _ in range(counts[source, target]):
                     send(PAYLOAD, (address, next(ports)))
-                    sent += 1
+                    sent[source] += 1
             except OSError:
                 continue  # There is no route, so these count as lost.
         before, after = self._counters, self._read()
-        self._counters = after if after[-1] - before[-1] == sent else self._settled(after)
+        self._counters = after if after[-1] - before[-1] == sum(sent) else self._settled(after)
         moved = self._counters - before
+        for source, way in self._ways_in.items():
+            moved[way] = sent[source]
         return moved[:-1], int(counts.sum() - moved[-1])
 
     def _settled(self, counters: Ints) -> Ints:
@@ -98,27 +121,23 @@ class Probes:
 
 
 @contextmanager
-def probing(
-    routers: Sequence[RunningNode],
-    loopbacks: Sequence[str],
-    ports: Sequence[Sequence[Port]],
-    directions: int,
-) -> Iterator[Probes]:
-    """Probes between the routers' loopbacks. A lab has one set at a time."""
+def probing(routers: Sequence[Prober], targets: Sequence[str], directions: int) -> Iterator[Probes]:
+    """Probes from the routers' loopbacks to these addresses. A lab has one set at a time."""
+    nodes = [router.node for router in routers]
     with ExitStack() as stack:
-        sockets = [[stack.enter_context(each) for each in own] for own in _open(routers)]
-        for router, own, loopback in zip(routers, sockets, loopbacks, strict=True):
+        sockets = [[stack.enter_context(each) for each in own] for own in _open(nodes)]
+        for (node, loopback, *_), own in zip(routers, sockets, strict=True):
             try:
                 for sender, port in zip(own[1:], _SOURCE_PORTS, strict=True):
                     sender.bind((loopback, port))
             except OSError as error:
                 if error.errno == errno.EADDRINUSE:
                     raise CannotRunError("this lab is already being measured. Wait") from error
-                raise CannotRunError(f"{router.name} cannot send: {error.strerror}") from error
-        for router, own, its_ports in zip(routers, sockets, ports, strict=True):
+                raise CannotRunError(f"{node.name} cannot send: {error.strerror}") from error
+        for router, own in zip(routers, sockets, strict=True):
             if ARRIVED not in dict(read_counters(own[0])):
-                _prepare(router, its_ports)
-        yield Probes(sockets, directions)
+                _prepare(router)
+        yield Probes(routers, sockets, targets, directions)
 
 
 def _open(routers: Sequence[RunningNode]) -> list[list[socket.socket]]:

@@ -72,12 +72,13 @@ def utilization_chart(sides: dict[str, Evaluation]) -> Figure:
     """Every direction's utilization, highest first."""
     traces: list[Figure] = []
     for title, evaluation, colour in _colours(sides):
-        names = [literal(way(direction)) for direction in evaluation.network.directions]
+        names = [literal(way(direction)) for direction in evaluation.network.all_directions]
+        limited = np.array([direction.index for direction in evaluation.network.limited_directions])
         curves = {"no failure": evaluation.utilization[0]}
         if len(evaluation.scenarios) > 1:
             curves = {"worst case": evaluation.utilization.max(axis=0)} | curves
         for (case, used), dash in zip(curves.items(), ("solid", "dot"), strict=False):
-            order = np.argsort(-used, kind="stable")
+            order = limited[np.argsort(-used[limited], kind="stable")]
             traces.append(
                 {
                     "name": f"{title}, {case}",
@@ -159,8 +160,8 @@ def delay_chart(sides: dict[str, Evaluation]) -> Figure | None:
     if not pairs.any():
         return None
     tables = np.array([side.delays.tables[0] for side in sides.values()])
-    routers = list(first.network.router_index)
-    names = [f"{routers[s]} > {routers[t]}" for s, t in np.argwhere(pairs).tolist()]
+    ends = list(first.network.end_index)
+    names = [f"{ends[s]} > {ends[t]}" for s, t in np.argwhere(pairs).tolist()]
     delays = tables[:, pairs]
     if len(sides) == 2:
         return _against(delays[0], delays[1], names, ("Before (ms)", "After (ms)"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError, Mistake
 from ...formats.lab_result import LabResult
-from ...model import NORMAL, Direction
+from ...model import NORMAL, Direction, Exit
 from ...model.mistakes import listed
 from ...planner import Evaluation
 from ...planner.side_effects import SideEffects
@@ -22,13 +22,14 @@ from ...traffic import WorstCase
 from ..text.consequences import Entry, capacity_needed, cuts, risen, what_gets_worse, when
 from ..text.delays import delay_note
 from ..text.evaluation import scope
+from ..text.exits import exit_loads, ties_text
 from ..text.push import loops_text, order_verdict
 from ..text.window import period_name, safety, window_cautions
 from . import charts
 from .changes import metric_rows, reliefs, tunnel_rows
 from .config_lines import config_lines
 from .headline import cautions, harm_in_brief, tiles
-from .map_data import map_data
+from .map_data import map_data, with_exit_nodes
 from .map_layout import unplaced
 from .page import BANDS, overloaded, page
 from .sites import sites_of
@@ -175,7 +176,8 @@ class Report:
         """The whole page."""
         last, sides, drawn = self._last, list(self._sides.values()), self._charts()
         cutting = [row for row in np.argsort(-last.lost, kind="stable") if last.lost[row]]
-        sites, level = sites_of(last.network), self.target or 1.0
+        on_map = with_exit_nodes(last.network)
+        sites, level = sites_of(on_map), self.target or 1.0
         parts = self._plan_parts(self.after, self.worse) if self.after and self.worse else {}
         tunnels = [tunnel for tunnel, _ in parts.get("tunnels", ())]
         hot = min(level, BANDS[-2])
@@ -200,11 +202,13 @@ class Report:
             bands=BANDS,
             hot=hot,
             has_sites=bool(sites),
-            unplaced=listed(unplaced(last.network, sites)),
+            unplaced=listed(unplaced(on_map, sites)),
             demands_note=_demands_note(last),
             charts=drawn,
             links=list(_links(sides)),
             lost=[(last.scenarios[row].label, last.lost[row]) for row in cutting],
+            exits=list(_exits(self._sides)),
+            exit_ties=ties_text(last),
             level=level,
             over=[
                 (last.network.direction(e["link"], e["from"]), e, when(last, e["failure"]))
@@ -259,7 +263,21 @@ def _links(sides: list[Evaluation]) -> Iterator[tuple[Direction, list[_Load]]]:
             _Load(side.utilization[0, index], peak[index], side.scenarios[cause[index]].label)
             for side, peak, cause in zip(sides, worst, causes, strict=True)
         ]
-        yield sides[0].network.directions[index], loads
+        if not (direction := sides[0].network.all_directions[index]).unlimited:
+            yield direction, loads
+
+
+def _exits(sides: dict[str, Evaluation]) -> Iterator[tuple[Direction, Exit, dict[str, float]]]:
+    """Each exit with its way out, and its loads under the titles that have any."""
+    columns = {
+        f"{side}: {title.lower()}" if len(sides) > 1 else title: loads
+        for side, evaluation in sides.items()
+        for title, loads in exit_loads(evaluation).items()
+        if loads.any()
+    }
+    network = list(sides.values())[-1].network
+    for at, way in enumerate(network.all_directions[network.leaving]):
+        yield way, network.exits[at], {title: float(loads[at]) for title, loads in columns.items()}
 
 
 def _demands_note(evaluation: Evaluation) -> str:

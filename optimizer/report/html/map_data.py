@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model import Flags, Floats, Ints, Network, Scenario, scenarios_for
+from ...model import Flags, Floats, Ints, Lan, Network, Scenario, scenarios_for
 from ...planner import Evaluation
 from ...planner.evaluation import evaluate_in
 from ...traffic import typical
@@ -26,18 +26,27 @@ _AT_ONCE = 1000  # directions whose pairs are held in memory
 _SMALL = 24  # routers, up to which the map opens on all of them, even if there are sites
 
 
+def with_exit_nodes(network: Network) -> Network:
+    """The network to draw: each exit's outside link ends at a node of its own, as on a LAN."""
+    outside = [replace(each.link, b=each.link.name) for each in network.exits]
+    lans = (*network.lans, *(Lan(link.name) for link in outside))
+    return replace(network, links=(*network.links, *outside), lans=lans, exits=())
+
+
 def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
     """The topology, and the loads of each evaluation in `sides` under its title.
 
-    Any link can be failed on the map, so link failures that were not asked for are added.
+    Any link or exit can be failed on the map, so such failures that were not asked for are added.
     """
     last = list(sides.values())[-1]
     network, extra = last.network, _other_link_failures(last)
     whole = {title: _extended(evaluation, extra) for title, evaluation in sides.items()}
-    return _topology(network, sites) | {
+    return _topology(with_exit_nodes(network), sites) | {
+        "ends": list(network.end_index),
+        "exits": len(network.exits),
         "bands": BANDS,
-        "ways": [way(direction) for direction in network.directions],
-        "capacity": [direction.capacity for direction in network.directions],
+        "ways": [way(direction) for direction in network.all_directions],
+        "capacity": [None if d.unlimited else d.capacity for d in network.all_directions],
         "scenarios": [_scenario(last, scenario) for scenario in (*last.scenarios, *extra)],
         "asked": len(last.scenarios),
         "sides": [{"title": title} | _side(evaluation) for title, evaluation in whole.items()],
@@ -73,7 +82,8 @@ def _other_link_failures(evaluation: Evaluation) -> list[Scenario]:
     if all(link.status == "down" for link in network.links):
         return []
     labels = {scenario.label for scenario in evaluation.scenarios}
-    return [s for s in scenarios_for(network, "links") if s.label not in labels]
+    kinds = ["links"] + ["exits"] * any(each.status != "down" for each in network.exits)
+    return [s for s in scenarios_for(network, kinds) if s.label not in labels]
 
 
 def _extended(evaluation: Evaluation, extra: Sequence[Scenario]) -> Evaluation:
@@ -93,7 +103,7 @@ def _scenario(evaluation: Evaluation, scenario: Scenario) -> dict[str, Any]:
     entry: dict[str, Any] = {"label": scenario.label, "links": scenario.links, "capacity": {}}
     if scenario.router is not None:
         entry["router"] = network.router_index[scenario.router]
-    elif len(scenario.links) == 1 and scenario.label.startswith("link "):
+    elif len(scenario.links) == 1 and scenario.label.startswith(("link ", "exit ")):
         entry["link"] = scenario.links[0]
     elif scenario.degraded is not None:
         left = evaluation.routing.capacities([scenario])[0]
@@ -108,7 +118,7 @@ def _side(evaluation: Evaluation) -> dict[str, Any]:
     return {
         "metrics": plan.metrics_in(network),
         "changed": [network.direction(c.link, c.source).index for c in plan.metrics],
-        "status": [link.status for link in network.links],
+        "status": [link.status for link in network.all_links],
         "overload": [at for at, router in enumerate(network.routers) if router.overload],
         "load": load[0].tolist(),
         "moved": [

@@ -11,6 +11,7 @@ from ...formats.tables.table import write_table
 from ...studies.bills import Bill, Members
 from ...studies.purchases import Purchases
 from ..formatting import counted, milliseconds, percent, percent_above, rate, sections, table, way
+from .exits import shift_sentences
 
 _WIDTH = 100  # of the lines of a command
 
@@ -113,7 +114,7 @@ def _links(found: Purchases) -> str:
         peak, scenario = today.fullest(link)
         rows.append(
             [
-                members.network.links[link].name,
+                members.network.all_links[link].name,
                 f"{members.today[link]} x {sizes}",
                 *[price] * members.priced,
                 *(_to_add(bill, link) for bill in bills.values()),
@@ -164,7 +165,7 @@ def _changes(found: Purchases) -> str:
     text = f"The metric changes (saves: how much higher the bill is without that one):\n{listing}"
     if (added := found.added_delay) is not None:
         text += f"\nWith no failure, no demand gets more than {milliseconds(added)} slower."
-    return text
+    return "\n".join([text, *shift_sentences(found.exit_shift)])
 
 
 def _command(words: Sequence[str], changes: Sequence[str]) -> str:
@@ -200,7 +201,7 @@ def write_bills_csv(found: Purchases, path: Path) -> None:
     rows = []
     for title, bill in (("today", found.today), ("with_changes", found.best)):
         for at in np.flatnonzero(bill.added).tolist():
-            link, price = members.network.links[at], float(members.cost[at])
+            link, price = members.network.all_links[at], float(members.cost[at])
             for due, count in (bill.due_of(at) or {"": int(bill.added[at])}).items():
                 money = (
                     [price, price * count, bool(members.assumed[at])]

@@ -11,6 +11,7 @@ from ...routing.delays import has_delays
 from ..formatting import counted, percent, percent_above, rate, way
 from .delays import lacking
 from .evaluation import under
+from .exits import shift_sentences
 
 Entry = dict[str, Any]
 
@@ -109,6 +110,7 @@ def what_gets_worse(after: Evaluation, worse: Entry, target: float | None) -> li
         lines.append(f"No link rises above {percent(watched_level(target))}.")
     if not worse["transit"] and any(router.role == "edge" for router in after.network.routers):
         lines.append("No edge router carries more transit, in any scenario.")
+    lines += shift_sentences(worse["exit_shift"])
     lines += _delay(after, worse)
     if most := worse["largest_ratio"]:
         ratio, where = most["ratio"], named_way(after.network, most)

@@ -7,6 +7,7 @@ import numpy as np
 from ...planner.evaluation import Evaluation
 from ..formatting import counted, milliseconds, percent, rate, sections, table, way
 from .delays import compared_delays, delay_note
+from .exits import exits_text
 from .overloads import overloads_text
 
 RATES_FIRST = (
@@ -26,6 +27,7 @@ def scope(evaluation: Evaluation) -> str:
     parts = [
         counted(len(network.routers), "router"),
         counted(len(network.links), "link"),
+        *([counted(len(network.exits), "exit")] if network.exits else []),
         counted(int(network.traffic.pairs.sum()), "demand"),
         counted(len(evaluation.scenarios) - 1, "failure"),
     ]
@@ -92,14 +94,14 @@ def under(evaluation: Evaluation, row: int) -> str:
 
 def busiest_links(evaluation: Evaluation, top: int) -> str:
     """The `top` directions, by their worst case: at the rates, if there are two."""
-    shown, directions = evaluation.views, evaluation.network.directions
+    shown, directions = evaluation.views, evaluation.network.all_directions
     used = np.array([view.utilization for view in shown]).round(10)
     worst, cause = used.max(axis=1), used[0].argmax(axis=0)
     beside, failures = ["Up to"] * (len(shown) - 1), len(evaluation.scenarios) > 1
     header = ["Link", "Load", "No failure", *beside]
     header += ["Worst", *beside, "When"] if failures else []
     rows = []
-    for index in np.lexsort(-worst[::-1])[:top]:
+    for index in [at for at in np.lexsort(-worst[::-1]) if not directions[at].unlimited][:top]:
         row = [
             way(directions[index]),
             rate(shown[0].load[0, index]),
@@ -135,5 +137,6 @@ def evaluation_text(evaluation: Evaluation, top: int = 10, limit: float = 1.0) -
         _verdict(evaluation),
         overloads_text(evaluation, top, limit),
         f"The busiest links:\n{busiest_links(evaluation, top)}",
+        exits_text(evaluation, top),
         lost_traffic(evaluation, top),
     )

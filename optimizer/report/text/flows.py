@@ -36,6 +36,9 @@ def flows_text(found: Measured) -> str:
     elif len(totals) > 1:
         size += f" in {len(totals)} periods"
     size += f", {'up to ' * (len(totals) > 1)}{rate(totals.max())} in all."
+    if exits := found.exits:
+        size += f"\nOf that, a mean of {rate(exits.to)} goes to the names in exits.csv"
+        size += f", and {rate(exits.from_)} comes from them." if exits.from_ else "."
     when = f", at {found.peak_period}" if found.peak_period else ""
     return sections(
         f"Read {counted(found.records, 'record')} in {counted(found.files, 'file')}: {bins}.\n"

@@ -53,6 +53,7 @@ def written_text(network: Network, folder: str) -> str:
         "router": len(network.routers),
         "LAN": len(network.lans),
         "link": len(network.links),
+        "exit": len(network.exits),
         "demand": int(network.traffic.pairs.sum()),
         "period": len(network.traffic.periods) if any(network.traffic.periods) else 0,
     }

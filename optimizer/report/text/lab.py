@@ -46,14 +46,18 @@ def verdict_text(verdict: Verdict) -> str:
     peak = (
         f"Peak: {link} with {verdict.worst.scenario.label}, {measured} for a predicted {predicted}."
     )
-    return sections(summary, peak, _last_resorts(verdict), *details, "\n".join(metrics), outcome)
+    notes = _arrivals(verdict), _last_resorts(verdict)
+    return sections(summary, peak, *notes, *details, "\n".join(metrics), outcome)
 
 
 def measurement_text(network: Network, failed: Iterable[str], measurement: Measurement) -> str:
     """Each direction that carries traffic, busiest first."""
     used = measurement.utilization
-    busiest = [network.directions[i] for i in np.argsort(-used, kind="stable") if used[i]]
-    rows = [[way(d), rate(used[d.index] * d.capacity), percent(used[d.index])] for d in busiest]
+    busiest = [network.all_directions[i] for i in np.argsort(-used, kind="stable") if used[i]]
+    rows = [
+        [way(d), rate(used[d.index] * d.capacity), "" if d.unlimited else percent(used[d.index])]
+        for d in busiest
+    ]
     lost = f", of which {rate(measurement.lost)} did not arrive" if measurement.lost else ""
     return sections(
         table(["Link", "Load", "Utilization"], rows, right="Load,Utilization"),
@@ -74,7 +78,7 @@ def _row(network: Network, trial: Trial) -> list[str]:
     busiest = trial.busiest
     return [
         f"{len(trial.wrong_routes)} WRONG" if trial.wrong_routes else "equal",
-        way(network.directions[busiest]),
+        way(network.all_directions[busiest]),
         percent(trial.predicted[busiest]),
         percent(trial.measurement.utilization[busiest]),
         _points(trial.errors.max()),
@@ -91,13 +95,31 @@ def _faults(network: Network, trial: Trial) -> list[list[str]]:
         f"{r.router} reaches {r.target} by {hops(r.installed)}, not {hops(r.predicted)}"
         for r in trial.wrong_routes
     ]
-    loads = [
-        f"{way(network.directions[i])} carries {percent(trial.measurement.utilization[i])}, "
-        f"not {percent(trial.predicted[i])}"
-        for i in sorted(trial.wrong_loads, key=lambda i: -trial.errors[i])
-    ]
+
+    def load(at: int) -> str:
+        direction, used = (
+            network.all_directions[at],
+            (trial.predicted, trial.measurement.utilization),
+        )
+        rates = map(rate, trial.loads[:, at])
+        predicted, measured = rates if direction.unlimited else (percent(each[at]) for each in used)
+        return f"{way(direction)} carries {measured}, not {predicted}"
+
+    loads = [load(at) for at in sorted(trial.wrong_loads, key=lambda at: -trial.errors[at])]
     loss = f"{rate(trial.measurement.lost)} did not arrive, not {rate(trial.predicted_lost)}"
     return [routes, loads, [loss] if trial.wrong_loss else []]
+
+
+def _arrivals(verdict: Verdict) -> str:
+    network = verdict.network
+    loads = verdict.trials[0].loads[:, network.leaving].T
+    rows = [
+        [each.link.name, *map(rate, both)]
+        for each, both in zip(network.exits, loads, strict=True)
+        if both.any()
+    ]
+    text = table(["Exit", "Predicted", "Measured"], rows, right="Predicted,Measured")
+    return f"What left at each exit, with no failure:\n{text}" if rows else ""
 
 
 def _last_resorts(verdict: Verdict) -> str:

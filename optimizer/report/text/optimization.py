@@ -30,6 +30,8 @@ def _limits(result: Optimization) -> str:
     """What may have stood between the search and a target that no bound rules out."""
     options = result.plan.options
     flags = [f"--{name.replace('_', '-')} {options[name]:g}" for name in _LIMITS if name in options]
+    if "max_exit_shift" in options:
+        flags.append(f"--max-exit-shift {options['max_exit_shift']}")
     if any(router.role == "edge" for router in result.after.network.routers):
         flags.append("no added transit at edge routers")
     tunnels = "" if result.plan.tunnels else ", or --lsps"

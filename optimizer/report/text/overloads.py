@@ -21,7 +21,7 @@ def _table(evaluation: Evaluation, limit: float, overloads: dict[int, list[int]]
     rows = [
         [
             "" if place else evaluation.scenarios[row].label,
-            way(evaluation.network.directions[index]),
+            way(evaluation.network.all_directions[index]),
             *(percent_above(view.utilization[row, index], limit) for view in evaluation.views),
         ]
         for row, over in overloads.items()

@@ -17,9 +17,9 @@ def _routers(path: Path) -> str:
 
 def _carrier(trace: Trace, path: Path) -> str:
     """The links whose names add to the routers', and the tunnels that pin the traffic to them."""
-    tunnels = [f"TE link {via}" for via in path.via if via not in trace.network.link_index]
+    tunnels = [f"TE link {via}" for via in path.via if via not in trace.network.all_link_index]
     tunnels += [f"LSP {path.lsp}"] if path.lsp else []
-    directions = (trace.network.directions[index] for index in path.directions)
+    directions = (trace.network.all_directions[index] for index in path.directions)
     names = " ".join(direction.link.name for direction in directions if direction.needs_name)
     pinned = ", ".join(tunnels)
     return f"{names} ({pinned})" if names and pinned else names or pinned

@@ -4,6 +4,7 @@ from ...planner import Evaluation
 from ...studies import Study
 from ..formatting import percent, sections, table, way
 from .evaluation import RATES_FIRST, busiest_links, comparison, heading, lost_traffic
+from .exits import compared_exits
 from .overloads import overloads_text
 
 _Way = tuple[str, str]  # link, from
@@ -21,7 +22,7 @@ def changes_text(study: Study) -> str:
 
 def _worst(evaluation: Evaluation) -> dict[_Way, float]:
     peaks = evaluation.utilization.max(axis=0).tolist()
-    return {(d.link.name, d.source): peaks[d.index] for d in evaluation.network.directions}
+    return {(d.link.name, d.source): peaks[d.index] for d in evaluation.network.limited_directions}
 
 
 def _moved(sides: list[tuple[Evaluation, Evaluation]], top: int) -> str:
@@ -61,5 +62,6 @@ def what_if_text(baseline: Evaluation, changed: Evaluation, top: int, limit: flo
         lost_traffic(changed, top),
         overloads_text(changed, top, limit, baseline),
         _moved(sides, top),
+        compared_exits({"Baseline": sides[0][0], "What-if": sides[0][1]}, top),
         f"The busiest links with the changes:\n{busiest_links(changed, top)}",
     )

@@ -28,7 +28,8 @@ def _fingerprint(problem: Problem) -> str:
     asked: tuple[object, ...] = goal, problem.constraints
     # The ceiling during the work may be one that a search has found, so it differs from run to run.
     asked += tuple(ceiling.level for ceiling in problem.ceilings if not ceiling.drained)
-    text = repr((network.routers, network.links, problem.scenarios, asked, _dump(problem.start)))
+    parts = network.routers, network.links, network.exits
+    text = repr((*parts, problem.scenarios, asked, _dump(problem.start)))
     digest = hashlib.sha256(text.encode())
     for array in (traffic.rates, traffic.low, traffic.high, traffic.max_sent, traffic.max_received):
         digest.update(b"" if array is None else array.tobytes())

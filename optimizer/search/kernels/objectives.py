@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model import Flags, Floats
 from ...model.costs import OFFSETS, SLOPES, WITHIN
+from ...model.network import UNLIMITED
 from ...routing.jit import hot_kernel, inlined, summing
 
 # How a row's cost is found, and how rows combine.
@@ -47,6 +48,7 @@ class Rows(NamedTuple):
     share: Floats  # of the failures that this row stands for; they add up to 1
     weight: Floats  # by direction
     highest: Floats  # work space by direction
+    limited: int  # how many directions have a capacity
 
 
 def objective_named(objective: str, failures: int, failure_weight: float = 1.0) -> Objective:
@@ -108,12 +110,12 @@ def row_cost(objective: Objective, rows: Rows, row: int, used: Floats) -> float:
         total += objective.scale
     elif objective.kind == TOTAL_COST:
         for at in range(len(used)):
-            total += capacity[at] * _phi(used[at])
+            total += capacity[at] * _phi(used[at]) if capacity[at] < UNLIMITED else 0.0
     else:
         for at in range(len(used)):
             highest[at] = max(used[at], highest[at] if objective.kind == COST_OF_WORST else 0.0)
             total += _phi(highest[at])
-        total /= len(used)
+        total /= rows.limited
     return total
 
 
@@ -156,4 +158,6 @@ def new_rows(capacity: Floats, normal: Flags, failures: int) -> Rows:
     """Rows for some of the scenarios. The first, with no failure, stands in for those left out."""
     share = np.where(normal, 0.0, 1 / max(failures, 1))
     share[0] = max(1 - share.sum(), 0)
-    return Rows(np.array(capacity, order="C"), normal, share, *np.ones((2, capacity.shape[1])))
+    weight, highest = np.ones((2, capacity.shape[1]))
+    limited = int((capacity[0] < UNLIMITED).sum())
+    return Rows(np.array(capacity, order="C"), normal, share, weight, highest, limited)

@@ -11,7 +11,7 @@ import numpy as np
 from ...model import Flags, Floats
 from ...routing.flows import copy_row, link_loads
 from ...routing.jit import hot_kernel, i64, inlined, u32
-from ...routing.layout import FAILED, Graph, Index, Lists, Longs, Scratch, Tables
+from ...routing.layout import FAILED, Entries, Graph, Index, Lists, Longs, Scratch, Tables
 from ...routing.repair import EDGES, keep, set_weight, undo
 from ...routing.walks import TieRules, count_ambiguous, delays_to
 from .objectives import Objective, Rows, carries_over, clear, combine, row_cost
@@ -32,10 +32,11 @@ class Cases(NamedTuple):
     rows: Rows
     used: Floats  # half, row, direction
     cost: Floats  # half, row
-    transit: Floats  # half, row: the violation that added transit makes
+    transit: Floats  # half, row: the violation that added transit and moved exits make
     kept_flow: Floats
     kept_weight: Longs
     may_send: Floats  # by state and edge router: what it sends today
+    left_today: Floats  # by state and exit: what leaves there today; endless under a failure
     load: Floats  # work space
     heat: Floats  # by direction: how likely a move is to aim at it
 
@@ -57,6 +58,7 @@ class RouteLimits(NamedTuple):
     """The constraints that depend on the routes. A delay cap of inf is none."""
 
     ties: TieRules
+    entries: Entries
     delay: Floats  # by edge
     pairs: Flags  # by target and source
     max_delay: float
@@ -65,6 +67,9 @@ class RouteLimits(NamedTuple):
     today: Floats  # the expected and the longest delay, by target and source
     ways_out: Lists  # by edge router
     edge_capacity: Floats
+    leaving: Index  # the exits' ways out, if there is a limit on the traffic that changes exits
+    max_exit_shift: float
+    exit_traffic: float
     mean: Floats  # work space
     longest: Floats
 
@@ -95,6 +100,16 @@ def _added_transit(s: SearchState, state: int) -> float:
 
 
 @inlined
+def _exit_shift(s: SearchState, state: int) -> float:
+    """The same for the traffic that changes exits."""
+    limits, shift = s.limits, 0.0
+    for at in range(len(limits.leaving)):
+        shift += max(s.cases.load[limits.leaving[at]] - s.cases.left_today[state, at], 0.0)
+    over = (shift - limits.max_exit_shift) / limits.exit_traffic
+    return MORE_TRANSIT + over if over > _ROUNDING else 0.0
+
+
+@inlined
 def _measure(s: SearchState, row: int) -> None:
     cases, used, transit = s.cases, s.cases.used[1, row], 0.0
     for state in range(cases.row_start[row], cases.row_start[row + 1]):
@@ -103,6 +118,8 @@ def _measure(s: SearchState, row: int) -> None:
         for at in range(len(used)):
             used[at] = max(earlier * used[at], cases.load[at] / cases.rows.capacity[row, at])
         transit += _added_transit(s, state)
+        if len(s.limits.leaving):
+            transit += _exit_shift(s, state)
     cases.transit[1, row] = transit
 
 
@@ -221,9 +238,9 @@ def delays(g: Graph, t: Tables, work: Scratch, limits: RouteLimits) -> tuple[flo
     """
     excess = total = pairs = most = 0.0
     for target in range(len(g.sink)):
-        delays_to(g, t, work, target, limits.delay, limits.mean, limits.longest)
+        delays_to(g, t, work, limits.entries, target, limits.delay, limits.mean, limits.longest)
         for source in range(len(g.sink)):
-            if limits.pairs[target, source] and t.hops[target, source] > 0:
+            if limits.pairs[target, source] and not np.isnan(limits.mean[source]):
                 mean, longest = limits.mean[source], limits.longest[source]
                 excess += max(longest / limits.max_delay - 1 - _ROUNDING, 0.0)
                 added = max(

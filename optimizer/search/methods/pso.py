@@ -53,7 +53,11 @@ def _relieve(local: LocalSearch, highest: int) -> bool:
     """Steps 3 and 4. False if no allowed metric takes traffic off the marked link."""
     case, direction, flow = local.bottleneck()
     space = local.space
-    over = [n for n, edge in enumerate(space.topology.edges) if direction in edge.carries]
+    network, edges = local.problem.network, list(enumerate(space.topology.edges))
+    over = [n for n, edge in edges if direction in edge.carries]
+    if direction >= len(network.directions):  # An exit has no metric, but the ways to it do.
+        router = network.router_index.get(network.all_directions[direction].source)
+        over = [n for n, edge in edges if edge.head == router and edge.reads >= 0]
     variable = int(space.variables.of_edge[max(over, key=lambda edge: flow[edge])]) if over else -1
     if variable < 0:
         return False

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from igptune.model import Igp, Link, Network, Router, Traffic
+from igptune.model import Exit, Igp, Link, Network, Router, Traffic
 
 
 def build(links, demands, routers=(), **fields):
@@ -19,9 +19,10 @@ def build(links, demands, routers=(), **fields):
     given = {router.name: router for router in routers}
     lans = {lan.name for lan in fields.get("lans", ())}
     names = sorted({end for link in links for end in (link.a, link.b)} - lans)
-    rates = np.zeros((1, len(names), len(names)))
+    ends = [*names, *dict.fromkeys(each.name for each in fields.get("exits", ()))]
+    rates = np.zeros((1, len(ends), len(ends)))
     for (source, target), rate in demands.items():
-        rates[0, names.index(source), names.index(target)] = rate
+        rates[0, ends.index(source), ends.index(target)] = rate
     routers = tuple(given.get(name, Router(name)) for name in names)
     return Network("test", routers, links, Traffic(rates), **fields)
 
@@ -47,6 +48,37 @@ def random_network(seed, size=7, extra=6, top_metric=4, overload=0.0):
         (a, b): rng.uniform(1, 20) for a in names for b in names if a != b and rng.random() < 0.8
     }
     return build(links, demands, [Router(n, overload=rng.random() < overload) for n in names])
+
+
+def with_random_exits(network, seed):
+    """Two names, with priorities, shares, capacities and some exits drained or down."""
+    rng = random.Random(f"exits {seed}")
+    exits = [
+        Exit(
+            name,
+            router.name,
+            priority=rng.choice([1, 1, 1, 5]),
+            share=rng.choice([0, 1, 1, 2.5]),
+            capacity=(capacity := rng.choice([None, None, 150.0, 400.0])),
+            members=rng.randint(1, 2) if capacity else 1,
+            status=rng.choice(["up"] * 8 + ["drained", "down"]) if place else "up",
+        )
+        for name in ("transit", "peers")
+        for place, router in enumerate(rng.sample(network.routers, rng.randint(2, 3)))
+    ]
+    rng.shuffle(exits)
+    traffic, size = network.traffic.with_ends(len(network.routers), 2, np.nan), len(network.routers)
+    for source, target in np.ndindex(traffic.rates.shape[1:]):
+        if source != target and max(source, target) >= size and rng.random() < 0.7:
+            traffic.rates[:, source, target] = [rng.uniform(5, 40) for _ in traffic.periods]
+    return replace(network, exits=tuple(exits), traffic=traffic)
+
+
+def line_with_exits(**west):
+    """W - A - B - E with exits at both ends. A sends 60 out by W, and B 20 by E."""
+    links = [Link(f"{a}{b}", a, b, 100, 100, delay_ms=1.0) for a, b in ("WA", "AB", "BE")]
+    exits = Exit("transit", "W", **west), Exit("transit", "E")
+    return build(links, {("A", "transit"): 60, ("B", "transit"): 20}, exits=exits)
 
 
 def two_planes(roles=True):

@@ -1,6 +1,7 @@
 """The routing model written plainly with networkx, to check the kernels against.
 
 A LAN is a pseudonode here, as in a link-state database, and each scenario is routed from scratch.
+An exit is no node: each router picks its exits as BGP would, and follows the IGP to them.
 """
 
 from collections import Counter
@@ -16,13 +17,14 @@ class Reference:
     def __init__(self, network, plan=None, scenario=NORMAL):
         self.network, self.plan = network, plan or Plan()
         self.overloaded = {router.name for router in network.routers if router.overload}
-        self.overloaded |= {drain.name for drain in self.plan.drains if drain.kind == "router"}
+        self.drained = {drain.name for drain in self.plan.drains if drain.kind == "router"}
+        self.overloaded |= self.drained
         highest = network.igp.max_metric
         max_metric = self.overloaded if network.igp.protocol == "ospf" else ()
         drains = {(drain.kind, drain.name) for drain in self.plan.drains}
-        self.dead = {network.links[i].name for i in scenario.links}
-        self.dead |= {link.name for link in network.links if link.status == "down"}
-        self.distances = cache(self._distances)
+        self.dead = {network.all_links[i].name for i in scenario.links}
+        self.dead |= {link.name for link in network.all_links if link.status == "down"}
+        self.distances, self.routes = cache(self._distances), cache(self._routes)
         self.graph = nx.MultiDiGraph()
         self.graph.add_nodes_from(network.router_index)
         for d, metric in zip(network.directions, self.plan.metrics_in(network), strict=True):
@@ -44,26 +46,70 @@ class Reference:
         graph = self.graph.subgraph(set(self.graph) - barred).copy() if barred else self.graph
         return graph, dict(nx.shortest_path_length(graph.reverse(False), target, weight="weight"))
 
-    def igp_paths(self, source, target):
-        """Each shortest path as (share, directions), split evenly at every router."""
-        barred = frozenset(self.overloaded) - {source, target}
-        graph, distance = self.distances(barred, target)
+    def _routes(self, source, target):
+        """A router's distance to another, or None, and its next hops there."""
+        graph, distance = self.distances(frozenset(self.overloaded) - {source, target}, target)
 
         def hops(node):
-            for _, head, edge in graph.out_edges(node, data=True):
+            for _, head, key, edge in graph.out_edges(node, keys=True, data=True):
                 if edge["weight"] + distance.get(head, np.inf) == distance[node]:
                     if head in self.network.router_index:
-                        yield head, edge["loads"]
+                        yield head, tuple(edge["loads"]), key
                     else:
-                        yield from ((far, edge["loads"] + loads) for far, loads in hops(head))
+                        yield from ((far, (*edge["loads"], *on), -1) for far, on, _ in hops(head))
 
-        def walk(node):
-            if node == target:
-                return [(1.0, [])]
-            ahead = list(hops(node))
-            return [(s / len(ahead), loads + rest) for n, loads in ahead for s, rest in walk(n)]
+        return distance.get(source), list(hops(source)) if source in distance else []
 
-        return walk(source) if source in distance else []
+    def exits(self, name):
+        """The live exits of that name, each with whether it is drained, and its way out."""
+        first = 2 * len(self.network.links)
+        return [
+            (each, each.status == "drained" or each.router in self.drained, first + 2 * number)
+            for number, each in enumerate(self.network.exits)
+            if each.name == name and each.link.name not in self.dead
+        ]
+
+    def best_exits(self, router, name):
+        """BGP's choice: not drained, by priority, then by IGP distance. With their ways out."""
+        offers = [
+            ((drained, each.priority, distance), each.router, way)
+            for each, drained, way in self.exits(name)
+            if (distance := self.routes(router, each.router)[0]) is not None
+        ]
+        return {at: way for rank, at, way in offers if rank == min(offers)[0]}
+
+    def igp_paths(self, source, target, first=True):
+        """Each shortest path as (share, directions), split evenly at every router.
+
+        For an exit's name, each router on the way chooses again.
+        """
+        if source == target:
+            return [(1.0, [])]
+        ends = [target]
+        if target in self.network.exit_groups:
+            ends = self.best_exits(source, target)
+            if source in self.overloaded and not first:
+                ends = {each.router: way for each, _, way in self.exits(target)}
+            if source in ends:
+                return [(1.0, [ends[source]])]
+        ahead = {hop for end in ends for hop in self.routes(source, end)[1]}
+        return [
+            (share / len(ahead), [*loads, *rest])
+            for head, loads, _ in sorted(ahead)
+            for share, rest in self.igp_paths(head, target, first=False)
+        ]
+
+    def entries(self, source, target):
+        """Where a demand enters: each router with its part, and any way in."""
+        if source in self.network.router_index:
+            return [(source, 1.0, [])]
+        offers = [
+            ((drained, each.share == 0), each.router, each.share or 1, way + 1)
+            for each, drained, way in self.exits(source)
+            if self.igp_paths(each.router, target)
+        ]
+        best = [offer for offer in offers if offer[0] == min(offers)[0]]
+        return [(at, share / sum(o[2] for o in best), [way]) for _, at, share, way in best]
 
     def lsp_paths(self, lsp):
         paths, hop = [(1.0, [])], []
@@ -77,6 +123,13 @@ class Reference:
         return paths
 
     def paths(self, source, target):
+        return [
+            (part * share, way_in + path)
+            for router, part, way_in in self.entries(source, target)
+            for share, path in self._paths(router, target)
+        ]
+
+    def _paths(self, source, target):
         paths, left = [], 1.0
         for lsp in self.plan.lsps:
             if (lsp.source, lsp.target) == (source, target) and (ways := self.lsp_paths(lsp)):
@@ -87,8 +140,8 @@ class Reference:
         return paths
 
     def loads(self, matrix):
-        load, lost = np.zeros(len(self.network.directions)), 0.0
-        names = list(self.network.router_index)
+        load, lost = np.zeros(len(self.network.all_directions)), 0.0
+        names = list(self.network.end_index)
         for (source, target), rate in np.ndenumerate(matrix):
             if rate:
                 paths = self.paths(names[source], names[target])
@@ -100,7 +153,7 @@ class Reference:
 
     def demands(self):
         """The pairs with traffic, each with its paths."""
-        names = list(self.network.router_index)
+        names = list(self.network.end_index)
         pairs = np.argwhere(self.network.traffic.pairs).tolist()
         return {(s, t): self.paths(names[s], names[t]) for s, t in pairs}
 
@@ -110,7 +163,8 @@ class Reference:
         passed = np.zeros((len(network.traffic.rates), len(network.routers)))
         for (source, target), paths in self.demands().items():
             for share, path in paths:
-                for way in (network.directions[d] for d in path[1:]):
+                inside = [d for d in path if d < len(network.directions)]
+                for way in (network.directions[d] for d in inside[1:]):
                     if way.source in network.router_index:
                         rates = network.traffic.rates[:, source, target]
                         passed[:, network.router_index[way.source]] += share * rates
@@ -118,7 +172,7 @@ class Reference:
 
     def delays(self):
         """For each pair that is not cut off, its expected and its longest delay, or NaN."""
-        each = np.array([d.link.delay_ms for d in self.network.directions], float)
+        each = np.array([d.link.delay_ms for d in self.network.all_directions], float)
         return {
             pair: (
                 sum(s * each[p].sum() for s, p in paths),
@@ -133,9 +187,9 @@ def utilization(network, plan, scenarios):
     """By scenario and direction, the highest over all periods."""
     found = []
     for scenario in scenarios:
-        capacity = np.array([d.capacity for d in network.directions])
+        capacity = np.array([d.capacity for d in network.all_directions])
         if scenario.degraded is not None:
-            members = network.links[scenario.degraded].members
+            members = network.all_links[scenario.degraded].members
             capacity[2 * scenario.degraded : 2 * scenario.degraded + 2] *= (members - 1) / members
         model = Reference(network, plan, scenario)
         found.append(np.max([model.loads(m)[0] for m in network.traffic.rates], axis=0) / capacity)

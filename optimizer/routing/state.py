@@ -286,6 +286,7 @@ class State:
     def _ways(self, legs: list[Edge | tuple[int, int]]) -> Iterator[tuple[list[Edge], float]]:
         """Every way along legs that are either one edge or the IGP between two routers."""
         stack: list[tuple[list[Edge | tuple[int, int]], list[Edge], float]] = [(legs, [], 1.0)]
+        sink = self._topology.graph.sink
         while stack:
             ahead, taken, share = stack.pop()
             if not ahead:
@@ -297,9 +298,8 @@ class State:
             else:
                 edges = self._edges(*leg)
                 for edge in reversed(edges):
-                    stack.append(
-                        ([edge, (edge.head, leg[1]), *ahead[1:]], taken, share / len(edges))
-                    )
+                    node = edge.head if edge.head == leg[1] else int(sink[edge.head])
+                    stack.append(([edge, (node, leg[1]), *ahead[1:]], taken, share / len(edges)))
 
     def paths(self, source: str, target: str, limit: int = 1000) -> list[Path]:
         """The paths of a pair's traffic, largest share first; at most `limit` of them."""

@@ -93,9 +93,10 @@ def _exit_weights(network: Network, edges: Sequence[Edge]) -> list[int]:
         ranks = [0, 1] if inward else priorities[each.name]
         rank = ranks.index(each.share == 0 if inward else each.priority)
         rank += len(ranks) * (each.status == "drained")
-        # The edges at a router's second node must tie with none at its first.
+        # No edge at a router's second node may tie with one at its first. So the way in weighs
+        # one more there, and the way out is idle until the router is drained.
         second = (edge.head if inward else edge.tail) != network.router_index[each.router]
-        idle = second and not network.router(each.router).overload
+        idle = second and not inward and not network.router(each.router).overload
         weights.append(
             FAILED if each.status == "down" or idle else 1 + rank * RANK + (inward and second)
         )

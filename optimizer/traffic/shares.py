@@ -171,7 +171,8 @@ def _walk(
                     work.queue[np.uint32(found)] = tail
                     found += work.hits[tail] == 0
         for group in range(group_count(entries) if found else 0):
-            if (share := _from_exits(g, t, work, entries, target, group)) > 0:
+            share = _from_exits(g, t, work, entries, target, group)
+            if share > 0:
                 source = ends - group_count(entries) + group
                 pairs[np.uint32(end)], shares[np.uint32(end)] = source * ends + target, share
                 end += 1

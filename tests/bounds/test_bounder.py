@@ -11,7 +11,7 @@ from igptune.model import NORMAL, Link, MetricChange, Plan, Traffic, scenarios_f
 from igptune.routing import Routing
 from igptune.traffic import resolve
 from tests.lp import plain
-from tests.networks import build, random_network
+from tests.networks import build, random_network, with_random_exits
 
 
 def unknown(scenarios):
@@ -153,3 +153,13 @@ def test_work_that_is_cut_short_can_go_on(monkeypatch):
     assert found.tighten(unknown(scenarios), plain.AMPLE).value == pytest.approx(
         solved(network, scenarios).value
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_exits_it_matches_a_plain_lp(seed):
+    network = with_random_exits(plain.hard_network(seed), seed)
+    scenarios, matrix = scenarios_for(network, "routers,members,exits"), network.traffic.nominal
+    optima = [plain.least_peak_with_exits(network, s, matrix) for s in scenarios]
+    for scenario, optimum in zip(scenarios, optima, strict=True):
+        assert solved(network, [scenario]).value == pytest.approx(optimum, rel=1e-5), scenario
+    assert solved(network, scenarios).value == pytest.approx(max(optima), rel=1e-5)

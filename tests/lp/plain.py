@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from igptune.model import NORMAL, Lsp, Plan
+from igptune.model import NORMAL, Lsp, Plan, Traffic
 from tests.reference import Reference
 from tests.routing.test_against_reference import awkward_network
 
@@ -169,7 +169,11 @@ def metl(network, scenarios, weight, max_delay=np.inf, max_routes=None):
 def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsps=None):
     """The optimum over every LSP that there is, each traced by the reference model."""
     model, plan, names = Model(), plan or Plan(), list(network.router_index)
-    ways = paths(network, drained=False)
+    everyone = Traffic(np.ones((1, len(names), len(names))))
+    ways = paths(
+        replace(network, exits=(), traffic=everyone) if network.exits else network, drained=False
+    )
+    ends = list(network.end_index)
     ways = {k: [p for p in v if delay(network, p) <= max_delay] for k, v in ways.items()}
     every = [path for options in ways.values() for path in options]
     for options in ways.values():
@@ -180,7 +184,7 @@ def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsp
     model.add({"normal": 1, "u": -1})
 
     def spread(shares):
-        flow = np.zeros(len(network.directions))
+        flow = np.zeros(len(network.all_directions))
         for share, path in shares:
             np.add.at(flow, path, share)
         return flow
@@ -188,13 +192,14 @@ def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsp
     for scenario in scenarios:
         reference, parts = Reference(network, plan, scenario), defaultdict(dict)
         for s, t in np.argwhere(network.traffic.pairs).tolist():
-            igp = spread(reference.igp_paths(names[s], names[t]))
-            flows = {None: igp}
-            for path in ways.get((s, t), ()):
-                links = tuple(network.directions[d].link.name for d in path)
-                if taken := reference.lsp_paths(Lsp("x", names[s], names[t], links, 1)):
-                    flows[path] = spread(taken) - igp
-            for d in network.directions:
+            flows = {None: spread(reference.paths(ends[s], ends[t]))}
+            for head, part, _ in reference.entries(ends[s], ends[t]):
+                igp = spread(reference.igp_paths(head, ends[t]))
+                for path in ways.get((names.index(head), t), ()):
+                    links = tuple(network.directions[d].link.name for d in path)
+                    if taken := reference.lsp_paths(Lsp("x", head, ends[t], links, 1)):
+                        flows[path] = part * (spread(taken) - igp)
+            for d in network.limited_directions:
                 parts[d][s, t] = {key: flow[d.index] for key, flow in flows.items()}
         for d, by_pair in parts.items():
             size = capacity(d, scenario)
@@ -202,8 +207,45 @@ def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsp
                 hold_for_bounds(model, network.traffic, (scenario, d), size, by_pair)
                 continue
             for matrix in network.traffic.rates:
-                row = {k: v * matrix[pair] for pair, p in by_pair.items() for k, v in p.items()}
+                row = defaultdict(float)
+                for pair, part in by_pair.items():
+                    row.update(
+                        {key: row[key] + value * matrix[pair] for key, value in part.items()}
+                    )
                 row["normal" if scenario == NORMAL else "u"] = -size
                 row.pop(None)
                 model.add(row, high=-sum(p[None] * matrix[pair] for pair, p in by_pair.items()))
     return model.least({"normal": 1 - weight, "u": weight}, {("on", path) for path in every})
+
+
+def least_peak_with_exits(network, scenario, matrix):
+    """Any path to any exit of the best rank that its router reaches, from where traffic enters."""
+    reference, names, model = Reference(network, None, scenario), list(network.end_index), Model()
+    everyone = np.ones((1, len(network.routers), len(network.routers)))
+    between = paths(replace(network, exits=(), traffic=Traffic(everyone)), scenario)
+
+    def ways(router, target):
+        if target in network.router_index:
+            return (
+                [()]
+                if router == target
+                else between.get((names.index(router), names.index(target)), [])
+            )
+        offers = [
+            ((drained, each.priority), (*path, way))
+            for each, drained, way in reference.exits(target)
+            for path in ways(router, each.router)
+        ]
+        return [path for rank, path in offers if rank == min(offers)[0]]
+
+    loads = defaultdict(dict)
+    for s, t in np.argwhere(matrix).tolist():
+        for router, part, way_in in reference.entries(names[s], names[t]):
+            options = {(s, t, *way_in, *path): (*way_in, *path) for path in ways(router, names[t])}
+            model.add(dict.fromkeys(options, 1), bool(options), bool(options))
+            for key, path in options.items():
+                for d in path:
+                    loads[d][key] = part * matrix[s, t]
+    for direction in network.limited_directions:
+        model.add(loads[direction.index] | {"u": -capacity(direction, scenario)})
+    return model.least({"u": 1})

@@ -22,7 +22,7 @@ from igptune.model.drains import drained
 from igptune.report.text.optimization import optimization_text
 from igptune.search.methods import METHODS
 from tests import reference
-from tests.networks import random_network
+from tests.networks import random_network, with_random_exits
 from tests.reference import Reference
 from tests.search.running import run
 
@@ -81,6 +81,7 @@ def any_start(rng, network):
 
 def any_options(rng, network):
     failures = rng.choice(["none", "links", "links,routers", "links,srlgs,members"])
+    failures += ",exits" * (bool(network.exits) and failures != "none")
     today = reference.peaks(network, None, scenarios_for(network, failures)).max()
     delays = np.array([*Reference(network).delays().values()])
     options = sometimes(
@@ -104,6 +105,8 @@ def any_options(rng, network):
         options |= sometimes(rng, objective=(0.15, rng.choice(["fortz", "fortz-max-in"])))
     if options.keys() & {"te_links", "max_lsps"}:
         options |= sometimes(rng, keep_metrics=(0.3, True))
+    if network.exits:
+        options |= sometimes(rng, max_exit_shift=(0.5, rng.choice([0, 5, 20])))
     return options | {"failures": failures, "seed": rng.randrange(100), "iterations": 300}
 
 
@@ -144,7 +147,7 @@ def check_tunnels(network, plan, options):
 
 def check_traffic(network, plan, scenarios):
     edges = [router.role == "edge" for router in network.routers]
-    avoided = [d.drained and d.source != "lan" for d in network.directions]
+    avoided = [d.index for d in network.directions if d.drained and d.source != "lan"]
     for scenario in scenarios:
         was, now = (Reference(network, p, scenario) for p in (None, plan))
         assert ((now.transit() - was.transit())[:, edges] < 1e-6).all()
@@ -159,6 +162,20 @@ def check_delays(network, plan, options):
     assert (now - was).max() <= options.get("max_added_delay", np.inf) + 1e-6
     slowest = [e["after_ms"] - e["before_ms"] for e in plan.result["worse"]["slower_pairs"]]
     assert max(slowest, default=0) == pytest.approx(max((now - was).max(), 0), abs=0.005)
+
+
+def check_exits(network, plan, options):
+    was, now = (
+        np.array(
+            [Reference(network, p).loads(m)[0][network.leaving] for m in network.traffic.rates]
+        )
+        for p in (None, plan)
+    )
+    moved = np.maximum(now - was, 0).sum(axis=1).max()
+    assert moved <= options.get("max_exit_shift", np.inf) + 1e-6
+    assert (plan.result["worse"]["exit_shift"] or {"rate": 0})["rate"] == pytest.approx(
+        moved, abs=1e-6
+    )
 
 
 def check_before_drain(network, plan, options):
@@ -193,9 +210,9 @@ def check_result(network, plan, options, scenarios):
         assert gain > 0 or entry["needed_for"] or entry.get("name") == "old", entry
 
 
-def try_one(rng):
+def try_one(rng, exits=False):
     """Whether there was a plan."""
-    network = odd_network(rng)
+    network = with_random_exits(odd_network(rng), rng.random()) if exits else odd_network(rng)
     options = any_options(rng, network)
     can_stay = not options.keys() & {
         "symmetric",
@@ -225,6 +242,7 @@ def try_one(rng):
     check_tunnels(network, plan, options)
     check_traffic(network, plan, scenarios)
     check_delays(network, plan, options)
+    check_exits(network, plan, options)
     check_result(network, plan, options, scenarios)
     for step in result.way_down:
         check_metrics(network, step, options)
@@ -243,3 +261,8 @@ def try_one(rng):
 @pytest.mark.parametrize("seed", range(16))
 def test_a_plan_keeps_every_limit_and_tells_the_truth(seed):
     assert sum(try_one(random.Random(f"{seed} {number}")) for number in range(8)) >= 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_same_with_exits(seed):
+    assert sum(try_one(random.Random(f"{seed} {number}"), exits=True) for number in range(8)) >= 3

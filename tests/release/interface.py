@@ -84,7 +84,7 @@ LAB_COMMANDS = [
     "lab down",
 ]
 VALUES = {
-    "failures": "none links routers srlgs members",
+    "failures": "none links routers srlgs members links,exits",
     "uncertainty": "none box hose box-hose",
     "objective": "max fortz fortz-weighted fortz-max-out fortz-max-in fortz-thorup",
     "method": "auto threshold:threshold,k_max,i_max pso:w_max,j_max,i_max incremental:q1,q2 "

@@ -4,13 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from igptune.model import Lan, Link, Lsp, Plan, TeLink, scenarios_for
+from igptune.model import NORMAL, Drain, Igp, Lan, Link, Lsp, Plan, TeLink, scenarios_for
+from igptune.model.drains import drained
 from igptune.routing import Routing, routing
 from igptune.routing.flows import carry
 from igptune.routing.layout import new_scratch, new_tables
 from igptune.routing.repair import converge, keep, set_weight, undo
 from igptune.routing.topology import Topology
-from tests.networks import random_network, with_links
+from tests.networks import random_network, with_links, with_random_exits
 from tests.reference import Reference
 
 
@@ -48,7 +49,7 @@ def tunnel_plan(network, seed):
 
 
 def check_loads(network, plan):
-    scenarios = scenarios_for(network, "links,routers,srlgs")
+    scenarios = scenarios_for(network, "links,routers,srlgs" + ",exits" * bool(network.exits))
     matrix = network.traffic.nominal
     loads = Routing(network, plan).loads(scenarios, matrix)
     for row, scenario in enumerate(scenarios):
@@ -68,19 +69,41 @@ def test_loads_with_lans_drains_and_tunnels(seed):
     check_loads(network, tunnel_plan(network, seed))
 
 
-def test_loads_when_a_failure_overflows_the_journal(monkeypatch):
-    monkeypatch.setattr(routing, "new_scratch", lambda graph: new_scratch(graph, states=0))
-    check_loads(random_network(1), None)
+@pytest.mark.parametrize("seed", range(24))
+def test_loads_to_and_from_exits(seed):
+    network = replace(
+        with_random_exits(awkward_network(seed), seed), igp=Igp("isis" if seed % 2 else "ospf")
+    )
+    drains = (Drain("router", network.exits[0].router),) * (seed % 3 == 0)
+    check_loads(network, replace(tunnel_plan(network, seed), drains=drains))
 
 
 @pytest.mark.parametrize("seed", range(8))
+def test_a_drained_topology_also_routes_as_before_the_drain(seed):
+    network = with_random_exits(awkward_network(seed), seed)
+    out = drained(network, [Drain("router", each.router) for each in network.exits[:2]])
+    topology, matrix = Topology(out, in_service=network), network.traffic.nominal
+    for is_drained, expected in ((True, out), (False, network)):
+        weights = topology.weights(Plan().metrics_in(out), is_drained)
+        found = Routing(out, topology=topology, weights=weights).loads([NORMAL], matrix)
+        assert found.load[0] == pytest.approx(Reference(expected).loads(matrix)[0])
+
+
+def test_loads_when_a_failure_overflows_the_journal(monkeypatch):
+    monkeypatch.setattr(routing, "new_scratch", lambda graph: new_scratch(graph, states=0))
+    check_loads(random_network(1), None)
+    check_loads(with_random_exits(random_network(1), 1), None)
+
+
+@pytest.mark.parametrize("seed", range(14))
 def test_fractions_paths_and_delays(seed):
     network = awkward_network(seed)
-    plan, names = tunnel_plan(network, seed), list(network.router_index)
+    network = with_random_exits(network, seed) if seed % 4 < 2 else network
+    plan, names = tunnel_plan(network, seed), list(network.end_index)
     if seed % 2:
-        network = with_links(network, **{network.links[seed].name: {"delay_ms": None}})
-    delay = np.array([d.link.delay_ms for d in network.directions], float)
-    for scenario in scenarios_for(network)[:6]:
+        network = with_links(network, **{network.links[seed // 2].name: {"delay_ms": None}})
+    delay = np.array([d.link.delay_ms for d in network.all_directions], float)
+    for scenario in scenarios_for(network, "links,routers")[::3]:
         state = Routing(network, plan).state(scenario)
         reference = Reference(network, plan, scenario)
         matrix = network.traffic.nominal

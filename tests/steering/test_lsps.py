@@ -20,7 +20,7 @@ from igptune.steering.underlay import Underlay
 from igptune.traffic import WorstCase, resolve
 from tests import reference
 from tests.lp import plain
-from tests.networks import build, random_network
+from tests.networks import build, random_network, with_random_exits
 
 
 def optimum(network, scenarios, plan=None, **goal):
@@ -169,3 +169,15 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch, caplog):
 
 def test_no_time_gives_no_lsps():
     assert not placed(detour(), [NORMAL], seconds=0).lsps
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("spread", [None, "40%"])
+def test_lsps_share_out_what_enters_by_an_exit_too(seed, spread):
+    network = with_random_exits(random_network(seed, size=5, extra=4), seed)
+    exits = tuple(replace(each, capacity=None, members=1) for each in network.exits)
+    network = resolve(replace(network, exits=exits), spread=spread)
+    scenarios = scenarios_for(network, "exits")
+    assert optimum(network, scenarios) == pytest.approx(
+        plain.best_lsps(network, scenarios), rel=1e-4
+    )

@@ -11,7 +11,8 @@ from scipy.optimize import linprog
 from igptune.model import Lsp, Plan, TeLink, Traffic, scenarios_for
 from igptune.routing import Routing
 from igptune.traffic import WorstCase, heaviest, resolve, typical, worst_case
-from tests.networks import build, random_network
+from tests.networks import build, random_network, with_random_exits
+from tests.reference import Reference
 
 MODELS = ["box", "hose", "box-hose"]
 
@@ -162,3 +163,18 @@ def test_typical_is_nominal_unless_that_breaks_the_bounds():
 def test_importing_does_not_load_scipy_solvers():
     code = "import sys, igptune.traffic; sys.exit('scipy.sparse' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_demands_to_and_from_exits_match_a_plain_lp(seed):
+    network = with_random_exits(random_network(seed, 5, extra=3, top_metric=2, overload=0.15), seed)
+    network = resolve(network, spread="60%")
+    plan, scenarios = plan_for(network, seed % 3), scenarios_for(network, "routers,exits")[::2]
+    found, shape = WorstCase(Routing(network, plan)).loads(scenarios), network.traffic.pairs.shape
+    for row, scenario in enumerate(scenarios):
+        weights = np.zeros((len(network.all_directions), *shape))
+        for pair, paths in Reference(network, plan, scenario).demands().items():
+            for share, path in paths:
+                np.add.at(weights[:, *pair], path, share)
+        expected = [plain_lp(network.traffic, each) if each.any() else 0 for each in weights]
+        assert found.load[row] == pytest.approx(expected, abs=1e-7), scenario

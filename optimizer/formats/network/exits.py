@@ -50,7 +50,8 @@ def with_exits(network: Network, table: Table, mistakes: Mistakes) -> Network:
         mistakes.add(flaw.problem, flaw.fix, table.file, rows[flaw.item or 0][0])
     for name, members in network.exit_groups.items():
         _check_shares(name, [rows[at] for at in members], table.file, mistakes)
-    return network
+    # A name that is a router's has been reported, and could not be told from it in the demands.
+    return replace(network, exits=tuple(e for e in exits if e.name not in network.router_index))
 
 
 def _check_shares(

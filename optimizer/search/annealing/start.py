@@ -42,9 +42,8 @@ def _priced(
         worst = (routing.loads(problem.scenarios, matrix).load / capacity).max(axis=0)
         if worst.max() < lowest:
             lowest, best = worst.max(), setting
-        price = (
-            _FADING * price + _RISE * (worst / (worst.max() or 1.0)) ** _POWER / clock.moves**0.5
-        )
+        heat = worst[: len(price)] / (worst.max() or 1.0)
+        price = _FADING * price + _RISE * heat**_POWER / clock.moves**0.5
     return best
 
 

@@ -15,7 +15,7 @@ from igptune.report.formatting import percent, rate, way
 from igptune.report.html.document import Report
 from igptune.report.html.sweep import sweep_html
 from igptune.studies.sweep import sweep
-from tests.networks import build
+from tests.networks import build, line_with_exits
 from tests.reference import Reference
 from tests.report.html.pages import click_link, rows, search
 
@@ -169,3 +169,19 @@ def test_a_sweep_is_drawn(visit):
     peaks = [point["worst_utilization"] for point in found.to_json()["points"]]
     assert curves(page, "peaks")[0]["y"] == peaks
     assert rows(page, "#points")[1][:2] == ["1", "not met"]
+
+
+def test_exits_are_on_the_map_and_in_their_table(visit):
+    network, plan = line_with_exits(capacity=50), Plan((MetricChange("WA", "A", "W", 20),))
+    page = visit(Report(evaluate(network), evaluate(network, plan)).html())
+    assert [row[:3] + row[4:5] for row in rows(page, "#exits")] == [
+        ["transit@W", "1", "60 Mbit/s", "30 Mbit/s"],
+        ["transit@E", "1", "20 Mbit/s", "50 Mbit/s"],
+    ]
+    assert "30 Mbit/s moves to other exits" in page.inner_text("#worse")
+    assert len(rows(page, "#links")) == 8
+    click_link(page, network.direction("transit@W", "W"))
+    assert "when exit transit@W fails" in page.inner_text("#map-0 figcaption")
+    page.click("#exits tbody tr:nth-child(2)")
+    assert "Demands on E > transit" in page.inner_text("#demands-title")
+    assert "A > transit\t60 Mbit/s" in page.inner_text("#demands")

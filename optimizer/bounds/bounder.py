@@ -150,7 +150,7 @@ class Bounder:
         if not self._one_matrix:
             ends = inside[self._graph.ends]
             crossing = (np.outer(ends, ~ends) & problem.connected).astype(float)
-            crossing = self._graph.from_exits(problem.scenario, crossing)
+            crossing = self._graph.entering(problem.scenario).mean(crossing)
             problem = self._problem(index, heaviest(self._traffic, crossing))
         cut = measure(problem, inside)
         if cut.value > 0:

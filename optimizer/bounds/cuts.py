@@ -131,7 +131,7 @@ class KnownCuts:
     """
 
     def __init__(self, graph: PhysicalGraph, scenarios: Sequence[Scenario], matrix: Floats) -> None:
-        self._graph, self._matrix = graph, graph.entered(NORMAL, matrix)
+        self._graph, self._matrix = graph, graph.entering(NORMAL).at_routers(matrix)
         self._capacity = bounded(graph.capacities(NORMAL))
         losses = []
         for row, scenario in enumerate(scenarios):

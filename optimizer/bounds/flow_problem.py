@@ -59,7 +59,7 @@ class FlowProblem:
     @classmethod
     def of(cls, graph: PhysicalGraph, scenario: Scenario, matrix: Floats) -> "FlowProblem":
         """The problem of routing this matrix in this scenario."""
-        layers, matrix = graph.layers(scenario), graph.entered(scenario, matrix)
+        layers, matrix = graph.layers(scenario), graph.entering(scenario).at_routers(matrix)
         demand = np.array([matrix * pairs for pairs, _ in layers])
         layer, source = (np.ascontiguousarray(side) for side in np.nonzero(demand.any(axis=2)))
         usable = np.array([directions for _, directions in layers])
@@ -89,4 +89,4 @@ class FlowProblem:
         """The least that each pair pays for one Mbit/s; 0 if it is cut off."""
         lengths = prices / self.capacity
         costs = [np.where(p, self.graph.distances(lengths, usable), 0) for p, usable in self.layers]
-        return self.graph.from_exits(self.scenario, np.sum(costs, axis=0))
+        return self.graph.entering(self.scenario).mean(np.sum(costs, axis=0))

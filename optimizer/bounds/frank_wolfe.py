@@ -1,12 +1,10 @@
 """A quick, rough multicommodity flow: Frank-Wolfe steps on an exponential cost of utilization."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..lp.shortest_paths import Arcs, distances
 from ..lp.solver import Deadline
-from ..model import Floats, Ints, Scenario
+from ..model import NORMAL, Floats, Ints, Scenario
 from ..routing.jit import kernel
 from .flow_problem import FlowProblem, Senders, send
 
@@ -96,11 +94,6 @@ class FrankWolfe:
         """Utilization by sender and direction."""
         return self._loads / self.problem.capacity
 
-    @cached_property
-    def _entering(self) -> Floats | None:
-        state = self.problem.graph.state
-        return state(self.problem.scenario).entering if state else None
-
     def settle(self, passes: int, deadline: Deadline, enough: float = 0.0) -> None:
         """Make some passes, unless the peak falls to `enough`."""
         for _ in range(passes):
@@ -111,12 +104,13 @@ class FrankWolfe:
     def detoured_peak(self, scenario: Scenario, enough: float, deadline: Deadline) -> float:
         """A peak that a scenario allows, by sending each failed direction's load around it.
 
-        It routes only the ends of the failed links, so it costs far less than a new spread.
+        It routes only the ends of the failed links, so it costs far less than a new spread. It is
+        inf where that will not do, as when traffic enters elsewhere than with no failure.
         """
         graph = self.problem.graph
         load, alive = self.used * self.problem.capacity, graph.alive(scenario)
         failed = np.flatnonzero(~alive & (load > 0))
-        if graph.state and (graph.state(scenario).entering != self._entering).any():
+        if (graph.entering(scenario).parts != graph.entering(NORMAL).parts).any():
             return np.inf
         usable, ends = alive & graph.preferred, (np.arange(len(failed)), graph.arcs.head[failed])
         sources = graph.arcs.tail[failed]

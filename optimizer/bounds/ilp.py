@@ -145,7 +145,7 @@ def _enters_as_before(
     """Whether no less enters at any router, for the targets that it still reaches."""
     if not graph.network.exits:
         return True
-    less = graph.entered(scenario, traffic) < before * (1 - _ROUNDING)
+    less = graph.entering(scenario).at_routers(traffic) < before * (1 - _ROUNDING)
     return not (less & graph.reachable(graph.alive(scenario))).any()
 
 
@@ -171,7 +171,7 @@ def metl_bound(
             f"routers x directions x scenarios is {flows:,}, and the limit is {MOST_FLOWS:,}"
         )
     heavy = graph.heavy_matrix()
-    matrix = graph.entered(NORMAL, heavy) * graph.reachable(graph.alive(NORMAL))
+    matrix = graph.entering(NORMAL).at_routers(heavy) * graph.reachable(graph.alive(NORMAL))
     if not matrix.any():
         return 0.0
     cap = np.inf if max_delay is None else max_delay + _ROUNDING

@@ -106,7 +106,7 @@ class _Costs:
         hit = np.zeros(len(self._scenarios))
         for index, scenario in enumerate(self._scenarios):
             alive = self._graph.alive(scenario)
-            paid = self._graph.entered(scenario, self._matrix) * price_of_pair
+            paid = self._graph.entering(scenario).at_routers(self._matrix) * price_of_pair
             least = cost.least(prices, float(paid.sum(where=self._graph.reachable(alive))))
             if (alive <= normal.problem.alive).all():  # No exit of a lower priority has opened.
                 self.each[index] = max(self.each[index], least)

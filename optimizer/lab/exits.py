@@ -92,7 +92,7 @@ class LabExits:
         if not network.exits:
             return matrix
         names = [network.end_index[each.name] for each in network.exits]
-        entering = self._state(down).entering * matrix[names]
+        entering = self._state(down).entering.parts * matrix[names]
         return np.vstack([matrix[: len(network.routers)], entering])
 
 

@@ -1,6 +1,6 @@
 """The physical network as arrays, for programs in which traffic may take any path."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ..model import NORMAL, Flags, Floats, Network, Scenario
 from ..model.network import UNLIMITED
 from ..routing import Routing
+from ..routing.entering import Entering
 from ..routing.routing import capacities
 from ..traffic import heaviest
 from .shortest_paths import arcs_of, distances
@@ -18,7 +19,7 @@ class PhysicalGraph:
     """Routers, the exits' names and then LANs as nodes; `network.all_directions` as arcs.
 
     Traffic for a name may leave at any exit that is open. What comes from a name has no choice:
-    it starts at the routers where it has `entered`, and the ways in are never usable.
+    it starts at the routers where it is `entering`, and the ways in are never usable.
 
     `highest_metric` is the most that a plan may give a direction that is not drained. It proves
     which pairs keep off drained links; without it, any pair may use them.
@@ -37,7 +38,7 @@ class PhysicalGraph:
         transit = ~outside
         transit[self.routers] = [not router.overload for router in network.routers]
         self.arcs = arcs_of(tail, head, transit, outside)
-        self.state = lru_cache(2)(Routing(network).state) if network.exits else None
+        self._state = lru_cache(3)(lambda scenario: self._routing.state(scenario))
         self._capacity: Floats = capacities(network, [NORMAL])[0].copy()
         self.live = np.array([d.link.status != "down" for d in directions], dtype=bool)
         self.live[network.entering] = False
@@ -53,6 +54,10 @@ class PhysicalGraph:
             self._safe_hops = metric[last_resort].min() / highest
             self.preferred = self.live & ~last_resort
 
+    @cached_property
+    def _routing(self) -> Routing:
+        return Routing(self.network)
+
     @property
     def size(self) -> int:
         """A measure of the work of routing all traffic once."""
@@ -62,17 +67,15 @@ class PhysicalGraph:
         """The directions that are up, with the ways out by the exits that are open."""
         alive = self.live.copy()
         alive.reshape(-1, 2)[list(scenario.links)] = False
-        if self.state:
-            alive[self.network.leaving] = self.state(scenario).open_exits
+        if self.network.exits:
+            alive[self.network.leaving] = self._state(scenario).open_exits
         return alive
 
-    def entered(self, scenario: Scenario, matrix: Floats) -> Floats:
-        """The matrix with the traffic from the exits' names at the routers where it enters."""
-        return self.state(scenario).entered(matrix) if self.state else matrix
-
-    def from_exits(self, scenario: Scenario, by_pair: Floats) -> Floats:
-        """What each pair costs, given that of the pairs that start at a router."""
-        return self.state(scenario).from_exits(by_pair) if self.state else by_pair
+    def entering(self, scenario: Scenario) -> Entering:
+        """Where the traffic from the exits' names enters. No metric changes that."""
+        if not self.network.exits:
+            return Entering(self.network, np.zeros((0, len(self.ends))))
+        return self._state(scenario).entering
 
     def capacities(self, scenario: Scenario) -> Floats:
         """Each direction's capacity, less a lost LAG member."""
@@ -88,12 +91,12 @@ class PhysicalGraph:
     def heavy_matrix(self) -> Floats:
         """One matrix that can occur, with the most load on shortest paths."""
         lengths = self.distances(1 / self._capacity, self.live)
-        lengths = self.from_exits(NORMAL, np.where(np.isfinite(lengths), lengths, 0))
+        lengths = self.entering(NORMAL).mean(np.where(np.isfinite(lengths), lengths, 0))
         return heaviest(self.network.traffic, lengths)
 
     def reachable(self, alive: Flags) -> Flags:
         """Which pairs have a path that crosses no overloaded router."""
-        if self.state:
+        if self.network.exits:
             return np.isfinite(self.distances(np.ones(len(alive)), alive))
         tail, head, transit = self.arcs.tail[alive], self.arcs.head[alive], self.arcs.transit
         size, count = len(transit), len(self.routers)

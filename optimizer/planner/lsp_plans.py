@@ -74,7 +74,7 @@ def _with_fewer_lsps(problem: Problem, plan: Plan) -> list[Plan]:
     """With only the LSPs that move the most."""
     network = problem.network
     index, rates = network.router_index, network.traffic.rates.max(axis=0)
-    rates = Routing(network).state().entered(rates)
+    rates = Routing(network).state().entering.at_routers(rates)
     lsps = sorted(
         plan.lsps, key=lambda lsp: -lsp.share * rates[index[lsp.source], index[lsp.target]]
     )

@@ -112,7 +112,7 @@ class Routing:
 
     def _lsp_rates(self, state: State, matrix: Floats) -> list[float]:
         """Each LSP's share of all that enters at its head end, by an exit too."""
-        index, entered = self.network.router_index, state.entered(matrix)
+        index, entered = self.network.router_index, state.entering.at_routers(matrix)
         return [lsp.share * entered[index[lsp.source], index[lsp.target]] for lsp in self.plan.lsps]
 
     def _add_lsps(
@@ -182,7 +182,9 @@ class Routing:
             on_the_way = to_tail + distance[:, tail, np.newaxis] == distance
             crossing |= on_the_way & normal.used[:, edge, np.newaxis]
         around = self._without(pack([edges])).distance[:, :routers]
-        pairs = self.state().entered(self.network.traffic.pairs.astype(float))[:routers] > 0
+        pairs = (
+            self.state().entering.at_routers(self.network.traffic.pairs.astype(float))[:routers] > 0
+        )
         crossing &= pairs.T & (around < FAR)
         return float((around - distance)[crossing].min()) if crossing.any() else np.inf
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model import Direction, Flags, Floats, Ints, Lsp, Scenario
 from .delays import link_delays, path_delay
+from .entering import Entering
 from .entries import entry_parts
 from .layout import FAR, RANK, Scratch, Tables
 from .topology import Edge, Topology
@@ -82,56 +83,15 @@ class State:
             names = slice(len(self.network.routers), None)
             distance[:, names] = np.where(table[:, names] < FAR, table[:, names] % RANK - 1, np.inf)
         np.fill_diagonal(distance, 0)
-        for name, router, part in self._entries():
-            distance[name] = np.minimum(distance[name], np.where(part, distance[router], np.inf))
-        return distance
+        return self.entering.extreme(distance, np.minimum, np.inf)
 
     @cached_property
-    def entering(self) -> Floats:
-        """By exit and target, the part of the traffic from the exit's name that enters there."""
+    def entering(self) -> Entering:
+        """Where the traffic from the exits' names enters."""
         parts = np.zeros((len(self.network.exits), len(self._index)))
         if parts.size:
             entry_parts(self._topology.graph, self._tables, self._topology.entries, parts)
-        return parts
-
-    def _entries(self) -> Iterator[tuple[int, int, Floats]]:
-        """Each exit's name and router, by position, and its row of `entering`."""
-        for each, part in zip(self.network.exits, self.entering, strict=True):
-            yield self._index[each.name], self._index[each.router], part
-
-    def entered(self, matrix: Floats) -> Floats:
-        """The matrix with the traffic from the exits' names at the routers where it enters."""
-        if not self.network.exits:
-            return matrix
-        moved = np.array(matrix, np.float64)
-        moved[len(self.network.routers) :] = 0
-        for name, router, part in self._entries():
-            moved[router] += part * matrix[name]
-        np.fill_diagonal(moved, 0)
-        return moved
-
-    def from_exits(self, by_pair: Floats) -> Floats:
-        """What each pair costs, with the rows of the exits' names from those of their routers."""
-        if not self.network.exits:
-            return by_pair
-        table = np.array(by_pair, np.float64)
-        table[len(self.network.routers) :] = 0
-        for name, router, part in self._entries():
-            table[name] += part * np.where(part, by_pair[router], 0)
-        return table
-
-    def entry_table(self) -> Any:
-        """`entered` as a SciPy CSR array, to multiply a flat matrix by."""
-        from scipy.sparse import coo_array
-
-        size, own = len(self._index), np.arange(len(self.network.routers) * len(self._index))
-        pairs, ends = [(np.ones(len(own)), own, own)], np.arange(size)
-        for name, router, part in self._entries():
-            pairs.append((part, router * size + ends, name * size + ends))
-        parts, rows, columns = map(np.concatenate, zip(*pairs, strict=True))
-        table = coo_array((parts, (rows, columns)), shape=(size * size,) * 2).tocsr()
-        table.eliminate_zeros()
-        return table
+        return Entering(self.network, parts)
 
     @cached_property
     def open_exits(self) -> Flags:
@@ -233,16 +193,7 @@ class State:
         if self._lsps:
             table.data[table.data < _NO_SHARE] = 0
             table.eliminate_zeros()
-        if not self.network.exits:
-            return table
-        numbers, targets = np.nonzero(self.entering)
-        names = np.array([self._index[each.name] for each in self.network.exits])
-        ways_in = (
-            np.arange(directions)[self.network.entering][numbers],
-            names[numbers] * ends + targets,
-        )
-        coming_in = coo_array((self.entering[numbers, targets], ways_in), shape=table.shape)
-        return (table @ self.entry_table() + coming_in).tocsr()
+        return self.entering.fractions(table)
 
     def _live_lsps(self) -> Iterator[tuple[Lsp, list[list[Direction]]]]:
         for lsp in self._lsps:
@@ -276,10 +227,9 @@ class State:
             mean[pair] = sum(share * expected for share, expected, _ in parts)
             longest[pair] = max(part[2] for part in parts)
         if steered and self.network.exits:
-            mean = np.where(np.isinf(self.distance) & np.isnan(mean), np.nan, self.from_exits(mean))
-            longest[len(self.network.routers) :] = 0
-            for name, router, part in self._entries():
-                longest[name] = np.fmax(longest[name], np.where(part, longest[router], 0))
+            cut_off = np.isinf(self.distance) & np.isnan(mean)
+            mean = np.where(cut_off, np.nan, self.entering.mean(mean))
+            longest = self.entering.extreme(longest, np.fmax, 0.0)
         longest[np.isnan(mean)] = np.nan  # a maximum passes over NaN
         return mean, longest
 
@@ -312,7 +262,7 @@ class State:
     def _entering_paths(self, source: str, target: str, limit: int) -> Iterator[Path]:
         ways_in = self.network.all_directions[self.network.entering]
         for number in self.network.exit_groups[source]:
-            way, part = ways_in[number], float(self.entering[number, self._index[target]])
+            way, part = ways_in[number], float(self.entering.parts[number, self._index[target]])
             for path in self._paths(way.target, target, limit) if part else ():
                 yield replace(
                     path,

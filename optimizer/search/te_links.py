@@ -75,7 +75,7 @@ def with_busiest_pairs(problem: Problem, setting: Setting) -> Setting:
     if len(pairs) >= limits.te_pairs:
         return setting
     graph, neighbours, names = _tunnel_graph(network), _neighbours(network), [*network.router_index]
-    demand = Routing(network).state().entered(network.traffic.rates.max(axis=0))
+    demand = Routing(network).state().entering.at_routers(network.traffic.rates.max(axis=0))
     demand, tunnels = demand[: len(names), : len(names)], list(setting.tunnels)
     for at in np.argsort(-demand, axis=None, kind="stable")[: np.count_nonzero(demand)].tolist():
         pair = names[at // len(names)], names[at % len(names)]
@@ -100,7 +100,7 @@ def _ends_around(
     index, distance = state.network.router_index, state.distance
     near, far = index[hot.source], index[hot.target]
     through = distance[:, near, np.newaxis] + distance[near, far] + distance[far]
-    crossing = state.entered(matrix) * (np.isfinite(distance) & (through == distance))
+    crossing = state.entering.at_routers(matrix) * (np.isfinite(distance) & (through == distance))
     source, target = divmod(_pick(crossing.ravel(), rng), len(distance))
     names = list(index)
     before, after = (

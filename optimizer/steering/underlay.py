@@ -101,7 +101,7 @@ class Underlay:
         normal, routers = self.igp.state(), slice(len(graph.routers))
         movable = np.zeros_like(traffic.pairs)
         movable[routers, routers] = np.isfinite(self.fastest)
-        movable &= normal.entered(traffic.pairs.astype(float)) > 0
+        movable &= normal.entering.at_routers(traffic.pairs.astype(float)) > 0
         movable[routers, routers] &= ~(rsvp[:, None] & may_leave_at(self.network))
         if rsvp.any() and not rsvp.all():
             # An RSVP head end sends even the IGP's share of the pair through tunnels.
@@ -109,7 +109,7 @@ class Underlay:
             crosses = (foreign @ normal.fractions()).reshape(movable.shape) > 0
             movable[routers] &= ~(crosses[routers] & rsvp[:, None])
         pairs = np.flatnonzero(movable)
-        size = normal.entered(traffic.rates.max(axis=0)).ravel()
+        size = normal.entering.at_routers(traffic.rates.max(axis=0)).ravel()
         self.pairs: Ints = pairs[np.argsort(-size[pairs], kind="stable")[:MOST_PAIRS]]
         self.sizes: Floats = size[self.pairs]
         self.sources, self.targets = np.divmod(self.pairs, len(graph.ends))
@@ -119,7 +119,7 @@ class Underlay:
     def _takes(self, scenario: Scenario = NORMAL) -> sparse.csr_array:
         """By pair and by demand of a flat matrix, the part of it that the pair's LSPs share out."""
         if self.network.exits:
-            return sparse.csr_array(self.igp.state(scenario).entry_table()[self.pairs])
+            return sparse.csr_array(self.igp.state(scenario).entering.as_table()[self.pairs])
         count, demands = len(self.pairs), self.network.traffic.pairs.size
         return entries((count, demands), (np.arange(count), self.pairs, 1)).tocsr()
 

@@ -47,4 +47,4 @@ def tied(state: State, matrices: Floats) -> float:
     for name, members in network.exit_groups.items():
         most = shares[members].max(axis=0)
         split[: len(most), network.end_index[name]] = (most > 0) & (most < _WHOLE)
-    return float(np.tensordot(matrices, state.from_exits(split)).max())
+    return float(np.tensordot(matrices, state.entering.mean(split)).max())

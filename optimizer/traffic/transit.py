@@ -40,6 +40,8 @@ def sent(load: Floats, ways: list[list[int]]) -> Floats:
 def transit(state: State, matrix: Floats, routers: Sequence[int], leaving: Floats) -> Floats:
     """Of what is `leaving` these routers, the part that did not enter the network there."""
     distance = state.distance[list(routers)]
-    own = state.entered(matrix)[list(routers)] * ((distance > 0) & np.isfinite(distance))
+    own = state.entering.at_routers(matrix)[list(routers)] * (
+        (distance > 0) & np.isfinite(distance)
+    )
     passed = leaving - own.sum(axis=1)
     return np.where(passed > 1e-9 * leaving, passed, 0.0)

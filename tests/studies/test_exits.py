@@ -68,7 +68,7 @@ def test_a_drained_router_hands_its_exit_traffic_to_the_others(on):
     assert loads(found) == [(0, 0), (60, 80)]
     assert found["window"]["exit_traffic"] == [{"name": "transit", "router": "W", "rate": 120}]
     assert (found["window"]["periods"][0]["lost"], found["window"]["own_traffic"]) == (0, [])
-    assert "Drain these in BGP first: transit@W (120 Mbit/s)" in on(
+    assert "Drain these in BGP too: transit@W (120 Mbit/s)" in on(
         two_ways(), "evaluate", "--drain", "W"
     )
 

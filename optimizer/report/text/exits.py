@@ -14,11 +14,12 @@ _NAMED = 8  # exits in one sentence; the JSON has all
 
 
 def _table(title: str, network: Network, columns: dict[str, Floats], top: int) -> str:
-    """The busiest exits in the file's order, with the columns that have any traffic."""
+    """The busiest exits in the file's order. Rows and columns without traffic are left out."""
     columns = {name: loads for name, loads in columns.items() if loads.any()}
     if not columns:
         return ""
-    shown = np.sort(np.argsort(-np.max([*columns.values()], axis=0), kind="stable")[:top])
+    most = np.max([*columns.values()], axis=0)
+    shown = np.sort(np.argsort(-most, kind="stable")[: min(top, np.count_nonzero(most))])
     rows = [
         [
             network.exits[at].link.name,
@@ -26,7 +27,7 @@ def _table(title: str, network: Network, columns: dict[str, Floats], top: int) -
         ]
         for at in shown
     ]
-    more = len(network.exits) - len(rows)
+    more = np.count_nonzero(most) - len(rows)
     text = table(["Exit", *columns], rows, right=",".join(columns))
     return f"{title}\n{text}" + f"\nand {more} more; --top shows them" * bool(more)
 
@@ -54,14 +55,14 @@ def exits_text(evaluation: Evaluation, top: int) -> str:
 
 
 def compared_exits(sides: Mapping[str, Evaluation], top: int) -> str:
-    """The same with no failure for each of the sides, or nothing if they are alike."""
+    """The same with no failure for two sides, where they differ."""
     network = list(sides.values())[-1].network
     columns: dict[str, Floats] = {}
     for way in ("leaving", "entering"):
         loads = {title: side.load[0, getattr(side.network, way)] for title, side in sides.items()}
-        if not np.allclose(*loads.values()):
-            columns |= {f"{title} {way}": load for title, load in loads.items()}
-    return _table("Traffic at the exits, with no failure:", network, columns, 2 * top)
+        moved = ~np.isclose(*loads.values())
+        columns |= {f"{title} {way}": load * moved for title, load in loads.items()}
+    return _table("The exits whose traffic changes, with no failure:", network, columns, 2 * top)
 
 
 def shift_sentences(shift: Mapping[str, Any] | None) -> Iterator[str]:

@@ -98,7 +98,7 @@ def window_cautions(window: Window) -> list[str]:
     if window.exit_traffic:
         exits = listed(f"{e.link.name} ({rate(both)})" for e, both in window.exit_traffic.items())
         lines.append(
-            f"The overload bit moves no traffic off an exit. Drain these in BGP first: {exits}."
+            f"The overload bit moves no traffic off an exit. Drain these in BGP too: {exits}."
         )
     if lost := max(period.lost for period in window.periods):
         lines.append(f"The work cuts off up to {rate(lost)} that has no other way.")

@@ -3,6 +3,8 @@ import pytest
 
 from igptune.imports.counters.edges import edge_ports
 from igptune.model import Link
+from igptune.model.exits import without_exits
+from igptune.routing import Routing
 from igptune.traffic.estimation import estimate
 from tests.imports.counters.devices import example, port_rates, read_counters
 from tests.networks import build
@@ -25,7 +27,8 @@ def polled(rows, time="20:00"):
 @pytest.mark.parametrize("seed", range(3))
 def test_every_port_of_an_isp_gives_its_true_totals(seed, tmp_path, caplog):
     network = example("isp86")
-    matrix = network.traffic.nominal
+    matrix = Routing(network).state().entering.at_routers(network.traffic.nominal)[:86, :86]
+    network = without_exits(network)
     rows = [
         f"{r},{p},{out},{in_}" for (r, p), (out, in_) in port_rates(network, matrix, seed).items()
     ]

@@ -17,11 +17,24 @@ import numpy as np
 from common import folder_parser, network_names, print_header
 
 from igptune.formats.network.folder import read_network
-from igptune.model import NORMAL, Floats, Network, scenarios_for
+from igptune.model import NORMAL, Floats, Network, Traffic, scenarios_for
 from igptune.model.counters import Counters
 from igptune.routing import Routing
 from igptune.traffic import WorstCase, resolve
 from igptune.traffic.estimation import estimate, gravity
+from igptune.traffic.exits import exit_shares
+
+
+def at_routers(network: Network) -> Network:
+    """The network without its exits, and their traffic where it enters and leaves today."""
+    state, size = Routing(network).state(), len(network.routers)
+    entered, shares = state.entering.at_routers(network.traffic.nominal), exit_shares(state)
+    matrix = entered[:size, :size].copy()
+    for each, share in zip(network.exits, shares, strict=True):
+        for_name = entered[:size, network.end_index[each.name]]
+        matrix[:, network.router_index[each.router]] += share * for_name
+    np.fill_diagonal(matrix, 0)
+    return replace(network, exits=(), traffic=Traffic(matrix[np.newaxis]))
 
 
 def counters_of(network: Network, noise: float = 0.0, missing: float = 0.0) -> Counters:
@@ -82,6 +95,7 @@ def main() -> None:
         network = read_network(options.networks / name)
         if not options.names and (network.traffic.uncertain or len(network.traffic.periods) > 1):
             continue
+        network = at_routers(network) if network.exits else network
         counters = counters_of(network, options.noise, options.missing)
         if options.local is not None:
             extra = options.local * np.minimum(counters.sent, counters.received)

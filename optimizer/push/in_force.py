@@ -94,7 +94,7 @@ def in_force(device: Device) -> InForce:
     """Ask a router. RefusedError if it is not in the network's area or level."""
     igp, identity = device.igp, device.identity()
     addresses, metrics, neighbours = device.addresses(), device.metrics(), device.neighbours()
-    database, here, other_level = _databases(device)
+    database, here, other_level = _databases(device.database(), igp)
     node = _own_node(identity, database, here)
     if node is None or not metrics:
         raise _elsewhere(igp, metrics, _own_node(identity, database, other_level))
@@ -143,16 +143,16 @@ def routers_beyond(nodes: Nodes, near: str, adjacency: Adjacency) -> frozenset[s
     return frozenset(end for end in ends if end in nodes and end != near)
 
 
-def _databases(device: Device) -> tuple[Database, Nodes, Nodes]:
-    """The router's database, with the nodes of the network's domain and of the other level."""
-    igp, database = device.igp, Database([platform.dialect for platform in all_platforms()])
+def _databases(text: str, igp: Igp) -> tuple[Database, Nodes, Nodes]:
+    """A router's database, with the nodes of the network's domain and of the other level."""
+    database = Database([platform.dialect for platform in all_platforms()])
 
     def nodes(area: str | None, level: int | None) -> Nodes:
         domains = database.domains(Scope(igp.protocol, "default", igp.process, area, level))
         return {name: node for found in domains.values() for name, node in found.items()}
 
     try:
-        database.read(device.database(), "database")
+        database.read(text, "database")
         if igp.protocol == "ospf":
             return database, nodes(igp.area, None), {}
         return database, nodes(None, igp.level), nodes(None, 3 - igp.level)

@@ -1,12 +1,22 @@
 """Served routers, and pushes to them through the library."""
 
+from functools import lru_cache
+
 from igptune.configs import Renderer
 from igptune.model import Plan
+from igptune.platforms.iosxr import database
+from igptune.push import in_force
 from igptune.push.journal import read_journal
 from igptune.push.push import Push
 from igptune.push.rollback import Rollback
 from igptune.push.settings import Settings
 from tests.push.served import SIMULATED, Served, joined
+
+
+def read_each_database_once(replace=setattr):
+    """Most looks get the same text as an earlier one, and parsing is half of a push's work."""
+    for module, name in ((in_force, "_databases"), (database, "_problem")):
+        replace(module, name, lru_cache(getattr(module, name)))
 
 
 class Bench(Served):

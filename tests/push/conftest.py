@@ -4,7 +4,7 @@ import pytest
 
 from igptune.push import steps
 from tests.configs.samples import square
-from tests.push.bench import simulated
+from tests.push.bench import read_each_database_once, simulated
 
 
 @pytest.fixture(autouse=True)
@@ -16,6 +16,7 @@ def impatient_and_alone(monkeypatch, tmp_path, request):
     else:
         monkeypatch.setattr(steps, "_POLL", 0.02)
         monkeypatch.setattr(steps, "_PATIENCE", 0.005)
+    read_each_database_once(monkeypatch.setattr)
     monkeypatch.delenv("IGPTUNE_PASSWORD", raising=False)
     monkeypatch.delenv("SSH_AUTH_SOCK", raising=False)
 

@@ -41,16 +41,22 @@ def ospf_database(routers: Output, networks: Output) -> str:
 
 
 def _checked(output: Output) -> str:
+    if problem := _problem(output.reply + "\n", output.command):
+        raise output.error(problem)
+    return output.reply + "\n"
+
+
+def _problem(text: str, command: str) -> str | None:
     database = Database([DIALECT])
     try:
-        database.read(output.reply + "\n", output.command)
+        database.read(text, command)
     except InputError as error:
-        raise output.error(error.mistakes[0].problem) from None
-    for fault in database.faults:
-        raise output.error(fault.problem)
+        return error.mistakes[0].problem
+    if database.faults:
+        return database.faults[0].problem
     if database.uncounted:
-        raise output.error("LSPs, then no total")
+        return "LSPs, then no total"
     for nodes in database.domains(Scope("ospf")).values():
         if any(INCOMPLETE in node.oddities for node in nodes.values()):
-            raise output.error("an LSA with fewer links than it counts")
-    return output.reply + "\n"
+            return "an LSA with fewer links than it counts"
+    return None

@@ -5,6 +5,8 @@ import subprocess
 
 from tests.push.server import ExecRouter
 
+_LOOK = re.compile(r"{\nPATH=\S+\nvtysh -c '(show (interface|ip ospf[a-z ]*))'\n} </dev/null\n")
+
 
 class LabRouter(ExecRouter):
     """`shell` is the login shell."""
@@ -29,3 +31,13 @@ class LabRouter(ExecRouter):
         saved = self.node.path("/etc/frr/frr.conf").read_text()
         costs = (sorted(re.findall(r"ip ospf cost \d+", text)) for text in (saved, self.text()))
         return next(costs) == next(costs)
+
+
+class QuickRouter(LabRouter):
+    """Hands the commands of a look to their daemon as vtysh does, which is slow to start."""
+
+    def run(self, command, feed):
+        if found := _LOOK.fullmatch(feed):
+            daemon = "zebra" if found[2] == "interface" else "ospfd"
+            return 0, self.node.show(daemon, found[1])[0]
+        return super().run(command, feed)

@@ -21,7 +21,7 @@ from tests.lab.support import needs_lab
 from tests.networks import build
 from tests.push.bench import Bench, simulated
 from tests.push.forked import Forked
-from tests.push.real_frr import LabRouter
+from tests.push.real_frr import QuickRouter
 from tests.push.server import PASSWORD, Fault, new_key
 
 pytestmark = pytest.mark.ssh
@@ -86,7 +86,7 @@ class Cases:
         if self._lab:
             network = pair(number)
             names = victim, _ = list(network.router_index)
-            bench = Bench(folder, network, {n: LabRouter(self._lab.nodes[n]) for n in names})
+            bench = Bench(folder, network, {n: QuickRouter(self._lab.nodes[n]) for n in names})
         else:
             names = _, victim, _ = "bcd" if self.platform == "junos" else "adb"
             network = square()

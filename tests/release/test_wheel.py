@@ -8,9 +8,12 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from numba.core.caching import UserProvidedCacheLocator
+
 from tests.lab.support import needs_lab
 
 ROOT = Path(__file__).parents[2]
+KERNELS = ROOT / "optimizer/routing/__pycache__/kernels"
 JOB = """
 igptune init net --example backbone
 igptune optimize net -o plan.json --iterations 3000 --max-changes 6
@@ -43,10 +46,23 @@ def install_wheel(folder):
     return venv
 
 
+def lend_kernels(package, cache):
+    """The checkout's compiled kernels, but for those of the bounds: all of them take minutes."""
+    named = UserProvidedCacheLocator.get_suitable_cache_subpath
+    for source in (ROOT / "optimizer").rglob("__init__.py"):
+        if source.parent.name != "bounds":
+            installed = package / source.relative_to(ROOT / "optimizer")
+            for folder in KERNELS.glob(f"*/{named(source)}"):
+                shutil.copytree(folder, cache / "kernels" / folder.parent.name / named(installed))
+
+
 @needs_lab
 def test_the_wheel_runs_the_whole_job_from_a_read_only_install(tmp_path):
     venv, home = install_wheel(tmp_path), tmp_path / "home"
     home.mkdir()
+    cache = home / ".cache" / "igptune"
+    lend_kernels(next(venv.glob("lib/*/site-packages/igptune")), cache)
+    lent = set(cache.rglob("*.nbc"))
     if os.geteuid() == 0:  # whom permissions do not stop
         shell = ["unshare", "--mount", "bash", "-ec", f'mount -o bind,ro "$0" "$0"\n{JOB}', venv]
     else:
@@ -60,5 +76,5 @@ def test_the_wheel_runs_the_whole_job_from_a_read_only_install(tmp_path):
     assert "Compiling" in done.stderr
     assert json.loads((home / "plan.json").read_text())["result"]["worst_utilization"] < 1
     assert (home / "report.html").stat().st_size > 100_000
-    assert list((home / ".cache" / "igptune").rglob("*.nbc"))
+    assert set(cache.rglob("*.nbc")) > lent
     assert not list(venv.rglob("*.nbc"))

@@ -60,6 +60,16 @@ def pytest_collection_modifyitems(config, items):
         items[:] = filter(is_quick, items)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _commands_without_genie(tmp_path_factory):
+    """Netmiko loads genie if it can, which takes a second. Only the tests themselves need that."""
+    folder = tmp_path_factory.mktemp("hidden")
+    (folder / "genie.py").write_text("raise ImportError\n")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+        yield
+
+
 @pytest.fixture(scope="session")
 def igptune():
     """Run the command line; the result has returncode, stdout and stderr.

@@ -54,6 +54,12 @@ fi
 echo ready
 read -r _
 """
+# Without the two fifths of the tree that no router reads.
+_IMPORT = """
+tar -C "$0" -c --exclude=./var/lib/apt \\
+    --exclude=./usr/share/doc --exclude=./usr/share/locale --exclude=./usr/share/man . |
+    docker import - debian
+"""
 # As FRR's own image starts, and as containerlab's manual describes the one with an SSH server.
 # Unlike that one, this keeps its default route, which shows whether the lab removes it.
 _START = ". /usr/lib/frr/frrcommon.sh; /usr/lib/frr/watchfrr $(daemon_list)"
@@ -169,6 +175,7 @@ def started():
         "HOME": str(folder / "home"),
         "TMPDIR": str(folder / "tmp"),
         "CLAB_VERSION_CHECK": "disable",
+        "PYTHONPATH": os.environ["PYTHONPATH"],
     }
     unshare = ["unshare", "--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"]
     script = ["tini-static", "--", "sh", "-c", _ENGINE, "sh", folder, CONTAINERLAB, cgroup]
@@ -178,7 +185,7 @@ def started():
             assert holder.stdout.readline() == "ready\n"
             engine = Engine(_first_process(holder), environment)
             eventually(lambda: not engine.run("docker", "version", expect=None).returncode)
-            engine.run("sh", "-c", 'tar -C "$0" -c . | docker import - debian', TOOLS / "debian-13")
+            engine.run("sh", "-c", _IMPORT, TOOLS / "debian-13")
             engine.make_image(IMAGE, "rm /usr/sbin/sshd")
             engine.make_image(SSH_IMAGE, ssh=True)
             engine.make_image(NO_TUNNELS, _REFUSE_TUNNELS)

@@ -75,8 +75,9 @@ def url(store):
 def ask(igptune, store, tmp_path):
     def run(*words, token=None, **options):
         command = "traffic", "prometheus", store / "net", *words, "-o", tmp_path / "out", "--force"
-        secret = {"IGPTUNE_PROMETHEUS_TOKEN": token} if token else {}
-        return igptune(*command, env=os.environ | secret, **options)
+        if token:
+            options["env"] = os.environ | {"IGPTUNE_PROMETHEUS_TOKEN": token}
+        return igptune(*command, **options)
 
     return run
 

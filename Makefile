@@ -2,7 +2,7 @@ BIN := .venv/bin
 # Hundreds of short processes would otherwise each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint kernels lock freeze
+.PHONY: demo test quick lint checks kernels lock freeze
 
 demo:
 	@scripts/setup demo
@@ -10,9 +10,8 @@ demo:
 
 # Tests of routers often wait, so more tests run at once than there are cores.
 test:
-	@scripts/setup containers
-	@$(MAKE) --no-print-directory -j 2 lint kernels
-	$(BIN)/pytest -n 3 --dist worksteal -m 'not lab and not containers'
+	@scripts/setup containers $(MAKE) --no-print-directory -j 2 checks kernels
+	$(BIN)/pytest -n 4 --dist worksteal -m 'not lab and not containers'
 	$(BIN)/pytest -n 4 --dist worksteal -m 'lab or containers' --frr own
 	scripts/with-frr-10 $(BIN)/pytest -n 4 --dist worksteal -m lab --frr 10 --ignore tests/release
 
@@ -21,7 +20,9 @@ quick: lint
 	$(BIN)/pytest -n 2 --dist worksteal --quick -q
 
 lint:
-	@scripts/setup test
+	@scripts/setup test $(MAKE) --no-print-directory checks
+
+checks:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -1,4 +1,4 @@
-"""A pytest plugin: the tests of each FRR generation, and a word on those that were left out.
+"""A pytest plugin: the tests of each FRR generation, their order, and a word on those left out.
 
 `make test` runs everything on the machine's FRR, and the lab tests again on FRR 10. Tests marked
 `one_frr` take too long for that, so the two runs take turns at them.
@@ -38,6 +38,31 @@ def pytest_collection_modifyitems(config, items):
         reason = "FRR 10 needs root, and the Debian 13 that `make test` puts in .tools with apt"
         for item in items:
             item.add_marker(pytest.mark.skipif(True, reason=reason), append=False)
+
+
+def _goes_first(item):
+    """The tests that are long, or mostly wait. At the end of a run they would leave cores idle."""
+    marks = {mark.name for mark in item.iter_markers()}
+    if "lab" in marks:
+        return "long" in marks or item.path.parent.name == "release"
+    return bool(marks & {"long", "ssh"})
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_finish(session):
+    """Each worker begins with an equal slice of the list. The last has only the other tests."""
+    workers = getattr(session.config, "workerinput", {}).get("workercount", 1)
+    if workers == 1:
+        return
+    first = [item for item in session.items if _goes_first(item)]
+    others = [item for item in session.items if not _goes_first(item)]
+    ordered = []
+    for worker in range(workers - 1):
+        own = first[worker :: workers - 1]
+        room = max((len(session.items) - len(ordered)) // (workers - worker) - len(own), 0)
+        ordered += own + others[:room]
+        del others[:room]
+    session.items[:] = ordered + others
 
 
 @pytest.hookimpl(wrapper=True)

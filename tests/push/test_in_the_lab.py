@@ -64,6 +64,7 @@ def test_a_push_gives_the_plans_loads_and_a_rollback_the_first_ones(run):
 
 
 @needs_lab_with_ssh
+@pytest.mark.long
 def test_tunnels_are_pushed_replaced_and_rolled_back(run):
     push(run, "shares", "--accept-peak", "100%")
     assert measured(run) == (0.15, 0.45)

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from igptune import Options, optimize, read_network
+from igptune import Options, evaluate, optimize, read_network
 
-network = read_network(Path(__file__).parents[1] / "inventory" / "small")
+examples = Path(__file__).parents[1] / "inventory"
+network = read_network(examples / "small")
 optimize(network, Options(iterations=10, spread=0.5, lsps=True))
 optimize(network, Options(iterations=10, method="pso"))
+evaluate(read_network(examples / "isp86"), failures="none")  # which has exits

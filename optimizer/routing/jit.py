@@ -38,6 +38,15 @@ def hot_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A hot kernel that is also compiled into the kernels that call it.
+
+    A call passes each array as seven or more words. For the routing tables that can take a
+    quarter of a search, by how the caller's stack happens to be laid out.
+    """
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile a step of a hot kernel into its callers. Python cannot call it."""
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)

@@ -6,7 +6,7 @@ its two ends, and only these differences are pushed towards the target. The cost
 to the part of the shortest-path graphs that moves.
 """
 
-from .jit import hot_kernel, inlined, u32
+from .jit import hot_kernel, inlined, inlined_kernel, u32
 from .layout import FAR, Graph, Scratch, Tables
 
 # Slots of Scratch.filled. WORK only grows: it is a clock that gives the same reading on every run.
@@ -185,7 +185,7 @@ def _lengthen(g: Graph, t: Tables, work: Scratch, state: int, row: int, node: in
     return _relax(g, t, work, state, row, last, listed)
 
 
-@hot_kernel
+@inlined_kernel
 def set_weight(g: Graph, t: Tables, work: Scratch, state: int, edge: int, weight: int) -> bool:
     """Give an edge a new weight in one state. It must not join what was cut off.
 
@@ -222,13 +222,13 @@ def set_weight(g: Graph, t: Tables, work: Scratch, state: int, edge: int, weight
     return True
 
 
-@hot_kernel
+@inlined_kernel
 def keep(work: Scratch) -> None:
     """Forget the journal, so that the repairs so far stay."""
     work.filled[DISTANCES] = work.filled[SHARES] = work.filled[EDGES] = 0
 
 
-@hot_kernel
+@inlined_kernel
 def undo(g: Graph, t: Tables, work: Scratch) -> None:
     """Restore the routes as of the last `keep`. The caller restores `weight` and `flow`."""
     for entry in range(work.filled[DISTANCES] - 1, -1, -1):

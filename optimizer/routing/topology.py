@@ -141,6 +141,7 @@ class Topology:
         self.graph = self._graph(sink, first_gate + len(network.exits))
         shares = np.array([each.share or 1 for each in network.exits], np.float64)
         self.entries = Entries(pack(network.exit_groups.values()), shares)
+        self._last_failures: tuple[list[tuple[int, ...]], Lists] = [], pack([])
         self._over_link: list[list[int]] = [[] for _ in network.all_links]
         for number, edge in enumerate(self.edges):
             for direction in edge.carries:
@@ -209,8 +210,12 @@ class Topology:
         return np.array(lifted, np.int64).reshape(-1, 2).T
 
     def failures(self, scenarios: Sequence[Scenario]) -> Lists:
-        """The edges that each scenario removes."""
-        return pack([e for link in s.links for e in self._over_link[link]] for s in scenarios)
+        """The edges that each scenario removes. A search asks for the same ones many times."""
+        asked, (known, edges) = [s.links for s in scenarios], self._last_failures
+        if asked != known:
+            edges = pack([e for link in links for e in self._over_link[link]] for links in asked)
+            self._last_failures = asked, edges
+        return edges
 
     def along(self, by_link: Floats) -> Floats:
         """For each edge, the sum over the links that it takes. Exits add 0, unless all are NaN."""

@@ -76,7 +76,8 @@ class CaseTables:
             rows, may_send = self._add_ceiling(ceiling, values, rows, may_send)
             starts, count = np.append(starts, count), count + 1
         left_today = np.full((count, len(entries.share)), UNLIMITED)
-        left_today[: len(cases)] = [self.evaluator.left_today(case) for case in cases]
+        if len(self._limits.leaving):
+            left_today[: len(cases)] = [self.evaluator.left_today(case) for case in cases]
         loaded = Cases(
             np.append(starts, count).astype(np.uint32),
             np.arange(len(starts), dtype=np.uint32),

@@ -72,7 +72,7 @@ class Evaluator:
 
     def left_today(self, case: Case) -> Floats:
         """What leaves at each exit today, in the cases in which a plan may move only so much."""
-        if self._max_shift is not None and case.scenario == 0 and case.matrix is None:
+        if case.scenario == 0 and case.matrix is None:
             return np.asarray(self._today.leaving[case.key])
         return np.full(len(self.problem.network.exits), UNLIMITED)
 

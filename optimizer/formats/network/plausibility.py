@@ -48,7 +48,7 @@ def check_capacities(network: Network, file: str, lines: Sequence[int]) -> None:
 def check_rates(network: Network, demands: Table) -> None:
     """Warn of demands that are out of all proportion to the links, or to each other."""
     rates = network.traffic.rates.max(axis=0)
-    if not rates.any() or len(rates) != len(network.end_index):
+    if not rates.any() or len(rates) != len(network.routers) + len(network.exit_groups):
         return
     room = np.zeros(len(rates))
     for way in network.directions:

@@ -68,7 +68,9 @@ def _among(port: str | None, ports: Iterable[str]) -> bool:
 def _members(bundle: Floats, ports: Mapping[str, Floats], likely: int) -> list[str]:
     """The ports that share a bundle's traffic about evenly, and add up to it both ways.
 
-    Counters do not say which ports are members, but others would hardly do that.
+    Counters do not say which ports are members, but others would hardly do that. If several
+    numbers of ports do, the one that chance explains least is taken: the more sets there are to
+    choose from, the nearer the best must be.
     """
     known = ~np.isnan(bundle)
     names = [name for name, rates in ports.items() if not np.isnan(rates[known]).any()]
@@ -76,14 +78,17 @@ def _members(bundle: Floats, ports: Mapping[str, Floats], likely: int) -> list[s
         return []
     rates = np.array([ports[name][known] for name in names])
     counts = range(1, min(len(names), _MOST_MEMBERS) + 1)
-    for count in sorted(counts, key=lambda count: abs(count - likely)):
+    fits = []
+    for count in counts:
         off = np.abs(rates * count - bundle[known]).sum(axis=1) / size
         alike = [at for at in np.argsort(off, kind="stable").tolist() if off[at] <= _UNEVEN]
         if len(alike) >= count:
             taken, missed = _nearest_sum(rates[alike], count, bundle[known])
             if missed <= _ADDS_UP * size:
-                return [names[alike[at]] for at in taken]
-    return []
+                chance = missed * comb(len(alike), count)
+                rank = not 1 < likely == count, chance, abs(count - likely)
+                fits.append((rank, [names[alike[at]] for at in taken]))
+    return min(fits)[1] if fits else []
 
 
 def _nearest_sum(rates: Floats, count: int, total: Floats) -> tuple[Sequence[int], float]:

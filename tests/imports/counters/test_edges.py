@@ -27,8 +27,9 @@ def polled(rows, time="20:00"):
 @pytest.mark.parametrize("seed", range(3))
 def test_every_port_of_an_isp_gives_its_true_totals(seed, tmp_path, caplog):
     network = example("isp86")
-    matrix = Routing(network).state().entering.at_routers(network.traffic.nominal)[:86, :86]
-    network = without_exits(network)
+    entered = Routing(network).state().entering.at_routers(network.traffic.nominal)
+    network, size = without_exits(network), len(network.routers)
+    matrix = entered[:size, :size]  # nothing leaves by an exit, so many ports are busy one way only
     rows = [
         f"{r},{p},{out},{in_}" for (r, p), (out, in_) in port_rates(network, matrix, seed).items()
     ]
@@ -43,6 +44,13 @@ def test_a_port_with_a_backbone_unit_counts_by_its_other_units():
     rates = {"ae1": (9, 5), "ae1.10": (6, 3), "ae1.20": (3, 2), "Hu0/1": (4, 1), "Hu0/1.5": (4, 1)}
     rates = {port: np.array(both, float) for port, both in rates.items()}
     assert edge_ports(rates, {"ae1.10": 1, "Hu0/1": 1}) == (["ae1.20"], [])
+
+
+def test_a_port_about_as_busy_as_a_bundle_is_not_its_only_member():
+    rates = {"ae1": (100, 2), "et-0/0/1": (52, 1), "et-0/0/2": (48.2, 1), "xe-1/0/0": (98, 2.5)}
+    rates = {port: np.array(both, float) for port, both in rates.items()}
+    edge, members = edge_ports(rates, {})
+    assert (edge, sorted(members)) == (["ae1", "xe-1/0/0"], ["et-0/0/1", "et-0/0/2"])
 
 
 def test_traffic_within_a_router_is_no_demand_and_no_contradiction(tmp_path):

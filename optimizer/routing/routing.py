@@ -104,7 +104,7 @@ class Routing:
             given = self._normal, self._spare, self._work, failures, self._rules, entries, on_igp
             try_failures(graph, *given, *results)
         if self.plan.lsps:
-            self._add_lsps(scenarios, matrix, moved, Loads(load, lost))
+            self._add_lsps(scenarios, matrix, rates, moved, Loads(load, lost))
         noise = _ROUNDING * max(self._normal.flow.max(), max(rates, default=0))
         load[load < noise] = 0
         lost[lost < noise] = 0
@@ -116,14 +116,18 @@ class Routing:
         return [lsp.share * entered[index[lsp.source], index[lsp.target]] for lsp in self.plan.lsps]
 
     def _add_lsps(
-        self, scenarios: Sequence[Scenario], matrix: Floats, moved: Flags, loads: Loads
+        self,
+        scenarios: Sequence[Scenario],
+        matrix: Floats,
+        rates: list[float],
+        moved: Flags,
+        loads: Loads,
     ) -> None:
         """Add every LSP as it runs with no failure, then correct those that a scenario hits.
 
-        Where it has `moved` traffic from one exit to another, their rates may change too.
+        Where it has `moved` traffic from one exit to another, their `rates` may change too.
         """
         lsps, normal = self.plan.lsps, self.state()
-        rates = self._lsp_rates(normal, matrix)
 
         def outcome(state: State, number: int, rate: float) -> tuple[Floats, float]:
             """What the IGP is spared with no failure, when the LSP now gets this rate."""
@@ -165,7 +169,9 @@ class Routing:
 
     def state(self, scenario: Scenario = NORMAL) -> State:
         """The converged routes in one scenario."""
-        tables = self._without(self.topology.failures([scenario]))
+        tables = (
+            self._without(self.topology.failures([scenario])) if scenario.links else self._normal
+        )
         return State(self.topology, scenario, self.plan.lsps, tables, self._work)
 
     def least_detour(self, edges: Sequence[int]) -> float:
@@ -182,10 +188,8 @@ class Routing:
             on_the_way = to_tail + distance[:, tail, np.newaxis] == distance
             crossing |= on_the_way & normal.used[:, edge, np.newaxis]
         around = self._without(pack([edges])).distance[:, :routers]
-        pairs = (
-            self.state().entering.at_routers(self.network.traffic.pairs.astype(float))[:routers] > 0
-        )
-        crossing &= pairs.T & (around < FAR)
+        entered = self.state().entering.at_routers(self.network.traffic.pairs.astype(float))
+        crossing &= (entered[:routers].T > 0) & (around < FAR)
         return float((around - distance)[crossing].min()) if crossing.any() else np.inf
 
     def ambiguous_ties(self, scenarios: Sequence[Scenario]) -> Ints:

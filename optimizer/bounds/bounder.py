@@ -129,7 +129,7 @@ class Bounder:
         )
 
     def _offer_ways_in(self) -> None:
-        """No routing changes what enters by an exit, so each way in is a cut by itself."""
+        """Each exit's way in, in the scenario that fills it most."""
         network = self._graph.network
         ways = [way.index for way in network.all_directions[network.entering] if not way.unlimited]
         if not ways:
@@ -140,7 +140,7 @@ class Bounder:
             scenario = self._scenarios[index]
             matrix = WorstCase(routing).matrix(scenario, way)
             if value := float(routing.utilization([scenario], matrix)[0, way]):
-                self._offer(index, value, "cut", Cut(value, np.zeros(0, np.bool_), np.array([way])))
+                self._offer(index, value, "cut", Cut.of_way_in(way, value))
 
     def _problem(self, index: int, matrix: Floats) -> FlowProblem:
         return FlowProblem.of(self._graph, self._scenarios[index], matrix)

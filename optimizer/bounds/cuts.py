@@ -26,6 +26,11 @@ class Cut:
     directions: Ints
     drained: tuple[int, ...] = ()
 
+    @classmethod
+    def of_way_in(cls, direction: int, utilization: float) -> "Cut":
+        """No routing changes what enters by an exit, so its way in is a cut by itself."""
+        return cls(utilization, np.zeros(0, np.bool_), np.array([direction]))
+
 
 def leaving(graph: PhysicalGraph, inside: Flags) -> Flags:
     """The directions out of a set of nodes, or out of each of several sets."""

@@ -30,7 +30,8 @@ def to_networkx(network: Network) -> Any:
     header, rows = demands.demand_rows(network, network.traffic)
     listed = [{k: v for k, v in zip(header, row, strict=True) if v == v} for row in rows]
     graph = nx.MultiDiGraph(name=network.name, igp=network.igp, demands=listed)
-    graph.graph.update({"exits": exits.exit_rows(network)} if network.exits else {})
+    if network.exits:
+        graph.graph["exits"] = exits.exit_rows(network)
     graph.add_nodes_from((row.pop("name"), row) for row in router_rows(network))
     for way in network.directions:
         own = {

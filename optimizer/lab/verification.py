@@ -110,9 +110,9 @@ def _try(
     seen = lab.observe(matrix, scenario)
     loads, state = routing.loads([scenario], matrix), routing.state(scenario)
     wrong = []
-    for pair in (
-        pair for pair in product(lab.routers, lab.network.end_index) if pair[0] != pair[1]
-    ):
+    for pair in product(lab.routers, lab.network.end_index):
+        if pair[0] == pair[1]:
+            continue
         predicted = sorted((hop.router, hop.via) for hop in state.next_hops(*pair))
         installed = sorted(seen.routes.get(pair, ()))
         if predicted != installed:

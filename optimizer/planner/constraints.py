@@ -10,7 +10,7 @@ from ..routing import Routing
 from ..routing.topology import Topology
 from ..search.problem import Constraints, Problem, Setting
 from ..search.space import changeable
-from ..traffic.exits import to_exits, usual_matrices
+from ..traffic.exits import most_to_exits
 from .check import delay_breaches, metric_breaches, path_breaches
 from .options import Options, parse_exit_shift
 
@@ -50,7 +50,7 @@ def _exit_shift(network: Network, options: Options) -> float | None:
     """The limit in Mbit/s. None too if no traffic can change exits."""
     if options.max_exit_shift is None:
         return None
-    total = float(to_exits(network, usual_matrices(network)).max())
+    total = most_to_exits(network)
     return parse_exit_shift(options.max_exit_shift, total) if total else None
 
 

@@ -80,7 +80,7 @@ def still_over(
         rows = np.argsort(-used[:, index].round(10), kind="stable")[:_SCENARIOS]
         for row in rows[is_over(used[rows, index], level)].tolist():
             if network.all_directions[index].source in network.exit_groups:
-                way_in = Cut(float(used[row, index]), np.zeros(0, np.bool_), np.array([index]))
+                way_in = Cut.of_way_in(index, float(used[row, index]))
                 cuts.setdefault(index, (way_in, scenarios[row]))
             elif searches > 0 and (index not in cuts or row == rows[0]):
                 searches -= 1

@@ -19,6 +19,11 @@ def to_exits(network: Network, matrices: Floats) -> Floats:
     return np.asarray(matrices[:, :, len(network.routers) :].sum(axis=(1, 2)))
 
 
+def most_to_exits(network: Network) -> float:
+    """The most that any of the `usual_matrices` has for them: what a limit is a share of."""
+    return float(to_exits(network, usual_matrices(network)).max())
+
+
 def leaving_at(routing: Routing, matrices: Floats) -> Floats:
     """By matrix, what leaves at each exit with no failure."""
     ways = routing.network.leaving

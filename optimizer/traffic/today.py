@@ -9,7 +9,7 @@ from ..model import Floats, Network, Scenario
 from ..routing import Routing
 from ..routing.delays import assumed_delays
 from ..routing.routing import capacities
-from .exits import leaving_at, shifted, to_exits, usual_matrices
+from .exits import leaving_at, most_to_exits, shifted, usual_matrices
 from .transit import compared_matrices, sent, ways_out
 
 ROUNDING = 1e-9  # of a demand, of a router's capacity, or of a millisecond
@@ -85,7 +85,7 @@ class Today:
     @cached_property
     def exit_traffic(self) -> float:
         """The most that any of those matrices has for the exits' names."""
-        return float(to_exits(self.network, usual_matrices(self.network)).max())
+        return most_to_exits(self.network)
 
     def exit_shift(self, matrix: int, load: Floats) -> float:
         """The Mbit/s that change exits, from one of those matrices' loads with no failure."""

@@ -73,7 +73,8 @@ def with_exit_hose(traffic: Traffic, table: Table, network: Network) -> Traffic:
     for key in HOSE if network.exits else ():
         given: defaultdict[str, float] = defaultdict(float)
         for name, limit in zip(table["name"], table[key], strict=True):
-            given.update({} if limit is None else {name: given[name] + limit})
+            if limit is not None:
+                given[name] += limit
         if (own := getattr(traffic, key)) is not None or given:
             own = np.full(len(network.routers), np.nan) if own is None else own
             limits[key] = np.append(own, [given.get(name, np.nan) for name in network.exit_groups])

@@ -79,16 +79,17 @@ def _members(bundle: Floats, ports: Mapping[str, Floats], likely: int) -> list[s
     rates = np.array([ports[name][known] for name in names])
     counts = range(1, min(len(names), _MOST_MEMBERS) + 1)
     fits = []
-    for count in counts:
+    for count in sorted(counts, key=lambda count: abs(count - likely)):
         off = np.abs(rates * count - bundle[known]).sum(axis=1) / size
         alike = [at for at in np.argsort(off, kind="stable").tolist() if off[at] <= _UNEVEN]
         if len(alike) >= count:
             taken, missed = _nearest_sum(rates[alike], count, bundle[known])
             if missed <= _ADDS_UP * size:
-                chance = missed * comb(len(alike), count)
-                rank = not 1 < likely == count, chance, abs(count - likely)
-                fits.append((rank, [names[alike[at]] for at in taken]))
-    return min(fits)[1] if fits else []
+                members = [names[alike[at]] for at in taken]
+                if count == likely > 1:  # as many as the link is known to have
+                    return members
+                fits.append((missed * comb(len(alike), count), members))
+    return min(fits, key=lambda fit: fit[0])[1] if fits else []
 
 
 def _nearest_sum(rates: Floats, count: int, total: Floats) -> tuple[Sequence[int], float]:

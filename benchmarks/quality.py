@@ -24,14 +24,14 @@ def main() -> None:
     known, ratios = references(given.networks), []
     peers = ["annealer", "best_peer"] if given.failures == "none" else ["annealer_worst"]
     print_header(
-        "Network", "Today", "igptune", "Bound", "Ratio", "Seconds", "Changes", "Tunnels", *peers
+        "Network", "Today", "igptune", "Bound", "Ratio", "Seconds", "Metrics", "Others", *peers
     )
     for network in networks(given):
         name, result = network.name, optimize(network, options)
         plan, found = result.plan, result.after.worst_utilization
         ratios.append(found / plan.result["lower_bound"])
         figures = [result.before.worst_utilization, found, plan.result["lower_bound"], ratios[-1]]
-        counts = [f"{result.seconds:.1f}", len(plan.metrics), len(plan.tunnels)]
+        counts = [f"{result.seconds:.1f}", len(plan.metrics), len(plan.changes) - len(plan.metrics)]
         print_row([name, *figures, *counts, *(known.get(name, {}).get(peer, "") for peer in peers)])
     print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.4f}")
 

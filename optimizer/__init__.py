@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         MetricChange,
         Network,
         Plan,
+        Policy,
         Router,
         TeLink,
         Traffic,
@@ -48,6 +49,7 @@ __all__ = [
     "Optimization",
     "Options",
     "Plan",
+    "Policy",
     "Router",
     "TeLink",
     "Traffic",
@@ -73,7 +75,7 @@ _HOMES = {
     "formats.network.folder": "read_network write_network",
     "formats.plan": "read_plan write_plan",
     "lab": "Verdict verify",
-    "model": "Drain Exit Igp Lan Link Lsp MetricChange Network Plan Router TeLink Traffic",
+    "model": "Drain Exit Igp Lan Link Lsp MetricChange Network Plan Policy Router TeLink Traffic",
     "planner": "Evaluation Optimization Options evaluate optimize",
 }
 

@@ -6,6 +6,8 @@ An exit is no node: each router picks its exits as BGP would, and follows the IG
 
 from collections import Counter
 from functools import cache
+from itertools import pairwise, product
+from math import prod
 
 import networkx as nx
 import numpy as np
@@ -122,6 +124,17 @@ class Reference:
                 paths, hop = [(a * b, p + q) for a, p in paths for b, q in ways], []
         return paths
 
+    def steered_paths(self, each):
+        """Those of an LSP or a policy, or None if it is down."""
+        if not hasattr(each, "via"):
+            return self.lsp_paths(each) or None
+        legs = [self.igp_paths(*ends) for ends in pairwise([each.source, *each.via, each.target])]
+        found = [
+            (prod(part for part, _ in ways), [d for _, path in ways for d in path])
+            for ways in product(*legs)
+        ]
+        return found if all(legs[:-1]) else None
+
     def paths(self, source, target):
         return [
             (part * share, way_in + path)
@@ -131,10 +144,13 @@ class Reference:
 
     def _paths(self, source, target):
         paths, left = [], 1.0
-        for lsp in self.plan.lsps:
-            if (lsp.source, lsp.target) == (source, target) and (ways := self.lsp_paths(lsp)):
-                paths += [(share * lsp.share, path) for share, path in ways]
-                left -= lsp.share
+        for each in (*self.plan.lsps, *self.plan.policies):
+            ways = (
+                self.steered_paths(each) if (each.source, each.target) == (source, target) else None
+            )
+            if ways is not None:
+                paths += [(share * each.share, path) for share, path in ways]
+                left -= each.share
         if left > 1e-9:
             paths += [(share * left, path) for share, path in self.igp_paths(source, target)]
         return paths
@@ -146,9 +162,11 @@ class Reference:
             if rate:
                 paths = self.paths(names[source], names[target])
                 lost += rate * (1 - sum(share for share, _ in paths))
-                for share, path in paths:
-                    for direction, times in Counter(path).items():
-                        load[direction] += rate * share * times
+                for router, part, way_in in self.entries(names[source], names[target]):
+                    load[way_in] += rate * part  # even if a policy then loses it
+                    for share, path in self._paths(router, names[target]):
+                        for direction, times in Counter(path).items():
+                            load[direction] += rate * part * share * times
         return load, lost
 
     def demands(self):

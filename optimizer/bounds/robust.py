@@ -12,8 +12,9 @@ import numpy as np
 from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import Plan, Scenario
+from ..steering.explicit_paths import ExplicitPaths
 from ..steering.program import SteeringGoal, SteeringProgram
-from ..steering.underlay import MOST_PAIRS, Underlay
+from ..steering.underlay import MOST_PAIRS
 
 # With a box or a hose, the program has up to one row for each pair and direction.
 _MOST_ROWS = 500_000
@@ -31,7 +32,7 @@ def robust_range(
 ) -> Iterator[tuple[float, float]]:
     """Bounds from below and above, until they meet, the upper is `enough` or the time is up."""
     usable = [directions for pairs, directions in graph.layers(scenario) if pairs.any()][-1]
-    underlay = Underlay(graph, Plan(), [scenario], usable)
+    underlay = ExplicitPaths(graph, Plan(), [scenario], usable)
     steering = SteeringProgram(underlay, SteeringGoal(), penalty=1e-7)
     steering.settle_for(enough)
     while steering.program.solve(deadline):

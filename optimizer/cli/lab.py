@@ -55,6 +55,13 @@ def _read(
     return network, read_plan(plan_file, network) if plan_file else Plan()
 
 
+def _say_emulated(plan: "Plan", ssh: bool = False) -> None:
+    if count := len(plan.policies):
+        runs = "policy runs as a tunnel" if count == 1 else "policies run as tunnels"
+        more = ", so a push of policies cannot be rehearsed in it" * ssh
+        print(f"{count:,} segment routing {runs}. The lab forwards no labels{more}.")
+
+
 def verify(
     folder: NetworkArgument,
     plan_file: PlanOption = None,
@@ -96,6 +103,8 @@ def verify(
         image=image,
         unprivileged=unprivileged,
     )
+    if not as_json:
+        _say_emulated(plan)
     print(json.dumps(verdict.to_json(), indent=2) if as_json else verdict_text(verdict))
     raise typer.Exit(0 if verdict.passed else 1)
 
@@ -139,6 +148,8 @@ def export(
     )
     if containers.vendors:
         print("These configs have never been run on a vendor's image. Check each router's log")
+    else:
+        _say_emulated(plan, ssh)
 
 
 def up(
@@ -168,6 +179,7 @@ def up(
     print(f"{len(network.routers)} routers are up. Stop them with: igptune lab down{where}")
     if ssh:
         print(f"Rehearse a push with: --hosts {shlex.quote(str(place / HOSTS))}")
+    _say_emulated(plan, ssh)
 
 
 def _change(place: Path, fail: list[str], restore: list[str] | None) -> None:

@@ -56,7 +56,7 @@ def run(
     top: Annotated[int, typer.Option(min=1, metavar="N", help="Changes to list.")] = 40,
     as_json: JsonOption = False,
 ) -> None:
-    """Find metrics, TE links and LSPs that keep links uncongested.
+    """Find metrics, tunnels and segment routing policies that keep links uncongested.
 
     The plan is never worse than today's metrics, unless a constraint demands it. Ctrl-C keeps the
     best plan so far. If --target is missed, the best plan is still written, and the exit code is 1.
@@ -67,6 +67,7 @@ def run(
       igptune optimize backbone -o plan.json --time-limit 60
       igptune optimize backbone -o plan.json --max-changes 4 --symmetric
       igptune optimize backbone -o plan.json --keep-metrics --max-lsps 20
+      igptune optimize backbone -o plan.json --keep-metrics --sr --target 80%
       igptune optimize backbone -o plan.json --add-link ams1,ber1,100G
       igptune optimize backbone -o window.json --drain fra1 --target 90%
     """

@@ -28,7 +28,7 @@ def pull(
     ask_password: AskPasswordOption = False,
     transcripts: TranscriptsOption = None,
 ) -> None:
-    """Read metrics, interface names, addresses and loopbacks from the routers into the network.
+    """Read metrics, interfaces, addresses, loopbacks and SIDs from the routers into the network.
 
     Example: igptune pull backbone --hosts backbone/hosts.yaml
     """

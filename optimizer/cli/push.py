@@ -81,7 +81,8 @@ def push(
         ),
     ] = None,
     trust_needs: Annotated[
-        bool, typer.Option("--trust-needs", help="Skip the check of what RSVP tunnels need.")
+        bool,
+        typer.Option("--trust-needs", help="Skip the check of what tunnels and policies need."),
     ] = False,
     journal: JournalOption = JOURNAL,
     pause: PauseOption = 0,
@@ -118,10 +119,8 @@ def push(
     def review(proposal: Proposal) -> None:
         if changes := proposal.changes:
             stages = [(change.router, change.stage) for change in changes]
-            text = sections(
-                changes_text(changes), order_text(proposal.rollout, stages, None, window)
-            )
-            if not say(text + "\n"):
+            order = order_text(proposal.rollout, stages, None, window, (plan, previous or Plan()))
+            if not say(sections(changes_text(changes), order) + "\n"):
                 raise CheckFailedError("the changes could not be shown, so none was made")
 
     if not plan_file and not previous_file:

@@ -110,14 +110,15 @@ def _order(
     network = resolve(renderer.network, periods=periods)
     if not network.traffic.pairs.any():
         # The stages of a window have their order, whatever the traffic.
-        window = any(edit.stage in DRAINING for edit in edits)
-        lacking = "the peaks say nothing" if window else "no order is suggested"
+        drains = any(edit.stage in DRAINING for edit in edits)
+        lacking = "the peaks say nothing" if drains else "no order is suggested"
         logging.getLogger(__name__).warning("the network has no traffic, so %s", lacking)
-        if not window:
+        if not drains:
             return ""
     order = rollout(network, *Transition(network, plan, previous).as_shifted())
     files = step_files(edits)
-    return order_text(order, list(files), files, window_without_failures(network, plan))
+    window = window_without_failures(network, plan)
+    return order_text(order, list(files), files, window, (plan, previous))
 
 
 def register(app: typer.Typer) -> None:

@@ -51,7 +51,9 @@ def search_options(
     max_exit_shift: ExitShiftOption = None,
     max_delay: Annotated[float | None, takes("MS", "Cap the delay of every path in use.")] = None,
     mean_delay: Annotated[float | None, takes("MS", "Cap the mean delay over pairs.")] = None,
-    keep_metrics: Annotated[bool, _switch("--keep-metrics", "Only add tunnels.")] = False,
+    keep_metrics: Annotated[
+        bool, _switch("--keep-metrics", "Only add tunnels or policies.")
+    ] = False,
     te_links: Annotated[int, takes("M", "Join up to M pairs of routers by TE links.")] = 0,
     te_paths: Annotated[
         int | None, takes("K", "Up to K TE links for each pair [default: 1].")
@@ -65,6 +67,10 @@ def search_options(
     ] = False,
     lsps: Annotated[bool, _switch("--lsps", "Put shares of demands on explicit LSPs.")] = False,
     max_lsps: Annotated[int | None, takes("N", "Place at most N LSPs.")] = None,
+    sr: Annotated[
+        bool, _switch("--sr", "Steer demands through a waypoint by segment routing policies.")
+    ] = False,
+    max_policies: Annotated[int | None, takes("N", "Place at most N policies.")] = None,
     no_restoration: Annotated[
         bool, _switch("--no-restoration", "Place LSPs for the state with no failure only.")
     ] = False,

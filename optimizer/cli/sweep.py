@@ -25,8 +25,8 @@ def run(
         str,
         typer.Option(
             metavar="NAME",
-            help="max-delay, mean-delay, failure-weight, max-metric, max-changes, te-links or "
-            "max-lsps.",
+            help="max-delay, mean-delay, failure-weight, max-metric, max-changes, te-links, "
+            "max-lsps or max-policies.",
         ),
     ],
     values: Annotated[

@@ -1,4 +1,4 @@
-"""Host names, loopbacks, interface names and addresses: the files' own, or invented ones."""
+"""Host names, loopbacks, SIDs, interface names and addresses: the files' own, or invented ones."""
 
 import re
 from collections import defaultdict
@@ -61,6 +61,9 @@ def assign(network: Network, platform: str | None = None) -> Addressing:
     for direction in network.directions:
         leaving[direction.source].append(direction)
 
+    sids = {router.sid for router in network.routers}
+    spare_sids = (sid for sid in count(1) if sid not in sids)
+
     hosts = {}
     mistakes: list[Mistake] = []
     for router in network.routers:
@@ -84,8 +87,9 @@ def assign(network: Network, platform: str | None = None) -> Addressing:
             for direction in own
         )
         loopback = loopbacks.get(router.name) or next(spare_loopbacks)
+        sid = next(spare_sids) if router.sid is None else router.sid
         hosts[router.name] = Host(
-            router, ends[router.name], target, loopback, not router.loopback, ports
+            router, ends[router.name], target, loopback, not router.loopback, ports, sid
         )
     if mistakes:
         raise InputError(mistakes)

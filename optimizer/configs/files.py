@@ -3,8 +3,9 @@
 import logging
 import textwrap
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from ..errors import InputError
@@ -18,6 +19,7 @@ from .checks import warn_of_clipping, warn_of_ties
 from .drains import check_drains, cut_off
 from .igp_shares import with_igp_shares
 from .invented import InventedValues
+from .policy_checks import warn_of_splits, warn_of_srgbs
 from .renderer import Edit, Renderer
 from .transition import DRAINING, Transition
 
@@ -31,6 +33,7 @@ _WHEN = {
 _RSVP = (
     "no RSVP tunnel that is pinned to a path crosses what is drained. The IGP cannot move those."
 )
+_WAYPOINT = "no policy has this router as its waypoint. A drain does not move those."
 
 
 def with_igp(network: Network, protocol: str | None) -> Network:
@@ -58,8 +61,8 @@ def render(
     """The text of each router's files, by file name.
 
     `ROUTER.conf` holds the lines that change from the network, or from the `previous` plan, and
-    `ROUTER.undo` their inverse. With `full`, `ROUTER.conf` is the whole config. Tunnels add
-    `ROUTER.needs` with RSVP, and `ROUTER.sh` and `ROUTER.undo.sh` where Linux builds them.
+    `ROUTER.undo` their inverse. With `full`, `ROUTER.conf` is the whole config. RSVP tunnels and
+    policies add `ROUTER.needs`, and Linux's tunnels `ROUTER.sh` and `ROUTER.undo.sh`.
 
     A router's drain is alone in its `ROUTER.conf`. What it changes before that is then in
     `ROUTER.shift.conf`. With `previous` and no plan, the files lead back to the network.
@@ -82,12 +85,13 @@ def render(
     else:
         texts = _changes(renderer, plan, previous)
     warn_of_ties(renderer.network, plan)
+    warn_of_splits(plan)
     if shares := with_igp_shares(renderer.network, plan).lsps[len(plan.lsps) :]:
         log.info(
             "RSVP cannot leave a share on the IGP, so %s send it over LSPs along the IGP's paths",
             listed(lsp.source for lsp in shares),
         )
-    return _files(renderer, texts)
+    return _files(renderer, texts, labelled=full and bool(plan.policies))
 
 
 def step_files(edits: Sequence[Edit]) -> dict[tuple[str, str], tuple[str, str]]:
@@ -124,6 +128,7 @@ def _changes(renderer: Renderer, plan: Plan, previous: Plan) -> dict[str, dict[s
         log.warning("%s", problem)
     edits = renderer.edits(plan, previous)
     warn_of_clipping(renderer.network.igp, [(edit.host, edit.highest_metric) for edit in edits])
+    warn_of_srgbs(renderer.network, plan)
     by_router = defaultdict(list)
     for edit in edits:
         by_router[edit.host.router.name].append(edit)
@@ -171,9 +176,13 @@ def _assumptions(platform: Platform, igp: Igp, edits: list[Edit]) -> str:
     kinds: list[str] = [igp.protocol for edit in edits if edit.metrics]
     kinds += [f"{igp.protocol} overload" for edit in edits if edit.overload]
     kinds += ["lsp" if tunnel.weight else "te-link" for edit in edits for tunnel in edit.tunnels]
+    kinds += ["policy" for edit in edits if edit.policies]
     sentences = dict.fromkeys(text for kind in kinds for text in platform.assumes.get(kind, ()))
+    sentences |= dict.fromkeys(text for edit in edits for text in _labels(edit))
     if edits[0].stage == "drain" and platform.capabilities.has_rsvp:
         sentences[_RSVP] = None
+    if edits[0].stage == "drain" and edits[0].overload and edits[0].host.router.sid is not None:
+        sentences[_WAYPOINT] = None
     lines = [
         line
         for sentence in sentences
@@ -186,6 +195,18 @@ def _assumptions(platform: Platform, igp: Igp, edits: list[Edit]) -> str:
     )
 
 
+def _labels(edit: Edit) -> Iterator[str]:
+    """Where the labels of an edit's policies are to lead, as nothing else in the lines says."""
+    for each in (each for policy in edit.policies for each in policy.lists):
+        for label, (reader, stop) in zip(
+            each.labels, pairwise((edit.host, *each.stops)), strict=True
+        ):
+            yield (
+                f"label {label} leads from {reader.hostname} to {stop.hostname}: the SRGB starts "
+                f"at {reader.srgb.start}, and the node SID is {stop.sid}."
+            )
+
+
 def _staged(heading: str, parts: Iterable[tuple[Edit, str]]) -> str:
     """The parts, each under the name of its stage unless there is only a shift."""
     filled = {edit.stage: text for edit, text in parts if text}
@@ -194,14 +215,16 @@ def _staged(heading: str, parts: Iterable[tuple[Edit, str]]) -> str:
     return "".join(f"{heading} {stage}\n{text}" for stage, text in filled.items())
 
 
-def _files(renderer: Renderer, texts: dict[str, dict[str, str]]) -> dict[str, str]:
-    """Name the files, and say which invented values they use."""
+def _files(renderer: Renderer, texts: dict[str, dict[str, str]], labelled: bool) -> dict[str, str]:
+    """Name the files, and say which invented values they use. If `labelled`, each has a SID."""
     invented_values = InventedValues(renderer.addressing)
     files, users = {}, defaultdict(list)
     for name, by_suffix in texts.items():
         host = renderer.addressing.hosts[name]
         for suffix, text in by_suffix.items():
-            if kinds := invented_values.used_in(text, host):
+            kinds = invented_values.used_in(text, host)
+            kinds += ["SIDs"] * (labelled and suffix == "conf" and host.router.sid is None)
+            if kinds:
                 comment = "#" if suffix.endswith("sh") else platform_named(host.platform).comment
                 text = f"{comment} Invented by igptune: {', '.join(kinds)}.\n{text}"
             for kind in kinds:

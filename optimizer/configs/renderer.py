@@ -3,7 +3,7 @@
 from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from ..errors import InputError, Mistake
 from ..model import Host, Network, Plan, Port
@@ -11,19 +11,27 @@ from ..model.drains import drained
 from ..model.mistakes import quote
 from ..platforms import platform_named
 from ..platforms.device import Lines
+from ..platforms.policies import Policies, SrPolicy, by_head_end
 from ..platforms.rsvp import Rsvp, Tunnel
 from ..platforms.statements import blocks
 from ..platforms.tunnels import Tunnels
 from .addressing import assign
 from .checks import check_igp, check_numbers, check_tunnels
 from .igp_shares import with_igp_shares
+from .policy_checks import check_change, check_policies
+from .policy_lines import PolicyLines
 from .templates import Templates
 from .transition import DRAINING, STAGES, Stage, Transition
 
 # Each changed port, with its old and new metric.
 Metrics = tuple[tuple[Port, int, int], ...]
-# A router's part in the tunnels, if it has any.
-Part = Tunnels | None
+
+
+class _Part(NamedTuple):
+    """A router's part in a plan's tunnels and policies."""
+
+    tunnels: Tunnels | None = None
+    policies: Policies = Policies()
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,8 @@ class Edit:
     """What one router does in one stage.
 
     `tunnels` are the RSVP tunnels that the edit builds, or steers into, and `dropped` those that
-    it leaves, or removes. With `overload`, it drains or undrains the router itself.
+    it leaves, or removes. With `overload`, it drains or undrains the router itself. `policies`
+    are those that it makes or alters, and `dropped_policies` those that it alters or removes.
     """
 
     host: Host
@@ -42,6 +51,8 @@ class Edit:
     tunnels: tuple[Tunnel, ...] = ()
     dropped: tuple[Tunnel, ...] = ()
     overload: bool = False
+    policies: tuple[SrPolicy, ...] = ()
+    dropped_policies: tuple[SrPolicy, ...] = ()
 
     @property
     def highest_metric(self) -> int:
@@ -53,7 +64,8 @@ class Edit:
 class Renderer:
     """Renders for one network. `platform` replaces every router's own, in `network` too.
 
-    With `ldp`, TE links get the lines that LDP needs to run over them.
+    With `ldp`, TE links get the lines that LDP needs to run over them. In a `lab`, whose kernel
+    may have no MPLS, policies are built as tunnels.
     """
 
     def __init__(
@@ -69,11 +81,16 @@ class Renderer:
         self.network = with_platform(network, platform)
         self._given, self._platform, self._templates = network, platform, Templates(templates)
         self._context: dict[str, Any] = {"igp": network.igp, "lab": lab, "ldp": ldp}
+        self.policy_lines = PolicyLines(self._templates, self._context)
 
-    def full(self, plan: Plan) -> dict[str, Lines]:
-        """Each router's whole config, by router name, with the plan's drains in force."""
+    def full(self, plan: Plan, segment_routing: bool = False) -> dict[str, Lines]:
+        """Each router's whole config, by router name, with the plan's drains in force.
+
+        All routers run segment routing if the plan has policies, or with `segment_routing`.
+        """
+        self._check_policies(plan)
         if not plan.drains:
-            return self._full(plan)
+            return self._full(plan, segment_routing)
         window, network = copy(self), drained(self._given, plan.drains)
         window.addressing = assign(network, self._platform)
         window.network = with_platform(network, self._platform)
@@ -82,9 +99,9 @@ class Renderer:
                 both = host, replace(host, router=router)
                 if len({self._render(x, "full.j2", metrics=[], tunnels=None) for x in both}) == 1:
                     raise _cannot_drain(host, "full.j2 takes no notice of host.router.overload")
-        return window._full(plan)
+        return window._full(plan, segment_routing)
 
-    def _full(self, plan: Plan) -> dict[str, Lines]:
+    def _full(self, plan: Plan, segment_routing: bool) -> dict[str, Lines]:
         values, tunnels = plan.metrics_in(self.network), self.tunnels(plan)
         if any(isinstance(part, Rsvp) for part in tunnels.values()):
             # A bypass may take any link, so all of them run RSVP.
@@ -92,23 +109,26 @@ class Renderer:
                 if self.network.router(name).capabilities.has_rsvp:
                     part = tunnels.setdefault(name, Rsvp())
                     cast(Rsvp, part).ports.update(host.ports)
-        configs = {}
+        configs, policies = {}, self.policies(plan)
         for name, host in self.addressing.hosts.items():
             metrics = [(port, values[port.direction.index]) for port in host.ports]
             own = tunnels.get(name)
             config = self._render(host, "full.j2", metrics=metrics, tunnels=own)
             shell = (self._macro(host, own, macro).shell for macro in ("build", "steer"))
+            if policies or segment_routing:
+                config = self.policy_lines.added_to(config, host, policies.get(name, Policies()))
             configs[name] = Lines(config, "".join(shell))
         return configs
 
     def needs(self, plan: Plan) -> dict[str, str]:
-        """The lines that routers must already have for the plan's RSVP tunnels, by router name."""
-        parts = self.tunnels(plan)
-        return {
-            name: self._macro(host, parts[name], "needs").config
-            for name, host in self.addressing.hosts.items()
-            if isinstance(parts.get(name), Rsvp)
-        }
+        """The lines that routers must already have for RSVP tunnels and policies, by name."""
+        needs = {}
+        for name, part in self._parts(plan).items():
+            rsvp = part.tunnels if isinstance(part.tunnels, Rsvp) else None
+            if rsvp or part.policies.heads:
+                host, own = self.addressing.hosts[name], _Part(rsvp, part.policies)
+                needs[name] = self._stage(host, "needs", own, _Part()).config
+        return needs
 
     def tunnel_names(self, plan: Plan) -> set[str]:
         """What routers call the plan's tunnels, such as RSVP LSPs or Linux devices."""
@@ -117,17 +137,19 @@ class Renderer:
     def edits(self, plan: Plan, previous: Plan | None = None) -> list[Edit]:
         """What takes routers from the network, or the `previous` plan, to this one, by stage."""
         previous = previous or Plan()
+        self._check_policies(plan)
+        if not self._context["lab"]:
+            check_change(self.network, plan, previous)
         transition = Transition(self.network, plan, previous)
         was, now = transition.was, transition.now
-        old_tunnels, new_tunnels = self.tunnels(previous), self.tunnels(plan)
+        old_parts, new_parts = self._parts(previous), self._parts(plan)
         edits = []
         for name, host in self.addressing.hosts.items():
             metrics: dict[Stage, Metrics] = dict.fromkeys(STAGES, ())
             for port in host.ports:
                 if (old := was[port.direction.index]) != (new := now[port.direction.index]):
                     metrics[transition.stage(port.direction)] += ((port, old, new),)
-            parts = old_tunnels.get(name), new_tunnels.get(name)
-            edits += self._edits(host, metrics["shift"], *parts)
+            edits += self._edits(host, metrics["shift"], old_parts[name], new_parts[name])
             for stage in DRAINING:
                 overload = transition.overload(name) == (stage == "undrain", stage == "drain")
                 edits.append(self._drain(host, stage, metrics[stage], overload))
@@ -152,27 +174,30 @@ class Renderer:
     def _metrics(self, host: Host, values: list[tuple[Port, int]]) -> str:
         return self._render(host, "metrics.j2", metrics=values) if values else ""
 
-    def _edits(self, host: Host, metrics: Metrics, old: Part, new: Part) -> list[Edit]:
-        def only(macro: str, wanted: Part, other: Part, undoing: bool = False) -> Lines:
-            mine, theirs = (self._macro(host, part, macro, undoing) for part in (wanted, other))
+    def _edits(self, host: Host, metrics: Metrics, old: _Part, new: _Part) -> list[Edit]:
+        def only(macro: str, wanted: _Part, other: _Part, undoing: bool = False) -> Lines:
+            mine = self._stage(host, macro, wanted, other, undoing)
+            theirs = self._stage(host, macro, other, wanted, undoing)
             return Lines(_without(mine.config, theirs.config), _without(mine.shell, theirs.shell))
 
-        def shift(start: Part, end: Part, values: list[tuple[Port, int]]) -> Lines:
+        def shift(start: _Part, end: _Part, values: list[tuple[Port, int]]) -> Lines:
             middle = Lines(self._metrics(host, values))
             parts = only("unsteer", start, end), middle, only("steer", end, start)
             return Lines("".join(p.config for p in parts), "".join(p.shell for p in parts))
 
-        before, after = (part.heads if isinstance(part, Rsvp) else [] for part in (old, new))
+        before, after = (x.heads if isinstance(x, Rsvp) else [] for x in (old.tunnels, new.tunnels))
         check_numbers(host, before, after)
         changed = tuple(tunnel for tunnel in after if tunnel not in before)
         dropped = tuple(tunnel for tunnel in before if tunnel not in after)
+        policies = tuple(each for each in new.policies.heads if each not in old.policies.heads)
+        gone = tuple(each for each in old.policies.heads if each not in new.policies.heads)
         forth = shift(old, new, [(port, value) for port, _, value in metrics])
         back = shift(new, old, [(port, value) for port, value, _ in metrics])
         return [
             Edit(
                 host, "build", only("build", new, old), only("unbuild", new, old, True), (), changed
             ),
-            Edit(host, "shift", forth, back, metrics, changed, dropped),
+            Edit(host, "shift", forth, back, metrics, changed, dropped, False, policies, gone),
             Edit(
                 host, "clean", only("unbuild", old, new), only("build", old, new), (), (), dropped
             ),
@@ -180,7 +205,8 @@ class Renderer:
 
     def tunnels(self, plan: Plan) -> dict[str, Tunnels]:
         """What the templates get as `tunnels`, by router name."""
-        if not plan.te_links and not plan.lsps:
+        emulated = plan.policies if self._context["lab"] else ()
+        if not plan.tunnels and not emulated:
             return {}
         network, plan = self.network, with_igp_shares(self.network, plan)
         check_tunnels(network, plan)
@@ -193,15 +219,41 @@ class Renderer:
                 plan.metrics,
                 tuple(te_link for te_link in plan.te_links if kinds[te_link.source] is kind),
                 tuple(lsp for lsp in plan.lsps if kinds[lsp.source] is kind),
+                policies=tuple(policy for policy in emulated if kinds[policy.source] is kind),
             )
             parts |= kind.by_router(network, own, self.addressing)
         return parts
+
+    def policies(self, plan: Plan) -> dict[str, Policies]:
+        """What policies.j2 gets as `policies`, by the name of each head end."""
+        return {} if self._context["lab"] else by_head_end(plan, self.addressing)
+
+    def _check_policies(self, plan: Plan) -> None:
+        if policies := self.policies(plan):
+            check_policies(self.network, plan, self.addressing, policies)
+
+    def _parts(self, plan: Plan) -> dict[str, _Part]:
+        tunnels, policies = self.tunnels(plan), self.policies(plan)
+        return {
+            name: _Part(tunnels.get(name), policies.get(name, Policies()))
+            for name in self.addressing.hosts
+        }
+
+    def _stage(
+        self, host: Host, macro: str, part: _Part, other: _Part, undoing: bool = False
+    ) -> Lines:
+        """A macro's lines for tunnels and policies. `other` is the far side of the change."""
+        lines = self._macro(host, part.tunnels, macro, undoing)
+        more = self.policy_lines.of(host, macro, part.policies, other.policies)
+        return replace(lines, config=lines.config + more)
 
     def _render(self, host: Host, name: str, **context: Any) -> str:
         template = f"{host.platform}/{name}"
         return self._templates.render(template, host=host, **self._context, **context)
 
-    def _macro(self, host: Host, tunnels: Part, macro: str, undoing: bool = False) -> Lines:
+    def _macro(
+        self, host: Host, tunnels: Tunnels | None, macro: str, undoing: bool = False
+    ) -> Lines:
         if tunnels is None:
             return Lines()
         context = {"macro": macro, "tunnels": tunnels, "undoing": undoing}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..model import Drain, Lsp, MetricChange, Network, Plan, TeLink
+from ..model import Drain, Lsp, MetricChange, Network, Plan, Policy, TeLink
 from ..model.mistakes import Mistakes, quote
 from ..model.plan_checks import plan_flaws
 from .atomic import write_file
@@ -17,9 +17,9 @@ from .what_if_note import check_what_if, noted_changes
 
 log = logging.getLogger(__name__)
 
-FORMAT = 2
+FORMAT = 3
 # The format that each later list needs, so that no older release pushes half of a plan.
-_SINCE = {"drains": 2}
+_SINCE = {"drains": 2, "policies": 3}
 MAX_PLAN_BYTES = 64 * MEGABYTE
 
 # Each list of a plan: its record, and its JSON keys in the order of the record's fields.
@@ -27,6 +27,7 @@ _LISTS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "metrics": (MetricChange, ("link", "from", "to", "metric", "was")),
     "te_links": (TeLink, ("name", "from", "to", "links", "metric")),
     "lsps": (Lsp, ("name", "from", "to", "links", "share")),
+    "policies": (Policy, ("name", "from", "to", "via", "share")),
     "drains": (Drain, ("kind", "name")),
 }
 _NOTES = ("result", "options")
@@ -131,6 +132,7 @@ _KINDS: dict[str, _Kind] = {
     "was": (_is_whole, "a whole number", int),
     "share": (_is_number, "a number such as 0.25", float),
     "links": (_is_path, 'a list of link names such as ["L1", "L7"]', list),
+    "via": (_is_path, 'a list of routers such as ["R3"]', list),
 }
 
 
@@ -152,7 +154,7 @@ def _entries(top: Record, part: str, mistakes: Mistakes) -> list[tuple[int, Any]
             value = entry.get(key)
             test, wanted, convert = _KINDS.get(key, _NAME)
             if test(value):
-                values.append(tuple(value) if key == "links" else convert(value))
+                values.append(tuple(value) if convert is list else convert(value))
             elif value is None and key == "was":
                 values.append(None)
             else:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..formats.network.links import OPPOSITES
 from ..formats.network.repeats import same_address
+from ..formats.network.sids import SID_COLUMNS
 from ..formats.tables.cells import show
 from ..model.mistakes import quote
 from ..model.names import same_interface
@@ -15,7 +16,7 @@ from .draft import PLACES, Draft, Place, Row, Values
 log = logging.getLogger(__name__)
 
 # What the routers run, which an old spreadsheet must not hide. For all else, a table corrects.
-_LIVE = ("metric", "a_address", "b_address", "loopback", "overload")
+_LIVE = ("metric", "a_address", "b_address", "loopback", "overload", *SID_COLUMNS)
 _ADDED_UP = ("srlgs", "aliases")
 _BOTH_WAYS = ("capacity", "metric")
 _ROUNDING = 0.01  # TE bandwidth is a short float, and people write 10G for 9953M

@@ -45,6 +45,7 @@ def finish(
     dropped = _keep_largest_part(draft)
     _fill_capacities(draft, capacity)
     _warn_of_missing_metrics(draft)
+    _drop_idle_srgbs(draft)
     links = as_table(draft.file, draft.links)
     nodes = [Row(line, {"name": name} | values) for name, (line, values) in draft.routers.items()]
     routers = as_table(draft.file, nodes)
@@ -88,6 +89,14 @@ def _drop_bare_addresses(draft: Draft) -> None:
         if re.fullmatch(r"[0-9]+(\.[0-9]+){3}", link.get(key, ""))
     ]
     left_out("addresses of links that have no prefix length", bare)
+
+
+def _drop_idle_srgbs(draft: Draft) -> None:
+    """A database may show SRGBs where no router has a SID. Those that a table gave stay."""
+    routers = [row.values for row in draft.routers.values()]
+    for values in () if any("sid" in values for values in routers) else routers:
+        for key in {"srgb_base", "srgb_size"} - values.get(PLACES, {}).keys():
+            values.pop(key, None)
 
 
 def _keep_largest_part(draft: Draft) -> set[str]:

@@ -15,7 +15,7 @@ class Imported(NamedTuple):
     """A network, and the files or options that its parts came from.
 
     `links[column][source]` has the positions of the links with a value from there, and `platforms`
-    those of the routers. `igp` is empty if nothing gave it.
+    and `sids` those of the routers. `igp` is empty if nothing gave it.
     """
 
     network: Network
@@ -23,6 +23,7 @@ class Imported(NamedTuple):
     igp: str
     links: dict[str, dict[str, list[int]]]
     platforms: dict[str, list[int]]
+    sids: dict[str, list[int]]
     demands: list[str]
 
 
@@ -39,11 +40,13 @@ def with_origins(network: Network, draft: Draft, matrices: Sequence[Table]) -> I
 
     links = [row.values for row in draft.links]
     routers = [draft.routers[r.name].values if r.platform else {} for r in network.routers]
+    with_sids = [{} if r.sid is None else draft.routers[r.name].values for r in network.routers]
     return Imported(
         network,
         draft.file,
         draft.igp_source,
         {column: sources(column, links) for column in _OF_LINKS},
         sources("platform", routers),
+        sources("sid", with_sids),
         list(dict.fromkeys(table.file for table in matrices)),
     )

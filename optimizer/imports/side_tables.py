@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from ..formats.network import links
+from ..formats.network.sids import with_sound_sids
 from ..formats.tables.table import Table, may_be_total
 from ..lsdb.isis import SYSTEM_ID
 from ..model.mistakes import left_out, quote, suggest
@@ -46,7 +47,7 @@ def add_routers(draft: Draft, table: Table, referee: Referee) -> list[str]:
     names, renamed, strangers = draft.router_names(), {}, []
     exact = {name for name in table["name"] if name and names.find(name) == name}
     seen: set[str] = set()
-    for line, row in table.rows():
+    for line, row in with_sound_sids(table).rows():
         name = row.pop("name", None)
         named = names.find(name) if name else None
         others = filter(None, (row.get("loopback"), *row.get("aliases", ())))

@@ -12,7 +12,7 @@ from ..platforms import LAB_PLATFORM
 from .circuits import Circuit, circuits_of, unequal_twins, warn_of_twins
 from .containers.files import lab_files, topology_file
 from .containers.settings import Containers
-from .containers.vendors import as_in_lab, network_as_files, with_vendors
+from .containers.vendors import as_in_lab, forwards_labels, network_as_files, with_vendors
 from .own_configs import for_lab
 from .topology import LabTopology, build_topology, node_names
 
@@ -24,9 +24,10 @@ def export(
     plan, containers = plan or Plan(), containers or Containers()
     vendors = containers.vendors
     check_plan(network, plan)
-    in_lab = as_in_lab(network, vendors)
+    labels = forwards_labels(network, plan, vendors)
+    in_lab = as_in_lab(network, vendors, labels)
     renderer = Renderer(in_lab, lab=not vendors)
-    configs = renderer.full(plan)
+    configs = renderer.full(plan, segment_routing=labels)
     for name, host in renderer.addressing.hosts.items():
         if vendors and host.platform == LAB_PLATFORM:
             # Vendors' routers keep their default hello timers, which FRR's must equal.
@@ -35,7 +36,8 @@ def export(
     circuits = circuits_of(in_lab, plan, renderer.addressing)
     warn_of_twins(network, circuits)
     topology = _unattended(build_topology(in_lab, renderer.addressing, configs), in_lab, circuits)
-    files = lab_files(with_vendors(topology, renderer.addressing, vendors), containers)
+    topology = with_vendors(topology, renderer.addressing, vendors)
+    files = lab_files(topology, containers, policies=bool(plan.policies))
     files[readme_in(folder).name] = files.pop("README.md")
     write_folder(files | (network_as_files(in_lab) if vendors else {}), folder)
     return folder / topology_file(topology.name)

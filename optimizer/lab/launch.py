@@ -17,7 +17,7 @@ from .backends.netns import Namespaces
 from .backends.supervisor import Supervisor
 from .circuits import circuits_of, warn_of_twins
 from .containers.settings import Containers
-from .own_configs import for_lab, read_configs, set_own_timers
+from .own_configs import for_lab, read_configs, set_own_timers, without_labels
 from .running import Lab
 from .topology import LabTopology, build_topology
 
@@ -57,8 +57,11 @@ def _topology(network: Network, plan: Plan, own_folder: Path | None) -> LabTopol
     renderer = Renderer(network, LAB_PLATFORM, lab=True)
     configs = renderer.full(plan)
     if own_folder is not None:
-        own = read_configs(own_folder, renderer.addressing, network.igp)
+        own = without_labels(read_configs(own_folder, renderer.addressing, network.igp))
         hellos = not set_own_timers(own)
+        # No config of the user's has the routes of the tunnels that stand for policies.
+        for edit in renderer.edits(plan, replace(plan, policies=())):
+            own[edit.host.router.name] = edit.do.config + own[edit.host.router.name]
         for name, text in own.items():
             configs[name] = replace(configs[name], config=for_lab(text, network.igp, hellos))
     warn_of_twins(network, circuits_of(network, plan, renderer.addressing))

@@ -1,5 +1,6 @@
 """The user's own whole FRR configs, for `--configs`."""
 
+import logging
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,11 +9,15 @@ from ..configs import Templates
 from ..errors import CannotRunError
 from ..formats.text import read_text, refusal
 from ..model import Addressing, Igp
-from ..model.mistakes import Mistakes
+from ..model.mistakes import Mistakes, listed
 from .host import locate, run
+
+log = logging.getLogger(__name__)
 
 _RENDER = "`igptune render --full --platform frr` writes whole configs under the right names"
 _TIMER = re.compile(r"^\s*(ip ospf|isis) (hello-|dead-interval)", re.MULTILINE)
+_LABELS = re.compile(r"^[ \t]*segment-routing[ \t]+on\b.*", re.MULTILINE)
+_POLICY = re.compile(r"^\s*policy\s+color\b", re.MULTILINE)
 
 
 def read_configs(folder: Path, addressing: Addressing, igp: Igp) -> dict[str, str]:
@@ -44,6 +49,17 @@ def _check_syntax(path: Path, text: str, mistakes: Mistakes) -> None:
         # The line itself is left out: it may hold a key.
         for line in re.findall(r"line (\d+): %", str(error)):
             mistakes.add("FRR does not take this line", "Correct it", str(path), int(line))
+
+
+def without_labels(configs: Mapping[str, str]) -> dict[str, str]:
+    """The configs with segment routing off: a kernel without MPLS refuses a labelled route."""
+    if names := [n for n, text in configs.items() if _LABELS.search(text) or _POLICY.search(text)]:
+        log.warning(
+            "the lab forwards no labels, so it leaves segment routing off on %s. "
+            "It runs the policies of --plan, not those of the configs",
+            listed(names),
+        )
+    return {name: _LABELS.sub("!", text) for name, text in configs.items()}
 
 
 def set_own_timers(configs: Mapping[str, str]) -> bool:

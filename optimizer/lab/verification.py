@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..model import NORMAL, Network, Plan, Scenario, scenarios_for
+from ..model import NORMAL, Lsp, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_plan, check_traffic
 from ..model.mistakes import quote
+from ..platforms.frr.tunnels import watched
 from ..routing import Routing
 from ..routing.last_resort import with_last_resort
 from ..traffic import WorstCase, resolve
@@ -54,6 +55,7 @@ def verify(
     if worst is not None:
         scenarios = (NORMAL, *_worst_of(scenarios[1:], worst, cases))
     _check_lans(cases.routing, scenarios)
+    _check_watches(last_resort.routing, scenarios)
     if isinstance(driver, Containerlab):
         check_measuring()
     trials = []
@@ -88,13 +90,30 @@ def _check_lans(routing: Routing, scenarios: Sequence[Scenario]) -> None:
                     d.link.status != "down" and d.index // 2 not in scenario.links
                     for d in (near, far)
                 ]
-                bypassed = routing.state(scenario).lsp_flow(lsp.source, lsp.links) is not None
+                bypassed = routing.state(scenario).legs(lsp) is not None
                 if up == [True, False] and bypassed:
                     raise InputError(
                         f"LSP {quote(lsp.name)} crosses the LAN {quote(far.source)}, so without "
                         f"RSVP {quote(near.source)} cannot see that link {quote(far.link.name)} "
                         "is down. Choose --failures that leave it up"
                     )
+
+
+def _check_watches(routing: Routing, scenarios: Sequence[Scenario]) -> None:
+    """Refuse what a head end cannot tell from its own routes, as overload hides a way from it."""
+    network, index = routing.network, routing.network.router_index
+    for scenario in scenarios if routing.plan.steered else ():
+        state = routing.state(scenario)
+        for each in routing.plan.steered:
+            stops = [index[name] for name in watched(network, each)]
+            seems_up = bool(np.isfinite(state.distance[index[each.source], stops]).all())
+            if seems_up != (state.legs(each) is not None and state.delivers(each)):
+                who = f"{'LSP' if isinstance(each, Lsp) else 'policy'} {quote(each.name)}"
+                raise InputError(
+                    f"with {scenario.label}, only an overloaded router joins two routers of {who}, "
+                    f"so in the lab {quote(each.source)} cannot tell whether it is up. "
+                    "Choose --failures that leave another way, or take it out of the plan"
+                )
 
 
 def _try(

@@ -84,7 +84,8 @@ class Program:
         limits = (_filled(values, count) for values in (np.multiply(costs, self._scale), low, high))
         self.highs.addCols(count, *limits, block.nnz, block.indptr, block.indices, block.data)
         self.values = np.append(self.values, np.zeros(count))
-        self._strategy = _PRIMAL
+        # The dual method can put columns at an upper limit without a pivot for each.
+        self._strategy = _DUAL if np.isfinite(high).all() else _PRIMAL
         return np.arange(first, first + count)
 
     def add_rows(self, entries: sparse.sparray, low: ArrayLike, high: ArrayLike) -> Ints:
@@ -101,6 +102,11 @@ class Program:
         self.highs.deleteCols(len(columns), columns)
         self.values = np.delete(self.values, columns)
 
+    def limits(self, columns: Ints) -> tuple[Floats, Floats]:
+        """The range of columns, given in rising order."""
+        *_, low, high, _ = self.highs.getCols(len(columns), columns)
+        return low, high
+
     def set_limits(self, columns: Ints, low: ArrayLike, high: ArrayLike) -> None:
         """Change the range of columns."""
         count = len(columns)
@@ -111,6 +117,11 @@ class Program:
         """Change the cost of columns."""
         self.highs.changeColsCost(len(columns), columns, _filled(costs, len(columns)) * self._scale)
         self._strategy = _PRIMAL
+
+    @property
+    def reduced_costs(self) -> Floats:
+        """By column, right after `solve`: what the objective would lose if it rose by one."""
+        return np.asarray(np.array(self.highs.getSolution().col_dual) / self._scale)
 
     def solve(self, deadline: Deadline) -> bool:
         """Optimize from the last basis. False if time ran out or HiGHS found no optimum."""

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Address, IPv4Network
 from math import isclose
+from typing import NamedTuple
 
 from ..model.mistakes import listed
 from .scope import Scope
@@ -66,6 +67,45 @@ def same_delay(one: float, other: float) -> bool:
     return isclose(one, other, rel_tol=0.1, abs_tol=0.1)
 
 
+class PrefixSid(NamedTuple):
+    """An index, or else a label, for an IPv4 prefix.
+
+    It `is_spf` in algorithm 0, and `foreign` if it comes from another level, area or protocol, or
+    from a mapping server.
+    """
+
+    prefix: IPv4Network
+    value: int
+    is_spf: bool = True
+    is_node: bool = True
+    foreign: bool = False
+    is_label: bool = False
+
+
+class LabelRange(NamedTuple):
+    """A range of an SRGB. In IS-IS, the TLV that holds it has a `router_id`."""
+
+    base: int
+    size: int
+    router_id: str | None = None
+
+
+@dataclass
+class SegmentRouting:
+    """Prefix SIDs and SRGB ranges. With `unread`, the capture has more than could be taken."""
+
+    sids: list[PrefixSid] = field(default_factory=list)
+    ranges: list[LabelRange] = field(default_factory=list)
+    unread: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.sids or self.ranges or self.unread)
+
+    def __add__(self, other: "SegmentRouting") -> "SegmentRouting":
+        unread = self.unread or other.unread
+        return SegmentRouting(self.sids + other.sids, self.ranges + other.ranges, unread)
+
+
 @dataclass(eq=False)
 class Advert:
     """A router LSA, a network LSA, or one fragment of an LSP.
@@ -93,6 +133,7 @@ class Advert:
     risks: list[Adjacency] = field(default_factory=list)
     prefixes: dict[IPv4Network, int | None] = field(default_factory=dict)
     oddities: set[str] = field(default_factory=set)
+    sr: SegmentRouting = field(default_factory=SegmentRouting)
 
     def add_prefix(self, prefix: str, metric: int | None = None) -> None:
         """Note a prefix, written with a length or a mask, unless it is garbled."""
@@ -104,7 +145,8 @@ class Advert:
         """Which of two copies to believe: the newer, then the one printed in more detail."""
         sides = *self.adjacencies, *self.risks
         details = sum(bool(value) for each in sides for value in vars(each).values())
-        return self.sequence, self.withdrawn, details + len(self.prefixes) + self.overload
+        details += len(self.prefixes) + len(self.sr.sids) + self.overload
+        return self.sequence, self.withdrawn, details
 
 
 Nodes = dict[str, Advert]
@@ -120,6 +162,7 @@ def whole_nodes(adverts: Iterable[Advert]) -> tuple[Nodes, list[str]]:
             node.adjacencies += advert.adjacencies
             node.prefixes |= advert.prefixes
             node.oddities |= advert.oddities
+            node.sr += advert.sr
             node.loopback = node.loopback or advert.loopback
         elif advert.scope.igp == "isis" and advert.part != "00":
             headless.append(advert.node)

@@ -60,6 +60,8 @@ def reconciled(adverts: list[Advert], wanted: Scope) -> list[Advert]:
         )
     live = [advert for advert in found.values() if not advert.withdrawn]
     _settle_te(live, copies)
+    for best, other in copies:
+        _settle_sids(best, other)
     return live
 
 
@@ -77,6 +79,14 @@ def _settle_te(live: list[Advert], copies: list[tuple[Advert, Advert]]) -> None:
                 ours[0].learn(theirs)
             if ours and all(any(side.differences(theirs)) for side in ours):
                 ours[0].dispute(theirs, _place(other))
+
+
+def _settle_sids(best: Advert, other: Advert) -> None:
+    """A briefer form of one copy hides no SID, but an older copy's may be out of date."""
+    if best.sequence == other.sequence:
+        best.sr += other.sr
+    elif other.sr.sids and not best.sr.sids:
+        best.sr.unread = True
 
 
 def _newest(adverts: Iterable[Advert]) -> dict[tuple[str, str], Advert]:

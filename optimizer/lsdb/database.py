@@ -9,13 +9,13 @@ from functools import cached_property
 from ..errors import InputError, Mistake
 from ..formats.text import refusal
 from ..model.mistakes import listed, quote
-from . import attributes, isis, ospf_reader
+from . import attributes, isis, ospf_reader, sid_lines
 from .adverts import Advert, Nodes, is_lan, whole_nodes
 from .copies import newest, reconciled
 from .dialect import Dialect
 from .dialects import DIALECTS, UNREAD
 from .isis import IsisReader, PrintedLsp
-from .ospf import OSPFV3, Lsa, add_te_links, adverts_of
+from .ospf import OSPFV3, Lsa, add_opaque, adverts_of
 from .ospf_reader import OspfReader
 from .rules import Rules
 from .scope import Scope, choose
@@ -35,6 +35,8 @@ _COMMON = Dialect(
     isis_headings=isis.HEADINGS,
     isis=isis.RULES,
     details=attributes.RULES,
+    isis_sids=sid_lines.ISIS,
+    ospf_sids=sid_lines.OSPF,
 )
 _CAPTURE = "Capture `show ip ospf database router` and `network`, or `show isis database detail`"
 _TABLE_OF_LSAS = re.compile(r"Link ?(?:State )?ID +A[Dd][Vv] ?R")
@@ -68,8 +70,8 @@ class Database:
     def read(self, text: str, file: str) -> None:
         """Add one capture, which may hold the output of several commands."""
         rules, lines = self._rules, screen_lines(text)
-        ospf = OspfReader(file, rules["ospf"], rules["details"])
-        lsps = IsisReader(file, rules["isis"], rules["details"])
+        ospf = OspfReader(file, rules["ospf"], rules["details"], rules["ospf_sids"])
+        lsps = IsisReader(file, rules["isis"], rules["details"], rules["isis_sids"])
         try:
             ospf.read(lines, rules["ospf_headings"], rules["isis_headings"])
             lsps.read(lines, rules["isis_headings"], rules["ospf_headings"])
@@ -95,7 +97,7 @@ class Database:
             self.skipped.append(_skipped(skipped, file))
         if not any(listings) and all(lsa.is_summary for lsa in lsas):
             headers = bool(any(lsps.listings) or lsas or _TABLE_OF_LSAS.search(text))
-            useful = lsps.hostnames or any(lsa.te.address for lsa in lsas)
+            useful = lsps.hostnames or any(lsa.te.address or lsa.sr for lsa in lsas)
             why = self._why_unread(text, file, headers)
             (self._insufficient if useful else self.unread).append(why)
 
@@ -121,7 +123,7 @@ class Database:
 
     @cached_property
     def _rules(self) -> dict[str, Rules]:
-        names = "ospf_headings", "ospf", "isis_headings", "isis", "details"
+        names = [name for name, value in vars(_COMMON).items() if isinstance(value, Rules)]
         return {name: Rules(*(getattr(each, name) for each in self._dialects)) for name in names}
 
     @cached_property
@@ -129,7 +131,7 @@ class Database:
         """Not before the last capture is read: any of them may name a router or describe a link."""
         ospf = [advert for file, lsas in self._lsas for advert in adverts_of(lsas, file)]
         adverts = [*ospf, *resolve(self._listings, self.hostnames)]
-        add_te_links(adverts, self._lsas)
+        add_opaque(adverts, self._lsas)
         return adverts
 
     @property

@@ -27,5 +27,8 @@ class Dialect:
     isis: Rules = field(default_factory=Rules)
     # Rules for either reader, for the attributes of a link.
     details: Rules = field(default_factory=Rules)
+    # Rules for `IsisSids` and `OspfSids`, which see each line of an LSP or an opaque LSA.
+    isis_sids: Rules = field(default_factory=Rules)
+    ospf_sids: Rules = field(default_factory=Rules)
     # Given a capture: hands the readers what is in any part of it that is not lines.
     read_documents: Callable[[str, OspfReader, IsisReader], None] = lambda *_: None

@@ -10,6 +10,7 @@ from .adverts import ADDRESS, Adjacency, Advert
 from .attributes import LinkReader
 from .rules import AGAIN, Rules
 from .scope import Scope
+from .sid_lines import IsisSids
 
 SYSTEM_ID = r"[0-9A-Fa-f]{4}\.[0-9A-Fa-f]{4}\.[0-9A-Fa-f]{4}"
 OTHER_TOPOLOGY = "left out links that are only in the IPv6 or another topology, of"
@@ -59,17 +60,18 @@ class IsisReader(LinkReader):
         r"|(?:Extended|IS) Reachability:|NBR ID|^Nbr :|(?i:level.[12].* link.state database)"
     )
 
-    def __init__(self, file: str, tlvs: Rules, details: Rules) -> None:
+    def __init__(self, file: str, tlvs: Rules, details: Rules, sids: Rules) -> None:
         super().__init__(file)
         self.listings: list[list[PrintedLsp]] = [[]]
         self.hostnames: dict[str, str] = {}
         self.uncounted: list[int] = []
         self.details = details
-        self._tlvs = tlvs
+        self._tlvs, self._sid_rules = tlvs, sids
         self._scope = self._instance = Scope("isis", "default")
         self._unnamed: str | None = None
         self._count_is_due = False
         self.lsp = PrintedLsp(Advert(self._scope, file, 0))
+        self._sids = IsisSids(sids, self.lsp.advert.sr)
 
     def instance(self, process: str | None, vrf: str | None = None) -> None:
         """Name the process or the VRF of the databases that follow."""
@@ -96,7 +98,7 @@ class IsisReader(LinkReader):
         advert = Advert(self._scope, self.file, self.line.number, part=part.lower())
         self.lsp = PrintedLsp(advert, system, node.lower())
         self.listings[-1].append(self.lsp)
-        self.pending = {}
+        self.pending, self._sids = {}, IsisSids(self._sid_rules, advert.sr)
         self.enter(rules or self._tlvs)
         return advert
 
@@ -126,9 +128,14 @@ class IsisReader(LinkReader):
 
     def prefix(self, prefix: str, metric: str) -> None:
         """Note a prefix, written with a length or a mask."""
-        self.lsp.advert.prefixes[IPv4Network(prefix, strict=False)] = int(metric)
+        network = IPv4Network(prefix, strict=False)
+        self.lsp.advert.prefixes[network] = int(metric)
+        self._sids.begin_prefix(network, self.line)
         self.lsp.detailed = True
         self.ignore()
+
+    def look_on(self) -> None:
+        self._sids.read(self.line)
 
     def notices_next(self) -> bool:
         return self.lsp.marked

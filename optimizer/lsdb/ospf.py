@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..formats.network.settings import parse_area
-from .adverts import Adjacency, Advert, lan_node
+from .adverts import Adjacency, Advert, SegmentRouting, lan_node
 from .scope import Scope
 
 MAX_AGE = 3600  # seconds, at which an LSA is flushed (RFC 2328)
@@ -31,7 +31,7 @@ class Lsa:
     """An LSA as it was printed, whatever the vendor.
 
     `kind` is "router", "network", "opaque" or "other". `count` is the number of links or attached
-    routers that it says that it has, and `te` is what an opaque one says of a link.
+    routers that it says that it has, `te` is what an opaque one says of a link, and `sr` of labels.
     """
 
     scope: Scope
@@ -47,6 +47,7 @@ class Lsa:
     links: list[_Link] = field(default_factory=list)
     attached: list[str] = field(default_factory=list)
     te: Adjacency = field(default_factory=lambda: Adjacency(""))
+    sr: SegmentRouting = field(default_factory=SegmentRouting)
 
     def add_link(self, description: str, *fields: Any) -> None:
         self.links.append(_Link(link_kind(description), *fields))
@@ -103,20 +104,42 @@ def _add_links(advert: Advert, lsa: Lsa) -> None:
             advert.adjacencies.append(Adjacency(neighbor, link.metric, link.data))
 
 
-def add_te_links(adverts: list[Advert], captures: list[tuple[str, list[Lsa]]]) -> None:
-    """Give each adjacency what the newest opaque LSAs, or a TE database, say of its link."""
+def add_opaque(adverts: list[Advert], captures: list[tuple[str, list[Lsa]]]) -> None:
+    """Give the adverts what opaque LSAs say, or a database that a router has made of those."""
     copies: defaultdict[object, list[tuple[str, Lsa]]] = defaultdict(list)
     for file, lsas in captures:
         for lsa in (lsa for lsa in lsas if lsa.kind == "opaque"):
             copies[(lsa.scope, lsa.origin, lsa.id) if lsa.id else id(lsa)].append((file, lsa))
-    found: defaultdict[tuple[str, str | None], list[tuple[bool, str, Lsa]]] = defaultdict(list)
+    live = []
     for versions in copies.values():
         newest = max(lsa.version for _, lsa in versions)
-        for file, lsa in () if newest[1] else versions:
-            # An unnumbered link is known by its far end.
-            numbered = lsa.te.address not in (None, lsa.origin, "0.0.0.0")
-            key = lsa.origin, lsa.te.address if numbered else f"to {lsa.te.neighbor}"
-            found[key].append((lsa.version == newest, file, lsa))
+        live += [(lsa.version == newest, file, lsa) for file, lsa in versions if not newest[1]]
+    _add_te_links(adverts, live)
+    _add_sids(adverts, [lsa for is_newest, _, lsa in live if is_newest and lsa.sr])
+
+
+def _add_sids(adverts: list[Advert], lsas: list[Lsa]) -> None:
+    """A router's table of SIDs, whose rows have no ID and no flags, only stands in for LSAs."""
+    by_origin = defaultdict(list)
+    for lsa in lsas:
+        by_origin[lsa.origin].append(lsa)
+    for advert in adverts:
+        own = [x for x in by_origin.get(advert.node, ()) if x.scope.agrees_with(advert.scope)]
+        in_lsas = sum((x.sr for x in own if x.id), advert.sr)
+        in_table = sum((x.sr for x in own if not x.id), SegmentRouting())
+        advert.sr = replace(
+            in_lsas, sids=in_lsas.sids or in_table.sids, ranges=in_lsas.ranges or in_table.ranges
+        )
+
+
+def _add_te_links(adverts: list[Advert], copies: list[tuple[bool, str, Lsa]]) -> None:
+    """Each copy comes with its file, and whether it is the newest."""
+    found: defaultdict[tuple[str, str | None], list[tuple[bool, str, Lsa]]] = defaultdict(list)
+    for is_newest, file, lsa in copies:
+        # An unnumbered link is known by its far end.
+        numbered = lsa.te.address not in (None, lsa.origin, "0.0.0.0")
+        key = lsa.origin, lsa.te.address if numbered else f"to {lsa.te.neighbor}"
+        found[key].append((is_newest, file, lsa))
     for advert in adverts:
         links_to = Counter(each.neighbor for each in advert.adjacencies)
         for each in advert.adjacencies:

@@ -16,6 +16,7 @@ from .attributes import LinkReader
 from .ospf import MAX_AGE, Lsa, link_kind, with_area
 from .rules import AGAIN, Rules
 from .scope import Scope
+from .sid_lines import OspfSids
 
 HEADINGS, RULES = Rules(), Rules()
 _KINDS = {
@@ -48,7 +49,7 @@ class OspfReader(LinkReader):
         r"|LSA for Area \d\S*$"
     )
 
-    def __init__(self, file: str, lines: Rules, details: Rules) -> None:
+    def __init__(self, file: str, lines: Rules, details: Rules, sids: Rules) -> None:
         super().__init__(file)
         self.lsas: list[Lsa] = []
         self.scope = self.announced = Scope("ospf", "default")
@@ -56,6 +57,7 @@ class OspfReader(LinkReader):
         self.lsa = Lsa(self.scope, 0)
         self._rules, self._lines, self._details = lines, lines, details
         self._opaque: dict[Rules, Rules] = {}
+        self._sid_rules, self._sids = sids, OspfSids(sids, self.lsa.sr)
 
     def begin(self, process: str | None = None, vrf: str | None = None) -> None:
         """Begin the database of a process. Lines before its heading may have `announced` more."""
@@ -69,7 +71,7 @@ class OspfReader(LinkReader):
     def open(self, rules: Rules | None = None, **fields: Any) -> None:
         """Begin an LSA, with the rules for its lines if they are not the common ones."""
         self.lsa = Lsa(self.scope, self.line.number, **fields)
-        self.link = self.lsa.te
+        self.link, self._sids = self.lsa.te, OspfSids(self._sid_rules, self.lsa.sr)
         self._rules = rules or self._lines
         if not self.version_3:
             self.lsas.append(self.lsa)
@@ -95,6 +97,10 @@ class OspfReader(LinkReader):
             self.put(self.lsa.links[-1], name, _PARSERS[name](text))
         elif self.lsa.kind == "opaque" and name == "data":
             self.link.address = text
+
+    def look_on(self) -> None:
+        if self.lsa.kind == "opaque" and not self.lsa.id.startswith("1."):  # 1 is TE.
+            self._sids.read(self.line)
 
     def end_of_output(self) -> None:
         self.announced = Scope("ospf", "default")

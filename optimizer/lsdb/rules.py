@@ -108,6 +108,8 @@ class LineReader:
         for self.line in lines:
             if not _ORNAMENT.match(self.line.text):
                 self._take(headings, foreign)
+                if self._blocks:
+                    self.look_on()
                 self.previous = self.line
         if not self.line.whole and self.could_go_on():
             self.fault("the file ends within this line, so its last number may be cut short", AGAIN)
@@ -152,6 +154,9 @@ class LineReader:
         return refusal(
             self.file, f"{problem}: a line is missing or garbled", AGAIN, self.line.number
         )
+
+    def look_on(self) -> None:
+        """Called for each line of a record, after any rule for it."""
 
     def end_of_output(self) -> None:
         """One command's output is over."""

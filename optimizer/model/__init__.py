@@ -4,7 +4,7 @@ from .arrays import Flags, Floats, Ints
 from .drains import Drain
 from .hosts import Addressing, Host, Port
 from .network import Direction, Exit, Igp, Lan, Link, Network, Router
-from .plan import Lsp, MetricChange, Plan, TeLink
+from .plan import Lsp, MetricChange, Plan, Policy, TeLink
 from .platform import Capabilities
 from .scenario import NORMAL, Scenario, scenarios_for
 from .traffic import Traffic
@@ -27,6 +27,7 @@ __all__ = [
     "MetricChange",
     "Network",
     "Plan",
+    "Policy",
     "Port",
     "Router",
     "Scenario",

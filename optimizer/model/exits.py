@@ -1,6 +1,6 @@
 """What follows from a network's exits without routing it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Flags
 from .mistakes import quote
 from .network import Network
-from .plan import Plan
+from .plan import Lsp, Plan, Policy
 from .traffic import Traffic
 
 
@@ -28,7 +28,7 @@ def between_routers(network: Network, traffic: Traffic) -> Traffic:
 def may_leave_at(network: Network) -> Flags:
     """By two routers: whether traffic that enters at the first may leave by the second's exit.
 
-    RSVP head ends steer by BGP next hop, so an LSP between the two would take that traffic too.
+    Head ends steer by BGP next hop, so an RSVP LSP or a policy between the two would take it too.
     """
     routers, pairs = len(network.routers), network.traffic.pairs
     has = np.zeros((len(pairs), routers), np.bool_)
@@ -41,13 +41,21 @@ def may_leave_at(network: Network) -> Flags:
 
 def lsps_to_exits(network: Network, plan: Plan) -> Iterator[tuple[str, str]]:
     """The problem and its fix, for each pair whose LSPs would take more than the model's do."""
+    lsps = [lsp for lsp in plan.lsps if network.router(lsp.source).capabilities.has_rsvp]
+    return ((x, "Remove it, or use a TE link") for x in _clashes(network, lsps, "an RSVP LSP"))
+
+
+def policies_to_exits(network: Network, plan: Plan) -> Iterator[tuple[str, str]]:
+    """The same for its policies."""
+    fix = "Remove it, and move that traffic with metrics"
+    return ((problem, fix) for problem in _clashes(network, plan.policies, "a policy"))
+
+
+def _clashes(network: Network, steered: Sequence[Lsp | Policy], kind: str) -> Iterator[str]:
     if not network.exits:
         return
     index, clashes = network.router_index, may_leave_at(network)
-    for source, target in dict.fromkeys((lsp.source, lsp.target) for lsp in plan.lsps):
-        if network.router(source).capabilities.has_rsvp and clashes[index[source], index[target]]:
-            problem = (
-                f"an RSVP LSP from {quote(source)} to {quote(target)} would also take the traffic "
-                "for the exit there"
-            )
-            yield problem, "Remove it, or use a TE link"
+    for source, target in dict.fromkeys((each.source, each.target) for each in steered):
+        if clashes[index[source], index[target]]:
+            pair = f"from {quote(source)} to {quote(target)}"
+            yield f"{kind} {pair} would also take the traffic for the exit there"

@@ -31,7 +31,10 @@ class Port:
 
 @dataclass(frozen=True)
 class Host:
-    """A router as configs name it. `hostname` is also safe as a file name."""
+    """A router as configs name it. `hostname` is also safe as a file name.
+
+    `sid` is the index of its node SID.
+    """
 
     router: Router
     hostname: str
@@ -39,6 +42,12 @@ class Host:
     loopback: IPv4Address
     invented_loopback: bool
     ports: tuple[Port, ...]
+    sid: int
+
+    @property
+    def srgb(self) -> range:
+        """The labels of its global block."""
+        return self.router.srgb
 
     @property
     def net(self) -> str:

@@ -14,6 +14,8 @@ MAX_OSPF_METRIC = 65535
 # RFC 5305 takes a link at 16777215 out of SPF, but not every router does: no plan has it.
 MAX_WIDE_METRIC = 16777214
 MAX_NARROW_METRIC = 63
+# The default of most platforms, and what the others are usually given.
+USUAL_SRGB = range(16000, 24000)
 UNLIMITED = 1e30  # Mbit/s: the capacity of an exit that has none, so that it is never busy
 
 
@@ -40,7 +42,8 @@ class Router:
     """A router. `platform` and `role` are None where the files do not say.
 
     It then has the default platform, and is a core router. No plan adds transit to an edge router.
-    `aliases` are other names and addresses by which monitoring knows it.
+    `aliases` are other names and addresses by which monitoring knows it. `sid` is the index of its
+    node SID, and its segment routing global block has `srgb_size` labels from `srgb_base`.
     """
 
     name: str
@@ -53,11 +56,20 @@ class Router:
     role: Literal["core", "edge"] | None = None
     site: str | None = None
     aliases: tuple[str, ...] = ()
+    sid: int | None = None
+    srgb_base: int | None = None
+    srgb_size: int | None = None
 
     @property
     def capabilities(self) -> Capabilities:
         """What this router's platform can do."""
         return capabilities_of(self.platform)
+
+    @property
+    def srgb(self) -> range:
+        """The labels of its global block, as far as the files say, and else the usual ones."""
+        base = self.srgb_base or USUAL_SRGB.start
+        return range(base, base + (self.srgb_size or len(USUAL_SRGB)))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .mistakes import quote, suggest
-from .network import Igp, Link, Network, Router
+from .network import USUAL_SRGB, Igp, Link, Network, Router
 from .platform import PLATFORM_NAMES
 
 MAX_ROUTERS = 5000
@@ -18,6 +18,7 @@ MAX_NAME_LENGTH = 200
 MAX_PRICE = 1e15
 MAX_RATE = 1e12  # Mbit/s
 LINK_STATES = ("up", "drained", "down")
+MIN_LABEL, MAX_LABEL = 16, 2**20 - 1  # RFC 3032
 ROLES = ("core", "edge")
 _SATURATED = 2**32 - 1  # where SNMP's ifSpeed stops
 
@@ -87,6 +88,31 @@ def _router_problems(router: Router) -> Problems:
         yield f"{who}: ecmp_width is {router.ecmp_width}", "Use 1 or more, or leave it empty"
     if router.role is not None and router.role not in ROLES:
         yield f"{who}: unknown role {quote(router.role)}", "Use core or edge, or leave it empty"
+    block = router.srgb_base, router.srgb_size
+    for problem, fix in [*srgb_problems(*block)] or sid_problems(router.sid, *block):
+        yield f"{who}: {problem}", fix
+
+
+def srgb_problems(base: int | None, size: int | None) -> Problems:
+    """What is wrong with a segment routing global block."""
+    if base is not None and not MIN_LABEL <= base <= MAX_LABEL:
+        yield f"srgb_base is {base}", f"Use a label from {MIN_LABEL} to {MAX_LABEL}"
+    elif size is not None and not 0 < size <= MAX_LABEL + 1 - (base or MIN_LABEL):
+        yield f"srgb_size is {size}", "Give the number of labels in the block, such as 8000"
+
+
+def sid_problems(sid: int | None, base: int | None, size: int | None) -> Problems:
+    """What is wrong with the index of a node SID, on a router with this SRGB."""
+    first = base or USUAL_SRGB.start
+    if sid is None or 0 <= sid < (size or first):
+        return
+    if first <= sid < first + (size or MAX_LABEL):
+        fix = f"Give the index: {sid - first} if the SRGB starts at {first}"
+        otherwise = "" if size else f". If {sid} is the index, give srgb_size too"
+        yield f"sid is {sid}, which looks like a label", fix + otherwise
+    else:
+        below = f", below its srgb_size of {size}" if size else ", such as 7"
+        yield f"sid is {sid}", f"Give the index of its node SID{below}"
 
 
 def _end_problems(network: Network, link: Link, nodes: set[str]) -> Problems:
@@ -161,11 +187,16 @@ def _address_problems(link: Link) -> Problems:
 
 
 def _reuse_flaws(network: Network) -> Iterator[Flaw]:
-    """An address or an interface in two places."""
+    """An address, a SID or an interface in two places."""
     uses = [
         ("routers", index, f"address {quote(router.loopback.split('/')[0])}", router.name)
         for index, router in enumerate(network.routers)
         if router.loopback
+    ]
+    uses += [
+        ("routers", index, f"sid {router.sid}", router.name)
+        for index, router in enumerate(network.routers)
+        if router.sid is not None
     ]
     for way in network.directions:
         if way.address:

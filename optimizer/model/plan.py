@@ -1,7 +1,8 @@
 """A plan: the only thing that passes from optimizing to deploying."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 from .drains import Drain
@@ -45,7 +46,22 @@ class Lsp:
     share: float
 
 
-Change = MetricChange | TeLink | Lsp
+@dataclass(frozen=True)
+class Policy:
+    """A segment routing policy for `share` of the traffic that enters at `source` for `target`.
+
+    The traffic follows the IGP to each waypoint in `via`, and then to `target`. While a waypoint
+    is cut off, it follows the IGP straight to `target`.
+    """
+
+    name: str
+    source: str
+    target: str
+    via: tuple[str, ...]
+    share: float
+
+
+Change = MetricChange | TeLink | Lsp | Policy
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,7 @@ class Plan:
     result: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
     drains: tuple[Drain, ...] = ()
+    policies: tuple[Policy, ...] = ()
 
     @property
     def tunnels(self) -> tuple[TeLink | Lsp, ...]:
@@ -68,16 +85,35 @@ class Plan:
         return (*self.te_links, *self.lsps)
 
     @property
+    def steered(self) -> tuple[Lsp | Policy, ...]:
+        """The LSPs, and then the policies: each takes a share of one demand off its IGP paths."""
+        return (*self.lsps, *self.policies)
+
+    @property
     def changes(self) -> tuple[Change, ...]:
-        """Each changed metric, each TE link and each LSP."""
-        return (*self.metrics, *self.tunnels)
+        """Each changed metric, each TE link, each LSP and each policy."""
+        return (*self.metrics, *self.tunnels, *self.policies)
 
     def without(self, change: Change) -> "Plan":
         """The other changes alone."""
         metrics = tuple(other for other in self.metrics if other != change)
         te_links = tuple(other for other in self.te_links if other != change)
         lsps = tuple(other for other in self.lsps if other != change)
-        return Plan(metrics, te_links, lsps, drains=self.drains)
+        policies = tuple(other for other in self.policies if other != change)
+        return Plan(metrics, te_links, lsps, drains=self.drains, policies=policies)
+
+    def holding(self, steered: Iterable[Lsp | Policy]) -> "Plan":
+        """With these LSPs and policies instead of its own."""
+        given = list(steered)
+        lsps = tuple(each for each in given if isinstance(each, Lsp))
+        return replace(self, lsps=lsps, policies=tuple(e for e in given if isinstance(e, Policy)))
+
+    def steering(self, steered: Iterable[Lsp | Policy], network: Network) -> "Plan":
+        """The same, with them sorted by their ends and named anew."""
+        index, taken = network.router_index, {*network.link_index, *(t.name for t in self.te_links)}
+        ordered = sorted(steered, key=lambda e: (index[e.source], index[e.target], _way(e)))
+        names = {Lsp: free_names("lsp", taken), Policy: free_names("p", taken)}
+        return self.holding(replace(each, name=next(names[type(each)])) for each in ordered)
 
     def metrics_in(self, network: Network) -> list[int]:
         """The metric of each of the network's directions once this plan is in place."""
@@ -85,6 +121,15 @@ class Plan:
         for change in self.metrics:
             metrics[network.direction(change.link, change.source).index] = change.metric
         return metrics
+
+
+def _way(steered: Lsp | Policy) -> tuple[str, ...]:
+    return steered.links if isinstance(steered, Lsp) else steered.via
+
+
+def free_names(stem: str, taken: set[str]) -> Iterator[str]:
+    """The stem with 1, 2, 3 and so on, but for those that are taken."""
+    return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
 
 
 def limit_of(plan: Plan | None) -> float:

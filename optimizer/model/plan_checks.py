@@ -1,13 +1,13 @@
 """What makes a plan valid for a network."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .drains import KIND_LABELS, Drain, names_of
 from .mistakes import quote, suggest
 from .network import Network
 from .network_checks import Flaw, Problems, metric_problems, name_problems
-from .plan import Lsp, MetricChange, Plan, TeLink
+from .plan import Lsp, MetricChange, Plan, Policy, TeLink
 
 # Shares written with six decimals may add up to a little over 1.
 _ROUNDING = 1e-5
@@ -48,6 +48,29 @@ def plan_flaws(network: Network, plan: Plan) -> Iterator[Flaw]:
             *_share_problems(lsp, shares),
         ):
             yield Flaw("lsps", index, f"LSP {quote(lsp.name)}: {problem}", fix)
+    for index, policy in enumerate(plan.policies):
+        for problem, fix in (
+            *name_problems("link, tunnel or policy", policy.name, names),
+            *_waypoint_problems(network, policy),
+            *_share_problems(policy, shares),
+        ):
+            yield Flaw("policies", index, f"policy {quote(policy.name)}: {problem}", fix)
+
+
+def _unknown_routers(network: Network, names: Iterable[str]) -> Problems:
+    for name in dict.fromkeys(names):
+        if name not in network.router_index:
+            fix = suggest(name, network.router_index, "Use a router from links.csv")
+            yield f"unknown router {quote(name)}", fix
+
+
+def _waypoint_problems(network: Network, policy: Policy) -> Problems:
+    stops = policy.source, *policy.via, policy.target
+    yield from _unknown_routers(network, stops)
+    if not policy.via:
+        yield "it has no waypoint", 'Name a router in "via", or remove the policy'
+    for name in dict.fromkeys(name for name in stops if stops.count(name) > 1):
+        yield f"it names {quote(name)} twice", 'Name each router once in "from", "via" and "to"'
 
 
 def _unknown_link(network: Network, name: str) -> tuple[str, str]:
@@ -82,10 +105,8 @@ def _change_problems(network: Network, change: MetricChange, drains: list[Drain]
 
 
 def _path_problems(network: Network, tunnel: TeLink | Lsp) -> Problems:
-    strangers = [end for end in (tunnel.source, tunnel.target) if end not in network.router_index]
-    for end in strangers:
-        fix = suggest(end, network.router_index, "Use a router from links.csv")
-        yield f"unknown router {quote(end)}", fix
+    strangers = list(_unknown_routers(network, (tunnel.source, tunnel.target)))
+    yield from strangers
     unknown = [name for name in tunnel.links if name not in network.link_index]
     for name in unknown:
         yield _unknown_link(network, name)
@@ -110,11 +131,11 @@ def _path_problems(network: Network, tunnel: TeLink | Lsp) -> Problems:
         yield f"its path ends at {quote(here)}, not at {quote(tunnel.target)}", fix
 
 
-def _share_problems(lsp: Lsp, shares: defaultdict[tuple[str, str], float]) -> Problems:
-    if not 0 < lsp.share <= 1 + _ROUNDING:
-        yield f"share is {lsp.share:g}", "Use a fraction above 0 and at most 1, such as 0.25"
+def _share_problems(steered: Lsp | Policy, shares: defaultdict[tuple[str, str], float]) -> Problems:
+    if not 0 < steered.share <= 1 + _ROUNDING:
+        yield f"share is {steered.share:g}", "Use a fraction above 0 and at most 1, such as 0.25"
         return
-    shares[lsp.source, lsp.target] += lsp.share
-    if (total := shares[lsp.source, lsp.target]) > 1 + _ROUNDING:
-        pair = f"from {quote(lsp.source)} to {quote(lsp.target)}"
+    shares[steered.source, steered.target] += steered.share
+    if (total := shares[steered.source, steered.target]) > 1 + _ROUNDING:
+        pair = f"from {quote(steered.source)} to {quote(steered.target)}"
         yield f"the shares {pair} add up to {total:g}", "Lower them to 1 or less in all"

@@ -13,7 +13,8 @@ class Capabilities:
 
     `ecmp_width` is the number of equal-cost next hops that is safe to assume without asking the
     router. `mixes_tunnels` says whether a TE link is known to share load with a physical hop of
-    equal cost.
+    equal cost. `weighs_policies` says whether a segment routing policy can split its traffic,
+    and `swaps_first_label` whether it can go by a neighbour that has another SRGB.
     """
 
     name: str
@@ -21,6 +22,8 @@ class Capabilities:
     ecmp_width: int
     mixes_tunnels: bool
     has_rsvp: bool
+    weighs_policies: bool = False
+    swaps_first_label: bool = False
 
 
 def capabilities_of(platform: str | None) -> Capabilities:

@@ -1,5 +1,6 @@
-"""The one check of a finished plan: as it is written, tunnels too, against every constraint."""
+"""The one check of a finished plan: as it is written, against every constraint."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from ..errors import CheckFailedError
 from ..model import NORMAL, Floats, Network, Plan, TeLink
 from ..model.mistakes import quote
 from ..model.network import way as named
+from ..model.steerable import steerable
 from ..routing import Routing
 from ..routing.topology import Topology
 from ..search.problem import Constraints, Problem
@@ -19,7 +21,7 @@ from ..traffic.today import ROUNDING
 from .evaluation import Evaluation
 
 _LISTED = 10  # pairs or ties in a message
-_TUNNELS = "the tunnels' limits"
+_TUNNELS, _POLICIES = "the tunnels' limits", "the policies' limits"
 _NOT_MET = "was not met; allow more time, changes or delay. In the best plan found"
 
 
@@ -80,6 +82,21 @@ def path_breaches(network: Network, limits: Constraints, plan: Plan) -> Iterator
             yield Breach(_TUNNELS, text)
 
 
+def _policy_breaches(network: Network, plan: Plan) -> Iterator[Breach]:
+    rules, index = steerable(network, "policies"), network.router_index
+    pairs = Counter((policy.source, policy.target) for policy in plan.policies)
+    for policy in plan.policies:
+        source, who = index[policy.source], f"policy {quote(policy.name)}"
+        if not rules.pairs[source, index[policy.target]]:
+            yield Breach(_POLICIES, f"{who} is for a pair that may not be steered")
+        if len(policy.via) > 1 or pairs[policy.source, policy.target] > 1:
+            yield Breach(_POLICIES, f"the pair of {who} has several waypoints")
+        if not rules.passes[index[policy.via[0]]]:
+            yield Breach(_POLICIES, f"the waypoint of {who} is overloaded or an edge router")
+        if policy.share < 1 and not rules.splits[source]:
+            yield Breach(_POLICIES, f"{who} splits a demand, which its head end cannot")
+
+
 def _slowest(network: Network, delay: Floats, cap: float) -> str:
     """The pairs over the cap, slowest first."""
     over = np.argwhere(network.traffic.pairs & (delay > cap))
@@ -120,6 +137,7 @@ def _written_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     for limit, text in (
         *metric_breaches(network, limits, plan),
         *path_breaches(network, limits, plan),
+        *(_policy_breaches(network, plan) if plan.policies else ()),
     ):
         yield Breach(limit, found + text)
     if limits.max_changes is not None and len(plan.metrics) > limits.max_changes:
@@ -179,8 +197,7 @@ def _exit_breaches(problem: Problem, routing: Routing) -> Iterator[Breach]:
 
 
 def _ceiling_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
-    """LSPs are placed without regard to them, so a plan with LSPs has those peaks only reported."""
-    for ceiling in () if plan.lsps else problem.ceilings:
+    for ceiling in problem.ceilings:
         over = ceiling.excess(Routing(ceiling.network, replace(plan, drains=())))
         if over.any():
             when = "during the work" if ceiling.drained else "before the drain"

@@ -16,6 +16,7 @@ from .options import Options, parse_exit_shift
 
 _LISTED = 10  # mistakes in a message
 _NANOSECONDS = 1_000_000  # in a millisecond
+_USUAL_STEERED, _MOST_STEERED = 100, 300  # in a search: each slows its moves
 
 
 def constraints_for(network: Network, options: Options, start: Setting) -> Constraints:
@@ -43,7 +44,21 @@ def constraints_for(network: Network, options: Options, start: Setting) -> Const
         max_factor=options.factor,
         max_added_delay=options.max_added_delay,
         max_exit_shift=_exit_shift(network, options),
+        steering=options.steering or "policies",
+        max_steered=_searched_steered(network, options),
     )
+
+
+def _searched_steered(network: Network, options: Options) -> int:
+    """How many LSPs or policies the annealer may hold. A linear program then tries to beat them.
+
+    On fixed metrics, with no reason to keep them few, that program alone finds the optimum.
+    """
+    most, fixed = options.max_steered, options.keep_metrics and not options.te_links
+    unbound = fixed and options.target is None and (most is None or most > _MOST_STEERED)
+    if not options.steering or unbound or options.method != "auto" or not options.restoration:
+        return 0
+    return min(_USUAL_STEERED if most is None else most, _MOST_STEERED, len(network.routers) ** 2)
 
 
 def _exit_shift(network: Network, options: Options) -> float | None:

@@ -11,7 +11,7 @@ import numpy as np
 from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan, lacks_traffic
 from ..model.costs import is_over, objective_values
-from ..model.exits import lsps_to_exits
+from ..model.exits import lsps_to_exits, policies_to_exits
 from ..model.network import direction_json, exit_json
 from ..routing import Routing
 from ..routing.topology import Topology
@@ -250,6 +250,7 @@ def evaluate(
     network = resolve(network, uncertainty, spread, from_history, periods)
     evaluation = evaluate_in(network, plan, scenarios_for(network, failures))
     _warn_of_ambiguities(evaluation)
-    for problem, fix in lsps_to_exits(network, evaluation.plan):
+    plan = evaluation.plan
+    for problem, fix in (*lsps_to_exits(network, plan), *policies_to_exits(network, plan)):
         log.warning(f"real loads will differ: {problem}. {fix}")
     return evaluation

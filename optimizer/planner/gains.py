@@ -1,6 +1,7 @@
 """What each change of a finished plan buys: the plan as written, against itself without it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..search.problem import Problem
 from .check import breaches, is_allowed
 from .evaluation import Evaluation, evaluate_in
 from .lower_bounds import objective_value
+from .policy_loads import loads_without_each
 
 _NOTHING = 1e-9  # of a utilization
 
@@ -47,13 +49,19 @@ def _without(whole: Evaluation, change: Change) -> Evaluation:
 
 
 def each_left_out(after: Evaluation, clock: Clock) -> Iterator[tuple[Change, Evaluation]]:
-    """Each change with the loads of the plan without it, for as long as the clock runs."""
-    for change in after.plan.changes:
+    """Each change with the loads of the plan without it, for as long as the clock runs.
+
+    Policies come first. For them only the loads are new, and not the plan or its routes.
+    """
+    changes, quick = after.plan.changes, after.plan.policies * (not after.network.traffic.uncertain)
+    for policy, load in loads_without_each(after, clock) if quick else ():
+        yield policy, replace(after, load=load)
+    for change in changes[: len(changes) - len(quick)]:
         if clock.running:
             yield change, _without(after, change)
 
 
-def _gain(problem: Problem, whole: Evaluation, rest: Evaluation) -> dict[str, Any]:
+def _gain(problem: Problem, change: Change, whole: Evaluation, rest: Evaluation) -> dict[str, Any]:
     found = {"gain": objective_value(problem, rest) - objective_value(problem, whole)}
     if problem.target is not None:
         found["excess_gain"] = excess_of(problem, rest) - excess_of(problem, whole)
@@ -62,7 +70,7 @@ def _gain(problem: Problem, whole: Evaluation, rest: Evaluation) -> dict[str, An
     entry: dict[str, Any] = {key: round(gain, 12) + 0.0 for key, gain in found.items()}
     needed = None
     if entry.get("excess_gain", entry["gain"]) <= _NOTHING:
-        needed = next((breach.limit for breach in breaches(problem, rest)), None)
+        needed = next((breach.limit for breach in breaches(problem, _without(whole, change))), None)
     return entry | {"relieves": relieved(whole, rest), "needed_for": needed}
 
 
@@ -76,14 +84,14 @@ def gains(problem: Problem, after: Evaluation, clock: Clock) -> dict[str, list[d
     found: dict[str, list[dict[str, Any]]] = {"gains": [], "tunnel_gains": []}
     for change, rest in each_left_out(after, clock):
         key = "gains" if isinstance(change, MetricChange) else "tunnel_gains"
-        found[key].append(_named(change) | _gain(problem, after, rest))
+        found[key].append(_named(change) | _gain(problem, change, after, rest))
     return found
 
 
 def without_needless(
     problem: Problem, after: Evaluation, highest: float, clock: Clock
 ) -> Evaluation:
-    """Drop what LSPs have made needless, and LSPs that are not worth their detour.
+    """Drop what LSPs or policies have made needless, and those that are not worth their detour.
 
     Some of the `shortfall` may go for a shorter way, up to `highest`. The start's TE links stay.
     """

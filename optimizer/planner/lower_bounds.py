@@ -51,7 +51,7 @@ class LowerBounds:
 
     def _highest_metric(self) -> int | None:
         problem, start = self._problem, self._problem.start
-        if self._options.wants_lsps or start.tunnels:
+        if self._options.steering or start.tunnels:
             return None
         undrained = [d for d in problem.network.directions if not d.drained]
         metrics = [max(d.metric, int(start.metrics[d.index])) for d in undrained]

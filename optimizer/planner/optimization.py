@@ -1,4 +1,4 @@
-"""Find a plan: search for metrics and TE links, place LSPs, and bound what is possible."""
+"""Find a plan: search for metrics, tunnels and policies, and bound what is possible."""
 
 import logging
 import math
@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
 from ..model.drains import drained
+from ..model.steerable import WORDS
 from ..search.jobs.clock import Budget, Clock
 from ..search.jobs.cluster import Cluster
 from ..search.jobs.search import Progress, Search
@@ -30,16 +31,16 @@ from .evaluation import Evaluation, evaluate_in
 from .gains import gains, shortfall, without_needless
 from .interrupts import Interrupts
 from .lower_bounds import LowerBounds, objective_value
-from .lsp_plans import fewest_with_lsps, with_lsps
 from .options import Options
 from .safe_work import with_safe_work
 from .side_effects import SideEffects
+from .steered_plans import warn_of_missing_facts, with_steering
 from .still_over import still_over
 from .way_down import peaks_json, way_down, way_down_json
 
 log = logging.getLogger(__name__)
 
-_BEFORE_LSPS = 0.7  # the share of the time that metrics get when LSPs follow
+_BEFORE_PLACING = 0.8  # the search's share of the time, when a linear program follows
 # Seconds for the gains of all changes: where they are few by request, and otherwise at least, or
 # this share of the search's. Those not reached by then are shown without.
 _GAIN_SECONDS, _LEAST_GAIN_SECONDS, _GAIN_SHARE = 60.0, 2.0, 0.05
@@ -90,7 +91,7 @@ def problem_for(network: Network, options: Options) -> Problem:
     check_ranges(network, problem.constraints)
     if options.start:
         check_start(problem, options.start)
-    return problem
+    return problem.starting_with(first.steered)
 
 
 def _workers(problem: Problem, options: Options) -> Workers:
@@ -100,7 +101,7 @@ def _workers(problem: Problem, options: Options) -> Workers:
 
 
 def _budget(options: Options) -> Budget:
-    seconds = options.seconds * (_BEFORE_LSPS if options.wants_lsps else 1)
+    seconds = options.seconds * (_BEFORE_PLACING if options.steering else 1)
     return Budget(seconds, math.inf if options.iterations is None else options.iterations)
 
 
@@ -146,13 +147,8 @@ def _plans(search: Search) -> list[Plan]:
     ]
 
 
-def _plans_with_lsps(search: Search, options: Options) -> list[Plan]:
-    problem, plans = search.problem, _plans(search)
-    seconds = max(options.seconds - search.seconds, options.seconds * (1 - _BEFORE_LSPS))
-    if problem.target is None:
-        return [with_lsps(problem, options, plans[0], options.max_lsps, seconds)]
-    plans.append(problem.start.plan(problem.network) if options.keep_metrics else Plan())
-    return fewest_with_lsps(problem, options, plans, seconds)
+def _seconds_left(search: Search, options: Options) -> float:
+    return max(options.seconds - search.seconds, options.seconds * (1 - _BEFORE_PLACING))
 
 
 def _gain_clock(search: Search, options: Options) -> Clock:
@@ -197,21 +193,23 @@ def optimize(
     check_reachable(network, problem.constraints)
     bounds = LowerBounds(problem, options)
     with closing(_workers(problem, options)) as workers:
-        if options.te_links or not options.keep_metrics:
+        if options.te_links or problem.constraints.max_steered or not options.keep_metrics:
             workers.prepare(partial(warm_up, method, network.traffic.uncertain))
         with Interrupts(workers.stop) as interrupts:
             search = _search(workers, method, options, bounds, progress, interrupts)
             problem, plans = search.problem, _plans(search)
-            if options.wants_lsps and not search.stopped:
+            if (kind := options.steering) and not search.stopped:
                 with interrupts.breakable():
-                    progress(Progress("placing LSPs", search.spent, search.best.value))
-                    plans = _plans_with_lsps(search, options)
+                    progress(Progress(f"placing {WORDS[kind]}", search.spent, search.best.value))
+                    plans = with_steering(problem, options, plans, _seconds_left(search, options))
             seconds, interrupted = search.seconds, search.stopped
             before, after = (evaluate_in(network, p, scenarios) for p in (None, plans[0]))
-            if after.plan.lsps and options.restoration:
+            if after.plan.steered and options.restoration:
                 highest = shortfall(problem, before)
                 after = without_needless(problem, after, highest, _gain_clock(search, options))
             check_met(problem, after)
+            if after.plan.policies:
+                warn_of_missing_facts(network, after.plan)
             if not options.restoration and after.worst_utilization > before.worst_utilization:
                 log.warning("these LSPs ignore failures, and make the worst one worse")
             progress(Progress("checking the plan", 1.0, objective_value(problem, after)))

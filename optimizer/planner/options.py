@@ -13,10 +13,12 @@ from ..model import Drain, Network, Plan
 from ..model.costs import OBJECTIVES
 from ..model.mistakes import listed, quote
 from ..model.scenario import failure_kinds
+from ..model.steerable import NARROW_METRICS, Kind, is_narrow
 from ..routing.delays import without_delay
 
 DEFAULT_SECONDS = 30.0
 FACTOR_WITH_A_TARGET = 3.0
+ADD_STEERING = "Add --sr, --lsps or --te-links M"
 _HIGHEST_TARGET = 10.0  # anything above is a percentage where a fraction belongs
 
 _LEAST = {
@@ -29,6 +31,7 @@ _LEAST = {
     "te_links": 0,
     "te_paths": 1,
     "max_lsps": 0,
+    "max_policies": 0,
     "ilp_routes": 1,
     "time_limit": 0,
     "bound_time": 0,
@@ -81,6 +84,8 @@ class Options:
     periods: Sequence[str] | None = None
     drains: Sequence[Drain] = ()
     max_exit_shift: str | float | None = None
+    sr: bool = False
+    max_policies: int | None = None
 
     @property
     def all_drains(self) -> tuple[Drain, ...]:
@@ -105,6 +110,21 @@ class Options:
         """Whether LSPs are to be placed; a limit on them implies it."""
         return self.lsps or self.max_lsps is not None
 
+    @property
+    def wants_policies(self) -> bool:
+        """The same for segment routing policies."""
+        return self.sr or self.max_policies is not None
+
+    @property
+    def steering(self) -> Kind | None:
+        """Which of the two it is, if any."""
+        return "policies" if self.wants_policies else "lsps" if self.wants_lsps else None
+
+    @property
+    def max_steered(self) -> int | None:
+        """The limit on their number, if any."""
+        return self.max_policies if self.wants_policies else self.max_lsps
+
     def record(self) -> dict[str, Any]:
         """For the plan file: the main options, and all others that are not at their default."""
         always, default = ("failures", "method", "objective", "seed"), Options()
@@ -121,7 +141,7 @@ class Options:
     def check(self, network: Network) -> None:
         """Refuse, with every reason, what is out of range or does not go together."""
         found = [*self._ranges(network), *self._pairings(), *self._delays(network)]
-        found += self._exits(network)
+        found += [*self._steering(network), *self._exits(network)]
         if found:
             raise InputError(Mistake(problem, fix) for problem, fix in found)
 
@@ -157,14 +177,8 @@ class Options:
             yield f"--then {self.then} cannot break ties of the same objective", "Choose another"
         if self.te_paths is not None and not self.te_links:
             yield "--te-paths counts the paths of TE links", "Add --te-links M"
-        if self.keep_metrics and not (self.wants_lsps or self.te_links or self.all_drains):
-            yield "--keep-metrics leaves nothing to optimize", "Add --lsps or --te-links M"
-        if not self.restoration and not self.wants_lsps:
-            yield "--no-restoration is about LSPs", "Add --lsps"
-        if self.wants_lsps and self.objective != "max":
-            yield "LSPs are placed for the lowest peak only", "Use --objective max with --lsps"
-        if self.start and self.start.lsps and not self.wants_lsps:
-            yield "the --start plan has LSPs, which new metrics would outdate", "Add --lsps"
+        if self.keep_metrics and not (self.steering or self.te_links or self.all_drains):
+            yield "--keep-metrics leaves nothing to optimize", ADD_STEERING
         if self.ilp_bound and (not self.bound or self.objective != "max"):
             yield (
                 "--ilp-bound bounds the peak",
@@ -173,12 +187,33 @@ class Options:
         if self.ilp_routes is not None and not self.ilp_bound:
             yield "--ilp-routes is about the ILP bound", "Add --ilp-bound"
         if self.ilp_bound and (
-            self.te_links or self.wants_lsps or (self.start and self.start.te_links)
+            self.te_links or self.steering or (self.start and self.start.te_links)
         ):
-            yield "--ilp-bound holds for metrics alone", "Drop it, or the tunnels"
+            yield "--ilp-bound holds for metrics alone", "Drop it, or the tunnels and policies"
         if self.checkpoint and self.method != "auto":
             yield "only --method auto can be resumed", "Go on from the plan with --start instead"
         failure_kinds(self.failures)
+
+    def _steering(self, network: Network) -> Iterator[tuple[str, str]]:
+        start = self.start or Plan()
+        if self.wants_lsps and self.wants_policies:
+            yield "LSPs and policies would compete for a head end's traffic", "Use --sr or --lsps"
+        if self.wants_policies and (self.te_links or start.te_links):
+            yield "node SIDs are not known to follow TE links", "Use --sr or TE links"
+        if self.wants_policies and is_narrow(network):
+            yield NARROW_METRICS
+        if not self.restoration and not self.wants_lsps:
+            fix = "Policies always reconverge: drop it" if self.wants_policies else "Add --lsps"
+            yield "--no-restoration is about LSPs", fix
+        for word, flag, wanted, started in (
+            ("LSPs", "--lsps", self.wants_lsps, start.lsps),
+            ("policies", "--sr", self.wants_policies, start.policies),
+        ):
+            if wanted and self.objective != "max":
+                problem = f"{word} are placed for the lowest peak only"
+                yield problem, f"Use --objective max with {flag}"
+            if started and not self.steering:
+                yield f"the --start plan has {word}, which new metrics would outdate", f"Add {flag}"
 
     def _delays(self, network: Network) -> Iterator[tuple[str, str]]:
         for name in ("max_delay", "mean_delay", "max_added_delay"):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model import NORMAL, Floats, Lsp, TeLink
+from ..model import NORMAL, Floats, Lsp, Policy, TeLink
 from ..model.costs import WITHIN, is_over
 from ..model.network import direction_json, exit_json
-from ..routing import State
+from ..routing import Routing, State
 from ..routing.delays import path_delay
 from ..traffic.exits import leaving_at, shifted, to_exits, usual_matrices
 from ..traffic.today import Today
@@ -160,9 +160,23 @@ class SideEffects:
         ]
         return max(changes, key=lambda entry: entry["ratio"], default=None)
 
-    def _tunnel(self, tunnel: TeLink | Lsp) -> Entry:
+    @cached_property
+    def _leg_delays(self) -> Floats:
+        """Expected, between any two routers, on the plan's metrics."""
+        after = self.after
+        igp = Routing(after.network, after.plan.holding(()), after.routing.topology)
+        return igp.state().delays()[0]
+
+    def _delay(self, change: TeLink | Lsp | Policy) -> float | None:
         network = self.after.network
-        delay = path_delay(network.walk(tunnel.source, tunnel.links))
+        if not isinstance(change, Policy):
+            return path_delay(network.walk(change.source, change.links))
+        stops = [network.router_index[name] for name in (change.source, *change.via, change.target)]
+        delay = float(self._leg_delays[stops[:-1], stops[1:]].sum())
+        return None if np.isnan(delay) else delay
+
+    def _tunnel(self, tunnel: TeLink | Lsp | Policy) -> Entry:
+        network, delay = self.after.network, self._delay(tunnel)
         source, target = network.router_index[tunnel.source], network.router_index[tunnel.target]
         today = float(self.before.delays.tables[0, source, target])
         names = {"name": tunnel.name, "from": tunnel.source, "to": tunnel.target}
@@ -172,6 +186,11 @@ class SideEffects:
     def tunnels(self) -> list[Entry]:
         """In the plan's order: each tunnel's delay, and that between its ends today, if known."""
         return [*map(self._tunnel, self.after.plan.tunnels)]
+
+    @cached_property
+    def policies(self) -> list[Entry]:
+        """The same for each policy, with the delay that it can expect."""
+        return [*map(self._tunnel, self.after.plan.policies)]
 
     @cached_property
     def exit_shift(self) -> Entry | None:
@@ -208,5 +227,6 @@ class SideEffects:
             "delay_unknown": self.delay_unknown,
             "largest_ratio": self.largest_ratio,
             "tunnels": self.tunnels,
+            "policies": self.policies,
             "exit_shift": self.exit_shift,
         }

@@ -8,7 +8,8 @@ from ipaddress import IPv4Interface
 from typing import ClassVar, NamedTuple, Self
 
 from ..model import Igp
-from .session import Session
+from .policies import Policies, PolicyState
+from .session import RefusedError, Session
 from .statements import RunningConfig, Statement, indented, outcome
 from .tunnels import Tunnels
 
@@ -91,6 +92,8 @@ class Device(ABC):
     loopback: ClassVar[re.Pattern[str]]
     # Whether the router drops a commit that is not confirmed in time.
     has_timer: ClassVar[bool] = True
+    # Whether its policies keep their first hops when the IGP changes, until `renew_policies`.
+    renews_policies: ClassVar[bool] = False
     # A statement that sets an interface's metric, with the groups `interface` and `metric`.
     metric_statement: ClassVar[re.Pattern[str]]
     # A statement that overloads the router, and that `overload_lines` is to fit. Without it, the
@@ -134,6 +137,10 @@ class Device(ABC):
     @abstractmethod
     def database(self) -> str:
         """The link-state database as `lsdb` reads it: this area's, or that of both levels."""
+
+    def opaque_lsas(self) -> str:
+        """The area's OSPF LSAs with SIDs and SRGBs, as `lsdb` reads them. There may be none."""
+        return ""
 
     @abstractmethod
     def busy(self) -> str | None:
@@ -218,6 +225,38 @@ class Device(ABC):
     def has_ldp_over(self, name: str, number: int, peer: str) -> bool:
         """Whether LDP has a session over an RSVP tunnel, with the router of that loopback."""
         raise NotImplementedError
+
+    # Segment routing policies. `read` comes first.
+
+    def segment_lists(self) -> list[str]:
+        """The router's segment lists that are named as igptune names them."""
+        return []
+
+    def policy_conflicts(self, policies: Policies) -> list[str]:
+        """Why these policies would not carry what the plan gives them, as for `conflicts`."""
+        return []
+
+    def policy_advice(self, policies: Policies) -> list[str]:
+        """What may keep them from forwarding as the model does."""
+        return []
+
+    def built_fault(self, policy: PolicyState) -> str | None:
+        """What is wrong with a policy that is built and not yet steered, where that shows."""
+        return None
+
+    def policy_fault(self, policy: PolicyState) -> str | None:
+        """What is wrong with a policy, such as "is down", unless it is up on all of its lists.
+
+        It is also asked before the policy exists, to try the command.
+        """
+        raise RefusedError("igptune cannot check segment routing policies on this platform")
+
+    def renew_policies(self) -> list[str]:
+        """Make igptune's policies anew whose routes have not followed the IGP, and name them.
+
+        It calls `read` itself, and leaves the config as it is.
+        """
+        return []
 
     # A change.
 

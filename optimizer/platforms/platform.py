@@ -1,11 +1,13 @@
 """The one interface to a platform."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from ..errors import Mistake
 from ..lsdb.dialect import Dialect
-from ..model import Capabilities
+from ..model import Capabilities, Host
 from .device import Device
+from .policies import Policies
 from .rsvp import Rsvp
 from .tunnels import Tunnels
 
@@ -60,12 +62,14 @@ class Platform:
     narrow_by_default: str | None = None
     # What rendered lines take for granted, as `render` cannot see the router: sentences that follow
     # "These lines assume that". The keys are ospf and isis, for metrics, "ospf overload" and "isis
-    # overload", and te-link and lsp.
+    # overload", and te-link, lsp and policy.
     assumes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # What it builds TE links and LSPs from.
     tunnels: type[Tunnels] = Rsvp
     # The interface of RSVP tunnel number {}, where tunnels have numbers and not just names.
     numbered_tunnel: str | None = None
+    # Why one of its routers cannot be the head end of these policies, beyond its capabilities.
+    policy_mistakes: Callable[[Host, Policies], Iterable[Mistake]] = lambda *_: ()
     # The dialogue with a router, for push, rollback and pull.
     device: type[Device]
     # Where its link-state databases are printed differently from the common layout.

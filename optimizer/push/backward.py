@@ -11,6 +11,7 @@ from ..platforms.session import RefusedError
 from .in_force import InForce, in_force
 from .journal import Change
 from .mishaps import Mishaps
+from .policies import policy_faults, renew_policies, renewing
 from .proof import lost_neighbours
 from .read_back import check_has, checked_state, readable_metrics
 from .ssh import SilenceError, UnreachableError
@@ -28,6 +29,14 @@ def backward(
     may steer into them, and temporary metrics while a drain may be in force. With
     `past_drains`, a drain's config being back is enough.
     """
+    problems = _undo_all(steps, mishaps, stop_if_moved, past_drains)
+    if renewing(steps.journal.head_ends):
+        steps.pause()
+        renew_policies(steps.fleet, steps.journal.head_ends)
+    return problems
+
+
+def _undo_all(steps: Steps, mishaps: Mishaps, stop_if_moved: bool, past_drains: bool) -> list[str]:
     problems: list[str] = []
     moved: list[str] = []
     failed_stage = None
@@ -117,7 +126,8 @@ def _prove_undone(
 
     def lacking() -> Iterator[str]:
         looks[:] = [in_force(device)]
-        return prover.lacking(looks[0], change, "old")
+        yield from prover.lacking(looks[0], change, "old")
+        yield from policy_faults(device, change.dropped_policies)
 
     with _doubting() as doubts:
         steps.wait(lacking)

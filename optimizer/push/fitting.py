@@ -48,6 +48,8 @@ def fitted(
         problem = f"its config already gives {name} metric {new}, yet {old} is in force"
         raise RefusedError(f"{problem}. Remove what overrides it")
     dropped = [t for t in edit.dropped if not device.tunnel_fault(t.name, t.number)]
+    # This also tries the command with which a commit waits for the new ones.
+    up = [x for x in (*edit.policies, *edit.dropped_policies) if not device.policy_fault(x.state)]
     return Change(
         edit.host.router.name,
         edit.host.platform,
@@ -61,6 +63,8 @@ def fitted(
         ldp=_ldp_peers(device, edit.tunnels, dropped, runs_ldp),
         overload=(look.overload, edit.stage == "drain") if edit.overload else None,
         displaced=list(overload.displaced),
+        policies=[policy.state for policy in edit.policies],
+        dropped_policies=[policy.state for policy in edit.dropped_policies if policy in up],
     )
 
 
@@ -97,7 +101,8 @@ def _metric_statements(device: Device, text: str) -> dict[str, list[tuple[Statem
 
 def _exact_inverse(device: Device, edit: Edit, do: Lines, undo: Lines) -> Lines:
     """The inverse, which neither removes what the router has nor brings back what it has not."""
-    config = "".join(b for b in blocks(undo.config) if not _removes_their_own(device, b, do))
+    fix = "Rename the tunnel" if edit.tunnels else "Remove it, or give its plan as --previous"
+    config = "".join(b for b in blocks(undo.config) if not _removes_their_own(device, b, do, fix))
     if edit.stage == "clean":
         absent = [s.line for s in device.parse(config) if s.wanted and not device.holds(s)]
         config = without(config, absent)
@@ -105,14 +110,14 @@ def _exact_inverse(device: Device, edit: Edit, do: Lines, undo: Lines) -> Lines:
     return Lines(config, "".join(shell))
 
 
-def _removes_their_own(device: Device, block: str, do: Lines) -> bool:
+def _removes_their_own(device: Device, block: str, do: Lines, fix: str) -> bool:
     """Whether a block of the inverse would remove something that the router already has."""
     added = [statement.path for statement in device.parse(do.config) if statement.wanted]
     for statement in device.parse(block):
         if not statement.wanted and (present := device.config.under(statement.path)):
             paths = [f"{statement.path} {rest}".strip() for rest in present]
             if not all(any(within(mine, path) for mine in added) for path in paths):
-                raise RefusedError(f"it already has another {statement.path}. Rename the tunnel")
+                raise RefusedError(f"it already has another {statement.path}. {fix}")
             return True
     return False
 

@@ -9,6 +9,7 @@ from ..platforms.session import RefusedError
 from .in_force import InForce, in_force
 from .journal import Change
 from .mishaps import Mishaps
+from .policies import policy_faults
 from .proof import Arc, Arcs, adjacencies, lost_neighbours
 from .read_back import check_has, checked_state
 from .steps import TOO_LATE, Steps, in_words, tunnel_faults
@@ -43,6 +44,7 @@ def _make(steps: Steps, change: Change) -> None:
         if state != "new":
             if change.stage == "shift":
                 steps.wait(lambda: tunnel_faults(device, change, change.tunnels, ldp=True))
+                steps.wait(lambda: policy_faults(device, change.policies, steered=False))
             if change.finished:
                 change.neighbours = adjacencies(before, change.interfaces)
             was = change.state, change.finished
@@ -93,6 +95,7 @@ def _prove(steps: Steps, device: Device, change: Change, before: InForce) -> Non
         _refuse(moved)
         yield from prover.lacking(look, change, "new")
         yield from tunnel_faults(device, change, change.tunnels)
+        yield from policy_faults(device, change.policies)
 
     steps.wait(lacking)
     if change.moves_traffic:

@@ -90,11 +90,15 @@ def highest_metric(igp: Igp, advert: Advert) -> int:
     return MAX_NARROW_METRIC if advert.narrow else MAX_WIDE_METRIC
 
 
-def in_force(device: Device) -> InForce:
-    """Ask a router. RefusedError if it is not in the network's area or level."""
+def in_force(device: Device, sids: bool = False) -> InForce:
+    """Ask a router. RefusedError if it is not in the network's area or level.
+
+    OSPF has SIDs in LSAs of their own, which are only asked for with `sids`.
+    """
     igp, identity = device.igp, device.identity()
     addresses, metrics, neighbours = device.addresses(), device.metrics(), device.neighbours()
-    database, here, other_level = _databases(device.database(), igp)
+    texts = device.database(), device.opaque_lsas() if sids and igp.protocol == "ospf" else ""
+    database, here, other_level = _databases(texts, igp)
     node = _own_node(identity, database, here)
     if node is None or not metrics:
         raise _elsewhere(igp, metrics, _own_node(identity, database, other_level))
@@ -143,7 +147,7 @@ def routers_beyond(nodes: Nodes, near: str, adjacency: Adjacency) -> frozenset[s
     return frozenset(end for end in ends if end in nodes and end != near)
 
 
-def _databases(text: str, igp: Igp) -> tuple[Database, Nodes, Nodes]:
+def _databases(texts: tuple[str, ...], igp: Igp) -> tuple[Database, Nodes, Nodes]:
     """A router's database, with the nodes of the network's domain and of the other level."""
     database = Database([platform.dialect for platform in all_platforms()])
 
@@ -152,7 +156,8 @@ def _databases(text: str, igp: Igp) -> tuple[Database, Nodes, Nodes]:
         return {name: node for found in domains.values() for name, node in found.items()}
 
     try:
-        database.read(text, "database")
+        for text in filter(None, texts):
+            database.read(text, "database")
         if igp.protocol == "ospf":
             return database, nodes(igp.area, None), {}
         return database, nodes(None, igp.level), nodes(None, 3 - igp.level)

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from ipaddress import IPv4Address
-from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,10 +20,11 @@ from ..formats.text import read_text, refusal
 from ..model import Igp
 from ..platforms import PLATFORM_NAMES
 from ..platforms.device import Lines
+from ..platforms.policies import PolicyState
 
-FORMAT = 3
-# A journal without drains keeps the format before, and so has none of these keys.
-_OF_DRAINS = ("overload", "displaced")
+FORMAT = 4
+# The format with which each later key came. A journal has the oldest that holds it.
+_SINCE = {"overload": 3, "displaced": 3, "policies": 4, "dropped_policies": 4, "head_ends": 4}
 # "unknown" is written before a router is touched, and replaced only by what is read from it.
 State = Literal["old", "new", "unknown", "mixed"]
 _STATES = ("old", "new", "unknown", "mixed")
@@ -41,7 +41,8 @@ class Change:
     to the link-state database or takes from it, and how many such links it has before and after.
     `finished` is false from the first line sent until the router is confirmed or saved.
     `overload` says whether the router was overloaded and is to be, if the change is about that,
-    and `displaced` has the statements whose place it takes.
+    and `displaced` has the statements whose place it takes. `policies` are to be up after the
+    change, and `dropped_policies`, which were up before it, after its inverse.
     """
 
     router: str
@@ -60,6 +61,8 @@ class Change:
     te_links: list[tuple[str, str, int, int, int]] = field(default_factory=list)
     overload: tuple[bool, bool] | None = None
     displaced: list[str] = field(default_factory=list)
+    policies: list[PolicyState] = field(default_factory=list)
+    dropped_policies: list[PolicyState] = field(default_factory=list)
 
     @property
     def moves_traffic(self) -> bool:
@@ -84,7 +87,8 @@ class Watch:
 class Journal:
     """One push. `plan` is a digest that tells whether a later push resumes this one.
 
-    One of format 1 has no `watch`, and no `te_links` in its changes.
+    One of format 1 has no `watch`, and no `te_links` in its changes. `head_ends` has the platform
+    of each router that starts policies, in this plan or the previous one.
     """
 
     path: Path
@@ -95,6 +99,7 @@ class Journal:
     timer: int
     changes: list[Change]
     watch: Watch | None = None
+    head_ends: dict[str, str] = field(default_factory=dict)
 
     @property
     def open(self) -> bool:
@@ -128,17 +133,22 @@ class Journal:
             )
         return states
 
+    @property
+    def _format(self) -> int:
+        if self.head_ends:
+            return 4
+        return 3 if any(change.stage in DRAINING for change in self.changes) else 2
+
     def save(self) -> None:
         """Write the journal to disk, whole or not at all."""
         document: dict[str, Any] = {
-            "format": FORMAT,
+            "format": self._format,
             "routers": self.router_states(),
             **asdict(self),
         }
         del document["path"]
-        if not any(change.stage in DRAINING for change in self.changes):
-            document["format"] = 2
-            for entry, key in product(document["changes"], _OF_DRAINS):
+        for entry in (*document["changes"], document):
+            for key in [key for key in entry if _SINCE.get(key, 1) > document["format"]]:
                 del entry[key]
         write_file(self.path, json.dumps(document, indent=1) + "\n")
         # Until its folder is on disk too, a power cut could bring back the journal before this one.
@@ -161,7 +171,10 @@ def read_journal(path: Path) -> Journal:
         network, plan, hosts = (str(top[key]) for key in ("network", "plan", "hosts"))
         igp, timer = Igp(**top["igp"]), int(top["timer"])
         watch = _watch(**top["watch"]) if top.get("watch") else None
-        return Journal(path, network, plan, hosts, igp, timer, changes, watch)
+        heads = {str(name): kind for name, kind in top.get("head_ends", {}).items()}
+        if not set(heads.values()) <= set(PLATFORM_NAMES):
+            raise ValueError
+        return Journal(path, network, plan, hosts, igp, timer, changes, watch, heads)
     except (TypeError, KeyError, ValueError, AttributeError) as error:
         fix = "Give the file that igptune push wrote, or another name with --journal"
         raise refusal(path, "this is not a journal of a push", fix) from error
@@ -203,6 +216,8 @@ def _change(entry: Any) -> Change:
         (str(head), str(tail), int(metric), int(before), int(after))
         for head, tail, metric, before, after in change.te_links
     ]
+    change.policies = [_policy(*each) for each in change.policies]
+    change.dropped_policies = [_policy(*each) for each in change.dropped_policies]
     if change.overload is not None:
         was, now = change.overload
         change.overload = bool(was), bool(now)
@@ -216,6 +231,11 @@ def _change(entry: Any) -> Change:
     if not known or not all(isinstance(text, str) for text in texts):
         raise ValueError
     return change
+
+
+def _policy(name: Any, color: Any, endpoint: Any, lists: Any) -> PolicyState:
+    labels = {str(key): tuple(map(int, value)) for key, value in lists.items()}
+    return PolicyState(str(name), int(color), str(IPv4Address(endpoint)), labels)
 
 
 def _watch(routers: Any, complete: Any, te_ends: Any) -> Watch:

@@ -15,6 +15,7 @@ from ..platforms.tunnels import Tunnels
 from .fitting import fitted
 from .in_force import InForce, domain, in_force
 from .journal import Change
+from .policies import HeadEnd
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +36,7 @@ class Expectation:
     `edits` are by whether the router runs LDP. `tunnels` has the names of those before and after
     the push. `part` is the router's in the plan's tunnels, which `needs` lines. `invented` names
     the kinds of invented value that the push uses. `displaced` is what the router's drain
-    took the place of, if a journal says so.
+    took the place of, if a journal says so. `head_end` has its policies.
     """
 
     host: Host
@@ -47,6 +48,7 @@ class Expectation:
     invented: Sequence[str]
     trust_needs: bool
     displaced: Sequence[str]
+    head_end: HeadEnd
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def inspect(device: Device, expected: Expectation) -> Finding:
     """Read all that a commit would. CheckFailedError has every reason to refuse."""
     if reason := device.busy():
         raise CheckFailedError(f"{reason}. Try again when that is over")
-    look = in_force(device)
+    look = in_force(device, sids=bool(expected.head_end.new.heads))
     device.read()
     runs_ldp = bool(expected.tunnels) and device.runs_ldp()
     edits, changes = expected.edits[runs_ldp], []
@@ -80,14 +82,24 @@ def inspect(device: Device, expected: Expectation) -> Finding:
                 problems.append(_NOT_BY_CONFIG[edit.stage])
         except RefusedError as refusal:
             problems.append(str(refusal))
+    if not problems:
+        problems += expected.head_end.absent(device, changes)
     if problems:
         raise CheckFailedError("\n".join(dict.fromkeys(problems)))
     for advice in device.advice():
         log.warning("%s: %s", device.name, advice)
+    expected.head_end.warn(device, changes)
     if any(change.stage == "drain" for change in changes) and device.runs_rsvp():
         log.info(
             "%s runs RSVP. Before the work, see that tunnels have left what is drained: they move "
             "only when their head ends reoptimize, and not from a strict path",
+            device.name,
+        )
+    has_sid = expected.host.router.sid is not None or look.nodes[look.node].sr.sids
+    if has_sid and any(change.stage == "drain" and change.overload for change in changes):
+        log.info(
+            "%s has a node SID. Before the work, see that no policy has it as a waypoint: a drain "
+            "does not move those",
             device.name,
         )
     return Finding(look, changes, runs_ldp)
@@ -148,6 +160,7 @@ def _drift(
     if strays := [name for name in device.tunnel_names() if name not in expected.tunnels]:
         fix = "Give that plan as --previous, or roll it back"
         yield f"it has tunnels of another plan: {listed(strays, 3)}. {fix}"
+    yield from expected.head_end.strays(device)
 
 
 def overload_drift(transition: Transition, router: str, state: str = "overloaded") -> str:
@@ -182,6 +195,9 @@ def _unable(
     if not expected.trust_needs:
         if lacking := device.lacks(expected.needs):
             fix = "Add the lines of its .needs file from igptune render, or give --trust-needs"
-            yield f"its tunnels need: {listed(lacking, 3)}. {fix}"
+            who = "tunnels" if expected.part else "policies"
+            yield f"its {who} need: {listed(lacking, 3)}. {fix}"
         yield from device.conflicts(expected.part) if expected.part else ()
+        policies = expected.head_end.new
+        yield from device.policy_conflicts(policies) if policies.heads else ()
     yield from filter(None, (device.obstacle(edit.do) for edit in edits))

@@ -1,7 +1,8 @@
-"""Reading what the routers run into a network: metrics, interfaces, addresses and loopbacks."""
+"""Reading what the routers run into a network: metrics, interfaces, addresses and SIDs."""
 
 import logging
 from dataclasses import replace
+from functools import partial
 from ipaddress import IPv4Interface
 from pathlib import Path
 
@@ -11,13 +12,15 @@ from ..formats.network.links import write_links
 from ..formats.network.routers import write_routers
 from ..formats.network.settings import write_settings
 from ..formats.text import read_bytes, refusal
+from ..lsdb.sids import NodeSid, node_sids, warn_of_gaps
 from ..model import Igp, Link, Network, Router
 from ..model.checks import check_network
-from ..model.mistakes import listed
+from ..model.mistakes import listed, quote
 from ..model.network import MAX_NARROW_METRIC, MAX_WIDE_METRIC
+from ..model.network_checks import sid_problems
 from ..platforms.device import Device
 from .fleet import Fleet, logins_for, with_platforms_of
-from .in_force import in_force
+from .in_force import InForce, in_force
 from .inventory import Inventory
 from .segments import LiveInterface, RouterReading, Segment, segments_of
 from .settings import Settings
@@ -37,8 +40,12 @@ def pull(network: Network, hosts: Path, settings: Settings | None = None) -> Net
     network, _ = with_platforms_of(inventory, network)
     platforms = {router.name: router.platform for router in network.routers}
     logins = logins_for(inventory, platforms, settings.password)
-    readings = Fleet(logins, network.igp, settings).survey(logins, _read)
-    routers = tuple(_router(router, readings[router.name]) for router in network.routers)
+    seen = Fleet(logins, network.igp, settings).survey(logins, partial(_visit, network))
+    readings = {name: reading for name, (reading, _) in seen.items()}
+    routers = _with_sids(
+        [_router(router, readings[router.name]) for router in network.routers],
+        {name: sid for name, (_, sid) in seen.items() if sid},
+    )
     matched = segments_of(network, readings)
     network = replace(network, igp=_igp(network.igp, readings), routers=routers)
     links = tuple(_link(network, x, matched.get(x.name, {}), readings) for x in network.links)
@@ -47,8 +54,15 @@ def pull(network: Network, hosts: Path, settings: Settings | None = None) -> Net
     return network
 
 
-def _read(device: Device) -> RouterReading:
-    look = in_force(device)
+def _visit(network: Network, device: Device) -> tuple[RouterReading, NodeSid | None]:
+    """What a router has in force, and its node SID if its database shows segment routing."""
+    look = in_force(device, sids=True)
+    reading = _read(device, look)
+    loopback = _router(network.router(device.name), reading).loopback
+    return reading, node_sids(look.nodes, {look.node: loopback}).get(look.node)
+
+
+def _read(device: Device, look: InForce) -> RouterReading:
     interfaces = []
     for name, found in look.interfaces.items():
         if not device.loopback.fullmatch(name):
@@ -103,6 +117,30 @@ def _router(router: Router, reading: RouterReading) -> Router:
     keep = router.loopback in reading.loopbacks or not reading.loopbacks
     loopback = router.loopback if keep else reading.loopbacks[0]
     return replace(router, loopback=loopback, overload=reading.overload)
+
+
+def _with_sids(routers: list[Router], found: dict[str, NodeSid]) -> tuple[Router, ...]:
+    """The routers with their live SIDs. One in the files stays unless the database refutes it."""
+    live = {index for each in found.values() for index in each.indexes}
+    routers = [_with_sid(router, found.get(router.name, NodeSid()), live) for router in routers]
+    lacking = {router.name for router in routers if router.sid is None}
+    warn_of_gaps({n: x if n in lacking else replace(x, problems=()) for n, x in found.items()})
+    if unseen := [quote(r.name) for r in routers if r.sid is not None and r.sid not in live]:
+        log.warning("kept the sid of %s, which the database does not show", listed(unseen))
+    return tuple(routers)
+
+
+def _with_sid(router: Router, found: NodeSid, live: set[int]) -> Router:
+    if found.srgb_base or (found.certain and not found.indexes):
+        router = replace(router, srgb_base=found.srgb_base, srgb_size=found.srgb_size)
+    refuted = found.certain or found.sid is not None or router.sid in live
+    sid = router.sid if router.sid in found.indexes or not refuted else found.sid
+    if not any(sid_problems(sid, router.srgb_base, router.srgb_size)):
+        return replace(router, sid=sid)
+    # It does not fit the SRGB. Of the two, what the files say gives way.
+    if sid in found.indexes:
+        return replace(router, sid=sid, srgb_base=None, srgb_size=None)
+    return replace(router, sid=None)
 
 
 def _link(

@@ -12,6 +12,7 @@ from ..configs import Edit, Renderer
 from ..configs.checks import warn_of_ties
 from ..configs.drains import check_drains, cut_off
 from ..configs.invented import InventedValues
+from ..configs.policy_checks import warn_of_splits
 from ..configs.transition import STAGES, Transition
 from ..errors import CannotRunError, CheckFailedError, IgptuneError, InputError
 from ..formats.atomic import keep_copy
@@ -28,10 +29,12 @@ from .forward import forward
 from .inventory import Inventory
 from .journal import Change, Journal, Watch, drains_in_force, holding, read_journal
 from .mishaps import deferred
+from .policies import head_ends, renew_policies
 from .preflight import Expectation, Finding, inspect
 from .proof import Arcs
 from .rollback import what_is_left
 from .settings import LONGEST_TIMER, TIMER_MARGIN, Settings
+from .sids import check_sids
 from .steps import Steps
 
 log = logging.getLogger(__name__)
@@ -90,12 +93,16 @@ class Push:
         }
         logins = logins_for(self._inventory, platforms, settings.password)
         self._fleet = Fleet(logins, network.igp, settings)
+        self._head_ends = {
+            policy.source: self._renderer.addressing.hosts[policy.source].platform
+            for policy in (*plan.policies, *self._previous.policies)
+        }
         essence = [(edit.host.router.name, edit.do) for edit in self._edits]
         self._digest = hashlib.sha256(ascii(essence).encode()).hexdigest()
 
     @property
     def contacts(self) -> list[str]:
-        """The routers that it reads: those that the plan changes, or that carry its tunnels."""
+        """The routers that it reads: those that change, carry tunnels or start policies."""
         return list(self._fleet.logins)
 
     def propose(self, trust_needs: bool = False) -> Proposal:
@@ -105,6 +112,7 @@ class Push:
         drains = drains_in_force(self._settings.journal, renderer.network.name)
         tunnels = renderer.tunnel_names(self._plan) | renderer.tunnel_names(self._previous)
         parts = renderer.tunnels(self._plan)
+        heads = head_ends(renderer, self._plan, self._previous)
         invented_values, invented = InventedValues(renderer.addressing), defaultdict(set)
         for edit in self._edits:
             for kind in invented_values.used_in(edit.do.config + edit.do.shell, edit.host):
@@ -119,12 +127,12 @@ class Push:
                 ldp: [edit for edit in every if edit.host.router.name == name]
                 for ldp, every in ((True, self._edits), (False, self._edits_without_ldp))
             }
-            kinds, part = sorted(invented[name]), parts.get(name)
+            kinds, part, head = sorted(invented[name]), parts.get(name), heads[name]
             displaced = [
                 line for drain in drains if drain.router == name for line in drain.displaced
             ]
             expected = Expectation(
-                host, edits, transition, tunnels, part, needs, kinds, trust_needs, displaced
+                host, edits, transition, tunnels, part, needs, kinds, trust_needs, displaced, head
             )
             return inspect(device, expected)
 
@@ -132,6 +140,9 @@ class Push:
             findings = self._fleet.survey(self._fleet.logins, look)
             backbone = Backbone(renderer, transition, findings)
             backbone.check()
+            if self._plan.policies:
+                nodes = findings[self._plan.policies[0].source].look.nodes
+                check_sids(renderer, self._plan, nodes, backbone.watch.routers, trust_needs)
         except (CannotRunError, CheckFailedError) as error:
             if drains:
                 routers = listed(drain.router for drain in drains)
@@ -142,6 +153,7 @@ class Push:
         done = set(product(renderer.network.router_index, STAGES)) - waiting
         found = rollout(resolve(renderer.network), *transition.as_shifted(), done)
         warn_of_ties(renderer.network, self._plan)
+        warn_of_splits(self._plan)
         _warn_of_others_drains(self._edits, changes, drains)
         place = {(step.router, step.stage): number for number, step in enumerate(found.steps)}
         changes.sort(key=lambda c: (STAGES.index(c.stage), place.get((c.router, c.stage), -1)))
@@ -168,6 +180,7 @@ class Push:
                 review(proposal)
                 check_consent(proposal.rollout, accept_peak)
                 if not proposal.changes and not earlier:
+                    renew_policies(self._fleet, self._head_ends)
                     return None
                 self.journal = journal = self._begin(proposal, earlier)
             except (IgptuneError, OSError) as error:
@@ -192,6 +205,7 @@ class Push:
             settings.timer,
             _resumed(earlier.touched if earlier else [], proposal.changes),
             proposal.watch,
+            self._head_ends,
         )
         journal.save()
         return journal
@@ -269,6 +283,7 @@ def _run(steps: Steps) -> None:
     resumed = bool(journal.touched)
     with deferred() as mishaps:
         if (failure := forward(steps, mishaps)) is None:
+            renew_policies(steps.fleet, journal.head_ends if journal.touched else {})
             if mishaps.pressed and not journal.open and journal.touched:
                 log.warning("that was the last router, so the push is complete")
             if mishaps.pressed:

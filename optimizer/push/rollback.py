@@ -15,6 +15,7 @@ from .in_force import in_force
 from .inventory import Inventory
 from .journal import Change, Journal, holding, read_journal
 from .mishaps import deferred
+from .policies import renewing
 from .proof import adjacencies
 from .read_back import checked_state, readable_metrics
 from .settings import LONGEST_TIMER, TIMER_MARGIN, Settings
@@ -51,9 +52,8 @@ class Rollback:
                 return {}
             platforms: dict[str, str | None] = {c.router: c.platform for c in touched}
             inventory = Inventory(self._hosts or journal.hosts)
-            fleet = Fleet(
-                logins_for(inventory, platforms, settings.password), journal.igp, settings
-            )
+            routers = {**renewing(journal.head_ends), **platforms}
+            fleet = Fleet(logins_for(inventory, routers, settings.password), journal.igp, settings)
             steps = Steps(journal, fleet)
 
             def look(device: Device) -> None:

@@ -88,5 +88,6 @@ def milliseconds(delay: float | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """'1 link', '2 links'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """'1 link', '2 links', '2 policies'."""
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") and noun[-2] not in "aeou" else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"

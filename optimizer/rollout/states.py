@@ -63,7 +63,7 @@ class States:
 
     def _shifting(self) -> set[str]:
         names = {direction.source for direction, was, now in self._metrics if was != now}
-        names.update(lsp.source for lsp in set(self._old.lsps) ^ set(self._new.lsps))
+        names.update(each.source for each in set(self._old.steered) ^ set(self._new.steered))
         old, new = self._old.te_links, self._new.te_links
         names.update(te_link.source for te_link in set(old) ^ set(new))
         for te_link in _by_path(old).keys() ^ _by_path(new).keys():
@@ -94,7 +94,7 @@ class States:
         return replace(plan, metrics=tuple(metrics), drains=drains)
 
     def _shifted(self, moved: set[str]) -> Plan:
-        """The metrics and tunnels once these routers have shifted."""
+        """The metrics, tunnels and policies once these routers have shifted."""
         metrics = tuple(
             MetricChange(d.link.name, d.source, d.target, now if d.source in moved else was)
             for d, was, now in self._metrics
@@ -110,7 +110,9 @@ class States:
                 te_links.append(old[key])
         lsps = [lsp for lsp in self._old.lsps if lsp.source not in moved]
         lsps += [lsp for lsp in self._new.lsps if lsp.source in moved]
-        return Plan(metrics, tuple(te_links), tuple(lsps))
+        policies = [policy for policy in self._old.policies if policy.source not in moved]
+        policies += [policy for policy in self._new.policies if policy.source in moved]
+        return Plan(metrics, tuple(te_links), tuple(lsps), policies=tuple(policies))
 
     def _routing(self, moved: Moved) -> Routing:
         plan = self.plan(moved)

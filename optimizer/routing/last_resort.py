@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..model import MetricChange, Plan
+from ..model import MetricChange
 from .routing import Routing
 
 
@@ -20,6 +20,5 @@ def with_last_resort(routing: Routing) -> Routing:
     ]
     te_links = [replace(te, metric=highest) if te.source in names else te for te in plan.te_links]
     routers = tuple(replace(router, overload=False) for router in network.routers)
-    return Routing(
-        replace(network, routers=routers), Plan(tuple(metrics), tuple(te_links), plan.lsps)
-    )
+    raised = replace(plan, metrics=tuple(metrics), te_links=tuple(te_links), drains=())
+    return Routing(replace(network, routers=routers), raised)

@@ -269,14 +269,20 @@ def converge(g: Graph, t: Tables, work: Scratch, state: int) -> None:
     work.filled[WORK] += len(g.sink) * len(work.excess)
 
 
+@inlined
+def has_room(work: Scratch) -> bool:
+    """Whether the journal can take one more `inject`."""
+    return bool(work.filled[SHARES] + len(work.excess) < len(work.old_share))
+
+
 @hot_kernel
 def inject(
     g: Graph, t: Tables, work: Scratch, state: int, row: int, node: int, amount: float
 ) -> bool:
     """Let a node send that much more to the row's target. Returns whether `undo` still works."""
-    reversible = work.filled[SHARES] + len(work.excess) < len(work.old_share)
+    reversible = has_room(work)
     if not reversible:
         keep(work)
     work.excess[node] += amount
     _settle(g, t, work, u32(state), u32(row), _push(work, 0, u32(node), t.distance[row, node]))
-    return bool(reversible)
+    return reversible

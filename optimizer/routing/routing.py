@@ -1,24 +1,25 @@
 """A network with a plan in place, and where its traffic goes."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import NORMAL, Flags, Floats, Ints, Network, Plan, Scenario
+from ..model import NORMAL, Floats, Ints, Network, Plan, Scenario
 from ..model.drains import drained
 from .failures import fail, try_failures
 from .flows import carry
 from .layout import FAR, Lists, Longs, Tables, new_scratch, new_tables, pack
 from .repair import WORK, converge, keep
 from .state import State
+from .steered import SteeredTraffic
 from .topology import Topology
 
 # Loads below this fraction of the highest are what rounding leaves where flows cancel.
 _ROUNDING = 1e-12
 # Scenarios in one call of the kernel, times routers squared: about a second, so Ctrl-C is heard.
 _BATCH = 200_000_000
+_CORRECTION = 10_000  # the effort that is as slow as rerouting one scenario's LSPs in Python
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def capacities(network: Network, scenarios: Sequence[Scenario]) -> Floats:
 
 
 class Routing:
-    """Per-hop ECMP over a network's links and a plan's TE links, with the plan's LSPs on top.
+    """Per-hop ECMP over a network's links and a plan's TE links, with LSPs and policies on top.
 
     `network` has the plan's drains in force. One thread at a time may use a Routing and its states.
     A search, which has no plan yet, passes a `topology` and its edges' `weights` instead.
@@ -66,7 +67,12 @@ class Routing:
             weights = self.topology.weights(metrics)
         self._normal.weight[0] = weights
         converge(graph, self._normal, self._work, 0)
+        self._steered = self.plan.steered
         self._rules = self.topology.tie_rules
+        if self.plan.policies:
+            wanted, via = self._rules.wanted.copy(), {w for p in self.plan.policies for w in p.via}
+            wanted[[network.router_index[name] for name in via]] = True
+            self._rules = self._rules._replace(wanted=wanted)
         self._scenarios: Sequence[Scenario] = ()
         self._ambiguous_ties = np.empty(0, np.int64)
 
@@ -86,10 +92,8 @@ class Routing:
     def loads(self, scenarios: Sequence[Scenario], matrix: Floats) -> Loads:
         """The loads that one traffic matrix causes in each scenario."""
         index, graph, entries = self.network.end_index, self.topology.graph, self.topology.entries
-        on_igp = np.array(matrix, np.float64, order="C")
-        rates = self._lsp_rates(self.state(), matrix) if self.plan.lsps else []
-        for lsp, rate in zip(self.plan.lsps, rates, strict=True):
-            on_igp[index[lsp.source], index[lsp.target]] -= rate
+        steered = SteeredTraffic(self.state(), matrix) if self._steered else None
+        on_igp = steered.on_igp if steered else np.array(matrix, np.float64, order="C")
         np.fill_diagonal(on_igp, 0)
         carry(graph, self._normal, self._work, entries, 0, on_igp)
         load = np.empty((len(scenarios), len(self.network.all_directions)))
@@ -103,61 +107,19 @@ class Routing:
             results = load[part], lost[part], self._ambiguous_ties[part], moved[part]
             given = self._normal, self._spare, self._work, failures, self._rules, entries, on_igp
             try_failures(graph, *given, *results)
-        if self.plan.lsps:
-            self._add_lsps(scenarios, matrix, rates, moved, Loads(load, lost))
-        noise = _ROUNDING * max(self._normal.flow.max(), max(rates, default=0))
+        noise = _ROUNDING * self._normal.flow.max()
+        if steered:
+            noise = max(noise, _ROUNDING * steered.rates.max())
+            load += steered.pinned
+            for row, scenario in enumerate(scenarios):
+                if lost[row] or moved[row] or steered.pinned_to(scenario.links):
+                    more_load, more_lost = steered.correction(self.state(scenario))
+                    load[row] += more_load
+                    lost[row] += more_lost
+                    self._work.filled[WORK] += _CORRECTION
         load[load < noise] = 0
         lost[lost < noise] = 0
         return Loads(load, lost)
-
-    def _lsp_rates(self, state: State, matrix: Floats) -> list[float]:
-        """Each LSP's share of all that enters at its head end, by an exit too."""
-        index, entered = self.network.router_index, state.entering.at_routers(matrix)
-        return [lsp.share * entered[index[lsp.source], index[lsp.target]] for lsp in self.plan.lsps]
-
-    def _add_lsps(
-        self,
-        scenarios: Sequence[Scenario],
-        matrix: Floats,
-        rates: list[float],
-        moved: Flags,
-        loads: Loads,
-    ) -> None:
-        """Add every LSP as it runs with no failure, then correct those that a scenario hits.
-
-        Where it has `moved` traffic from one exit to another, their `rates` may change too.
-        """
-        lsps, normal = self.plan.lsps, self.state()
-
-        def outcome(state: State, number: int, rate: float) -> tuple[Floats, float]:
-            """What the IGP is spared with no failure, when the LSP now gets this rate."""
-            lsp, flow = lsps[number], state.lsp_flow(lsps[number].source, lsps[number].links)
-            if flow is not None and rate == rates[number]:
-                return rate * flow, 0
-            on_igp, left = state.unit_flow(lsp.source, lsp.target), rates[number]
-            if flow is None:
-                return left * on_igp, 0 if on_igp.any() else left
-            return rate * flow + (left - rate) * on_igp, 0 if on_igp.any() else left - rate
-
-        usual = [outcome(normal, number, rate) for number, rate in enumerate(rates)]
-        over_link, rerouted = defaultdict(set), set()
-        for number, lsp in enumerate(lsps):
-            for link in map(self.network.link_index.__getitem__, lsp.links):
-                over_link[link].add(number)
-                if self.network.links[link].status == "down":
-                    rerouted.add(number)
-        loads.load[:] += sum(flow for flow, _ in usual)
-        loads.lost[:] += sum(lost for _, lost in usual)
-        for row, scenario in enumerate(scenarios):
-            hit = rerouted.union(*(over_link[link] for link in scenario.links))
-            if hit or moved[row]:
-                state = self.state(scenario)
-                now = self._lsp_rates(state, matrix) if moved[row] else rates
-                hit.update(np.flatnonzero(np.not_equal(now, rates)).tolist())
-                for number in sorted(hit):
-                    flow, lost = outcome(state, number, now[number])
-                    loads.load[row] += flow - usual[number][0]
-                    loads.lost[row] += lost - usual[number][1]
 
     def _without(self, edges: Lists) -> Tables:
         if not len(edges.items):
@@ -172,7 +134,7 @@ class Routing:
         tables = (
             self._without(self.topology.failures([scenario])) if scenario.links else self._normal
         )
-        return State(self.topology, scenario, self.plan.lsps, tables, self._work)
+        return State(self.topology, scenario, self._steered, self._rules, tables, self._work)
 
     def least_detour(self, edges: Sequence[int]) -> float:
         """The least distance that any demand over these edges would add to go without them.

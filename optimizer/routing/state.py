@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Direction, Flags, Floats, Ints, Lsp, Scenario
+from ..model import Flags, Floats, Ints, Lsp, Policy, Scenario
 from .delays import link_delays, path_delay
 from .entering import Entering
 from .entries import entry_parts
 from .layout import FAR, RANK, Scratch, Tables
+from .legs import Leg, legs_of
+from .paths import Path, ways_along
 from .topology import Edge, Topology
-from .walks import all_delays, mark_ambiguous, pair_fractions, send_unit
+from .walks import TieRules, all_delays, mark_ambiguous, pair_fractions, send_unit
 
 _NO_SHARE = 1e-9  # what is left when shares that add up to 1 are taken from it
 
@@ -26,18 +28,6 @@ class NextHop:
     router: str
     via: str
     tunnel: bool = False
-
-
-@dataclass(frozen=True)
-class Path:
-    """One way that a pair's traffic takes. `via` names each hop's link or TE link."""
-
-    routers: tuple[str, ...]
-    via: tuple[str, ...]
-    directions: tuple[int, ...]
-    share: float
-    delay_ms: float | None
-    lsp: str | None = None
 
 
 @dataclass(frozen=True)
@@ -59,14 +49,16 @@ class State:
         self,
         topology: Topology,
         scenario: Scenario,
-        lsps: Sequence[Lsp],
+        steered: Sequence[Lsp | Policy],
+        rules: TieRules,
         tables: Tables,
         work: Scratch,
     ) -> None:
         self.network = topology.network
         self.scenario = scenario
         self._topology = topology
-        self._lsps = lsps
+        self.steered = steered
+        self._rules = rules
         self._tables = tables
         self.arrays = topology.graph, tables, work
         self._index = self.network.end_index
@@ -116,8 +108,8 @@ class State:
     def _names(self) -> list[str]:
         return list(self._index)
 
-    def _reaches(self, source: str, target: str) -> bool:
-        return bool(self._tables.distance[self._index[target], self._index[source]] < FAR)
+    def _reaches(self, source: int, target: int) -> bool:
+        return bool(self._tables.distance[target, source] < FAR)
 
     def _edges(self, node: int, target: int) -> list[Edge]:
         first, last = self._topology.graph.out_start[node : node + 2].tolist()
@@ -134,42 +126,39 @@ class State:
 
     def unit_flow(self, source: str, target: str) -> Floats:
         """The fraction on each direction of what the IGP carries from a router to `target`."""
+        return self.leg_flow(Leg(self._index[source], self._index[target]))
+
+    def leg_flow(self, leg: Leg) -> Floats:
+        """The fraction on each direction of what takes one leg: none if the leg is cut."""
         load = np.zeros(len(self.network.all_directions))
-        if source != target and self._reaches(source, target):
-            send_unit(*self.arrays, self._index[source], self._index[target], load)
+        if leg.pinned:
+            load[[direction.index for direction in leg.pinned]] = 1
+        elif leg.source != leg.target and self._reaches(leg.source, leg.target):
+            send_unit(*self.arrays, leg.source, leg.target, load)
         return load
 
-    def _lsp_hops(self, source: str, links: Sequence[str]) -> list[list[Direction]] | None:
-        """An LSP's hops from router to router, or None if it is down."""
-        hops: list[list[Direction]] = []
-        for direction in self.network.walk(source, links):
-            if direction.source in self.network.router_index:
-                hops.append([])
-            hops[-1].append(direction)
-        cut = any(self._broken(h) and not self._reaches(h[0].source, h[-1].target) for h in hops)
-        return None if cut else hops
+    def legs(self, steered: Lsp | Policy) -> list[Leg] | None:
+        """Where an LSP or a policy takes its traffic; None if it is down."""
+        return legs_of(steered, self.network, self.scenario, self._reaches)
 
-    def _broken(self, hop: list[Direction]) -> bool:
-        return any(d.index // 2 in self.scenario.links or d.link.status == "down" for d in hop)
+    def legs_in_use(self, steered: Lsp | Policy) -> list[Leg]:
+        """Its legs, or the one straight to its end while it is down."""
+        return self.legs(steered) or [Leg(self._index[steered.source], self._index[steered.target])]
 
-    def lsp_flow(self, source: str, links: Sequence[str]) -> Floats | None:
-        """The fraction on each direction of what enters an LSP; None if the LSP is down.
+    def delivers(self, steered: Lsp | Policy) -> bool:
+        """Whether the share of an LSP or a policy arrives, over the IGP if it is down."""
+        last = self.legs_in_use(steered)[-1]
+        return bool(last.pinned) or self._reaches(last.source, last.target)
 
-        Each failed link is bypassed over the IGP, from its near end to its far end.
-        """
-        hops = self._lsp_hops(source, links)
-        if hops is None:
-            return None
-        load = np.zeros(len(self.network.all_directions))
-        for hop in hops:
-            if self._broken(hop):
-                load += self.unit_flow(hop[0].source, hop[-1].target)
-            else:
-                load[[direction.index for direction in hop]] += 1
-        return load
+    def _live(
+        self, pair: tuple[str, str] | None = None
+    ) -> Iterator[tuple[Lsp | Policy, list[Leg]]]:
+        for each in self.steered:
+            if pair in (None, (each.source, each.target)) and (legs := self.legs(each)):
+                yield each, legs
 
     def fractions(self) -> Any:
-        """A SciPy CSR array by direction and pair (source * ends + target), with LSPs."""
+        """A SciPy CSR array by direction and pair (source * ends + target)."""
         from scipy.sparse import coo_array
 
         ends, directions = len(self._index), len(self.network.all_directions)
@@ -182,23 +171,18 @@ class State:
             count = pair_fractions(*self.arrays, span, slot, rows, pairs, parts)
         own = np.flatnonzero(pairs[:count] < ends * ends) if self.network.exits else slice(count)
         entries: list[tuple[Any, Any, Any]] = [(parts[own], rows[own], pairs[own])]
-        for lsp in self._lsps:
-            if (flow := self.lsp_flow(lsp.source, lsp.links)) is not None:
-                moved = lsp.share * (flow - self.unit_flow(lsp.source, lsp.target))
-                (where,) = np.nonzero(moved)
-                pair = self._index[lsp.source] * ends + self._index[lsp.target]
-                entries.append((moved[where], where, np.full(len(where), pair)))
+        for each, legs in self._live():
+            flow = sum(map(self.leg_flow, legs))
+            moved = each.share * (flow - self.unit_flow(each.source, each.target))
+            (where,) = np.nonzero(moved)
+            pair = self._index[each.source] * ends + self._index[each.target]
+            entries.append((moved[where], where, np.full(len(where), pair)))
         parts, rows, pairs = map(np.concatenate, zip(*entries, strict=True))
         table = coo_array((parts, (rows, pairs)), shape=(directions, ends * ends)).tocsr()
-        if self._lsps:
+        if self.steered:
             table.data[table.data < _NO_SHARE] = 0
             table.eliminate_zeros()
         return self.entering.fractions(table)
-
-    def _live_lsps(self) -> Iterator[tuple[Lsp, list[list[Direction]]]]:
-        for lsp in self._lsps:
-            if lsp.share > 0 and (hops := self._lsp_hops(lsp.source, lsp.links)) is not None:
-                yield lsp, hops
 
     def delays(self, by_link: Floats | None = None) -> tuple[Floats, Floats]:
         """The expected and the longest delay in ms by source and target, from each link's.
@@ -213,14 +197,13 @@ class State:
         np.fill_diagonal(mean, 0)
         np.fill_diagonal(longest, 0)
         steered: dict[tuple[int, int], list[tuple[float, float, float]]] = {}
-        for lsp, hops in self._live_lsps():
+        for each, legs in self._live():
             total = np.zeros(2)
-            for hop in hops:
-                ends = self._index[hop[0].source], self._index[hop[-1].target]
-                direct = sum(by_link[direction.index // 2] for direction in hop)
-                total += (mean[ends], longest[ends]) if self._broken(hop) else direct
-            pair = self._index[lsp.source], self._index[lsp.target]
-            steered.setdefault(pair, []).append((lsp.share, total[0], total[1]))
+            for leg in legs:
+                pinned = sum(by_link[direction.index // 2] for direction in leg.pinned)
+                total += pinned if leg.pinned else (mean[leg[:2]], longest[leg[:2]])
+            pair = self._index[each.source], self._index[each.target]
+            steered.setdefault(pair, []).append((each.share, total[0], total[1]))
         for pair, parts in steered.items():
             if (left := 1 - sum(part[0] for part in parts)) > _NO_SHARE:
                 parts.append((left, mean[pair], longest[pair]))
@@ -232,24 +215,6 @@ class State:
             longest = self.entering.extreme(longest, np.fmax, 0.0)
         longest[np.isnan(mean)] = np.nan  # a maximum passes over NaN
         return mean, longest
-
-    def _ways(self, legs: list[Edge | tuple[int, int]]) -> Iterator[tuple[list[Edge], float]]:
-        """Every way along legs that are either one edge or the IGP between two routers."""
-        stack: list[tuple[list[Edge | tuple[int, int]], list[Edge], float]] = [(legs, [], 1.0)]
-        sink = self._topology.graph.sink
-        while stack:
-            ahead, taken, share = stack.pop()
-            if not ahead:
-                yield taken, share
-            elif isinstance(leg := ahead[0], Edge):
-                stack.append((ahead[1:], [*taken, leg], share))
-            elif leg[0] == leg[1]:
-                stack.append((ahead[1:], taken, share))
-            else:
-                edges = self._edges(*leg)
-                for edge in reversed(edges):
-                    node = edge.head if edge.head == leg[1] else int(sink[edge.head])
-                    stack.append(([edge, (node, leg[1]), *ahead[1:]], taken, share / len(edges)))
 
     def paths(self, source: str, target: str, limit: int = 1000) -> list[Path]:
         """The paths of a pair's traffic, largest share first; at most `limit` of them."""
@@ -273,31 +238,26 @@ class State:
                 )
 
     def _paths(self, source: str, target: str, limit: int) -> list[Path]:
-        plans: list[tuple[str | None, float, list[Edge | tuple[int, int]]]] = []
-        for lsp, hops in self._live_lsps():
-            if (lsp.source, lsp.target) == (source, target):
-                legs: list[Edge | tuple[int, int]] = []
-                for hop in hops:
-                    ends = self._index[hop[0].source], self._index[hop[-1].target]
-                    edge = Edge(*ends, hop[0].index, tuple(d.index for d in hop), hop[0].link.name)
-                    legs.append(ends if self._broken(hop) else edge)
-                plans.append((lsp.name, lsp.share, legs))
-        if (left := 1 - sum(plan[1] for plan in plans)) > _NO_SHARE:
-            plans.append((None, left, [(self._index[source], self._index[target])]))
-        paths = []
-        for name, portion, legs in plans:
-            for edges, share in islice(self._ways(legs), limit):
+        parts: list[tuple[dict[str, str], float, list[Leg]]] = [
+            ({"lsp" if isinstance(each, Lsp) else "policy": each.name}, each.share, legs)
+            for each, legs in self._live((source, target))
+        ]
+        if (left := 1 - sum(part[1] for part in parts)) > _NO_SHARE:
+            parts.append(({}, left, [Leg(self._index[source], self._index[target])]))
+        paths, sink = [], self._topology.graph.sink
+        for name, portion, legs in parts:
+            for edges, share in islice(ways_along(legs, self._edges, sink), limit):
                 directions = tuple(d for edge in edges for d in edge.carries)
                 routers = (source, *(self._names[edge.head] for edge in edges))
                 delay = path_delay(self.network.all_directions[d] for d in directions)
                 via = tuple(edge.via for edge in edges)
-                paths.append(Path(routers, via, directions, portion * share, delay, name))
+                paths.append(Path(routers, via, directions, portion * share, delay, **name))
         return paths
 
     def ambiguities(self) -> list[Ambiguity]:
         """Ties wider than a router's ECMP, and ties of a tunnel with a physical hop on platforms
         that are not known to split them."""
-        rules = self._topology.tie_rules
+        rules = self._rules
         ambiguous = np.zeros((len(rules.routers), len(self._index)), np.bool_)
         if ambiguous.size:
             mark_ambiguous(self._topology.graph, self._tables, rules, ambiguous)

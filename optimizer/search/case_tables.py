@@ -11,10 +11,12 @@ from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
 from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
 from ..routing.repair import WORK, converge
+from ..routing.routing import capacities
 from ..traffic.ceilings import Ceiling, fullest
 from .evaluator import Evaluator
 from .kernels.objectives import Rows, new_rows
 from .kernels.state import Cases, Move, SearchState, measure_all
+from .kernels.steered import steer_all
 from .kernels.variables import TODAY
 from .solution import NORMAL_CASE, Case
 from .space import Space
@@ -72,9 +74,16 @@ class CaseTables:
         normal = of_case[starts] == 0
         may_send = np.array([self.evaluator.may_send(case) for case in cases])
         rows, count = new_rows(capacity, normal, len(self.evaluator.capacity) - 1), len(cases)
+        matrices = [self.evaluator.matrix(case) for case in cases]
         for ceiling in self.evaluator.problem.ceilings:
-            rows, may_send = self._add_ceiling(ceiling, values, rows, may_send)
+            matrices.append(self._load_ceiling(ceiling, values, count))
+            rows, may_send = self._capped(ceiling, rows, may_send)
             starts, count = np.append(starts, count), count + 1
+        keys = [case.key for case in cases] + [*self.evaluator.problem.ceilings]
+        steered = values[self.space.variables.first_steered :]
+        distinct = dict(zip(keys, matrices, strict=True)) if len(steered) else {}
+        for number, matrix in enumerate(matrices if distinct else ()):
+            steer_all(graph, tables, work, entries, self._limits.steering, matrix, number, steered)
         left_today = np.full((count, len(entries.share)), UNLIMITED)
         if len(self._limits.leaving):
             left_today[: len(cases)] = [self.evaluator.left_today(case) for case in cases]
@@ -89,8 +98,9 @@ class CaseTables:
             tables.weight[:count].copy(),
             may_send,
             left_today,
-            np.zeros(capacity.shape[1]),
-            np.zeros(capacity.shape[1]),
+            np.array([*distinct.values()] or np.zeros((0, 0, 0))),
+            np.array([list(distinct).index(key) for key in keys if distinct], np.uint32),
+            *np.zeros((3, capacity.shape[1])),
         )
         move = Move(
             values.copy(),
@@ -99,27 +109,29 @@ class CaseTables:
             np.zeros(len(values), np.int64),
             np.zeros(2, np.int64),
             np.zeros(len(self.space.tunnels), np.int64),
+            steered.copy(),
             np.zeros(len(graph.out_start), np.int64),
             np.zeros((2, len(graph.out_start)), np.int64),
+            np.zeros(len(self.evaluator.problem.network.routers) + 1, np.int64),
         )
         state = SearchState(graph, tables, work, self.space.variables, loaded, move, self._limits)
         measure_all(state)
         return state
 
-    def _add_ceiling(
-        self, ceiling: Ceiling, values: Longs, rows: Rows, may_send: Floats
-    ) -> tuple[Rows, Floats]:
-        """Load one more case, with the traffic that is now the worst for a ceiling.
-
-        Its loads are capped, and count for nothing in the objective.
-        """
-        topology, metrics, number = self.space.topology, self.space.metrics(values), len(may_send)
-        routing = self.evaluator.routing_under(ceiling, topology, metrics)
+    def _load_ceiling(self, ceiling: Ceiling, values: Longs, number: int) -> Floats:
+        """Load one more case, and return its traffic: that which is now the worst for a ceiling."""
+        space, metrics = self.space, self.space.metrics(values)
+        topology = space.topology
+        routing = self.evaluator.routing_under(ceiling, space.setting(values), topology, metrics)
         self._tables.weight[number] = topology.weights(metrics, ceiling.drained)
         converge(topology.graph, self._tables, self._work, number)
         matrix = fullest(routing).matrix
         carry(topology.graph, self._tables, self._work, topology.entries, number, matrix)
-        caps = ceiling.level * routing.capacities([NORMAL])[0]
+        return matrix
+
+    def _capped(self, ceiling: Ceiling, rows: Rows, may_send: Floats) -> tuple[Rows, Floats]:
+        """With a row for that case. Its loads are capped, and count for nothing in an objective."""
+        number, caps = len(may_send), ceiling.level * capacities(ceiling.network, [NORMAL])[0]
         limits = np.full((number + 1, len(self._limits.edge_capacity)), UNLIMITED)
         limits[:number, : may_send.shape[1]], limits[number, -len(caps) :] = may_send, caps
         rows = rows._replace(

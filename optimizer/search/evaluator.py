@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import Floats
+from ..model import Floats, Plan
 from ..model.network import UNLIMITED
 from ..routing import Routing
 from ..routing.layout import Longs, pack
@@ -15,9 +15,10 @@ from ..traffic import WorstCase
 from ..traffic.ceilings import Ceiling
 from ..traffic.today import ROUNDING
 from ..traffic.transit import sent
+from .kernels.limits import RouteLimits, delays
 from .kernels.nearness import MILLISECONDS, distance
 from .kernels.objectives import EXCESS, Objective, new_rows, objective_named, score
-from .kernels.state import AMBIGUOUS_HOP, MORE_TRANSIT, RouteLimits, delays
+from .kernels.state import AMBIGUOUS_HOP, MORE_TRANSIT
 from .problem import Problem, Setting
 from .solution import Case, Solution
 from .space import Space
@@ -89,7 +90,6 @@ class Evaluator:
         given, today = self.problem.constraints, self._today
         caps = given.max_delay, given.mean_delay, given.max_added_delay
         each, mean, added = (np.inf if cap is None else float(cap) for cap in caps)
-        work = np.zeros((2, len(topology.graph.out_start) - 1))
         # What may leave an edge router is capped, and in a window so is each direction's load.
         network, shift = self.problem.network, self._max_shift
         directions = network.all_directions if self.problem.ceilings else ()
@@ -108,8 +108,9 @@ class Evaluator:
             np.array([direction.index for direction in leaving], np.uint32),
             float(shift or 0),
             today.exit_traffic if leaving else 1.0,
-            work[0],
-            work[1],
+            self.problem.steered_values.steering,
+            np.empty((2, len(topology.graph.sink), len(topology.graph.out_start) - 1)),
+            np.empty((given.max_steered, 2)),
         )
 
     def evaluate(self, setting: Setting, cases: int = 0) -> Solution:
@@ -126,7 +127,7 @@ class Evaluator:
         self, setting: Setting, topology: Topology, metrics: Longs, count: int
     ) -> Solution:
         problem, today, started = self.problem, self._today, time.monotonic()
-        routing = Routing(problem.network, topology=topology, weights=topology.weights(metrics))
+        routing = self._routing(setting, topology, topology.weights(metrics))
         table, cases, broken = self._over_matrices(routing, count)
         peaks = table.max(axis=1)
         if problem.network.traffic.uncertain:
@@ -139,17 +140,19 @@ class Evaluator:
         broken[:, 0] += AMBIGUOUS_HOP * routing.ambiguous_ties(problem.scenarios)
         violation = float(broken.sum()) + AMBIGUOUS_HOP * self._added_crossings(setting, routing)
         for ceiling in problem.ceilings:
-            over = ceiling.excess(self.routing_under(ceiling, topology, metrics))
+            over = ceiling.excess(self.routing_under(ceiling, setting, topology, metrics))
             violation += float((over + MORE_TRANSIT * (over > 0)).sum())
         if broken.any():
             peak = cases[0].peak if cases else 0.0
             cases = _worst(broken, max(count // _ONE_BROKEN_IN, 1), peak) + cases
         far = distance(setting.metrics, today.metrics)
         if today.has_delays:
-            excess, added = delays(*routing.state().arrays, self.limits(topology))
+            steered = np.array([*map(problem.steered_values.value, setting.steered)], np.int64)
+            excess, added = delays(*routing.state().arrays, self.limits(topology), steered)
             violation, far = violation + excess, far + added / MILLISECONDS
 
-        changes = int(np.count_nonzero(setting.metrics != today.metrics)) + len(setting.tunnels)
+        built = len(setting.tunnels) + len(setting.steered)
+        changes = int(np.count_nonzero(setting.metrics != today.metrics)) + built
         ties = (*seconds, changes) if problem.target is None else (changes, *seconds)
         return Solution(
             setting,
@@ -157,22 +160,26 @@ class Evaluator:
             value,
             seconds[0] if seconds else 0.0,
             changes,
-            (violation, value, *ties, len(setting.tunnels), far),
+            (violation, value, *ties, built, setting.splits, far),
             peaks,
             cases,
             routing.effort,
             time.monotonic() - started,
         )
 
-    def routing_under(self, ceiling: Ceiling, topology: Topology, metrics: Longs) -> Routing:
-        """The routing of these metrics in the state that a ceiling is for."""
-        weights = topology.weights(metrics, ceiling.drained)
-        return Routing(self.problem.network, topology=topology, weights=weights)
+    def _routing(self, setting: Setting, topology: Topology, weights: Longs) -> Routing:
+        return Routing(self.problem.network, Plan().holding(setting.steered), topology, weights)
+
+    def routing_under(
+        self, ceiling: Ceiling, setting: Setting, topology: Topology, metrics: Longs
+    ) -> Routing:
+        """The routing of a setting, with these `metrics`, in the state that a ceiling is for."""
+        return self._routing(setting, topology, topology.weights(metrics, ceiling.drained))
 
     def _added_crossings(self, setting: Setting, routing: Routing) -> float:
         metrics, drained = setting.metrics, self._today.drained[: len(setting.metrics)]
         longest = np.sort(metrics[~drained])[-len(self.problem.network.routers) :].sum()
-        if not drained.any() or longest < metrics[drained].min():
+        if not drained.any() or (longest < metrics[drained].min() and not setting.steered):
             return 0.0
         return float(self._today.added_crossings(routing).sum())
 

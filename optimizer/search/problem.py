@@ -1,17 +1,21 @@
 """What a search is asked, and the settings that it tries."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..model import MetricChange, Network, Plan, Scenario, TeLink
+from ..model import Lsp, MetricChange, Network, Plan, Policy, Scenario, TeLink
+from ..model.plan import free_names
+from ..model.steerable import Kind
 from ..routing.layout import Longs
 from ..routing.topology import Topology
 from ..traffic.ceilings import Ceiling
 from ..traffic.today import Today
+from .kernels.variables import TODAY
+from .steered import SteeredValues
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,8 @@ class Constraints:
     """The operator's limits. Delays are in ms and hold with no failure.
 
     With `max_changes`, the metric ranges and `symmetric` bind only the links that change.
-    `max_in_all` counts changed metrics and TE links together. `max_exit_shift` is in Mbit/s.
+    `max_in_all` counts changes of every kind together. `max_exit_shift` is in Mbit/s.
+    A setting may have `max_steered` LSPs or policies, whichever `steering` says.
     """
 
     min_metric: int
@@ -36,6 +41,8 @@ class Constraints:
     max_added_delay: float | None = None
     max_in_all: int | None = None
     max_exit_shift: float | None = None
+    steering: Kind = "policies"
+    max_steered: int = 0
 
     def ranges(self, network: Network) -> tuple[Longs, Longs]:
         """Each direction's lowest and highest metric. They cross where the limits contradict."""
@@ -51,28 +58,35 @@ class Constraints:
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """A metric for every direction, and the TE links."""
+    """A metric for every direction, the TE links, and the LSPs or policies."""
 
     metrics: Longs
     tunnels: tuple[TeLink, ...] = ()
+    steered: tuple[Lsp | Policy, ...] = ()
 
     @staticmethod
     def of(network: Network, plan: Plan) -> "Setting":
-        """The setting that a plan puts in place."""
+        """The metrics and TE links that a plan puts in place."""
         return Setting(np.array(plan.metrics_in(network), np.int64), plan.te_links)
 
+    @property
+    def splits(self) -> int:
+        """How many of the LSPs or policies take only a part of their demand."""
+        return sum(each.share < 1 for each in self.steered)
+
     def plan(self, network: Network) -> Plan:
-        """The changes from the network as it is. TE links without a name get one."""
+        """The changes from the network as it is. Whatever has no name gets one."""
         changes = tuple(
             MetricChange(d.link.name, d.source, d.target, metric, d.metric)
             for d, metric in zip(network.directions, self.metrics.tolist(), strict=True)
             if metric != d.metric
         )
-        taken = {tunnel.name for tunnel in self.tunnels} | network.link_index.keys()
-        numbers = range(1, len(taken) + len(self.tunnels) + 1)
-        free = (name for number in numbers if (name := f"te{number}") not in taken)
+        free = free_names(
+            "te", {tunnel.name for tunnel in self.tunnels} | network.link_index.keys()
+        )
         tunnels = sorted(self.tunnels, key=lambda te: (te.source, te.target, te.links))
-        return Plan(changes, tuple(replace(te, name=te.name or next(free)) for te in tunnels))
+        named = tuple(replace(te, name=te.name or next(free)) for te in tunnels)
+        return Plan(changes, named).steering(self.steered, network)
 
 
 @dataclass(frozen=True)
@@ -106,6 +120,11 @@ class Problem:
         """What no plan may make worse."""
         return Today(self.network, self.scenarios)
 
+    @cached_property
+    def steered_values(self) -> SteeredValues:
+        """How the kernels hold LSPs or policies."""
+        return SteeredValues(self.network, self.constraints.steering)
+
     @property
     def is_peak(self) -> bool:
         """Whether the objective is just the highest utilization."""
@@ -116,9 +135,21 @@ class Problem:
         """Whether what counts is to get every link under one level: the target, or the peak."""
         return self.target is not None or self.is_peak
 
+    def starting_with(self, steered: Iterable[Lsp | Policy]) -> "Problem":
+        """The same, with as many of these in its start as a search can hold."""
+        held = [each for each in steered if self.steered_values.value(each) != TODAY]
+        if self.constraints.steering == "policies":
+            held = list({(each.source, each.target): each for each in held}.values())
+        kept = tuple(held[: self.constraints.max_steered])
+        return self._with(start=replace(self.start, steered=kept))
+
     def with_at_most(self, changes: int) -> "Problem":
-        """The same with a limit on changed metrics and TE links together."""
-        return self._with(constraints=replace(self.constraints, max_in_all=changes))
+        """The same with a limit on changes of every kind together."""
+        return self.within(replace(self.constraints, max_in_all=changes))
+
+    def within(self, constraints: Constraints) -> "Problem":
+        """The same with other limits, but the same kind of steering."""
+        return self._with(constraints=constraints)
 
     def with_ceiling(self, level: float) -> "Problem":
         """The same with a limit on the drained network's peak with no failure."""
@@ -130,5 +161,5 @@ class Problem:
 
     def _with(self, **fields: Any) -> "Problem":
         other = replace(self, **fields)
-        vars(other)["today"] = self.today
+        vars(other).update(today=self.today, steered_values=self.steered_values)
         return other

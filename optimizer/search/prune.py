@@ -12,7 +12,7 @@ from .jobs.clock import Budget, Clock, Stop
 from .jobs.search import Search
 from .kernels.variables import TODAY
 from .problem import Problem
-from .rounding import round_values
+from .rounding import round_shares, round_values
 from .solution import SAME, Solution
 from .space import Space
 from .trials import Trials
@@ -20,17 +20,21 @@ from .trials import Trials
 _MOST_SETBACKS = 8  # passes that the exact evaluation turns down, each of which adds critical cases
 _LEAST_SECONDS = 0.5  # even after Ctrl-C or with the time spent, since a plan is better pruned
 # What a change must take off the peak, and off the total excess where a target is out of reach.
-_LEAST_GAIN, _LEAST_GAIN_IN_EXCESS = 2e-5, 5e-4
+_LEAST_GAIN, LEAST_GAIN_IN_EXCESS = 2e-5, 5e-4
+_WHOLE_DEMAND = 2e-4  # and what splitting a demand must take off the peak
+
+
+def _least_gain(trials: Trials, off_the_peak: float) -> float | None:
+    """What a change must gain to stay, or None if any gain will do."""
+    problem = trials.problem
+    if problem.target is None:
+        return off_the_peak if problem.objective == "max" else None
+    return LEAST_GAIN_IN_EXCESS if trials.value > problem.target * (1 + SAME) else None
 
 
 def _revert(trials: Trials, highest: float) -> bool:
-    """One pass over the changed variables, TE links first. The objective stays below `highest`."""
-    problem, values = trials.problem, trials.values
-    least = None
-    if problem.target is None and problem.objective == "max":
-        least = _LEAST_GAIN
-    elif problem.target is not None and trials.value > problem.target * (1 + SAME):
-        least = _LEAST_GAIN_IN_EXCESS
+    """One pass over the changed variables, metrics last. The objective stays below `highest`."""
+    values, least = trials.values, _least_gain(trials, _LEAST_GAIN)
     reverted, changed = False, np.flatnonzero(values != TODAY)
     dearest = (
         0.0 if least is None else least + detour_price(trials.added_delay().max(), len(changed))
@@ -80,12 +84,16 @@ def _in_passes(
     return best
 
 
+def _size(solution: Solution) -> tuple[int, int]:
+    return solution.changes, solution.setting.splits
+
+
 def _holds(edited: Solution, before: Solution, loss: float) -> bool:
     """Whether it is better, or simpler for no more than that loss."""
     allowed = (before.value + loss) * (1 + SAME)
     within = edited.violation <= before.violation * (1 + SAME) and edited.value <= allowed
     return within and (
-        edited.does_as_well_as(before) or (loss > 0 and edited.changes < before.changes)
+        edited.does_as_well_as(before) or (loss > 0 and _size(edited) < _size(before))
     )
 
 
@@ -93,7 +101,8 @@ def simplify(problem: Problem, best: Solution, clock: Clock, highest: float) -> 
     """Prune and round. A little of the objective may go for a needless change, up to `highest`."""
 
     def one_pass(trials: Trials) -> bool:
-        return _revert(trials, highest) or round_values(trials)
+        whole = min(_least_gain(trials, _WHOLE_DEMAND) or 0.0, max(highest - trials.value, 0))
+        return _revert(trials, highest) or round_shares(trials, whole) or round_values(trials)
 
     return _in_passes(problem, best, clock, one_pass) if best.changes else best
 

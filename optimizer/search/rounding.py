@@ -1,13 +1,15 @@
-"""Bring each changed metric as near to today's, and make it as round, as its effect allows."""
+"""Bring each changed metric near to today's, and make it and each share as round as can be."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from .kernels.nearness import MILLISECONDS, ROUND_DIGITS, distance
+from .kernels.steered import PERCENTS, WHOLE
 from .kernels.variables import OFF, TODAY
 from .trials import Trials
 
+_SHARE_STEPS = WHOLE, 50, 10, 5  # percent, the roundest first
 _MOST_TO_PAIR = 30  # changes, among which two that tie with each other are looked for
 
 
@@ -58,10 +60,35 @@ def _added_delay(trials: Trials) -> float:
     return float(trials.added_delay().max()) / MILLISECONDS
 
 
+def round_shares(trials: Trials, slack: float) -> bool:
+    """One pass over the LSPs or policies that split a demand. Returns whether any has a new share.
+
+    Steering all of the demand instead may cost so much of the objective.
+    """
+    values, moved = trials.values, False
+    for variable in range(trials.variables.first_steered, len(values)):
+        way, percent = divmod(int(values[variable]), PERCENTS)
+        if not 0 < percent < WHOLE or not trials.clock.running:
+            continue
+        most = percent + trials.unsteered(variable)
+        for step in (step for step in _SHARE_STEPS if percent % step):
+            around = {percent // step * step, -(-percent // step) * step}
+            for share in sorted(share for share in around if 0 < share <= most):
+                move = {variable: way * PERCENTS + share}
+                passed = trials.attempt(move, slack * (share == WHOLE)) is not None
+                trials.conclude(passed)
+                if passed:
+                    break
+            if values[variable] % PERCENTS != percent:
+                moved = True
+                break
+    return moved
+
+
 def round_values(trials: Trials) -> bool:
     """One pass over the changed variables. Returns whether any has a new value."""
     variables, values, moved = trials.variables, trials.values, False
-    changed = np.flatnonzero(values != TODAY).tolist()
+    changed = np.flatnonzero(values[: variables.first_steered] != TODAY).tolist()
 
     def saving(move: dict[int, int]) -> float:
         if not all(

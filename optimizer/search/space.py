@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model import Flags, Floats, Network, TeLink
 from ..routing.layout import Longs, pack
+from .kernels.steered import LARGEST
 from .kernels.variables import OFF, TODAY, Variables
 from .problem import Constraints, Problem, Setting
 
@@ -70,13 +71,14 @@ def _may_stay(metrics: Longs, low: Longs, high: Longs, constraints: Constraints)
 
 
 class Space:
-    """The settings that differ from `around` in free metrics and in which TE links are on."""
+    """The settings that differ from `around` in free metrics, in which TE links are on, and in
+    their LSPs or policies. `first` has each metric's and each TE link's place in `metrics`."""
 
     def __init__(self, problem: Problem, around: Setting, spare: Sequence[TeLink] = ()) -> None:
         network, limits = problem.network, problem.constraints
         self.tunnels = (*around.tunnels, *spare)
         self.topology = problem.topology(self.tunnels, reverse_tunnels=False)
-        self._limits = limits
+        self._limits, self._steered, slots = limits, problem.steered_values, limits.max_steered
         self.groups = _free_directions(network, limits)
         directions = len(network.directions)
         current = np.array([d.metric for d in network.directions], np.int64)
@@ -85,13 +87,15 @@ class Space:
         self._today[free] = current[free]
         reads = self.groups + [(directions + n,) for n in range(len(self.tunnels))]
         self._variable = np.full(len(self._today), -1)
-        replaces = np.full((len(reads), 2), -1)
+        self.size = len(reads) + slots
+        replaces = np.full((self.size, 2), -1)
+        replaces[len(reads) :, 0] = TODAY
         for variable, group in enumerate(reads):
             self._variable[list(group)] = variable
             replaces[variable, : len(group)] = self._today[list(group)]
         self.first = np.array([group[0] for group in reads], np.intp)
         of_edge = np.where(self.topology.is_outside, -1, self._variable[self.topology.reads])
-        edges: list[list[int]] = [[] for _ in reads]
+        edges: list[list[int]] = [[] for _ in replaces]
         for edge in np.flatnonzero(of_edge >= 0).tolist():
             edges[of_edge[edge]].append(edge)
         pairs: dict[tuple[str, str], int] = {}
@@ -111,16 +115,17 @@ class Space:
             of_edge,
             self._today[self.topology.reads],
             replaces,
-            np.array([0] * len(self.groups) + pair, np.uint32),
-            np.append(may_stay, [True] * len(pair)) > 0,
-            np.append(least, np.full(len(pair), limits.min_metric)),
-            np.append(most, np.full(len(pair), tunnel_high)),
+            np.array([0] * len(self.groups) + pair + [0] * slots, np.uint32),
+            np.append(may_stay, [True] * (len(pair) + slots)) > 0,
+            np.r_[least, np.full(len(pair), limits.min_metric), np.full(slots, TODAY)],
+            np.r_[most, np.full(len(pair), tunnel_high), np.full(slots, LARGEST)],
             len(self.groups),
+            len(reads),
             low,
             high,
             step,
             2 * len(reads) if limits.max_changes is None else limits.max_changes,
-            2 * len(reads) if limits.max_in_all is None else limits.max_in_all,
+            2 * self.size if limits.max_in_all is None else limits.max_in_all,
             max(limits.te_pairs, len({(te.source, te.target) for te in problem.start.tunnels})),
             limits.te_paths if limits.te_pairs else len(problem.start.tunnels),
         )
@@ -132,7 +137,10 @@ class Space:
         metrics = np.append(setting.metrics, tunnels).astype(np.int64)
         changed = np.zeros(len(self.first), np.bool_)
         changed[self._variable[(metrics != self._today) & (self._variable >= 0)]] = True
-        return self.clipped(np.where(changed, metrics[self.first], TODAY))
+        values, first = np.full(self.size, TODAY), len(self.first)
+        values[:first] = np.where(changed, metrics[self.first], TODAY)
+        values[first : first + len(setting.steered)] = [*map(self._steered.value, setting.steered)]
+        return self.clipped(values)
 
     def clipped(self, values: Longs) -> Longs:
         """The values, each within its variable's range."""
@@ -153,7 +161,9 @@ class Space:
         directions = len(metrics) - len(self.tunnels)
         tunnels = zip(self.tunnels, metrics[directions:].tolist(), strict=True)
         on = tuple(replace(te, metric=metric) for te, metric in tunnels if metric < OFF)
-        return Setting(metrics[:directions], on)
+        return Setting(
+            metrics[:directions], on, self._steered.steered(values[len(self.first) :].tolist())
+        )
 
     def edges_of(self, variable: int) -> list[int]:
         """The edges that read a variable."""
@@ -177,7 +187,7 @@ class Space:
         for group in map(list, self.groups):
             if self._limits.max_changes is None or (metrics[group] != self._today[group]).any():
                 metrics[group] = metrics[group].max()
-        return self.setting(self.values(Setting(metrics, setting.tunnels)))
+        return self.setting(self.values(replace(setting, metrics=metrics)))
 
     def rescaled(self, setting: Setting) -> Setting:
         """The same, but free metrics are first all scaled alike, to keep the routes as they are."""
@@ -189,7 +199,7 @@ class Space:
             stretch = -(-limits.min_metric // metrics[free].min())
             if metrics[free].max() * stretch <= limits.max_metric:
                 metrics[free] *= stretch
-        return self.feasible(Setting(metrics, setting.tunnels))
+        return self.feasible(replace(setting, metrics=metrics))
 
     def to_scale(self, shape: Floats) -> Floats:
         """A shape by direction, scaled so that its median is a typical metric of this space."""
@@ -206,4 +216,4 @@ class Space:
         for group in map(list, self.groups):
             value = round(float(shape[group].mean()) / variables.step) * variables.step
             metrics[group] = min(max(value, variables.low), variables.high)
-        return self.feasible(Setting(metrics, setting.tunnels))
+        return self.feasible(replace(setting, metrics=metrics))

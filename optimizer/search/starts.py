@@ -1,5 +1,7 @@
 """Settings to start from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model import Floats, Network, Plan
@@ -23,11 +25,11 @@ def incumbent(problem: Problem) -> Solution:
     """
     start, today = problem.start, Setting.of(problem.network, Plan())
     space, evaluator, cases = Space(problem, start), Evaluator(problem), cases_needed(problem)
-    settings = [start]
-    differs = start.tunnels or not np.array_equal(start.metrics, today.metrics)
+    settings = [start, replace(start, steered=())]
+    differs = start.tunnels or start.steered or not np.array_equal(start.metrics, today.metrics)
     if differs and not problem.constraints.keep_metrics:
         settings.append(today)
     fitting = [fit(setting) for setting in settings for fit in (space.feasible, space.rescaled)]
-    distinct = {(s.metrics.tobytes(), s.tunnels): s for s in fitting}.values()
+    distinct = {(s.metrics.tobytes(), s.tunnels, s.steered): s for s in fitting}.values()
     allowed = [setting for setting in distinct if space.allows(space.values(setting))]
     return best_of(*(evaluator.evaluate(setting, cases) for setting in allowed))

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from itertools import islice, pairwise
 
 import networkx as nx
@@ -86,7 +87,7 @@ def with_busiest_pairs(problem: Problem, setting: Setting) -> Setting:
             for path in _least_overlapping(graph, *pair, limits.te_paths):
                 metric = int(sum(setting.metrics[direction.index] for direction in path))
                 tunnels.append(_te_link(path, min(metric, limits.max_metric)))
-    return Setting(setting.metrics, tuple(tunnels))
+    return replace(setting, tunnels=tuple(tunnels))
 
 
 def _pick(weights: Floats, rng: np.random.Generator) -> int:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..model import Floats
-from ..routing.walks import all_delays
 from .evaluator import Evaluator
 from .jobs.clock import Clock
 from .kernels.objectives import score
-from .kernels.state import ASSIGNED, SearchState, attempt, conclude
+from .kernels.state import ASSIGNED, SearchState, attempt, conclude, measure_delays
+from .kernels.steered import PERCENTS, WHOLE
 from .solution import SAME
 
 _ROUNDING = 1e-9  # of a violation
@@ -68,11 +68,21 @@ class Trials:
         self.conclude(False)
         return passed
 
+    def unsteered(self, variable: int) -> int:
+        """The percent that is left to the IGP, of the pair of this LSP or policy."""
+        steered, pairs = (
+            self.values[self.variables.first_steered :],
+            self._state.limits.steering.pairs,
+        )
+        same = steered // PERCENTS % pairs.size == self.values[variable] // PERCENTS % pairs.size
+        return WHOLE - int((steered[same] % PERCENTS).sum())
+
     def added_delay(self) -> Floats:
         """By target and source: how much longer than today the longest path is, with no failure."""
         s, pairs = self._state, self._state.limits.pairs
         if not self.problem.today.has_delays:
             return np.zeros((1, 1))
-        mean, longest = np.empty((2, len(pairs), len(s.limits.mean)))
-        all_delays(s.graph, s.tables, s.work, s.limits.entries, s.limits.delay, mean, longest)
-        return np.asarray(np.fmax(longest[:, : len(pairs)] - s.limits.today[1], 0) * pairs)
+        measure_delays(s)
+        return np.asarray(
+            np.fmax(s.limits.found[1, :, : len(pairs)] - s.limits.today[1], 0) * pairs
+        )

@@ -1,5 +1,6 @@
-"""Steering shares of demands off the IGP and onto LSPs, by linear programming."""
+"""Steering shares of demands off the IGP, onto LSPs or policies, by linear programming."""
 
-from .lsps import place_lsps
+from .placing import place
+from .program import SteeringGoal
 
-__all__ = ["place_lsps"]
+__all__ = ["SteeringGoal", "place"]

@@ -9,7 +9,7 @@ from ..lp.solver import Program, entries
 from ..model import Floats, Ints
 from ..traffic import heaviest
 from .robust_rows import RobustRows
-from .underlay import ExplicitPath, Limit, Underlay, pairs_of
+from .underlay import Limit, SteeredRoute, Underlay, pairs_of
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class CapacityRows:
         self._known: dict[tuple[int, int, int], int] = {}
 
     def impose(
-        self, scenario: int, direction: int, peak: int, routes: list[ExplicitPath], columns: Ints
+        self, scenario: int, direction: int, peak: int, routes: list[SteeredRoute], columns: Ints
     ) -> bool:
         """Keep a direction under column `peak`, for the matrix that is now the worst for it.
 
@@ -74,7 +74,7 @@ class CapacityRows:
             self._robust.append(RobustRows(program, traffic, takes, row, matrix, scale))
         return True
 
-    def entries(self, routes: list[ExplicitPath]) -> list[tuple[ArrayLike, ArrayLike, ArrayLike]]:
+    def entries(self, routes: list[SteeredRoute]) -> list[tuple[ArrayLike, ArrayLike, ArrayLike]]:
         """Rows, columns and values for new routes."""
         pairs, moved = pairs_of(routes), self._underlay.moved(self._capacity, routes)
         effects = moved * np.reshape([rates[pairs] for rates in self._rates], moved.shape)

@@ -1,8 +1,8 @@
-"""The linear program that steers shares of demands off the IGP and onto explicit paths.
+"""The linear program that steers shares of demands off the IGP and onto routes.
 
 Cherubini et al., "A Linear Programming Model for Traffic Engineering in 100% Survivable Networks
 under combined IS-IS/OSPF and MPLS-TE Protocols", (11)-(16), over paths instead of arcs. It starts
-empty. A path joins when the prices say that it gains, and a limit when the evaluator finds it
+empty. A route joins when the prices say that it gains, and a limit when the evaluator finds it
 overrun, with the matrix that does the most harm to it.
 """
 
@@ -17,14 +17,16 @@ from ..model.costs import total_excess
 from .capacity_rows import CapacityRows
 from .delays import Delays
 from .pricing import Pricing
-from .underlay import ExplicitPath, Underlay, pairs_of
+from .underlay import SteeredRoute, Underlay, pairs_of
 
-# Costs are in units of the worst utilization without LSPs.
-_BREACH = 10.0  # of a limit on delay: more than any LSP can gain
+# Costs are in units of the worst utilization on the IGP alone.
+_BREACH = 10.0  # of a limit on delay: more than any route can gain
+_ALL_PENALTIES = 1e-3  # at most, if every pair were steered
 _TOLERANCE = 1e-5  # by which a limit may be overrun
 _FULL_CHECK_EVERY = 4  # steps; in between, only scenarios that have had limits are checked
 _LEAST_GAIN = 1e-9  # for which a route is added
 _NEW_ROUTES = 200  # pairs that are priced at a time
+_GROWTH = 0.3  # of the routes: a step adds so many, or else half of those that are priced at a time
 _NODES = 200  # of branch and bound, which only has to improve on a good start
 _NEW_LIMITS = 40  # in one step, so that the program stays small
 _PER_DIRECTION = 3  # of those, since many failures load a direction alike
@@ -51,7 +53,7 @@ class SteeringGoal:
 class SteeringProgram:
     """The program, with the routes and limits that it has met so far.
 
-    A route's full share costs `penalty` times the worst utilization without LSPs: the paper's
+    A route's full share costs `penalty` times the worst utilization on the IGP alone: the paper's
     delta. `used` is the last utilization seen by scenario and direction, and `best` the best
     shares that were checked in all scenarios.
     """
@@ -60,12 +62,14 @@ class SteeringProgram:
         self.underlay, self._weight, self._target = underlay, goal.failure_weight, goal.target
         self.delays = Delays(underlay, goal.max_delay, goal.mean_delay, goal.max_added_delay)
         self.used = underlay.utilization(underlay.igp)
-        self.routes: list[ExplicitPath] = []
-        self.best: dict[ExplicitPath, float] = {}
+        self.routes: list[SteeredRoute] = []
+        self.best: dict[SteeredRoute, float] = {}
         self._normal = np.array([scenario == NORMAL for scenario in underlay.scenarios])
         self._watched = np.zeros(len(self._normal), dtype=bool)
-        self._unit, self._penalty = float(self.used.max()) or 1.0, penalty
+        self._unit = float(self.used.max()) or 1.0
+        self._penalty = min(penalty, _ALL_PENALTIES / max(len(underlay.pairs), 1))
         self._best_value, self._steps = self.objective(self.used), 0
+        self.pairs: Ints = np.zeros(0, dtype=int)  # by route
         self._columns: Ints = np.zeros(0, dtype=int)
         self._pair_rows = np.full(len(underlay.pairs), -1)
         self.program = program = Program(scale=1000)
@@ -97,14 +101,20 @@ class SteeringProgram:
         return self.program.values[self._columns]
 
     @property
-    def chosen(self) -> dict[ExplicitPath, float]:
+    def chosen(self) -> dict[SteeredRoute, float]:
         """The routes in use, with their shares."""
-        return {self.routes[k]: float(self.shares[k]) for k in np.flatnonzero(self.shares > 1e-7)}
+        pairs = zip(self.routes, self.shares.tolist(), strict=True)
+        return {route: share for route, share in pairs if share > 1e-7}
 
     @property
     def value(self) -> float:
         """The objective of the last solution, on the limits met so far."""
         return float(self.program.values[_OBJECTIVE]) * self._unit
+
+    def cost(self, slack: float = 0.0) -> float:
+        """Of the last solution's breaches, and of its objective if that were higher by `slack`."""
+        values, mended = self.program.values, self.delays.late[self.pairs] @ self.shares
+        return float(values[_OBJECTIVE] * (1 + slack) + _BREACH * (values[_EXCESS] - mended))
 
     def objective(self, used: Floats) -> float:
         """The objective of utilizations in all scenarios."""
@@ -121,13 +131,17 @@ class SteeringProgram:
         """Stay this far below the limit on the mean delay."""
         self.program.set_limits(np.array([_MARGIN]), margin, margin)
 
+    def limits(self, routes: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest share that some routes, in rising order, may have now."""
+        return self.program.limits(self._columns[routes])
+
     def restrict(self, routes: Ints, low: Floats | float, high: Floats | float) -> None:
         """Confine the shares of some routes."""
         self.program.set_limits(self._columns[routes], low, high)
 
     def release(self) -> None:
         """Let every route have any share again."""
-        self.program.set_limits(self._columns, 0, np.inf)
+        self.program.set_limits(self._columns, 0, 1)
 
     def charge(self, factors: Floats | float) -> None:
         """Make each route's full share cost this many times the penalty."""
@@ -143,7 +157,7 @@ class SteeringProgram:
     def solve_on(self, routes: Ints, deadline: Deadline) -> bool:
         """Solve with only these routes."""
         self.program.set_limits(self._columns, 0, 0)
-        self.restrict(routes, 0, np.inf)
+        self.restrict(routes, 0, 1)
         return self.solve(deadline, new_routes=False)
 
     def branch(self, pool: Ints, count: int, start: Ints, deadline: Deadline) -> Ints:
@@ -196,18 +210,20 @@ class SteeringProgram:
             self._watched[scenario] = True
         return grown
 
-    def _costs(self, routes: list[ExplicitPath], factors: Floats | float = 1.0) -> Floats:
+    def _costs(self, routes: list[SteeredRoute], factors: Floats | float = 1.0) -> Floats:
         """A little for each share and each hop; a late pair earns a lot by leaving the IGP."""
         hops = np.array([len(route.hops) for route in routes])
         late = self.delays.late[pairs_of(routes)]
         return np.asarray(self._penalty * factors * (1 + hops / 100) - _BREACH * late)
 
-    def _price(self, deadline: Deadline) -> list[ExplicitPath]:
+    def _price(self, deadline: Deadline) -> list[SteeredRoute]:
         """New routes that would lower the objective, for the pairs that pay the most."""
         underlay, prices = self.underlay, self.program.prices
         delay_price = max(float(prices[_MEAN_ROW]), 0.0)
         pricing = self.pricing(delay_price)
+        # What a pair gains now, and would give up for a new route.
         entry = np.where(self._pair_rows < 0, 0, prices[self._pair_rows])
+        np.add.at(entry, self.pairs, np.maximum(-self.program.reduced_costs[self._columns], 0))
         most = pricing.on_igp + delay_price * self.delays.on_igp + _BREACH * self.delays.late
         most -= entry + self._penalty
         hopeful = np.argsort(-most, kind="stable")[: np.count_nonzero(most > _LEAST_GAIN)]
@@ -218,7 +234,7 @@ class SteeringProgram:
             cost = self._costs(routes) + pricing.extra(routes)
             cost += delay_price * self.delays.added(routes) + entry[pairs_of(routes)]
             found += [routes[k] for k in np.flatnonzero(cost < -_LEAST_GAIN - self._penalty / 20)]
-            if len(found) >= _NEW_ROUTES // 2 or deadline.passed:
+            if len(found) >= max(_NEW_ROUTES // 2, _GROWTH * len(self.routes)) or deadline.passed:
                 break
         return found
 
@@ -227,20 +243,24 @@ class SteeringProgram:
         used = self.used.max(axis=0)
         return Pricing(self.underlay, self._capacity.duals(), used, delay_price, self.delays.caps)
 
-    def _add_routes(self, routes: list[ExplicitPath]) -> bool:
+    def _add_routes(self, routes: list[SteeredRoute]) -> bool:
         if not routes:
             return False
-        program, pairs = self.program, pairs_of(routes)
-        first = np.unique(pairs[self._pair_rows[pairs] < 0])
-        empty = sparse.csr_array((len(first), program.shape[1]))
-        self._pair_rows[first] = program.add_rows(empty, -np.inf, 1)
-        columns = np.arange(len(routes))
+        program, pairs, columns = self.program, pairs_of(routes), np.arange(len(routes))
+        # A pair with one route needs no row, and the simplex method then needs no pivot for it.
+        crowded = np.unique(pairs[(self._pair_rows[pairs] < 0) & np.isin(pairs, self.pairs)])
+        earlier = np.flatnonzero(np.isin(self.pairs, crowded))
+        places = np.searchsorted(crowded, self.pairs[earlier])
+        block = entries((len(crowded), program.shape[1]), (places, self._columns[earlier], 1))
+        self._pair_rows[crowded] = program.add_rows(block, -np.inf, 1)
+        shared = np.flatnonzero(self._pair_rows[pairs] >= 0)
         block = entries(
             (program.shape[0], len(routes)),
-            (self._pair_rows[pairs], columns, 1),
+            (self._pair_rows[pairs[shared]], shared, 1),
             (_MEAN_ROW, columns, self.delays.added(routes)),
             *self._capacity.entries(routes),
         )
-        self._columns = np.append(self._columns, program.add_columns(self._costs(routes), block))
+        added = program.add_columns(self._costs(routes), block, high=1)
+        self._columns, self.pairs = np.append(self._columns, added), np.append(self.pairs, pairs)
         self.routes += routes
         return True

@@ -1,6 +1,6 @@
 """Limits that hold for a whole box and hose, not just for one matrix.
 
-A limit starts with its worst matrix. When LSPs make another matrix worse, the pairs on which the
+A limit starts with its worst matrix. When routes make another matrix worse, the pairs on which the
 two differ are set free within their bounds. By the dual of the transportation problem, that is one
 row for each such pair, and it covers every matrix that differs only there. Adding whole matrices
 one at a time takes hundreds of rounds to get as far.
@@ -44,7 +44,7 @@ class RobustRows:
     def cover(self, matrix: Floats, on_igp: Floats, moved: Floats, routes: Ints, of: Ints) -> bool:
         """Make the limit hold for this matrix too; False if it did already.
 
-        `on_igp` is each pair's part on the limit without LSPs. The route in column `routes[i]` is
+        `on_igp` is each pair's part on the limit without routes. The route in column `routes[i]` is
         for pair `of[i]` of the underlay, and changes that part by `moved[i]`.
         """
         polytope, size = polytope_of(self._traffic), len(matrix)

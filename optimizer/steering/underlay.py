@@ -1,35 +1,35 @@
-"""What LSPs can do to a routing: the hops that they take and the link limits that they meet."""
+"""What steering can do to a routing: the hops of routes, and the link limits that they meet."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..lp.graph import PhysicalGraph
-from ..lp.shortest_paths import arcs_of, distances
 from ..lp.solver import entries
-from ..model import NORMAL, Flags, Floats, Ints, Lsp, Network, Plan, Scenario
-from ..model.exits import may_leave_at
-from ..routing import Routing
+from ..model import NORMAL, Flags, Floats, Ints, Lsp, Network, Plan, Policy, Scenario
+from ..routing import Routing, State
+from ..routing.jit import kernel
 from ..traffic import WorstCase
-from .bypasses import barred_hops
 
-# Beyond this many pairs, only the largest may get LSPs.
+# Beyond this many pairs, only the largest may be steered.
 MOST_PAIRS = 30_000
 
 
 @dataclass(frozen=True)
-class ExplicitPath:
-    """An explicit path for a pair. Both are positions in an `Underlay`."""
+class SteeredRoute:
+    """An LSP's path or a policy's legs, for a pair. Both are positions in an `Underlay`."""
 
     pair: int
     hops: tuple[int, ...]
 
 
-def pairs_of(routes: Sequence[ExplicitPath]) -> Ints:
+def pairs_of(routes: Sequence[SteeredRoute]) -> Ints:
     """Each route's pair."""
     return np.array([route.pair for route in routes], dtype=int)
 
@@ -38,133 +38,146 @@ def pairs_of(routes: Sequence[ExplicitPath]) -> Ints:
 class Limit:
     """What lands on one direction in one scenario.
 
-    `on_igp` is the part of each pair that the IGP puts here. By hop, `on_hop` is the part of its
-    LSP traffic that does, and `fatal` says whether it takes an LSP down.
+    `on_igp` is the part of each pair that the IGP puts here, and `on_hop` the part of the steered
+    traffic of each of `hops` that does. `fatal` says by hop whether it takes a route down.
     """
 
     scenario: int
     on_igp: Floats
+    hops: Ints
     on_hop: Floats
     fatal: Flags
 
 
-def _row(table: sparse.csr_array, number: int) -> Floats:
-    row, span = np.zeros(table.shape[1]), slice(*table.indptr[number : number + 2])
-    row[table.indices[span]] = table.data[span]
-    return row
+class HopCosts(NamedTuple):
+    """What hops cost. Hop h puts `part[i]` of its traffic on limit `limit[i]`, for each i in
+    `range(start[h], start[h + 1])`. It takes a route down in the scenarios whose bits are set in
+    `fatal[h]`, and `bit[limit]` is the bit of a limit's scenario.
 
-
-class Underlay:
-    """A plan's IGP, the pairs that may leave it, and their hops from router to router.
-
-    Hops keep to `usable` directions. LSPs that routers are to run, and that are not just for a
-    bound, have `guarded` scenarios. They keep to routers that signal them the same way, and in none
-    of those scenarios do they add traffic to an edge router or a drained link.
-
-    A pair is two routers. Its LSPs also take what enters at its source by an exit.
+    Every pair pays `flat[h]`, and `nudge[h]` breaks ties.
     """
 
-    def __init__(
-        self,
-        graph: PhysicalGraph,
-        plan: Plan,
-        scenarios: Sequence[Scenario],
-        usable: Flags,
-        guarded: Sequence[Scenario] = (),
-    ) -> None:
+    start: Ints
+    limit: Ints
+    part: Floats
+    fatal: Ints
+    bit: Ints
+    flat: Floats
+    nudge: Floats
+
+
+@kernel
+def hop_cost(costs: HopCosts, prices: Floats, trace: float, hop: int, down: int) -> float:
+    """At a pair's `prices`, for a route that is `down` in some scenarios. `trace` weighs nudges."""
+    cost = costs.flat[hop] + trace * costs.nudge[hop]
+    for entry in range(costs.start[hop], costs.start[hop + 1]):
+        if not costs.bit[costs.limit[entry]] & down:
+            cost += prices[costs.limit[entry]] * costs.part[entry]
+    return float(cost)
+
+
+@kernel
+def down_cost(costs: HopCosts, prices: Floats, on_igp: Floats, down: int) -> float:
+    """What a pair pays on the IGP, in the scenarios in which its route is down."""
+    cost = 0.0
+    for limit in range(len(prices)):
+        if costs.bit[limit] & down:
+            cost += prices[limit] * on_igp[limit]
+    return cost
+
+
+def _row(table: sparse.csr_array, number: int) -> tuple[Ints, Floats]:
+    span = slice(*table.indptr[number : number + 2])
+    return table.indices[span].copy(), table.data[span].copy()
+
+
+class Underlay(ABC):
+    """A plan's IGP, the pairs that may leave it, and the hops of which their routes are made.
+
+    A pair is two routers. Its routes also take what enters at its source by an exit.
+    """
+
+    # With no failure, by hop: the expected delay, and the part that is on each direction.
+    delay: Floats
+    carries: sparse.csr_array
+    one_for_each_pair = False  # whether a plan may have no more routes than that
+
+    def __init__(self, graph: PhysicalGraph, plan: Plan, scenarios: Sequence[Scenario]) -> None:
         self.network: Network = graph.network
         self.graph, self.scenarios = graph, scenarios
-        self.plan = replace(plan, lsps=())
+        self.plan = plan.holding(())
         self.igp = Routing(self.network, self.plan)
-        topology, for_routers = self.igp.topology, bool(guarded)
-        rsvp = np.array([for_routers and r.capabilities.has_rsvp for r in self.network.routers])
-        chosen = ~topology.is_tunnel & np.array(
-            [
-                not outside and usable[list(e.carries)].all() and rsvp[e.tail] == rsvp[e.head]
-                for e, outside in zip(topology.edges, topology.is_outside, strict=True)
-            ],
-            dtype=bool,
-        )
-        transit = graph.arcs.transit[graph.routers]
-        if for_routers:
-            transit &= [router.role != "edge" for router in self.network.routers]
-        self._edges = [topology.edges[number] for number in np.flatnonzero(chosen)]
-        self.delay: Floats = topology.assumed_delays[chosen]
-        ends = np.array([(edge.tail, edge.head) for edge in self._edges], np.int64).reshape(-1, 2)
-        self.hops = arcs_of(ends[:, 0].copy(), ends[:, 1].copy(), transit)
-        carried = [(hop, edge.carries, 1) for hop, edge in enumerate(self._edges)]
-        self.carries = entries((len(ends), len(usable)), ((), (), ()), *carried).tocsr()
-        everywhere = np.ones(len(ends), dtype=bool)
-        self.fastest = distances(self.hops, graph.routers, self.delay, everywhere)
-        traffic = self.network.traffic
         self._converged = lru_cache(max(2, 20_000_000 // (graph.size + 1)))(self._converge)
-        normal, routers = self.igp.state(), slice(len(graph.routers))
+        self.takes = lru_cache(64)(self._takes)
+
+    def _choose_pairs(self, allowed: Flags, splits: Flags) -> None:
+        """The `allowed` pairs of routers that have traffic. `splits` is by head end."""
+        traffic, entering = self.network.traffic, self.igp.state().entering
         movable = np.zeros_like(traffic.pairs)
-        movable[routers, routers] = np.isfinite(self.fastest)
-        movable &= normal.entering.at_routers(traffic.pairs.astype(float)) > 0
-        movable[routers, routers] &= ~(rsvp[:, None] & may_leave_at(self.network))
-        if rsvp.any() and not rsvp.all():
-            # An RSVP head end sends even the IGP's share of the pair through tunnels.
-            foreign = np.isin(graph.arcs.head, np.flatnonzero(~rsvp))
-            crosses = (foreign @ normal.fractions()).reshape(movable.shape) > 0
-            movable[routers] &= ~(crosses[routers] & rsvp[:, None])
-        pairs = np.flatnonzero(movable)
-        size = normal.entering.at_routers(traffic.rates.max(axis=0)).ravel()
+        movable[: len(allowed), : len(allowed)] = allowed
+        pairs = np.flatnonzero(movable & (entering.at_routers(traffic.pairs.astype(float)) > 0))
+        size = entering.at_routers(traffic.rates.max(axis=0)).ravel()
         self.pairs: Ints = pairs[np.argsort(-size[pairs], kind="stable")[:MOST_PAIRS]]
         self.sizes: Floats = size[self.pairs]
-        self.sources, self.targets = np.divmod(self.pairs, len(graph.ends))
-        self.takes = lru_cache(64)(self._takes)
-        self._barred = barred_hops(self.igp, self._edges, self.pairs, guarded) if guarded else {}
+        self.sources, self.targets = np.divmod(self.pairs, len(self.graph.ends))
+        self.splits: Flags = splits[self.sources]
+
+    @abstractmethod
+    def _hops_in(self, state: State, fractions: sparse.csr_array) -> tuple[sparse.csr_array, Flags]:
+        """In a state with those `fractions`: the hops' parts by direction, and the fatal hops."""
+
+    @abstractmethod
+    def cheapest(
+        self, pair: int, costs: HopCosts, prices: Floats, on_igp: Floats, cap: float
+    ) -> SteeredRoute:
+        """A pair's cheapest route with no more delay than `cap`; it has no hops if there is none.
+
+        `prices` and `on_igp` are the pair's, by limit.
+        """
+
+    @abstractmethod
+    def steered(self, route: SteeredRoute, share: float) -> Lsp | Policy:
+        """A route as plans have it, as yet without a name."""
+
+    def is_sound(self, route: SteeredRoute) -> bool:
+        """Whether routers can be given it."""
+        return bool(route.hops)
+
+    def ends(self, route: SteeredRoute) -> tuple[str, str]:
+        """The names of a route's head end and tail end."""
+        routers = self.network.routers
+        return routers[self.sources[route.pair]].name, routers[self.targets[route.pair]].name
 
     def _takes(self, scenario: Scenario = NORMAL) -> sparse.csr_array:
-        """By pair and by demand of a flat matrix, the part of it that the pair's LSPs share out."""
+        """By pair and by demand of a flat matrix, the part that the pair's routes share out."""
         if self.network.exits:
             return sparse.csr_array(self.igp.state(scenario).entering.as_table()[self.pairs])
         count, demands = len(self.pairs), self.network.traffic.pairs.size
         return entries((count, demands), (np.arange(count), self.pairs, 1)).tocsr()
 
-    def barred(self, pair: int) -> Flags:
-        """The hops that a pair may not take."""
-        hops = np.zeros(len(self._edges), np.bool_)
-        hops[list(self._barred)] = [pairs[pair] for pairs in self._barred.values()]
-        return hops
-
-    def directions(self, route: ExplicitPath) -> list[int]:
-        """The directions along a route."""
-        return [direction for hop in route.hops for direction in self._edges[hop].carries]
-
-    def lsps(self, shares: dict[ExplicitPath, float]) -> tuple[Lsp, ...]:
-        """Routes as LSPs, in order of their ends, with names that the network does not use."""
-        routers, links = self.network.routers, self.network.links
-        taken = {*self.network.link_index, *(tunnel.name for tunnel in self.plan.te_links)}
-        names = (f"lsp{number}" for number in range(1, len(shares) + len(taken) + 1))
-        free = (name for name in names if name not in taken)
-        return tuple(
-            Lsp(
-                next(free),
-                routers[self.sources[route.pair]].name,
-                routers[self.targets[route.pair]].name,
-                tuple(links[direction // 2].name for direction in self.directions(route)),
-                shares[route],
-            )
-            for route in sorted(shares, key=lambda route: (self.pairs[route.pair], route.hops))
-        )
-
     def roughly(
-        self, shares: dict[ExplicitPath, float], count: int | None
-    ) -> dict[ExplicitPath, float]:
-        """The `count` routes that move the most, each at the nearest percent that is left."""
+        self, shares: dict[SteeredRoute, float], count: int | None
+    ) -> dict[SteeredRoute, float]:
+        """The `count` routes that move the most, each at the nearest share that it may have."""
         given: Counter[int] = Counter()
         whole = {}
         for route in sorted(shares, key=lambda r: -shares[r] * self.sizes[r.pair])[:count]:
-            if percent := min(round(100 * shares[route]), 100 - given[route.pair]):
+            step = 1 if self.splits[route.pair] else 100
+            if given[route.pair] and self.one_for_each_pair:
+                continue
+            if percent := min(step * round(100 * shares[route] / step), 100 - given[route.pair]):
                 given[route.pair] += percent
                 whole[route] = percent / 100
         return whole
 
-    def routing(self, shares: dict[ExplicitPath, float]) -> Routing:
-        """The plan with these LSPs."""
-        return Routing(self.network, replace(self.plan, lsps=self.lsps(shares)), self.igp.topology)
+    def plan_with(self, shares: dict[SteeredRoute, float]) -> Plan:
+        """The plan with these routes."""
+        return self.plan.steering(map(self.steered, shares, shares.values()), self.network)
+
+    def routing(self, shares: dict[SteeredRoute, float]) -> Routing:
+        """Its routing."""
+        steered = map(self.steered, shares, shares.values())
+        return Routing(self.network, self.plan.holding(steered), self.igp.topology)
 
     def utilization(self, routing: Routing, scenarios: Ints | None = None) -> Floats:
         """The worst utilization by scenario and direction, in some scenarios or in all."""
@@ -173,42 +186,42 @@ class Underlay:
 
     def _converge(self, index: int) -> tuple[sparse.csr_array, sparse.csr_array, Flags]:
         """A scenario's IGP by direction and pair, its hops by direction, and its fatal hops."""
-        scenario = self.scenarios[index]
-        state = self.igp.state(scenario)
+        state = self.igp.state(self.scenarios[index])
         fractions = state.fractions()
-        broken = self.carries @ ~self.graph.alive(scenario) > 0
-        tail, head = self.hops.tail, self.hops.head
-        bypasses = fractions[:, tail * len(self.graph.ends) + head]
-        on_hop = sparse.csr_array(self.carries.T * ~broken + bypasses * broken)
-        return fractions, on_hop, broken & np.isinf(state.distance[tail, head])
+        return fractions, *self._hops_in(state, fractions)
 
     def weights(self, scenario: int, direction: int) -> Floats:
         """The part of each pair, by source and target, that the IGP puts on a direction."""
-        return _row(self._converged(scenario)[0], direction).reshape(len(self.graph.ends), -1)
+        weights = np.zeros(self.network.traffic.pairs.shape)
+        pairs, weights.flat[pairs] = _row(self._converged(scenario)[0], direction)
+        return weights
 
     def limit(self, scenario: int, direction: int) -> Limit:
         """What lands on a direction."""
         _, on_hop, fatal = self._converged(scenario)
         on_igp = self.weights(scenario, direction).ravel()[self.pairs]
-        return Limit(scenario, on_igp, _row(on_hop, direction), fatal)
+        return Limit(scenario, on_igp, *_row(on_hop, direction), fatal)
 
-    def is_sound(self, route: ExplicitPath) -> bool:
-        """Whether a route has hops and meets no node twice, not even a LAN."""
-        nodes = self.graph.arcs.head[self.directions(route)].tolist()
-        return 0 < len(nodes) == len(set(nodes))
-
-    def incidence(self, routes: Sequence[ExplicitPath]) -> sparse.csr_array:
+    def incidence(self, routes: Sequence[SteeredRoute]) -> sparse.csr_array:
         """Ones by route and hop."""
         start = np.cumsum([0, *(len(route.hops) for route in routes)])
         hops = np.array([hop for route in routes for hop in route.hops], dtype=int)
         return sparse.csr_array((np.ones(len(hops)), hops, start), (len(routes), len(self.delay)))
 
-    def moved(self, limits: Sequence[Limit], routes: Sequence[ExplicitPath]) -> Floats:
+    def on_hops(self, limits: Sequence[Limit]) -> sparse.csr_array:
+        """By limit and hop, the part of the hop's traffic that lands on the limit."""
+        start = np.cumsum([0, *(len(limit.hops) for limit in limits)])
+        hops = np.concatenate([np.zeros(0, dtype=int), *(limit.hops for limit in limits)])
+        parts = np.concatenate([np.zeros(0), *(limit.on_hop for limit in limits)])
+        return sparse.csr_array((parts, hops, start), (len(limits), len(self.delay)))
+
+    def moved(self, limits: Sequence[Limit], routes: Sequence[SteeredRoute]) -> Floats:
         """By limit and route, the change in the part of the pair that lands on the limit."""
         incidence, pairs = self.incidence(routes), pairs_of(routes)
-        table = np.zeros((len(limits), len(routes)))
-        if limits:
-            table += (incidence @ np.array([limit.on_hop for limit in limits]).T).T
-            table -= [limit.on_igp[pairs] for limit in limits]
-            table *= (incidence @ np.array([limit.fatal for limit in limits]).T).T == 0
-        return table
+        table = (self.on_hops(limits) @ incidence.T).toarray()
+        fatal = {limit.scenario: limit.fatal for limit in limits}
+        up = {scenario: incidence @ hops == 0 for scenario, hops in fatal.items()}
+        for row, limit in zip(table, limits, strict=True):
+            row -= limit.on_igp[pairs]
+            row *= up[limit.scenario]
+        return np.asarray(table)

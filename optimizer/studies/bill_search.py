@@ -7,7 +7,7 @@ Each short trial does so afresh, and the exact bill of its result decides where 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Event
 
@@ -181,7 +181,7 @@ def _problem(
     network: Network, limit: float, scenarios: Sequence[Scenario], options: Options
 ) -> Problem:
     start = Setting.of(network, Plan())
-    limits = constraints_for(network, options, start)
+    limits = replace(constraints_for(network, options, start), max_steered=0)
     return Problem(network, tuple(scenarios), limits, start, target=limit)
 
 

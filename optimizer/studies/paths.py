@@ -3,26 +3,38 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import InputError
-from ..model import Network, Plan, Scenario, scenarios_for
+from ..model import Network, Plan, Policy, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan
-from ..routing import Routing, State
+from ..routing import Path, Routing, State
 from ..routing.delays import has_delays, without_delay
-from ..routing.state import Path
 from .additions import known
+
+PolicyState = Literal["up", "fallback", "lost"]
+
+
+def policy_state(state: State, policy: Policy) -> PolicyState:
+    """Whether its traffic passes its waypoints, falls back to the IGP, or does not arrive."""
+    if not state.delivers(policy):
+        return "lost"
+    return "up" if state.legs(policy) else "fallback"
 
 
 @dataclass(frozen=True)
 class Route:
-    """A pair's paths in one scenario, largest share first. Delays are None where not known."""
+    """A pair's paths in one scenario, largest share first. Delays are None where not known.
+
+    `policies` are those that its traffic meets.
+    """
 
     scenario: Scenario
     paths: tuple[Path, ...]
     metric: int | None
     mean_delay: float | None
     longest_delay: float | None
+    policies: dict[Policy, PolicyState]
 
 
 @dataclass(frozen=True)
@@ -69,9 +81,15 @@ class Trace:
                     "via": list(path.via),
                     "links": self.links(path),
                     "lsp": path.lsp,
+                    "policy": path.policy,
                     "delay_ms": path.delay_ms,
                 }
                 for path in route.paths
+            ],
+            "policies": [
+                {"name": policy.name, "from": policy.source, "via": list(policy.via)}
+                | {"share": policy.share, "state": state}
+                for policy, state in route.policies.items()
             ],
         }
 
@@ -83,7 +101,18 @@ def _route(state: State, source: str, target: str) -> Route:
     mean, longest = (None if math.isnan(delay) else delay for delay in delays)
     paths = tuple(state.paths(source, target))
     metric = int(distance) if math.isfinite(distance) else None
-    return Route(state.scenario, paths, metric, mean, longest)
+    heads = {source, *_heads(network, source, paths)}
+    policies = {
+        each: policy_state(state, each)
+        for each in state.steered
+        if isinstance(each, Policy) and each.source in heads and each.target == target
+    }
+    return Route(state.scenario, paths, metric, mean, longest, policies)
+
+
+def _heads(network: Network, source: str, paths: Iterable[Path]) -> set[str]:
+    """The routers at which these paths enter."""
+    return {path.routers[source in network.exit_groups] for path in paths}
 
 
 def _slowest_first(route: Route) -> tuple[bool, float]:
@@ -111,10 +140,12 @@ def trace(
     state = routing.state()
     normal = _route(state, source, target)
     on_the_way = {index // 2 for path in normal.paths for index in path.directions}
-    for router in {path.routers[source in network.exit_groups] for path in normal.paths}:
-        on_the_way.update((state.unit_flow(router, target).nonzero()[0] // 2).tolist())
+    flows = [state.unit_flow(head, target) for head in _heads(network, source, normal.paths)]
+    flows += [state.leg_flow(leg) for each in normal.policies for leg in state.legs(each) or ()]
+    on_the_way.update(at // 2 for flow in flows for at in flow.nonzero()[0].tolist())
     hits = [s for s in scenarios_for(network, failures) if on_the_way.intersection(s.links)]
     routes = [_route(routing.state(scenario), source, target) for scenario in hits]
-    moved = [route for route in routes if route.paths != normal.paths]
+    usual = normal.paths, normal.policies
+    moved = [route for route in routes if (route.paths, route.policies) != usual]
     moved.sort(key=_slowest_first)
     return Trace(network, source, target, normal, tuple(moved))

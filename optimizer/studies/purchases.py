@@ -186,7 +186,7 @@ def purchases(
     """The cheapest members that keep every link at or under `limit`.
 
     `evaluation` is the study's, with the failures and traffic of `options`. Their `max_changes`
-    come on top of the study's plan, unless that has tunnels. Ctrl-C keeps the best bill so far.
+    come on top of the study's plan, if that is of metrics alone. Ctrl-C keeps the best bill so far.
     """
     options = _completed(options, evaluation)
     horizon = _Horizon(study, evaluation, options, forecast)
@@ -225,12 +225,13 @@ def purchases(
 def _completed(options: Options, evaluation: Evaluation) -> Options:
     """The options, checked, with the defaults of this search."""
     options.check(evaluation.network)
-    if evaluation.plan.tunnels and options.max_changes:
+    steers = evaluation.plan.tunnels or evaluation.plan.policies
+    if steers and options.max_changes:
         raise InputError(
-            "the plan has tunnels, which new metrics would outdate. "
+            "the plan has tunnels or policies, which new metrics would outdate. "
             "Leave out --max-changes, or give a plan of metrics alone"
         )
-    usual = 0 if evaluation.plan.tunnels else DEFAULT_CHANGES
+    usual = 0 if steers else DEFAULT_CHANGES
     unlimited = options.time_limit is None and options.iterations is None
     return replace(
         options,

@@ -17,6 +17,7 @@ from ..planner.evaluation import evaluate_in
 from ..planner.gains import excess_of
 from ..planner.lower_bounds import objective_value
 from ..planner.optimization import problem_for
+from ..planner.options import ADD_STEERING
 from ..planner.safe_work import limit_during_work
 from ..search.jobs.cluster import Cluster
 from ..search.problem import Problem
@@ -53,6 +54,7 @@ def figures(evaluation: Evaluation | None) -> dict[str, Any]:
         "changes": e and len(e.plan.metrics),
         "te_links": e and len(e.plan.te_links),
         "lsps": e and len(e.plan.lsps),
+        "policies": e and len(e.plan.policies),
     }
 
 
@@ -96,7 +98,7 @@ def sweep(
         for value, each in settings.items()
     }
     if all(map(_idle, settings.values())):
-        raise InputError("--keep-metrics leaves nothing to sweep. Add --lsps or --te-links M")
+        raise InputError(f"--keep-metrics leaves nothing to sweep. {ADD_STEERING}")
     first = next(iter(problems.values()))
     run = _Run(network, parameter, problems)
     if options.scheduler:
@@ -112,7 +114,7 @@ def sweep(
 
 def _idle(options: Options) -> bool:
     """Whether nothing may change, as at the start of a sweep over TE links with fixed metrics."""
-    return options.keep_metrics and not options.te_links and not options.wants_lsps
+    return options.keep_metrics and not options.te_links and not options.steering
 
 
 def _threads(problem: Problem, scheduler: str) -> int:

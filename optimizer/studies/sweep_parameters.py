@@ -104,6 +104,8 @@ class Parameter:
             change["te_paths"] = None
         if self.name == "max-lsps":
             change["lsps"] = True
+        if self.name == "max-policies":
+            change["sr"] = True
         return replace(options, **change)
 
 
@@ -117,6 +119,7 @@ PARAMETERS = {
         Parameter("max-changes", "Changes allowed", (0, 1, 2, 4, 8, 16, None)),
         Parameter("te-links", "Pairs with TE links", (0, 1, 2, 4, 8)),
         Parameter("max-lsps", "LSPs allowed", (0, 1, 2, 5, 10, 20, None)),
+        Parameter("max-policies", "Policies allowed", (0, 1, 2, 5, 10, 20, 50, None)),
     )
 }
 

@@ -41,7 +41,7 @@ class ShareFinder:
 
         It is quickest with equal rows next to each other.
         """
-        if self._routing.plan.lsps:
+        if self._routing.plan.steered:
             return self._from_fractions(scenarios, rows, directions)
         distinct, rows = np.unique(rows, return_inverse=True)
         failures = self._routing.topology.failures([scenarios[row] for row in distinct.tolist()])

@@ -128,7 +128,7 @@ class WorstCase:
         capacity, count = self.routing.capacities(scenarios), len(best)
         cells, batch, floor = best, count, 0.0
         unsolved, best = np.ones(len(bounds), np.bool_), best[:0]
-        may_screen = not self.routing.plan.lsps and not self.routing.plan.te_links
+        may_screen = not self.routing.plan.steered and not self.routing.plan.te_links
         while True:
             cells = np.sort(cells)
             where = np.divmod(cells, capacity.shape[1])
@@ -208,10 +208,10 @@ class WorstCase:
     def _cut_off(self, state: State) -> tuple[Ints, Floats]:
         """The pairs that lose traffic, and the share that each loses."""
         index = self.routing.network.router_index
-        lost = np.isinf(state.distance).astype(np.float64)
-        for lsp in self.routing.plan.lsps:
-            pair = index[lsp.source], index[lsp.target]
-            if lost[pair] and state.lsp_flow(lsp.source, lsp.links) is not None:
-                lost[pair] -= lsp.share
+        cut_off = np.isinf(state.distance)
+        lost = cut_off.astype(np.float64)
+        for each in state.steered:
+            pair = index[each.source], index[each.target]
+            lost[pair] += each.share * ((not state.delivers(each)) - int(cut_off[pair]))
         pairs = np.flatnonzero(lost > 0).astype(np.int32)
         return pairs, lost.ravel()[pairs]

@@ -44,7 +44,7 @@ class Explorer {
     const opened = sites.filter(({ named }) => named).sort((a, b) => naturally(a.name, b.name));
     const each = html("optgroup", { label: "One site" }, ...opened.map((site) => option(sites.indexOf(site), site.name)));
     find("#place")?.append(option("sites", "All sites"), option("routers", "All routers"), each);
-    find("#tunnel")?.append(...tunnels.map(({ name, ends }, at) => option(at, `${name}: ${ends}`)));
+    find("#tunnel")?.append(...tunnels.map(({ name, ends, via }, at) => option(at, `${name}: ${ends}${via ? ` via ${via}` : ""}`)));
   }
 
   listenToControls() {
@@ -86,7 +86,7 @@ class Explorer {
     return this.viewOf(this.home.bySite && ends.every((end) => site.members.includes(end)) ? site : null);
   }
 
-  // The changes to `show` that pick a direction, and that put a tunnel on the map.
+  // The changes to `show` that pick a direction, and that put a tunnel or a policy on the map.
   choosing(direction) {
     return { chosen: direction, marked: { nodes: [], directions: [direction] }, view: this.viewWith([direction]) };
   }
@@ -94,7 +94,7 @@ class Explorer {
   following(tunnel) {
     const stacked = getComputedStyle(find(".maps")).flexDirection === "column";
     if (tunnel && (stacked || this.sides.at(-1).figure.hidden)) find("[name=view][value='1']").checked = true;
-    return tunnel ? { tunnel, view: this.viewWith(tunnel.path) } : { tunnel };
+    return tunnel ? { tunnel, view: this.viewWith(routed(tunnel, this.row).path) } : { tunnel };
   }
 
   pickRow(target) {
@@ -194,7 +194,7 @@ class Explorer {
     const whole = view.crowded || shown.length === 1;
     const paper = printing ? { width: whole ? PAPER_WIDTH : PAPER_WIDTH / 2, height: view.crowded && shown[1] ? 470 : 540 } : null;
     for (const side of shown) {
-      const tunnel = side === this.sides.at(-1) ? this.tunnel : null;
+      const tunnel = side === this.sides.at(-1) ? routed(this.tunnel, this.row) : null;
       side.map.draw({ view, camera, cells: side.cells, scenario, tunnel, marked, paper });
     }
     for (const entry of findAll("[data-for]")) entry.hidden = !shown.some(({ map }) => find(entry.dataset.for, map.svg.parentNode));

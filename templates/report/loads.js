@@ -53,4 +53,6 @@ function endsOf(network, direction) {
 }
 
 const isDown = ({ status }, { links }, direction) => links.includes(direction >> 1) || status[direction >> 1] === "down";
+// A policy takes another route under some failures. A tunnel keeps its path.
+const routed = (tunnel, row) => tunnel && { ...tunnel, ...tunnel.under?.[row] };
 const when = (network, row) => (row ? `when ${network.scenarios[row].label} fails` : "with no failure");

@@ -156,14 +156,15 @@ class NetworkMap {
   }
 
   rails() {
-    const { path, name } = this.tunnel;
+    const { path, name, state } = this.tunnel;
     const spot = (member) => this.nodes[this.view.at.get(member)]?.point;
     const d = path.map((direction) => {
       const [from, to] = endsOf(this.network, direction).map(spot);
       const edge = this.view.edgeOf.get(direction >> 1);
       return edge ? `M${from}L${this.middle(edge)}L${to}` : from && from === to ? `M${from}h0` : "";
     });
-    const look = path.some((direction) => isDown(this.side, this.scenario, direction)) ? "tunnel broken" : "tunnel";
+    const broken = state === "fallback" || path.some((direction) => isDown(this.side, this.scenario, direction));
+    const look = broken ? "tunnel broken" : "tunnel";
     const width = 13 * Math.max(this.size, 0.7);
     return [
       shape("path", { d: d.join(""), class: look, "stroke-width": width + 5, "data-name": name }),
@@ -196,13 +197,15 @@ class NetworkMap {
   label(live) {
     const { labels, nodes, view, mostNamed: most } = this;
     const hot = this.hottest(live);
-    const stops = (this.tunnel?.path ?? []).flatMap((d) => endsOf(this.network, d)).map((member) => nodes[view.at.get(member)]);
+    const drawnAs = (member) => nodes[view.at.get(member)];
+    const stops = (this.tunnel?.stops ?? []).map(drawnAs);
+    const passed = (this.tunnel?.path ?? []).flatMap((d) => endsOf(this.network, d)).map(drawnAs);
     const hubs = nodes.filter(({ point }) => labels.inside(point)).sort((a, b) => b.edges.length - a.edges.length);
     const noted = [...nodes, ...live].filter((part) => this.isMarked(part) || this.isDrained(part));
     const changed = live.filter(({ directions }) => directions.some((direction) => this.changed.has(direction)));
     const endsOfPart = (part) => part.edge?.ends.map((end) => nodes[end]) ?? [part];
     const parts = [...noted.slice(0, most), ...hot, ...changed.slice(0, most / 2)];
-    const first = new Set([...stops.filter(Boolean), ...parts.flatMap(endsOfPart), ...(view.crowded ? [] : hubs)]);
+    const first = new Set([...[...stops, ...passed].filter(Boolean), ...parts.flatMap(endsOfPart), ...(view.crowded ? [] : hubs)]);
     for (const { point, radius } of first) labels.take(point, 2 * radius, 2 * radius);
 
     const along = ({ from, to }) => (from ? [0.2, 0.4, 0.6, 0.8, 1].map((part) => between(from, to, part)) : []);
@@ -212,7 +215,7 @@ class NetworkMap {
     for (const point of hot.flatMap(along)) labels.take(point, 5, 5);
     for (const node of first) this.name(node, true);
     for (const part of hot.filter((each) => !isLong(each))) this.figure(part, false);
-    this.tags(stops[0], stops.at(-1));
+    this.tags(stops);
     for (const node of hubs.slice(0, most)) if (!first.has(node)) this.name(node, false);
   }
 
@@ -223,10 +226,11 @@ class NetworkMap {
     else this.labels.badge(text, look, between(from, to, 0.62), { angle: frame(from, to).angle, upon });
   }
 
-  // The ends of the tunnel, and what is drained.
-  tags(head, tail) {
-    for (const [node, text] of head === tail ? [[head, "from and to"]] : [[head, "from"], [tail, "to"]]) {
-      if (node) this.labels.badge(text, "of-tunnel", node.point);
+  // The ends of the tunnel, a policy's waypoints, and what is drained.
+  tags(stops) {
+    const roles = stops.map((_, at) => (at === 0 ? "from" : at < stops.length - 1 ? "via" : "to"));
+    for (const [node, own] of Map.groupBy(roles, (_, at) => stops[at])) {
+      if (node) this.labels.badge([...new Set(own)].join(" and "), "of-tunnel", node.point);
     }
     for (const { members, point } of this.nodes.filter((node) => this.isDrained(node)).slice(0, MOST_BADGES)) {
       const drained = members.filter((member) => this.side.overload.includes(member));

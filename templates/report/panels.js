@@ -1,17 +1,21 @@
 // The words around the maps: captions, tooltips, the busiest links and the demands on one.
 // Each function gets the Explorer, and only reads it.
 const BUSIEST_LISTED = 12;
+const POLICY_DOWN = { fallback: " Its waypoint is cut off, so its traffic falls back to the IGP.", lost: " Its traffic is cut off." };
 
 const heading = (...titles) =>
   html("tr", {}, ...titles.map((title, at) => html("th", at ? { class: "number" } : {}, title)));
 const numberCell = (text) => html("td", { class: "number" }, text);
 const whenAt = ({ network, row }, cell) => when(network, row === WORST ? cell.row : row);
 
-function caption(explorer, { ranked: [peak], lost }) {
-  const { network, row, view } = explorer;
+function caption(explorer, side) {
+  const { network, row, view, sides } = explorer;
+  const { ranked: [peak], lost } = side;
   const highest = `${view.site ? "Peak here" : "Peak"} ${percent(peak.used)} on ${network.ways[peak.direction]}`;
   if (row === WORST) return `each link at its worst\n${highest} ${when(network, peak.row)}`;
-  return `${when(network, row)}\n${highest}${lost[row] ? `; ${rate(lost[row])} is cut off` : ""}`;
+  const fallen = side === sides.at(-1) ? network.tunnels.filter((each) => routed(each, row).state === "fallback").length : 0;
+  const back = fallen ? `; ${fallen} ${fallen > 1 ? "policies fall" : "policy falls"} back to the IGP` : "";
+  return `${when(network, row)}\n${highest}${lost[row] ? `; ${rate(lost[row])} is cut off` : ""}${back}`;
 }
 
 function describeLink(explorer, side, direction) {
@@ -54,12 +58,15 @@ function showOpened({ network, view, home }) {
     named ? `${routers}, ${counted(view.edges.length - out, "link")} inside and ${out} out` : counted(out, "link");
 }
 
-function showFollowed({ tunnel, sides, scenario }) {
+function showFollowed({ tunnel, sides, scenario, row }) {
   const note = find("#followed");
   note.hidden = !tunnel;
   if (!tunnel) return;
+  const { state, way } = routed(tunnel, row);
   const broken = tunnel.path.some((direction) => isDown(sides.at(-1), scenario, direction));
-  const text = `, ${tunnel.kind}. ${tunnel.delay}.${broken ? " A link of its path is down." : ""}\n${tunnel.way}`;
+  const news = POLICY_DOWN[state] ?? (broken ? ` A link of its path is down${state ? ", and it follows the IGP around that" : ""}.` : "");
+  const delay = tunnel.under?.[row] ? "" : ` ${tunnel.delay}.`;
+  const text = `, ${tunnel.kind}.${delay}${news}\n${way}`;
   note.replaceChildren(html("strong", {}, tunnel.name), ...prose(text));
 }
 

@@ -1,4 +1,4 @@
-// One field finds sites, routers, links, SRLGs and tunnels for the map, and narrows the tables to their rows.
+// One field finds sites, routers, links, SRLGs, tunnels and policies for the map, and narrows the tables to their rows.
 const MOST_FOUND = 10;
 
 const lower = (text) => text.toLowerCase();
@@ -46,7 +46,7 @@ class Search {
     this.things = [
       ...sites.filter(({ named }) => named).map((site) => ["site", site.name, "", () => ({ view: explorer.viewOf(site) })]),
       ...nodes.map(({ name }, node) => [kindOf(node), name, "", () => router(node)]),
-      ...tunnels.map((tunnel) => ["tunnel", tunnel.name, tunnel.ends, () => explorer.following(tunnel)]),
+      ...tunnels.map((tunnel) => [tunnel.via ? "policy" : "tunnel", tunnel.name, `${tunnel.ends} ${tunnel.via ?? ""}`, () => explorer.following(tunnel)]),
       ...[...new Set(links.flatMap(({ srlgs }) => srlgs))].map((name) => ["SRLG", name, "", () => srlg(name)]),
       ...links.map(({ name }, link) => ["link", name, ways[2 * link], () => explorer.choosing(fuller(link))]),
     ].map(([kind, name, more, change]) => ({ kind, name, change, text: lower(`${name} ${more}`) }));

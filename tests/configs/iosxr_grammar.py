@@ -1,7 +1,8 @@
 """The IOS-XR statements that igptune may write, by submode, with their ranges.
 
 No checker of IOS-XR text can be installed. This table was reviewed by a model against Cisco's
-YANG models (um-*-cfg, release 24.4.2) and command references, not against a device.
+YANG models (um-*-cfg, release 24.4.2) and command references, not against a device. What is
+for segment routing follows public configs of releases 24 and 26 instead.
 `<a-b>` is a number in that range. A statement that opens a submode names it.
 """
 
@@ -11,6 +12,7 @@ MODES = {
     "": {
         "hostname WORD": None,
         "explicit-path name WORD": "expl-path",
+        "extcommunity-set opaque WORD": "ext",
         "interface TUNNEL": "tunnel",
         "interface PORT": "interface",
         "ipv4 unnumbered mpls traffic-eng PORT": None,
@@ -19,6 +21,7 @@ MODES = {
         "route-policy WORD": "rpl",
         "router static": "static",
         "rsvp": "rsvp",
+        "segment-routing": "sr",
         "router ospf WORD": "ospf",
         "router isis WORD": "isis",
     },
@@ -31,6 +34,7 @@ MODES = {
     "ospf": {
         "area IP": "ospf-ar",
         "area <0-4294967295>": "ospf-ar",
+        "distribute link-state": None,
         "max-metric router-lsa": None,
         # The forms with options are those in genie's configuration library for OSPF and IS-IS.
         "max-metric router-lsa include-stub summary-lsa external-lsa": None,
@@ -38,11 +42,18 @@ MODES = {
         "maximum paths <1-64>": None,
         "mpls traffic-eng router-id PORT": None,
         "router-id IP": None,
+        "segment-routing mpls": None,
     },
     "ospf-ar": {"interface PORT": "ospf-ar-if", "mpls traffic-eng": None},
-    "ospf-ar-if": {"cost <1-65535>": None, "network point-to-point": None, "passive enable": None},
+    "ospf-ar-if": {
+        "cost <1-65535>": None,
+        "network point-to-point": None,
+        "passive enable": None,
+        "prefix-sid index <0-1048575>": None,
+    },
     "isis": {
         "address-family ipv4 unicast": "isis-af",
+        "distribute link-state": None,
         "interface PORT": "isis-if",
         "is-type level-1|level-2-only": None,
         "net NET": None,
@@ -58,13 +69,18 @@ MODES = {
         "metric-style narrow|wide": None,
         "mpls traffic-eng level-1|level-2-only": None,
         "mpls traffic-eng router-id PORT": None,
+        "segment-routing mpls": None,
     },
     "isis-if": {
         "address-family ipv4 unicast": "isis-if-af",
         "passive": None,
         "point-to-point": None,
     },
-    "isis-if-af": {"metric <1-16777214>": None, "metric <1-16777214> level 1|2": None},
+    "isis-if-af": {
+        "metric <1-16777214>": None,
+        "metric <1-16777214> level 1|2": None,
+        "prefix-sid index <0-1048575>": None,
+    },
     "expl-path": {"index <1-65535> next-address strict ipv4 unicast IP": None},
     "tunnel": {
         "affinity ignore": None,
@@ -93,8 +109,23 @@ MODES = {
     "rsvp-if": {"bandwidth": None},
     "static": {"address-family ipv4 unicast": "static-afi"},
     "static-afi": {"PREFIX IP <1-254>": None},
-    "rpl": {r"if next-hop in \([\d.]+\) then": "rpl-if", "pass": None},
+    "rpl": {
+        r"if next-hop in \([\d.]+\) then": "rpl-if",
+        "pass": None,
+        "set extcommunity color WORD": None,
+    },
     "rpl-if": {"set next-hop IP": None},
+    "ext": {"<1-4294967295>": None},
+    "sr": {"global-block <16000-1048574> <16001-1048575>": None, "traffic-eng": "sr-te"},
+    "sr-te": {"policy WORD": "sr-te-policy", "segment-list WORD": "sr-te-sl"},
+    "sr-te-sl": {"index <1-65535> mpls label <0-1048575>": None},
+    "sr-te-policy": {
+        "candidate-paths": "sr-te-policy-path",
+        "color <1-4294967295> end-point ipv4 IP": None,
+    },
+    "sr-te-policy-path": {"preference <1-65535>": "sr-te-policy-path-pref"},
+    "sr-te-policy-path-pref": {"explicit segment-list WORD": "sr-te-pp-info"},
+    "sr-te-pp-info": {"weight <1-4294967295>": None},
 }
 _WORDS = {
     "WORD": r"[\w.-]+",
@@ -131,7 +162,7 @@ class XrParser:
         line = line.strip()
         if line.startswith("!"):
             return True
-        if line in ("exit", "root", "endif", "end-policy"):
+        if line in ("exit", "root", "endif", "end-policy", "end-set"):
             inside = bool(self.path)
             keep = 0 if line == "root" else len(self.path) - 1
             del self.path[keep:], self.modes[keep:]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from igptune.model import Igp, Lan, Link, Lsp, MetricChange, Plan, Router, TeLink
+from igptune.model import Igp, Lan, Link, Lsp, MetricChange, Plan, Policy, Router, TeLink
 from tests.networks import build
 
 
@@ -76,3 +76,47 @@ LATER = Plan(
     (replace(TUNNELS.te_links[0], metric=16),),
     (replace(TUNNELS.lsps[0], share=0.4),),
 )
+
+
+def with_sids(protocol="ospf"):
+    """The square, with the SIDs 11 to 15. The SRGBs start at 16000, 17000 and so on."""
+    network = square(protocol, **{"metric_style": "wide"} if protocol == "isis" else {})
+    routers = tuple(
+        replace(router, sid=11 + number, srgb_base=16000 + 1000 * number, srgb_size=500)
+        for number, router in enumerate(network.routers)
+    )
+    return replace(network, routers=routers)
+
+
+# a is Junos, and b and d are IOS-XR.
+POLICIES = Plan(
+    (MetricChange("ab", "b", "a", 12, 10),),
+    policies=(
+        Policy("p1", "a", "d", ("e",), 0.3),
+        Policy("p2", "a", "b", ("c",), 1),
+        Policy("p3", "d", "a", ("e",), 0.25),
+        Policy("p4", "d", "c", ("b",), 1),
+        Policy("p5", "b", "c", ("d",), 1),
+    ),
+)
+# Each platform has a policy that changes, one that goes and one that comes. p5 stays.
+LATER_POLICIES = Plan(
+    (MetricChange("ac", "a", "c", 11, 10),),
+    policies=(
+        Policy("p1", "a", "d", ("c",), 0.3),
+        Policy("p2", "a", "e", ("b",), 1),
+        Policy("p3", "d", "a", ("b",), 1),
+        Policy("p4", "d", "e", ("c",), 0.5),
+        POLICIES.policies[4],
+    ),
+)
+
+
+def ways_of(plan):
+    """What `Fabric.steering` is to give."""
+    pairs = {}
+    for each in plan.policies:
+        ways = pairs.setdefault((each.source, each.target), {(each.target,): 1})
+        ways[*each.via, each.target] = each.share
+        ways[each.target,] = round(ways[each.target,] - each.share, 9)
+    return {pair: {way: x for way, x in ways.items() if x} for pair, ways in pairs.items()}

@@ -28,7 +28,13 @@ def frr_errors(text):
 
 @cache
 def _junos_schema():
-    return json.loads((files("junoscfg") / "validate/data/junos-structure-tree.json").read_bytes())
+    tree = json.loads((files("junoscfg") / "validate/data/junos-structure-tree.json").read_bytes())
+    # It has lost the names that key two lists. Juniper's "segment-list" and "source-routing-path"
+    # give them as `hop-name { label number; }` and `primary name { weight weight; }`.
+    spring = tree["c"]["protocols"]["c"]["source-packet-routing"]["c"]
+    spring["segment-list"]["c"]["hop-list"]["L"] = True
+    spring["source-routing-path"]["c"]["primary"]["L"] = True
+    return tree
 
 
 def _fits(node, words, partial):

@@ -5,7 +5,7 @@ import pytest
 from igptune.errors import InputError
 from igptune.formats.network.folder import read_network
 from igptune.formats.plan import plan_to_json, read_plan, write_plan
-from igptune.model import Lsp, MetricChange, Plan, TeLink
+from igptune.model import Lsp, MetricChange, Plan, Policy, TeLink
 from tests.formats.network.test_folder import FROZEN
 
 
@@ -41,6 +41,18 @@ def lsp(**fields):
     return {"name": "x", "from": "A", "to": "C", "links": ["L1", "L2"], "share": 0.6} | fields
 
 
+def policy(**fields):
+    return {"name": "p", "from": "A", "to": "C", "via": ["B"], "share": 0.6} | fields
+
+
+def test_policies_need_a_format_that_the_first_release_refuses(read, tmp_path):
+    plan = read({"policies": [policy()]})
+    assert plan == Plan(policies=(Policy("p", "A", "C", ("B",), 0.6),))
+    write_plan(plan, tmp_path / "again.json")
+    written = json.loads((tmp_path / "again.json").read_text())
+    assert (written["format"], written["policies"]) == (3, [policy()])
+
+
 def test_everything_may_be_missing(read):
     assert read({}) == Plan()
     assert read({"metrics": [change()]}).metrics == (MetricChange("L1", "A", "B", 3),)
@@ -59,7 +71,7 @@ def test_drift_is_a_warning(read, caplog):
         ('{"lsps": [], "lsps": []}', "'lsps' is given twice"),
         ("[" * 5000, "nested deeper"),
         ('{"metrics": [\n{"link": "{"},\n\n{"link": 1}]}', 'plan.json:4: "link" is 1'),
-        ({"format": 3}, "Upgrade igptune"),
+        ({"format": 4}, "Upgrade igptune"),
         ({"metric": []}, "Did you mean 'metrics'"),
         ({"metrics": {}}, "not a list"),
         ({"metrics": [change(link="L11")]}, "no link 'L11'. Did you mean 'L1'"),
@@ -79,6 +91,13 @@ def test_drift_is_a_warning(read, caplog):
         ({"lsps": [lsp(share=25)]}, "share is 25"),
         ({"lsps": [lsp(), lsp(name="y")]}, "add up to 1.2"),
         ({"lsps": [lsp(share=0.1), lsp()]}, "'x' is used twice"),
+        ({"policies": [policy(via=[])]}, "has no waypoint"),
+        ({"policies": [policy(via="B")]}, "a list of routers"),
+        ({"policies": [policy(via=["core"])]}, "unknown router 'core'"),
+        ({"policies": [policy(via=["C"])]}, "names 'C' twice"),
+        ({"policies": [policy(share=0)]}, "share is 0"),
+        ({"policies": [policy()], "lsps": [lsp()]}, "add up to 1.2"),
+        ({"policies": [policy(name="x", share=0.1)], "lsps": [lsp()]}, "'x' is used twice"),
         ({"lsps": [lsp(name="L1")]}, "'L1' is used twice"),
         (
             {"te_links": [{"name": "t", "from": "A", "to": "B", "links": ["L1"], "metric": 0}]},

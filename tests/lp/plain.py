@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from igptune.model import NORMAL, Lsp, Plan, Traffic
+from igptune.model import NORMAL, Lsp, Plan, Policy, Traffic
 from tests.reference import Reference
 from tests.routing.test_against_reference import awkward_network
 
@@ -168,19 +168,44 @@ def metl(network, scenarios, weight, max_delay=np.inf, max_routes=None):
 
 def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsps=None):
     """The optimum over every LSP that there is, each traced by the reference model."""
-    model, plan, names = Model(), plan or Plan(), list(network.router_index)
+    names = list(network.router_index)
     everyone = Traffic(np.ones((1, len(names), len(names))))
     ways = paths(
         replace(network, exits=(), traffic=everyone) if network.exits else network, drained=False
     )
-    ends = list(network.end_index)
-    ways = {k: [p for p in v if delay(network, p) <= max_delay] for k, v in ways.items()}
-    every = [path for options in ways.values() for path in options]
-    for options in ways.values():
+    choices = {
+        (names[s], names[t]): [
+            Lsp("x", names[s], names[t], tuple(network.directions[d].link.name for d in path), 1)
+            for path in options
+            if delay(network, path) <= max_delay
+        ]
+        for (s, t), options in ways.items()
+    }
+    return best_steering(network, scenarios, choices, plan, weight, max_lsps)
+
+
+def best_policies(network, scenarios, weight=1, most=None, **rules):
+    """The same over every waypoint. No overloaded router is one, or has a policy."""
+    names = [router.name for router in network.routers if not router.overload]
+    choices = {
+        (s, t): [Policy("x", s, t, (via,), 1) for via in names if via not in (s, t)]
+        for s in names
+        for t in network.router_index
+        if s != t
+    }
+    return best_steering(network, scenarios, choices, None, weight, most, **rules)
+
+
+def best_steering(network, scenarios, choices, plan, weight, most, whole=False, single=False):
+    """`choices` are by pair. Demands may have to stay `whole`, and pairs to take a `single` one."""
+    model, plan, ends = Model(), plan or Plan(), list(network.end_index)
+    every = [each for options in choices.values() for each in options]
+    for options in choices.values():
         model.add(dict.fromkeys(options, 1), high=1)
-    for path in every if max_lsps else ():
-        model.add({path: 1, ("on", path): -1})
-    model.add({("on", path): 1 for path in every}, high=max_lsps or 0)
+        model.add({("on", each): 1 for each in options if single}, high=1)
+    for each in every if most or single else ():
+        model.add({each: 1, ("on", each): -1})
+    model.add({("on", each): 1 for each in every}, high=most or np.inf)
     model.add({"normal": 1, "u": -1})
 
     def spread(shares):
@@ -195,10 +220,9 @@ def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsp
             flows = {None: spread(reference.paths(ends[s], ends[t]))}
             for head, part, _ in reference.entries(ends[s], ends[t]):
                 igp = spread(reference.igp_paths(head, ends[t]))
-                for path in ways.get((names.index(head), t), ()):
-                    links = tuple(network.directions[d].link.name for d in path)
-                    if taken := reference.lsp_paths(Lsp("x", head, ends[t], links, 1)):
-                        flows[path] = part * (spread(taken) - igp)
+                for each in choices.get((head, ends[t]), ()):
+                    if (taken := reference.steered_paths(each)) is not None:
+                        flows[each] = part * (spread(taken) - igp)
             for d in network.limited_directions:
                 parts[d][s, t] = {key: flow[d.index] for key, flow in flows.items()}
         for d, by_pair in parts.items():
@@ -215,7 +239,8 @@ def best_lsps(network, scenarios, plan=None, weight=1, max_delay=np.inf, max_lsp
                 row["normal" if scenario == NORMAL else "u"] = -size
                 row.pop(None)
                 model.add(row, high=-sum(p[None] * matrix[pair] for pair, p in by_pair.items()))
-    return model.least({"normal": 1 - weight, "u": weight}, {("on", path) for path in every})
+    integers = {("on", each) for each in every} | set(every if whole else ())
+    return model.least({"normal": 1 - weight, "u": weight}, integers)
 
 
 def least_peak_with_exits(network, scenario, matrix):

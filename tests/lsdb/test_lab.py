@@ -28,6 +28,20 @@ COMMANDS = {
     ],
 }
 
+SID_TABLES = [
+    [f"show ip ospf database {kind}{form}" for kind in ("router", "network", "segment-routing")]
+    for form in ("", " json")
+]
+# Each router's index, SRGB base and options. One has no SID.
+SIDS = {
+    "A": (0, 16000, ""),
+    "B": (11, 17000, "no-php-flag"),
+    "C": (12, 18000, "explicit-null"),
+    "D": (None, 19000, ""),
+    LONG: (899, 20000, ""),
+}
+LABELS = {name: (index, base, 900) for name, (index, base, _) in SIDS.items()}
+
 
 def lab_network():
     """Parallel links, different metrics each way, a LAN, a drain and an overloaded router."""
@@ -81,6 +95,25 @@ def turn_on_te(vtysh, igp):
     return len(others)
 
 
+def turn_on_sr(vtysh, igp, network):
+    """In IS-IS, A and B also share an anycast SID. FRR's OSPF has one SID to an interface."""
+    process = re.search("(?m)^router .*", vtysh("A", "show running-config"))[0]
+    for name, (index, base, options) in SIDS.items():
+        lines = [process, *["capability opaque", "router-info area"] * (igp == "ospf")]
+        lines += ["segment-routing on", f"segment-routing global-block {base} {base + 899}"]
+        if index is not None:
+            loopback = network.router(name).loopback
+            lines.append(f"segment-routing prefix {loopback}/32 index {index} {options}")
+        if igp == "isis" and name in ("A", "B"):
+            lines += ["segment-routing prefix 10.254.0.1/32 index 99"]
+            lines += ["interface lo", "ip address 10.254.0.1/32"]
+        vtysh(name, "configure terminal", *lines)
+
+
+def labels(network):
+    return {r.name: (r.sid, r.srgb_base, r.srgb_size) for r in network.routers}
+
+
 @needs_lab
 @pytest.mark.parametrize("igp", COMMANDS)
 def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, caplog, igp):
@@ -97,7 +130,8 @@ def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, 
     def is_settled():
         with suppress(InputError):
             now = read(vtysh("A", *COMMANDS[igp][0]))
-            return (len(now.links), sum(x.delay_ms == 1.5 for x in now.links)) == (9, measured)
+            timed = sum(x.delay_ms == 1.5 for x in now.links)
+            return (len(now.links), timed, labels(now)) == (9, measured, LABELS)
         return False
 
     network = lab_network()
@@ -108,11 +142,14 @@ def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, 
     igptune("lab", "up", "net", "--igp", igp, cwd=tmp_path)
     try:
         measured = turn_on_te(vtysh, igp)
+        turn_on_sr(vtysh, igp, network)
         eventually(is_settled)
         is_old = re.search(r"FRRouting [89]\.", vtysh("A", "show version"))
         dumps = [vtysh("A", *commands) for commands in COMMANDS[igp]]
+        tables = [vtysh("A", *commands) for commands in SID_TABLES if igp == "ospf"]
     finally:
         igptune("lab", "down", cwd=tmp_path)
+    assert all(labels(read(dump)) == LABELS for dump in tables)
     for dump in dumps:
         caplog.clear()
         lacks_te = is_old and dump.startswith("{")
@@ -124,6 +161,7 @@ def test_a_database_from_the_lab_imports_to_the_same_routing(igptune, tmp_path, 
         assert (imported.igp.protocol, len(imported.lans)) == (igp, 1)
         assert loads(imported) == loads(network)
         if not lacks_te:
+            assert labels(imported) == LABELS
             te = Counter((link.capacity, link.delay_ms) for link in imported.links)
             assert te == {(40_000, 1.5): measured, (100, None): 9 - measured}
             (warning,) = (

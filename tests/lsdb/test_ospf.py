@@ -199,9 +199,18 @@ def frr_json():
     return json.dumps({"routerId": A, "routerLinkStates": {"areas": areas}}, indent=1)
 
 
-def test_frr_json_between_prompts(imported):
-    result = imported(f"r1# show ip ospf database router json\n{frr_json()}\nr1# ")
+# FRR 10.3 prints the message when a router announces a prefix for a SID, and has none.
+@pytest.mark.parametrize("before", ["", "    TLV size 16 exceeds buffer size. Abort!"])
+def test_frr_json_between_prompts(imported, before):
+    result = imported(f"r1# show ip ospf database router json\n{before}{frr_json()}\nr1# ")
     assert wiring(result, ("metric", "address")) == [[(A, 5, None), (B, 7, None)]]
+
+
+@pytest.mark.parametrize("lost", range(1, 12))
+def test_frr_json_without_its_beginning_is_not_passed_over(imported, lost):
+    rest = "\n".join(frr_json().split("\n")[lost:])
+    with pytest.raises(InputError, match=r"file0:\d+: this dump in JSON lacks its beginning"):
+        imported(f"{frr_json()}\n{rest}")
 
 
 @pytest.mark.parametrize(

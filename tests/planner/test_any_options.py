@@ -38,7 +38,13 @@ def odd_network(rng):
     )
     routers = [
         replace(
-            r, **sometimes(rng, overload=(0.08, True), role=(0.2, "edge"), platform=(0.1, "junos"))
+            r,
+            **sometimes(
+                rng,
+                overload=(0.08, True),
+                role=(0.2, "edge"),
+                platform=(0.2, rng.choice(["junos", "frr"])),
+            ),
         )
         for r in network.routers
     ]
@@ -101,9 +107,11 @@ def any_options(rng, network):
         start=(0.2, any_start(rng, network)),
         then=(0.1, "fortz-max-out"),
     )
-    if "max_lsps" not in options:
+    if not options.keys() & {"te_links", "max_lsps"} and not options.get("start", Plan()).te_links:
+        options |= sometimes(rng, max_policies=(0.3, rng.randint(1, 5)), sr=(0.3, True))
+    if not options.keys() & {"max_lsps", "max_policies", "sr"}:
         options |= sometimes(rng, objective=(0.15, rng.choice(["fortz", "fortz-max-in"])))
-    if options.keys() & {"te_links", "max_lsps"}:
+    if options.keys() & {"te_links", "max_lsps", "max_policies", "sr"}:
         options |= sometimes(rng, keep_metrics=(0.3, True))
     if network.exits:
         options |= sometimes(rng, max_exit_shift=(0.5, rng.choice([0, 5, 20])))
@@ -139,6 +147,9 @@ def check_tunnels(network, plan, options):
     allowed = max(options.get("te_links", 0), len(options.get("start", Plan()).te_links))
     assert len({(te.source, te.target) for te in plan.te_links}) <= allowed
     barred = {r.name for r in network.routers if r.overload or r.role == "edge"}
+    assert len(plan.policies) <= options.get("max_policies", np.inf if "sr" in options else 0)
+    assert len(plan.policies) == len({(policy.source, policy.target) for policy in plan.policies})
+    assert all(len(policy.via) == 1 and policy.via[0] not in barred for policy in plan.policies)
     for tunnel in (*plan.te_links, *plan.lsps):
         path = network.walk(tunnel.source, tunnel.links)
         assert not any(way.drained for way in path)
@@ -153,6 +164,7 @@ def check_traffic(network, plan, scenarios):
         assert ((now.transit() - was.transit())[:, edges] < 1e-6).all()
         before, after = (m.loads(network.traffic.pairs * 1.0)[0][avoided].sum() for m in (was, now))
         assert after <= before + 1e-6
+        assert now.loads(network.traffic.nominal)[1] <= was.loads(network.traffic.nominal)[1] + 1e-6
 
 
 def check_delays(network, plan, options):
@@ -181,13 +193,13 @@ def check_exits(network, plan, options):
 def check_before_drain(network, plan, options):
     plans = Plan(), options.get("start", Plan()), replace(plan, drains=())
     *known, prepared = (reference.peaks(network, each, [NORMAL])[0] for each in plans)
-    assert plan.lsps or prepared <= max(*known, options.get("target", 0)) + 1e-8
+    assert prepared <= max(*known, options.get("target", 0)) + 1e-8
 
 
 def check_drained(network, plan, options):
     """With no failure, it is no fuller than the drain alone makes it, or than the limit."""
     alone, now = (reference.peaks(network, each, [NORMAL])[0] for each in (None, plan))
-    guarded = options["failures"] != "none" and not plan.lsps
+    guarded = options["failures"] != "none"
     assert not guarded or now <= max(alone, options.get("target", 1)) + 1e-8
 
 

@@ -31,7 +31,8 @@ class Speaker:
     """One router in its IGP. `narrow`, `wide` and `overload` hold IS-IS levels.
 
     `forwarding` has each forwarding adjacency whose tunnel is up: (tail's address, domain, metric).
-    `loopbacks` are the addresses that it announces besides those of its links.
+    `loopbacks` are the addresses that it announces besides those of its links. With segment
+    routing it has an `srgb`, and perhaps a `sid` for its first loopback.
     """
 
     protocol: str
@@ -45,6 +46,8 @@ class Speaker:
     wide: set = field(default_factory=set)
     overload: set = field(default_factory=set)
     isis_area: str = "49.0001"
+    srgb: range | None = None
+    sid: int | None = None
 
     @property
     def system_id(self):
@@ -151,6 +154,32 @@ class Fabric:
             for router in sorted(reached, key=lambda router: speakers[router].system_id)
             for advert in self._adverts(speakers[router], adjacencies[router], domain, speakers)
         ]
+
+    def resolves(self, name, label):
+        """Whether a router can forward on a label: it is the node SID of one that it reaches.
+
+        "policies" in the router's `down` says that it cannot, and so does the label as a text.
+        """
+        own, down = self.routers[name].speaker(), self.routers[name].down
+        if not own or not own.srgb or {"policies", str(label)} & down:
+            return False
+        others = (a.speaker for domain in own.domains for a in self.database(name, domain))
+        return any(s.sid == label - own.srgb.start for s in others if s.router_id != own.router_id)
+
+    def steering(self):
+        """By head end and tail end, the share of each way, as the routers read the labels."""
+        speakers, found = self._speakers(), {}
+        owners = {speaker.sid: name for name, speaker in speakers.items()}
+        ends = {speaker.loopbacks[0]: name for name, speaker in speakers.items()}
+        for head, router in self.routers.items():
+            for _, tail, lists in router.policies():
+                ways = found[head, ends[tail]] = {}
+                for _, weight, labels in lists:
+                    way = [head]
+                    for label in labels:
+                        way.append(owners[speakers[way[-1]].srgb.index(label)])
+                    ways[tuple(way[1:])] = weight / sum(each[1] for each in lists)
+        return found
 
     def _adverts(self, speaker, adjacencies, domain, speakers):
         arcs, lans = [], []

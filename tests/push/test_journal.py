@@ -52,7 +52,7 @@ def test_a_journal_of_format_1_is_rolled_back(start):
 
 @pytest.mark.parametrize(
     ("document", "reason"),
-    [({"format": 4}, "Upgrade igptune"), ({"metrics": []}, "not a journal"), ([], "not a journal")],
+    [({"format": 5}, "Upgrade igptune"), ({"metrics": []}, "not a journal"), ([], "not a journal")],
 )
 def test_other_files_are_not_taken_for_a_journal(tmp_path, document, reason):
     (tmp_path / "j.json").write_text(json.dumps(document))

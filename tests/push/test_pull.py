@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import pytest
 
+from igptune.configs import Renderer
 from igptune.errors import CheckFailedError, InputError
 from igptune.formats.network.folder import read_network, write_network
-from igptune.model import Lan, Router
+from igptune.model import Lan, Plan, Router
 from igptune.push.pull import check_destination, pull
-from tests.configs.samples import link, square
-from tests.push.bench import simulated
+from tests.configs.samples import link, square, with_sids
+from tests.push.bench import running, simulated
 
 pytestmark = pytest.mark.ssh
 
@@ -57,6 +58,38 @@ def test_everything_is_read_back(tmp_path, network):
     with simulated(tmp_path, network) as bench:
         assert pull(bare(network), bench.hosts) == network
         assert not any(router.commits for router in bench.routers.values())
+
+
+def with_labels(network, **by_name):
+    keys = "sid", "srgb_base", "srgb_size"
+    routers = [
+        replace(r, **dict(zip(keys, by_name[r.name], strict=True))) if r.name in by_name else r
+        for r in network.routers
+    ]
+    return replace(network, routers=tuple(routers))
+
+
+def labels(network):
+    return {r.name: (r.sid, r.srgb_base, r.srgb_size) for r in network.routers}
+
+
+@pytest.mark.parametrize("protocol", ["isis", "ospf"])
+def test_sids_are_read_and_stale_ones_give_way(tmp_path, caplog, protocol):
+    network = with_sids(protocol)
+    configs = {n: x.config for n, x in Renderer(network).full(Plan(), True).items()}
+    configs["e"] = Renderer(network).full(Plan())["e"].config
+    none = None, None, None
+    stale = with_labels(network, a=none, b=(13, 500, 20), c=(12, 18000, 500), e=(7, 16000, 8000))
+    with running(tmp_path, network, configs) as bench:
+        assert labels(pull(stale, bench.hosts)) == labels(network) | {"e": none}
+    assert "'e': announces no node SID" in caplog.text
+
+
+def test_sids_that_are_only_planned_stay_with_a_warning(tmp_path, caplog):
+    network = with_sids("isis")
+    with simulated(tmp_path, network) as bench:
+        assert labels(pull(network, bench.hosts)) == labels(network)
+    assert "kept the sid of 'a', 'b'" in caplog.text
 
 
 def test_links_that_do_not_match_are_told(tmp_path, caplog):

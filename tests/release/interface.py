@@ -54,6 +54,9 @@ COMMANDS = [
     f"optimize pair -o window.json {SHORT} --drain near --json",
     "evaluate pair --plan window.json --failures links --json",
     "paths network a d --plan plan.json --fail ab --json",
+    "optimize network -o policies.json --sr --keep-metrics --failures none --uncertainty none "
+    "--iterations 0 --json",
+    "paths network a d --plan policies.json --fail ab --json",
     "headroom pair --grow 5% --json",
     "headroom pair --growth-rate 30% --limit 60% --failures none --iterations 300 --jobs 1 --json",
     f"sweep pair --over max-delay --values 1,none {SHORT} --grow 5% --json",
@@ -288,6 +291,9 @@ def templates():
             if hasattr(igptune, "Drain"):
                 window = igptune.Plan(drains=(igptune.Drain("router", "b"),))
                 igptune.render(network, window, platform=platform)
+            if hasattr(igptune, "Policy"):
+                steered = igptune.Plan(policies=(igptune.Policy("sr", "a", "d", ("e",), 1.0),))
+                igptune.render(network, steered, platform=platform, full=True)
     for name, path in seen:
         parent, dot, last = path.rpartition(".")
         yield (f"{name.partition('/')[0]}: {parent}" if parent else name), dot + last

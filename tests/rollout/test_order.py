@@ -10,7 +10,7 @@ import pytest
 from igptune.configs import with_platform
 from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
-from igptune.model import NORMAL, Drain, MetricChange, Plan, TeLink
+from igptune.model import NORMAL, Drain, MetricChange, Plan, Policy, TeLink
 from igptune.rollout.order import rollout
 from igptune.rollout.states import Loop
 from igptune.routing import Routing
@@ -62,6 +62,34 @@ def test_the_order_is_as_good_as_the_best_of_all_orders():
         )
         unsafe += not found.safe
     assert 0 < unsafe < 20
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_head_ends_policies_are_replaced_with_its_metrics(seed):
+    network, rng = random_network(seed, size=4, extra=3), random.Random(seed)
+
+    def policies():
+        ends = (rng.sample(list(network.router_index), 3) for _ in range(6))
+        ways = {(a, b): via for a, b, via in ends}
+        return tuple(Policy(a + b, a, b, (via,), 0.7) for (a, b), via in ways.items())
+
+    old, new = Plan(policies=policies()), replace(random_plan(network, seed), policies=policies())
+
+    def peak_after(moved):
+        held = [each for each in new.policies if each.source in moved]
+        held += [each for each in old.policies if each.source not in moved]
+        plan = Plan(tuple(c for c in new.metrics if c.source in moved), policies=tuple(held))
+        return peak(Routing(network, plan))
+
+    found = rollout(network, new, old)
+    order = [step.router for step in found.steps]
+    counts = range(len(order) + 1)
+    peaks = [found.before, *(step.peak for step in found.steps)]
+    assert peaks == pytest.approx([peak_after(order[:count]) for count in counts])
+    assert found.after == pytest.approx(peak(Routing(network, new)))
+    assert found.peak == pytest.approx(
+        min(max(peak_after(other[:count]) for count in counts) for other in permutations(order))
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

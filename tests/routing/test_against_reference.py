@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from igptune.model import NORMAL, Drain, Igp, Lan, Link, Lsp, Plan, TeLink, scenarios_for
+from igptune.model import NORMAL, Drain, Igp, Lan, Link, Lsp, Plan, Policy, TeLink, scenarios_for
 from igptune.model.drains import drained
 from igptune.routing import Routing, routing
 from igptune.routing.flows import carry
@@ -45,7 +45,13 @@ def tunnel_plan(network, seed):
     te_links = [TeLink(f"te{i}", *random_path(network, rng), rng.randint(1, 4)) for i in range(3)]
     paths = {path[:2]: path for path in (random_path(network, rng) for _ in range(4))}
     lsps = [Lsp(f"lsp{i}", *path, rng.choice([0.3, 1])) for i, path in enumerate(paths.values())]
-    return Plan(te_links=tuple(te_links), lsps=tuple(lsps))
+    names, policies = [router.name for router in network.routers], {}
+    for number in range(5):
+        source, target, *via = rng.sample(names, rng.choice([3, 3, 4]))
+        if all(lsp.share < 1 for lsp in lsps if (lsp.source, lsp.target) == (source, target)):
+            share = 0.7 if (source, target) in paths else rng.choice([0.4, 1])
+            policies[source, target] = Policy(f"p{number}", source, target, tuple(via), share)
+    return Plan(te_links=tuple(te_links), lsps=tuple(lsps), policies=tuple(policies.values()))
 
 
 def check_loads(network, plan):

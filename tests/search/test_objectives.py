@@ -131,6 +131,7 @@ def test_one_plan_serves_every_period(method):
         {"failure_weight": 0.8, "max_changes": 5},
         {"te_links": 2, "uncertainty": "hose"},
         {"max_lsps": 5, "uncertainty": "box"},
+        {"max_policies": 5, "keep_metrics": True},
     ],
 )
 def test_uncertain_traffic_combines_with_the_rest(options):

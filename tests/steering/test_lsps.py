@@ -8,15 +8,14 @@ import pytest
 
 from igptune.configs.checks import check_tunnels
 from igptune.configs.igp_shares import with_igp_shares
-from igptune.errors import InputError
 from igptune.lp.graph import PhysicalGraph
 from igptune.lp.solver import Deadline
 from igptune.model import NORMAL, Link, Lsp, Plan, Router, TeLink, Traffic, scenarios_for
 from igptune.model.checks import check_plan
 from igptune.routing import Routing
-from igptune.steering import lsps, place_lsps
-from igptune.steering.program import SteeringGoal, SteeringProgram
-from igptune.steering.underlay import Underlay
+from igptune.steering import SteeringGoal, place, placing
+from igptune.steering.explicit_paths import ExplicitPaths
+from igptune.steering.program import SteeringProgram
 from igptune.traffic import WorstCase, resolve
 from tests import reference
 from tests.lp import plain
@@ -26,17 +25,17 @@ from tests.networks import build, random_network, with_random_exits
 def optimum(network, scenarios, plan=None, **goal):
     """The program's own optimum, before routes are thinned and shares rounded."""
     graph = PhysicalGraph(network)
-    underlay = Underlay(graph, plan or Plan(), scenarios, graph.live & ~graph.drained, scenarios)
+    usable = graph.live & ~graph.drained
+    underlay = ExplicitPaths(graph, plan or Plan(), scenarios, usable, scenarios)
     steering = SteeringProgram(underlay, SteeringGoal(**goal))
     assert steering.solve(Deadline(plain.AMPLE))
     return steering.objective(steering.used)
 
 
-def placed(network, scenarios, plan=None, **options):
+def placed(network, scenarios, plan=None, most=None, restoration=True, seconds=plain.AMPLE, **goal):
     """The plan with its LSPs, once they have passed every check that needs no optimum."""
-    plan = plan or Plan()
-    options.setdefault("seconds", plain.AMPLE)
-    plan = replace(plan, lsps=place_lsps(network, plan, scenarios, **options))
+    options = {"most": most, "restoration": restoration, "seconds": seconds}
+    plan = place(network, plan or Plan(), scenarios, "lsps", SteeringGoal(**goal), **options)
     check_plan(network, plan)
     total = Counter()
     for lsp in plan.lsps:
@@ -99,7 +98,7 @@ def test_uncertain_traffic(model):
 @pytest.mark.parametrize("count", [1, 3])
 def test_few_lsps_come_near_the_best_few(seed, count):
     network = random_network(seed, size=5, extra=4)
-    plan = placed(network, [NORMAL], max_lsps=count)
+    plan = placed(network, [NORMAL], most=count)
     assert len(plan.lsps) <= count
     best = plain.best_lsps(network, [NORMAL], max_lsps=count)
     assert reference.peaks(network, plan, [NORMAL])[0] <= best * 1.03
@@ -112,12 +111,10 @@ def test_half_of_a_demand_takes_the_detour():
 
 def test_no_lsps_where_they_gain_nothing():
     network = detour()
-    assert not place_lsps(network, Plan(), scenarios_for(network))
-    assert not place_lsps(network, Plan(), [NORMAL], max_lsps=0)
-    assert not place_lsps(detour(demand=0), Plan(), [NORMAL])
-    assert not place_lsps(build([("a", "b", 10, 1)], {("a", "b"): 5}), Plan(), [NORMAL])
-    with pytest.raises(InputError, match="negative"):
-        place_lsps(network, Plan(), [NORMAL], max_lsps=-1)
+    assert not placed(network, scenarios_for(network)).lsps
+    assert not placed(network, [NORMAL], most=0).lsps
+    assert not placed(detour(demand=0), [NORMAL]).lsps
+    assert not placed(build([("a", "b", 10, 1)], {("a", "b"): 5}), [NORMAL]).lsps
 
 
 def test_without_restoration_failures_do_not_count():
@@ -162,7 +159,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch, caplog):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(lsps, "fewest", interrupt)
+    monkeypatch.setattr(placing, "fewest", interrupt)
     assert [lsp.share for lsp in placed(detour(), [NORMAL]).lsps] == [0.5]
     assert "stopped early" in caplog.text
 

@@ -4,7 +4,7 @@ from itertools import permutations
 import pytest
 
 from igptune.errors import InputError
-from igptune.model import Lsp, Plan, TeLink, scenarios_for
+from igptune.model import Lsp, Plan, Policy, TeLink, scenarios_for
 from igptune.report.text.paths import paths_text
 from igptune.studies.paths import trace
 from tests.networks import build, random_network
@@ -19,7 +19,14 @@ def rounded(paths):
 def test_every_failure_that_moves_a_pair_is_listed_with_its_paths(seed):
     network = random_network(seed, size=5, extra=3, top_metric=2)
     link = network.links[0]
-    plan = Plan(lsps=(Lsp("lsp", link.a, link.b, (link.name,), 0.4),))
+    others = [name for name in network.router_index if name not in (link.a, link.b)]
+    plan = Plan(
+        lsps=(Lsp("lsp", link.a, link.b, (link.name,), 0.4),),
+        policies=(
+            Policy("part", link.b, link.a, (others[0],), 0.3),
+            Policy("whole", others[0], others[1], (others[2],), 1),
+        ),
+    )
     for pair in permutations(network.router_index, 2):
         found = trace(network, *pair, plan, "links,routers")
         listed = {route.scenario: route for route in found.failures}
@@ -48,6 +55,37 @@ def test_tunnels_and_lost_traffic_are_named():
         "link L1 0 cut off",
         "link L2 0 cut off",
     ]
+
+
+def test_a_policy_is_named_and_falls_back_without_its_waypoint():
+    links = [("a", "d", 10, 1), ("a", "w", 10, 1), ("w", "d", 10, 1)]
+    network, plan = (
+        build(links, {("a", "d"): 4}),
+        Plan(policies=(Policy("p1", "a", "d", ("w",), 0.25),)),
+    )
+    found = trace(network, "a", "d", plan, "routers")
+    assert [" ".join(line.split()) for line in paths_text(found, None, 9).splitlines()] == [
+        "a > d, 4 Mbit/s: 2 paths, IGP distance 1",
+        "Policy p1: 25.0% via w",
+        "Share Routers Links",
+        "75.0% a > d L1",
+        "25.0% a > w > d L2 L3 (policy p1)",
+        "",
+        "Failure Paths Main path",
+        "router a 0 cut off",
+        "router d 0 cut off",
+        "router w 1 a > d",
+        "",
+        "Policy p1 falls back to the IGP on failure of router w.",
+    ]
+    data = found.to_json()
+    assert [path["policy"] for path in data["paths"]] == [None, "p1"]
+    assert data["policies"] == [
+        {"name": "p1", "from": "a", "via": ["w"], "share": 0.25, "state": "up"}
+    ]
+    states = {each["failure"]: each["policies"][0]["state"] for each in data["failures"]}
+    assert states == {"a": "lost", "d": "lost", "w": "fallback"}
+    assert trace(network, "d", "a", plan).to_json()["policies"] == []
 
 
 @pytest.mark.parametrize(("target", "message"), [("r0", "same router"), ("r11", "Did you mean")])

@@ -23,6 +23,7 @@ QUICK = {"iterations": 300, "jobs": 1, "bound": False}
         ("max-metric", [2, 5], lambda plan: max((c.metric for c in plan.metrics), default=0)),
         ("te-links", [0, 1], lambda plan: len(plan.te_links)),
         ("max-lsps", [0, 2], lambda plan: len(plan.lsps)),
+        ("max-policies", [0, 2], lambda plan: len(plan.policies)),
     ],
 )
 def test_each_plan_keeps_its_limit_and_a_looser_one_is_never_worse(over, values, used):

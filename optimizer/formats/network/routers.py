@@ -16,6 +16,7 @@ from ...model.platform import platform_called
 from ..tables import values
 from ..tables.columns import column
 from ..tables.table import Table, write_rows
+from .sids import SID_COLUMNS, number_or_text, with_sound_sids
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,7 @@ COLUMNS = (
     column("role", "", str.lower, late=True),
     column("site", late=True),
     column("aliases", "alias", _aliases, late=True),
+    *(column(name, "", number_or_text, late=True) for name in SID_COLUMNS),
     column("max_sent", "max_send", values.rate),
     column("max_received", "max_receive max_recv", values.rate),
 )
@@ -72,7 +74,7 @@ def _has_other_roles(table: Table) -> bool:
 def nodes_in(table: Table, mistakes: Mistakes) -> Iterator[tuple[int, Router | Lan]]:
     """Each router and LAN with its line."""
     other_roles = _has_other_roles(table)
-    for line, row in table.rows():
+    for line, row in with_sound_sids(table).rows():
         if "name" not in row:
             continue
         if other_roles:

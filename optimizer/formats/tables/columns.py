@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 _NOTES = ("note", "comment", "descr", "remark", "unnamed")
 _WITH_UNIT = re.compile(r"(.*?)(?:[ _-]+in)?(?:[ _-]*[(\[]|[ _-]+)([^ _(\[\])]+)[)\]]?")
+# A second one of these was no mistake before they were read.
+_ONCE_UNKNOWN = ("price", "sid", "srgb_base", "srgb_size")
 _LONGEST_HEADING = 80  # characters: a longer cell is a title or a note
 
 
@@ -98,8 +100,8 @@ class Vocabulary:
             heading = self.heading(text)
             if heading and heading.column not in positions:
                 placed[position], positions[heading.column] = heading, position
-            elif heading and heading.column.parse is values.price:
-                strangers.append(position)  # A second one was no mistake before prices were read.
+            elif heading and heading.column.name in _ONCE_UNKNOWN:
+                strangers.append(position)
             elif heading and not _outranks(cells[positions[heading.column]], text, heading):
                 both = f"{quote(cells[positions[heading.column]])} and {quote(text)}"
                 mistakes.add(f"{both} both head {heading.column.name}", "Keep one", file, line)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ipaddress import IPv4Network
 from pathlib import Path
 
+from ...formats.network.sids import SID_COLUMNS
 from ...formats.text import refusal
 from ...lsdb.adverts import Adjacency, Advert, Nodes, address_of, is_lan, same_delay, whole_nodes
 from ...lsdb.areas import decided_elsewhere
@@ -14,6 +15,7 @@ from ...lsdb.database import Database
 from ...lsdb.isis import OTHER_TOPOLOGY
 from ...lsdb.pairing import pair_up, subnet_of
 from ...lsdb.scope import Scope
+from ...lsdb.sids import NodeSid, node_sids, warn_of_gaps
 from ...model import Igp
 from ...model.mistakes import Mistakes, left_out, listed, quote
 from ...model.network import MAX_NARROW_METRIC, MAX_WIDE_METRIC
@@ -222,6 +224,8 @@ def _report_oddities(draft: Draft, nodes: Nodes) -> None:
 
 
 def _add_routers(draft: Draft, nodes: Nodes) -> None:
+    sids = node_sids(nodes)
+    warn_of_gaps(sids)
     for name, node in nodes.items():
         if not is_lan(name):
             # An IS-IS router may give the address of any interface as its own.
@@ -230,7 +234,9 @@ def _add_routers(draft: Draft, nodes: Nodes) -> None:
             own = address and (not subnet or IPv4Network(address) in node.prefixes)
             loopback = node.loopback if own else None
             overload = node.overload if node.scope.igp == "isis" else None
-            draft.add_router(name, _line(draft, node), loopback=loopback, overload=overload)
+            labels = {key: getattr(sids.get(name, NodeSid()), key) for key in SID_COLUMNS}
+            line = _line(draft, node)
+            draft.add_router(name, line, loopback=loopback, overload=overload, **labels)
 
 
 def _drop_shared_addresses(draft: Draft) -> None:

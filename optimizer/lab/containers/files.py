@@ -37,12 +37,16 @@ def container_names(nodes: Iterable[str]) -> dict[str, str]:
 
 
 def lab_files(
-    topology: LabTopology, containers: Containers, host_routes: str | None = None
+    topology: LabTopology,
+    containers: Containers,
+    host_routes: str | None = None,
+    policies: bool = False,
 ) -> dict[str, str]:
     """The lab's files, by name.
 
     With `host_routes`, the lab has a management network of its own that avoids them, even if no
     node is on it: containerlab would otherwise make and remove the one that other labs share.
+    With `policies`, its README says how they run.
     """
     names = container_names(node.name for node in topology.nodes)
     if containers.ssh:
@@ -66,6 +70,7 @@ def lab_files(
         "names": names,
         "vendors": vendors,
         "routers": routers,
+        "policies": policies,
         "mtus": _mtus(topology, set(vendors)),
         "subnet": subnet,
         "management": management,

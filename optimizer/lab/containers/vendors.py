@@ -8,8 +8,8 @@ from pathlib import Path
 from ...configs import assign
 from ...errors import InputError, Mistake
 from ...formats.network.folder import write_network
-from ...model import Addressing, Network
-from ...model.mistakes import quote
+from ...model import Addressing, Network, Plan
+from ...model.mistakes import listed, quote
 from ...platforms import LAB_PLATFORM
 from ..topology import End, LabTopology, Node
 from .settings import Vendor
@@ -23,10 +23,24 @@ class VendorNode(Node):
     startup: str
 
 
-def as_in_lab(network: Network, vendors: Mapping[str, Vendor]) -> Network:
+def forwards_labels(network: Network, plan: Plan, vendors: Mapping[str, Vendor]) -> bool:
+    """Whether the lab runs real segment routing, which takes a vendor's image on every router."""
+    others = [router.name for router in network.routers if router.capabilities.name not in vendors]
+    if vendors and others and plan.policies:
+        raise InputError(
+            "with --vendor the plan's policies need labels on every router, and the lab's FRR "
+            f"forwards none: {listed(others)}. Give --vendor for each platform, or leave it out "
+            "to run the policies as tunnels"
+        )
+    has_sids = any(router.sid is not None for router in network.routers)
+    return not others and (has_sids or bool(plan.policies))
+
+
+def as_in_lab(network: Network, vendors: Mapping[str, Vendor], labels: bool) -> Network:
     """The network with the platforms, interface names and addresses that its lab has.
 
     A virtual router has no bundles and only its kind's ports. A router with no vendor is FRR.
+    With `labels`, every router has a node SID.
     """
     addressing = assign(network, LAB_PLATFORM)
     names = {index: port.name for index, port in addressing.ports.items()}
@@ -52,7 +66,8 @@ def as_in_lab(network: Network, vendors: Mapping[str, Vendor]) -> Network:
                 names[port.direction.index] = kind.interface.format(number)
         else:
             platform = LAB_PLATFORM
-        routers.append(replace(host.router, platform=platform, loopback=str(host.loopback)))
+        router = replace(host.router, platform=platform, loopback=str(host.loopback))
+        routers.append(replace(router, sid=host.sid) if labels else router)
     if mistakes:
         raise InputError(mistakes)
     addresses = {index: str(port.address) for index, port in addressing.ports.items()}

@@ -14,8 +14,8 @@ PAYLOAD = bytes(1000)
 UDP_BYTES = len(PAYLOAD) + 8
 ARRIVED = "arrived"
 
-# A probe as it was sent, in a tunnel, and in a tunnel's bypass.
-_SIZES = [UDP_BYTES + 20 + 50 * tunnels for tunnels in range(3)]
+# A probe is in three tunnels at most: an LSP or a policy, a bypass or a leg, and a TE link.
+_SIZES = [UDP_BYTES + 20 + 50 * tunnels for tunnels in range(4)]
 _PROBE = f"ip protocol udp ip length {{ {', '.join(map(str, _SIZES))} }}"
 
 _HEADER = struct.Struct("=IHHII")

@@ -5,8 +5,10 @@ from ..adverts import ADDRESS
 from ..dialect import Dialect
 from ..isis import LSP_ID, METRIC, NEIGHBOR, SYSTEM_ID, IsisReader
 from ..rules import Rules
+from ..sid_lines import NUMBER, IsisSids
 
 _HEADINGS, _LSP, _LINK = Rules(), Rules(isis.RULES), Rules(attributes.RULES)
+_SIDS = Rules()
 
 _HEADINGS.add(r"IS-?IS Instance: (\S+)(?: VRF: (\S+))?$", IsisReader.instance)
 _HEADINGS.add("Legend:$", IsisReader.ignore)
@@ -48,6 +50,11 @@ def _capabilities(reader: IsisReader, router_id: str) -> None:
     reader.ignore()
 
 
+@_SIDS.on(rf"SR Prefix-SID: {NUMBER} Flags: \[([A-Z ]*)\] Algorithm: (\S+)")
+def _sid(sids: IsisSids, value: str, flags: str, algorithm: str) -> None:
+    sids.sid(value, algorithm, flags)
+
+
 _LINK.add(rf"IPv4 (?i:Interface Address): ({ADDRESS})$", IsisReader.address)
 _LSP.add(
     rf"Reachability ?(?:\(Narrow[^)]*\))? ?: ({ADDRESS}/\d+) Metric: {METRIC}", IsisReader.prefix
@@ -67,4 +74,5 @@ DIALECT = Dialect(
     signs=(r"System Id +Level +Hostname",),
     commands="on EOS, `show isis database traffic-engineering` has more",
     isis_headings=_HEADINGS,
+    isis_sids=_SIDS,
 )

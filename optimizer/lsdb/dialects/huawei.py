@@ -11,8 +11,9 @@ from ..dialect import Dialect
 from ..isis import METRIC, NEIGHBOR, SYSTEM_ID, IsisReader
 from ..ospf_reader import OspfReader
 from ..rules import Rules
+from ..sid_lines import FLAGS, NUMBER, IsisSids
 
-_ISIS_HEADINGS, _ISIS, _OSPF_HEADINGS, _LSA, _OCTETS = (Rules() for _ in range(5))
+_ISIS_HEADINGS, _ISIS, _OSPF_HEADINGS, _LSA, _OCTETS, _SIDS = (Rules() for _ in range(6))
 _LONGEST_LSA = 1500  # octets
 
 _ISIS_HEADINGS.add(r"Database [Ii]nformation for ISIS\( ?(\d+) ?\)", IsisReader.instance)
@@ -53,6 +54,7 @@ _ISIS.add(
     r"(?:\+?IP-(?:External|\w+\*)|Extended Reach Attr|\*\(In TLV\)|ATT-Attached).*",
     IsisReader.ignore,
 )
+_SIDS.add(rf"Prefix-Sid {NUMBER} Algorithm: (\d+) Flag: ({FLAGS})", IsisSids.sid_with_bits)
 
 _OSPF_HEADINGS.add(r"OSPF Process (\d+) with Router ID", OspfReader.begin)
 _OSPF_HEADINGS.add(rf"Area: ({ADDRESS})$", OspfReader.area)
@@ -134,5 +136,6 @@ DIALECT = Dialect(
     commands="on VRP, `display ospf lsdb router` and `network`, or `display isis lsdb verbose`",
     isis_headings=_ISIS_HEADINGS,
     isis=_ISIS,
+    isis_sids=_SIDS,
     ospf_headings=_OSPF_HEADINGS,
 )

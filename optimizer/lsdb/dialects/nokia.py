@@ -9,10 +9,11 @@ from ..dialect import Dialect
 from ..isis import LSP_ID, METRIC, NEIGHBOR, SEQUENCE, SYSTEM_ID, IsisReader
 from ..ospf_reader import OspfReader
 from ..rules import Rules
+from ..sid_lines import NUMBER, IsisSids
 
 _ISIS_HEADINGS, _LSP, _OSPF_HEADINGS, _LSA = Rules(), Rules(isis.RULES), Rules(), Rules()
 _WIDE, _NARROW, _OTHER, _PREFIXES, _METRIC, _DETAILS = (Rules() for _ in range(6))
-_OTHER_METRIC = Rules()
+_OTHER_METRIC, _SIDS = Rules(), Rules()
 
 
 @_ISIS_HEADINGS.on(r"R(?:ou)?te?r (\S+) ISIS Instance (\d+) Database")
@@ -122,6 +123,9 @@ _DETAILS.add(r"Num SRLGs : \d+$", LinkReader.groups_follow)
 _DETAILS.add(r"(?:Resvble BW|Unresvd BW|TE APP LINK ATTR|SABML).*", LinkReader.ignore)
 _OTHER_METRIC.add(r"Default Metric : \d+$", lambda reader: reader.switch(reader.details))
 _NARROW.add(r"(?:Virtual Flag|(?:Delay|Expense|Error) Metric).*", IsisReader.ignore)
+_SIDS.add(
+    rf"Prefix-SID (?:Index|Label): ?{NUMBER}, Algo: ?(\d+), Flags: ?([A-Za-z]*)$", IsisSids.sid
+)
 
 
 @_OSPF_HEADINGS.on(r"(?:Rtr (\S+) )?OSPFv2 (?:\(|Instance )(\d+)\)? Link State Database")
@@ -178,4 +182,5 @@ DIALECT = Dialect(
     isis_headings=_ISIS_HEADINGS,
     ospf_headings=_OSPF_HEADINGS,
     details=_DETAILS,
+    isis_sids=_SIDS,
 )

@@ -2,6 +2,7 @@
 
 from ...model import Capabilities
 from ..platform import Interfaces, Platform
+from ..policies import COLOR
 from .database import DIALECT
 from .device import Frr
 from .tunnels import FrrTunnels
@@ -18,6 +19,17 @@ PLATFORM = Platform(
         keeps_foreign=True,
     ),
     comment="!",
+    assumes={
+        "policy": (
+            "pathd runs, and every router on the way forwards labels: `mpls enable` on its links, "
+            "and net.mpls.platform_labels above its SRGB.",
+            f"the routes to be steered have `set sr-te color {COLOR}` in BGP, or `color {COLOR}` "
+            "if static, and the tail end's loopback as their next hop.",
+            "you remove each policy and add it again once all routers have their metrics, and "
+            "after any drain or failure on the way to its waypoint. Until then its routes keep "
+            "their old first hops.",
+        ),
+    },
     tunnels=FrrTunnels,
     device=Frr,
     dialect=DIALECT,

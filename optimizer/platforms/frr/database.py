@@ -1,15 +1,20 @@
 """FRR's link-state databases. Its OSPF text has the common layout."""
 
-from ...lsdb.adverts import ADDRESS
+from ipaddress import IPv4Network
+
+from ...lsdb.adverts import ADDRESS, LabelRange, PrefixSid
 from ...lsdb.attributes import LinkReader
 from ...lsdb.dialect import Dialect
 from ...lsdb.isis import METRIC, NEIGHBOR, IsisReader
 from ...lsdb.ospf_reader import OspfReader
 from ...lsdb.rules import Rules
 from ...lsdb.scope import Scope
+from ...lsdb.sid_lines import NUMBER, IsisSids
 from .database_json import SIGNS, read_json, set_bandwidth
 
 _ISIS_HEADINGS, _ISIS, _OSPF_HEADINGS, _DETAILS, _ADDRESSES = (Rules() for _ in range(5))
+_SIDS, _SR_NODE = Rules(), Rules()
+_FLAGS = {"READVERTISED": "R", "NODE": "N", "VALUE": "V", "LOCAL": "L"}
 
 
 @_ISIS_HEADINGS.on(r"IS-IS Level-([12]) link-state database:$")
@@ -48,6 +53,26 @@ def _address(reader: LinkReader, address: str) -> None:
     (reader.address if reader.pending["end"] == "Local" else reader.remote_address)(address)
 
 
+@_SIDS.on(rf"SR Prefix-SID (?:Index|Label): {NUMBER}, Algorithm: (\d+), Flags:([A-Z -]*PHP.*)")
+def _sid(sids: IsisSids, value: str, algorithm: str, words: str) -> None:
+    sids.sid(value, algorithm, "".join(_FLAGS.get(word, "") for word in words.split()))
+
+
+@_OSPF_HEADINGS.on(rf"SR-Node: ({ADDRESS}) SRGB: \[{NUMBER}/{NUMBER}\]")
+def _sr_node(reader: OspfReader, origin: str, first: str, last: str) -> None:
+    """A router in `show ip ospf database segment-routing`, which has only algorithm 0."""
+    reader.area(None)
+    reader.open(_SR_NODE, kind="opaque", origin=origin)
+    reader.lsa.sr.ranges.append(LabelRange(int(first), int(last) - int(first) + 1))
+
+
+@_SR_NODE.on(rf"({ADDRESS}/\d+) SR Pfx \(idx {NUMBER}\)")
+def _sr_prefix(reader: OspfReader, prefix: str, index: str) -> None:
+    reader.lsa.sr.sids.append(PrefixSid(IPv4Network(prefix), int(index)))
+
+
+_DETAILS.add("Neighbor-ID:", LinkReader.ignore)  # of an adjacency SID on a LAN
+_SIDS.add(rf"Segment Routing: .* Global Block Base: {NUMBER} Range: {NUMBER}$", IsisSids.range)
 _ISIS.add(rf"MT Reachability: {NEIGHBOR}", IsisReader.other_topology)
 _ISIS.add(
     rf"(?:Extended )?IP Reachability: ({ADDRESS}/\d+) \(Metric: {METRIC}\)", IsisReader.prefix
@@ -55,10 +80,11 @@ _ISIS.add(
 
 DIALECT = Dialect(
     name="FRR",
-    signs=(*SIGNS, "Opaque-LSA"),
+    signs=(*SIGNS, "Opaque-LSA", "SR-Node: "),
     isis_headings=_ISIS_HEADINGS,
     isis=_ISIS,
     ospf_headings=_OSPF_HEADINGS,
     details=_DETAILS,
+    isis_sids=_SIDS,
     read_documents=read_json,
 )

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from ipaddress import IPv4Network
 from typing import Any
 
 from ...formats.documents.json_files import parse_json
 from ...formats.text import refusal
-from ...lsdb.adverts import Adjacency
+from ...lsdb.adverts import Adjacency, LabelRange, PrefixSid, SegmentRouting
 from ...lsdb.attributes import megabits, milliseconds
 from ...lsdb.isis import LSP_ID, IsisReader
 from ...lsdb.ospf import Lsa, with_area
 from ...lsdb.ospf_reader import OspfReader
 from ...lsdb.scope import Scope
+from ...lsdb.sid_lines import ospf_sid
 from ...lsdb.terminal import Line
 
 MAX_JSON_DUMPS = 100
@@ -24,7 +26,10 @@ _OSPF = {
     "networkLinkStates": "network",
     "areaLocalOpaqueLsa": "opaque",
 }
-SIGNS = _ISIS, *(f'"{key}"' for key in _OSPF)
+SIGNS = _ISIS, '"srNodes"', *(f'"{key}"' for key in _OSPF)
+# FRR 10 may print a message, such as "TLV size 16 exceeds buffer size", just before the brace.
+_OPENING = re.compile(r'[ \t]*(?=\{)|[^"{\n]*(?=\{\s*")')
+_INNER_KEY = re.compile(rf"""(?:{"|".join(SIGNS)}|"advertisingRouter"|"routerID") ?:""")
 
 
 def set_bandwidth(link: Adjacency, bytes_a_second: object) -> None:
@@ -38,7 +43,7 @@ def set_bandwidth(link: Adjacency, bytes_a_second: object) -> None:
 def read_json(text: str, ospf: OspfReader, isis: IsisReader) -> None:
     """Hand the readers each dump in a capture."""
     file = ospf.file
-    for count, dump in enumerate(_json_documents(text)):
+    for count, dump in enumerate(_json_documents(text, file)):
         if count == MAX_JSON_DUMPS:
             problem = f"the capture is over the limit of {MAX_JSON_DUMPS} dumps in JSON"
             raise refusal(file, problem, "Keep the newest")
@@ -64,22 +69,36 @@ def read_json(text: str, ospf: OspfReader, isis: IsisReader) -> None:
             ) from None
 
 
-def _json_documents(text: str) -> Iterator[str]:
+def _json_documents(text: str, file: str) -> Iterator[str]:
     """Each dump in JSON, after blank lines that keep its line numbers right."""
     lines = text.split("\n")
     start, depth = 0, 0
     for number, line in enumerate(lines, 1):
-        if depth or line.lstrip().startswith("{"):
-            start = start if depth else number - 1
-            depth += line.count("{") - line.count("}")
-            if not depth or number == len(lines):
-                document = "\n".join(lines[start:number])
-                if any(re.search(sign, document) for sign in SIGNS):
-                    yield "\n" * start + document
+        if not depth:
+            start = number - 1
+            if not (opening := _OPENING.match("\n".join(lines[start : number + 1]))):
+                _refuse_a_piece(line, file, number)
+                continue
+            lines[start] = line = line[opening.end() :]
+        depth += line.count("{") - line.count("}")
+        if not depth or number == len(lines):
+            document = "\n".join(lines[start:number])
+            if any(re.search(sign, document) for sign in SIGNS):
+                yield "\n" * start + document
+            else:
+                _refuse_a_piece(document.split("{")[1], file, start + 1)
+
+
+def _refuse_a_piece(outermost: str, file: str, line: int) -> None:
+    if _INNER_KEY.search(outermost):
+        fix = "Capture it again, to a file"
+        raise refusal(file, "this dump in JSON lacks its beginning", fix, line)
 
 
 def _lsas_in(document: Any) -> list[Lsa]:
     """The LSAs in one dump. Raises ValueError, KeyError or the like if it is malformed."""
+    if "srNodes" in document:
+        return [_sr_node(item) for item in document["srNodes"]]
     if "routerId" not in document:
         return [lsa for vrf in document.values() for lsa in _lsas_in(vrf)]
     instance = document.get("ospfInstance")
@@ -111,6 +130,30 @@ def _lsa(item: Any, scope: Scope, kind: str) -> Lsa:
         set_bandwidth(lsa.te, link.get("maxLinkBandwidth", 0))
         lsa.te.delay_ms = milliseconds(int(link.get("oneWayDelay", 0)))
         lsa.te.least_ms = milliseconds(int(link.get("oneWayMinDelay", 0)))
+    lsa.sr = _ospf_sids(item.get("opaqueValues", {}))
+    return lsa
+
+
+def _ospf_sids(values: Any) -> SegmentRouting:
+    sr = SegmentRouting()
+    if block := values.get("routerInformation", {}).get("segmentRouting", {}).get("srgb"):
+        first, last = int(block["lowerBound"]), int(block["upperBound"])
+        sr.ranges.append(LabelRange(first, last - first + 1))
+    of = values.get("extendedPrefix", {})
+    if (sid := of.get("prefixSID")) and int(sid["mtID"], 16) == 0:
+        prefix = IPv4Network(f"{of['address']}/{of['prefixLength']}", strict=False)
+        value, flags = int(sid.get("index", sid.get("label"))), int(sid["flags"], 16)
+        kind = sid["algorithm"] == 0, of["routeType"] == 1
+        sr.sids.append(ospf_sid(prefix, value, *kind, int(of["flags"], 16), flags, "label" in sid))
+    return sr
+
+
+def _sr_node(item: Any) -> Lsa:
+    """A router in `show ip ospf database segment-routing json`, which has only algorithm 0."""
+    lsa = Lsa(Scope("ospf", "default"), item.line, kind="opaque", origin=str(item["routerID"]))
+    lsa.sr.ranges.append(LabelRange(int(item["srgbLabel"]), int(item["srgbSize"])))
+    for each in item.get("extendedPrefix", ()):
+        lsa.sr.sids.append(PrefixSid(IPv4Network(each["prefix"], strict=False), int(each["sid"])))
     return lsa
 
 
@@ -139,6 +182,9 @@ def _read_lsp(item: Any, reader: IsisReader) -> None:
     ):
         if key in item:
             note(str(item[key]))
+    sr = reader.lsp.advert.sr
+    if block := item.get("segmentRoutingGb"):
+        sr.ranges.append(LabelRange(int(block["globalBlockBase"]), int(block["globalBlockRange"])))
     for each in item.get("oldReachStyle", ()):
         reader.add_neighbor(str(each["isReach"]), each["metric"], narrow=True)
     for each in item.get("oldIpReachStyle", ()):
@@ -146,12 +192,22 @@ def _read_lsp(item: Any, reader: IsisReader) -> None:
     for each in item.get("extIpReach", ()):
         if each["mtId"] == "Extended":
             reader.prefix(str(each["ipReach"]), each["ipReachMetric"])
+            prefix = IPv4Network(each["ipReach"], strict=False)
+            sr.sids += [_isis_sid(prefix, sid) for sid in each.get("subtlvs", {}).get("sr", ())]
     for each in item.get("extReach", ()):
         if each["mtId"] == "Extended":
             reader.add_neighbor(str(each["id"]), each["metric"])
             _describe(reader.link, each)
         else:
             reader.other_topology(str(each["id"]))
+
+
+def _isis_sid(prefix: IPv4Network, item: Any) -> PrefixSid:
+    flags, value = item["flags"], int(item.get("index", item.get("label")))
+    is_label = flags["value"] or flags["local"]
+    return PrefixSid(
+        prefix, value, item["alg"] == 0, flags["node"], flags["readvertised"], is_label
+    )
 
 
 def _describe(link: Adjacency, item: Any) -> None:

@@ -2,19 +2,23 @@
 
 import re
 import shlex
+import time
 from ipaddress import IPv4Interface
 from typing import ClassVar
 
+from ...model.mistakes import listed
 from ..device import Device, Identity, Lines, MetricEdit, Neighbour, OverloadEdit, OverloadLines
+from ..policies import Policies, PolicyState
 from ..session import RefusedError, refusal, unreadable
 from ..statements import RunningConfig, Statement, blocks
 from ..tunnels import Tunnels
-from . import linux, output
+from . import linux, output, pathd
 
 # FRR has no lock, so runs of igptune take one on this folder.
 _LOCK = "/etc/frr"
 _TUNNEL = re.compile(r"(?:te|lsp)1\d{5}")
 _LOCKED = 75  # the exit code of a script that finds the lock taken
+_RENEWAL_SECONDS = 30  # for routes to follow a policy that was made anew
 
 
 class Frr(Device):
@@ -27,6 +31,7 @@ class Frr(Device):
     driver = "terminal_server"
     loopback = re.compile(r"lo|(Loopback|dummy)\d+")  # SONiC has Loopback0
     has_timer = False
+    renews_policies = True
     metric_statement = re.compile(
         r"interface (?P<interface>\S+) / (ip ospf cost|isis metric( level-(?P<level>\d))?) "
         r"(?P<metric>\d+)"
@@ -36,6 +41,7 @@ class Frr(Device):
         r"router (isis \S+ / set-overload-bit|ospf / max-metric router-lsa administrative)"
     )
     config_command = re.compile("show running-config")
+    # Not `segment-routing`, under which PCEP has its passwords.
     routing_config = re.compile(
         r"(interface|router (ospf|isis)|ip route|mpls ldp|exit|frr version)\b"
     )
@@ -60,6 +66,8 @@ class Frr(Device):
 
     def _show(self, command: str) -> str:
         code, reply = self._vtysh(command)
+        if reply.startswith("pathd is not running"):
+            raise RefusedError(pathd.NO_PATHD)
         if re.search(r"(d is|instance) not (running|enabled)", reply[:200]):
             raise RefusedError(f"{self.igp.protocol}d does not run. Check igp in network.yaml")
         if code:
@@ -81,6 +89,9 @@ class Frr(Device):
 
     def database(self) -> str:
         return output.database(self._show, self.igp)
+
+    def opaque_lsas(self) -> str:
+        return self._show("show ip ospf database opaque-area")
 
     def read(self) -> None:
         self.config = RunningConfig(self.parse(self._show("show running-config")))
@@ -160,6 +171,34 @@ class Frr(Device):
             for statement in ("mpls ldp", f"router {process} / segment-routing on")
             if self.config.has(statement)
         ]
+
+    def segment_lists(self) -> list[str]:
+        return pathd.segment_lists(self.config)
+
+    def policy_conflicts(self, policies: Policies) -> list[str]:
+        return list(pathd.conflicts(self._show, self.config, policies))
+
+    def policy_advice(self, policies: Policies) -> list[str]:
+        return list(pathd.advice(self._show, self.config, policies))
+
+    def built_fault(self, policy: PolicyState) -> str | None:
+        return pathd.built_fault(self._show, policy)
+
+    def policy_fault(self, policy: PolicyState) -> str | None:
+        return pathd.fault(self._show, self.config, policy)
+
+    def renew_policies(self) -> list[str]:
+        self.read()
+        stale = pathd.stale(self._show, self.config)
+        for end in stale.values():
+            off, on = pathd.renewal(self.config, end)
+            self.commit(Lines(off + on), Lines(on), 0)
+        deadline = time.monotonic() + _RENEWAL_SECONDS
+        while stale and (left := pathd.stale(self._show, self.config)):
+            if time.monotonic() > deadline:
+                raise RefusedError(f"routes do not take the IGP's first hops in {listed(left)}")
+            time.sleep(1)
+        return list(stale)
 
     def lock(self) -> None:
         """The script of `commit` takes the lock."""

@@ -2,19 +2,22 @@
 
 A pinned tunnel ends at an address that the IGP does not know, so only its own routes lead there.
 A loose tunnel ends at a loopback, so it follows the IGP. It serves as a link's bypass, as the
-IGP's share of a pair, and as the way of an LSP that is down.
+IGP's share of a pair, and as the way of an LSP or a policy that is down.
+
+A lab forwards no labels, so it builds a policy like an LSP, with a loose tunnel for each hop.
 """
 
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv4Network
+from itertools import chain, pairwise
 from typing import final
 
 from ...errors import InputError
-from ...model import Addressing, Lsp, Network, Plan, Port, TeLink
+from ...model import Addressing, Lsp, Network, Plan, Policy, Port, TeLink
 from ..tunnels import Tunnels
 
 # Set aside for benchmarks by RFC 2544, so no customer has it. Each tunnel takes four addresses.
@@ -74,7 +77,7 @@ class FrrTunnels(Tunnels):
 
     `te_links` has each TE link that ends here, whether this is its tail, and this end's metric.
     `senders` has the one-way tunnels that start here, with the address that each sends to.
-    `watches` are routing tables that take over an LSP when a router on its path is gone.
+    `watches` are routing tables that take over an LSP or a policy when one of its routers is gone.
     `splits` has the weight of each tunnel to a tail's loopback, by that loopback and a table.
     """
 
@@ -100,11 +103,15 @@ class FrrTunnels(Tunnels):
         builder = _Builder(network, addressing)
         for te_link in plan.te_links:
             builder.add_te_link(te_link)
-        pairs = defaultdict(list)
+        # Of two tunnels with one hash, the later moves. Policies come last, so they move no LSP.
+        lsps = defaultdict(list)
         for lsp in plan.lsps:
-            pairs[lsp.source, lsp.target].append(lsp)
-        for (source, target), lsps in pairs.items():
-            builder.add_pair(source, target, lsps)
+            lsps[lsp.source, lsp.target].append(lsp)
+        pairs = defaultdict(list)
+        for each in chain[Lsp | Policy](*lsps.values(), plan.policies):
+            pairs[each.source, each.target].append((builder.add_steered(each), each.share))
+        for (source, target), shares in pairs.items():
+            builder.add_split(source, target, shares)
         return dict(builder.parts)
 
 
@@ -112,6 +119,14 @@ def te_devices(network: Network, plan: Plan, addressing: Addressing) -> list[str
     """The interface name of each of the plan's TE links."""
     builder = _Builder(network, addressing)
     return [builder.add_te_link(te_link).device for te_link in plan.te_links]
+
+
+def watched(network: Network, steered: Lsp | Policy) -> list[str]:
+    """The routers after the head end, which uses the tunnel while its IGP reaches them all."""
+    if isinstance(steered, Policy):
+        return [*steered.via, steered.target]
+    path = network.walk(steered.source, steered.links)
+    return [way.target for way in path if way.target in network.router_index]
 
 
 class _Builder:
@@ -153,7 +168,7 @@ class _Builder:
     def _pin(self, address: IPv4Address, near: Port, far: Port, fallback: Slot | None) -> None:
         self.parts[near.direction.source].routes += [
             StaticRoute(address, far.address.ip, near.name),
-            _fall_back(address, fallback),
+            _into(fallback, address),
         ]
 
     def add_te_link(self, te_link: TeLink) -> Slot:
@@ -165,11 +180,34 @@ class _Builder:
             self._pin(slot.outer(at_tail=False), far, near, None)
         return slot
 
-    def add_pair(self, source: str, target: str, lsps: Sequence[Lsp]) -> None:
+    def add_steered(self, steered: Lsp | Policy) -> Slot:
+        head, stops = self.parts[steered.source], watched(self._network, steered)
+        direct = self._loose(steered.source, steered.target)
+        kind, path = ("lsp", steered.links) if isinstance(steered, Lsp) else ("sr", stops)
+        slot = self._slot(kind, steered.name, steered.source, path)
+        head.senders[slot] = slot.outer()
+        self.parts[steered.target].receivers.append(slot)
+        ports = self._hops(steered) if isinstance(steered, Lsp) else None
+        for near, far in pairwise([steered.source, *stops]):
+            loose = self._loose(near, far)
+            if ports:
+                self._pin(slot.outer(), *next(ports), loose)
+            else:
+                self.parts[near].routes.append(_into(loose, slot.outer()))
+            # While the IGP reaches that router, this table gives a route that its rule ignores.
+            table = self._slot("watch", far).number
+            head.routes += [
+                StaticRoute(slot.outer(), self._loopbacks[far], table=table),
+                _into(direct, slot.outer(), table),
+            ]
+            if table not in head.watches:
+                head.watches.append(table)
+        return slot
+
+    def add_split(self, source: str, target: str, shares: list[tuple[Slot, float]]) -> None:
         loose = self._loose(source, target)
-        shares = [(self._lsp(lsp, loose), lsp.share) for lsp in lsps]
-        shares.append((loose, 1 - sum(lsp.share for lsp in lsps)))
-        weights = [(slot, round(share * _WHOLE)) for slot, share in shares]
+        rest = loose, 1 - sum(share for _, share in shares)
+        weights = [(slot, round(share * _WHOLE)) for slot, share in (*shares, rest)]
         split = [(slot, weight) for slot, weight in weights if weight > 0]
         self.parts[source].splits[self._loopbacks[target], loose.number] = split
 
@@ -180,26 +218,9 @@ class _Builder:
             self.parts[target].receivers.append(slot)
         return slot
 
-    def _lsp(self, lsp: Lsp, loose: Slot) -> Slot:
-        slot, head = self._slot("lsp", lsp.name, lsp.source, lsp.links), self.parts[lsp.source]
-        head.senders[slot] = slot.outer()
-        self.parts[lsp.target].receivers.append(slot)
-        for near, far in self._hops(lsp):
-            router = far.direction.source
-            self._pin(slot.outer(), near, far, self._loose(near.direction.source, router))
-            # While the IGP reaches that router, this table gives a route that its rule ignores.
-            table = self._slot("watch", router).number
-            head.routes += [
-                StaticRoute(slot.outer(), self._loopbacks[router], table=table),
-                _fall_back(slot.outer(), loose, table),
-            ]
-            if table not in head.watches:
-                head.watches.append(table)
-        return slot
 
-
-def _fall_back(address: IPv4Address, tunnel: Slot | None, table: int | None = None) -> StaticRoute:
-    """The route that takes over from another: into a tunnel, or nowhere, past any default route."""
+def _into(tunnel: Slot | None, address: IPv4Address, table: int | None = None) -> StaticRoute:
+    """A floating route into a tunnel, or with none, to nowhere, past any default route."""
     if tunnel is None:
         return StaticRoute(address, distance=_FALLBACK_DISTANCE)
     return StaticRoute(address, tunnel.inner(), tunnel.device, _FALLBACK_DISTANCE, table)

@@ -32,6 +32,11 @@ _ASSUMES = {
         "the IGP does not redistribute the static routes to 198.18.0.0/15.",
         "no other tunnel leads to the same tail end, and no group adds autoroute to these.",
     ),
+    "policy": (
+        "the inbound iBGP policy applies igptune-color, and BGP has no `sr-policy` option.",
+        "no other policy leads to the same tail end, and nothing else has colour 30000.",
+        "igptune-steering, which LSPs need, does not name that tail end.",
+    ),
 }
 
 
@@ -43,7 +48,15 @@ def _from_container(name: str) -> str | None:
 
 
 PLATFORM = Platform(
-    capabilities=Capabilities("iosxr", "IOS-XR", ecmp_width=16, mixes_tunnels=False, has_rsvp=True),
+    capabilities=Capabilities(
+        "iosxr",
+        "IOS-XR",
+        ecmp_width=16,
+        mixes_tunnels=False,
+        has_rsvp=True,
+        weighs_policies=True,
+        swaps_first_label=True,
+    ),
     aliases=("xr", "ciscoxr", "ciscoiosxr"),
     inventory_names=(
         *("ios-xr", "cisco_xr", "cisco_iosxr", "xrd", "cisco_xrd"),

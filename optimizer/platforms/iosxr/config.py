@@ -14,10 +14,11 @@ from ..statements import RunningConfig, indented
 
 Tree = dict[str, "Tree"]
 
-# The parts of a config that bear on metrics and tunnels, and which a transcript may keep.
+# The parts of a config that bear on metrics, tunnels and policies, and which a transcript may keep.
 ROUTING = re.compile(
     r"(group|apply-group|interface|explicit-path) .*|route-policy igptune-.*"
     r"|router (ospf .*|isis .*|static)|mpls (ldp|traffic-eng)|rsvp"
+    r"|segment-routing$|extcommunity-set opaque igptune-.*"
     r"|ipv4 unnumbered mpls traffic-eng .*|end(-group)?$"
 )
 # Steering depends on BGP and its policies too, but they name customers.

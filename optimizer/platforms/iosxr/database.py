@@ -40,6 +40,13 @@ def ospf_database(routers: Output, networks: Output) -> str:
     return _checked(routers) + _checked(networks)
 
 
+def opaque_lsas(output: Output) -> str:
+    """`show ospf database opaque-area`, of which there may be none."""
+    if output.lines:
+        output.need("OSPF Router with ID ")
+    return _checked(output)
+
+
 def _checked(output: Output) -> str:
     if problem := _problem(output.reply + "\n", output.command):
         raise output.error(problem)

@@ -6,13 +6,14 @@ from ipaddress import IPv4Interface
 from itertools import pairwise
 
 from ..device import Device, Identity, Lines, MetricEdit, Neighbour, OverloadEdit, OverloadLines
+from ..policies import PREFIX, Policies, PolicyState
 from ..rsvp import Rsvp
 from ..session import RefusedError, refusal, unreadable
 from ..statements import Statement
 from ..tunnels import Tunnels
-from . import edits, output
+from . import edits, output, sr_te
 from .config import ROUTING, Tree, area_line, at, expanded, slot, statements_of, tree_of
-from .database import isis_database, ospf_database
+from .database import isis_database, opaque_lsas, ospf_database
 from .needs import Needs
 from .output import Output
 from .overload import overload_lines
@@ -106,6 +107,9 @@ class IosXr(Device):
         output.isis_hostname(names)
         return lsps and lsps + names.text
 
+    def opaque_lsas(self) -> str:
+        return opaque_lsas(self._igp("database opaque-area"))
+
     def busy(self) -> str | None:
         if self._locked:
             return None
@@ -188,6 +192,20 @@ class IosXr(Device):
         # Session protection and pseudowires send targeted hellos too, but put no label on a tunnel.
         peers = output.targeted_ldp_peers(self._show("show mpls ldp neighbor"))
         return peer in peers and f"interface tunnel-te{number}" in at(self._whole, "mpls ldp")
+
+    def segment_lists(self) -> list[str]:
+        own = at(self._local, *sr_te.TRAFFIC_ENG)
+        return [line.split()[1] for line in own if line.startswith(f"segment-list {PREFIX}")]
+
+    def policy_conflicts(self, policies: Policies) -> list[str]:
+        return [*sr_te.conflicts(self._whole, policies), *sr_te.inherited(self._local, policies)]
+
+    def policy_advice(self, policies: Policies) -> list[str]:
+        return list(sr_te.advice(self._whole, policies))
+
+    def policy_fault(self, policy: PolicyState) -> str | None:
+        command = f"show segment-routing traffic-eng policy color {policy.color}"
+        return sr_te.fault(self._show(command), policy)
 
     def _type(self, command: str, yes_to: str | None = None) -> str:
         reply = self.session.ask(command, yes_to)

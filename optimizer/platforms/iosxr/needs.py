@@ -1,4 +1,4 @@
-"""What RSVP tunnels need of an IOS-XR router's config, and what in it stands in their way."""
+"""What tunnels and policies need of an IOS-XR config, and what in it stands in a tunnel's way."""
 
 import re
 from collections.abc import Iterator
@@ -6,10 +6,10 @@ from copy import deepcopy
 
 from ...model import Igp
 from ..rsvp import Rsvp, Tunnel
-from ..statements import indented
+from ..statements import RunningConfig, indented
 from .config import FAMILY, Tree, area_line, at, expanded, in_slot, statements_of
 
-_POLICY = "igptune-steering"
+STEERING, COLORING = "igptune-steering", "igptune-color"
 # A comment in a `.needs` file. As a statement, it would renumber the router of whoever pastes it.
 _LOOPBACK = re.compile(r"^! Loopback0 must have the address (\S+)\.$", re.MULTILINE)
 # What routers may have in place of a statement of a `.needs` file.
@@ -26,6 +26,22 @@ _NOT_FOR_TUNNELS = re.compile(
 )
 
 
+def bgp_statements(config: RunningConfig) -> list[str]:
+    """What stands under `router bgp`, outside VRFs."""
+    return [rest for rest in config.under("router bgp") if not re.match(r"\S+ / vrf ", rest)]
+
+
+def applies_inbound(config: RunningConfig, policy: str) -> bool:
+    """Whether an inbound BGP policy is this route policy, or leads to it."""
+    inbound = (re.search(r"/ route-policy ([^ (]+).* in$", rest) for rest in bgp_statements(config))
+    reached = [found[1] for found in inbound if found]
+    policies = config.under("route-policy")
+    for name in reached:
+        own = " ".join(rest for rest in policies if re.match(rf"{re.escape(name)}[ (]", rest))
+        reached += set(re.findall(r"\bapply ([^ ()]+)", own)) - set(reached)
+    return policy in reached
+
+
 class Needs:
     """A router's config, as it bears on tunnels. All checks include what it inherits."""
 
@@ -36,8 +52,8 @@ class Needs:
         self._process = at(whole, self._router)
         # Where the IGP's settings stand, the strongest first.
         inner = area_line(self._process, igp.area) if igp.protocol == "ospf" else FAMILY
-        self._inner, self._scopes = inner, (at(self._process, inner), self._process)
-        self._bgp = [r for r in self._config.under("router bgp") if not re.match(r"\S+ / vrf ", r)]
+        self._scopes = at(self._process, inner), self._process
+        self._bgp = bgp_statements(self._config)
 
     @property
     def _loopback(self) -> str | None:
@@ -61,6 +77,14 @@ class Needs:
             return config.has(path) or config.has(path.replace("Loopback0", str(self._loopback)))
         if re.fullmatch(r"router ospf .* / mpls traffic-eng", path):
             return any("mpls traffic-eng" in scope for scope in self._scopes)
+        if path.startswith(f"route-policy {COLORING} / "):
+            # It may do so under a condition, as for routes that have no colour yet.
+            line = path.rpartition(" / ")[2]
+            return line == "pass" or any(
+                line in x for x in config.under(f"route-policy {COLORING}")
+            )
+        if path.endswith(" / segment-routing mpls"):
+            return bool(self._segment_routing())
         if re.fullmatch(r"rsvp / interface \S+ / bandwidth", path):
             values = config.under(path) or config.under("rsvp / bandwidth")
             reserves = any(not re.match(r"([a-z-]+ (bc0 )?)*0\b", value) for value in values)
@@ -137,35 +161,25 @@ class Needs:
     def _against_steering(self) -> Iterator[str]:
         """The next hops that steering puts in BGP routes must stay on this router."""
         if any(rest.endswith("/ route-reflector-client") for rest in self._bgp):
-            problem = f"it would reflect the next hops of {_POLICY}, which no client can reach"
+            problem = f"it would reflect the next hops of {STEERING}, which no client can reach"
             yield f"router bgp has route-reflector-client, so {problem}. Start no LSPs here"
-        if self._bgp and not self._steers():
-            fix = f"Add `apply {_POLICY}` to the inbound policy of the iBGP sessions"
-            yield f"router bgp does not apply {_POLICY}, so LSPs from here carry nothing. {fix}"
+        if self._bgp and not applies_inbound(self._config, STEERING):
+            fix = f"Add `apply {STEERING}` to the inbound policy of the iBGP sessions"
+            yield f"router bgp does not apply {STEERING}, so LSPs from here carry nothing. {fix}"
         for line in (line for scope in self._scopes for line in scope):
             if line.startswith("redistribute static") and "route-policy" not in line:
                 fix = "Give it a route-policy that drops 198.18.0.0/15"
                 yield f"{self._router} has {line}, which would announce steering next hops. {fix}"
 
-    def _steers(self) -> bool:
-        """Whether an inbound BGP policy is the steering policy, or leads to it."""
-        inbound = (re.search(r"/ route-policy ([^ (]+).* in$", rest) for rest in self._bgp)
-        reached = [found[1] for found in inbound if found]
-        policies = self._config.under("route-policy")
-        for name in reached:
-            own = " ".join(rest for rest in policies if re.match(rf"{re.escape(name)}[ (]", rest))
-            reached += set(re.findall(r"\bapply ([^ ()]+)", own)) - set(reached)
-        return _POLICY in reached
-
     def advice(self) -> Iterator[str]:
         """What may keep LSPs from here from working as the model has them."""
-        if f"route-policy {_POLICY}" not in self._whole:
+        if f"route-policy {STEERING}" not in self._whole:
             return
-        if not self._steers():
-            yield f"the policy {_POLICY} is not applied, so LSPs from here carry nothing"
+        if not applies_inbound(self._config, STEERING):
+            yield f"the policy {STEERING} is not applied, so LSPs from here carry nothing"
             return
         yield (
-            f"{_POLICY} gives BGP routes a next hop with no IGP distance. Where BGP chooses "
+            f"{STEERING} gives BGP routes a next hop with no IGP distance. Where BGP chooses "
             "between exits by that distance, it may now prefer the tail end of an LSP"
         )
         if not self.runs_ldp() and not self._segment_routing():

@@ -2,6 +2,7 @@
 
 from ...model import Capabilities
 from ..platform import Interfaces, Platform
+from . import spring
 from .containers import KINDS
 from .database import DIALECT
 from .device import Junos
@@ -25,7 +26,15 @@ _OVERLOAD = (
 _INET_3 = "the IGP has no `shortcuts`, and `mpls traffic-engineering` is at its default."
 
 PLATFORM = Platform(
-    capabilities=Capabilities("junos", "Junos", ecmp_width=16, mixes_tunnels=False, has_rsvp=True),
+    capabilities=Capabilities(
+        "junos",
+        "Junos",
+        ecmp_width=16,
+        mixes_tunnels=False,
+        has_rsvp=True,
+        weighs_policies=True,
+        swaps_first_label=True,
+    ),
     aliases=("juniper", "juniperjunos"),
     inventory_names=(
         *("juniper", "juniper_junos", "crpd", "juniper_crpd", "juniper_vmx", "vr-vmx"),
@@ -62,7 +71,15 @@ PLATFORM = Platform(
             _INET_3,
         ),
         "lsp": (_INET_3, "no other LSP leads from this router to the same tail end."),
+        "policy": (
+            "`mpls traffic-engineering` is at its default, and the IGP has no "
+            "`tunnel-source-protocol spring-te`.",
+            "no RSVP LSP, and no other source-routing-path without a colour, leads from this "
+            "router to the same tail end. LDP's preference is above source-packet-routing's.",
+            "the forwarding table exports `load-balance`, and this is Junos 19.1 or later.",
+        ),
     },
+    policy_mistakes=spring.mistakes,
     device=Junos,
     dialect=DIALECT,
 )

@@ -89,7 +89,8 @@ class Config:
         names = set(" ".join(applied).split())
         if not names:
             return []
-        groups = self._part("groups", keep='match "protocols (ospf|isis|mpls) "')
+        keep = 'match "protocols (ospf|isis|mpls|source-packet-routing) "'
+        groups = self._part("groups", keep=keep)
         pairs = (rest.partition(" ") for rest in groups.active.under("groups"))
         return [(name, path) for name, _, path in pairs if name in names]
 

@@ -9,7 +9,9 @@ from ..platform import ContainerKind
 _WITH_VALUE = (
     "address|area|bandwidth|description|export|family|fpc|host-name|interface|interface-type|"
     "label-switched-path|level|load-balance|maximum-ecmp|metric|number-of-ports|path|pic|"
-    "policy-statement|primary|router-id|secondary|to|unit|vlan-id"
+    "policy-statement|primary|router-id|secondary|to|unit|vlan-id|"
+    "index-range|ipv4-index|label|network-services|segment-list|source-routing-path|start-label|"
+    "weight"
 )
 _STATEMENT = re.compile(rf'(?:{_WITH_VALUE}) (?:"[^"]*"|\S+)|\S+ strict$|\S+')
 _DEFAULT_PORTS = 10  # of vJunos-router
@@ -37,10 +39,15 @@ def _lines(tree: _Tree, indent: str) -> Iterator[str]:
             yield f"{indent}{statement};\n"
 
 
+def _for_mx(config: str, ports: int) -> str:
+    """An MX gives the IGP an SRGB only in this mode."""
+    return config + "set chassis network-services enhanced-ip\n" * (" srgb " in config)
+
+
 def _for_vjunos_router(config: str, ports: int) -> str:
     if ports > _DEFAULT_PORTS:
         config += f"set chassis fpc 0 pic 0 number-of-ports {ports}\n"
-    return in_braces(config)
+    return in_braces(_for_mx(config, ports))
 
 
 KINDS = (
@@ -58,5 +65,7 @@ KINDS = (
         ports=12,
         startup=lambda config, _: in_braces(config),
     ),
-    ContainerKind(name="juniper_vmx", interface="ge-0/0/{}.0", endpoint="ge-0/0/{}", ports=96),
+    ContainerKind(
+        name="juniper_vmx", interface="ge-0/0/{}.0", endpoint="ge-0/0/{}", ports=96, startup=_for_mx
+    ),
 )

@@ -1,5 +1,6 @@
 """Junos's link-state databases, and its TE database."""
 
+import re
 from collections.abc import Callable
 
 from ...lsdb import attributes, isis
@@ -9,6 +10,7 @@ from ...lsdb.isis import LSP_ID, METRIC, NEIGHBOR, SEQUENCE, IsisReader
 from ...lsdb.ospf import OSPFV3
 from ...lsdb.ospf_reader import OspfReader
 from ...lsdb.rules import Rules
+from ...lsdb.sid_lines import FLAGS, NUMBER, IsisSids, OspfSids
 
 _SUMMARY_ONLY = (
     "`show isis database detail` on Junos hides the overload bit and may hide parallel links; "
@@ -17,6 +19,7 @@ _SUMMARY_ONLY = (
 _ATTRIBUTES = "the line with its attributes"
 _OSPF_HEADINGS, _LSA, _ISIS_HEADINGS = Rules(), Rules(), Rules()
 _LSP, _LINK, _TE_LINK = Rules(isis.RULES), Rules(attributes.RULES), Rules(attributes.RULES)
+_ISIS_SIDS, _OSPF_SIDS = Rules(), Rules()
 
 
 @_OSPF_HEADINGS.on(r"(?:Instance:|\S+> ?sh\w* ospf d.* instance) (\S+)")
@@ -128,6 +131,7 @@ def _in_full(reader: IsisReader) -> None:
     if reader.pending.get("part") == "TLVs":
         raise reader.out_of_place("LSP", reader.lsp.advert.line)
     reader.lsp.advert.adjacencies.clear()
+    reader.lsp.advert.sr.unread = False
     reader.lsp.advert.oddities.discard(_SUMMARY_ONLY)
     reader.lsp.lacks = _ATTRIBUTES
     reader.ignore()
@@ -189,6 +193,35 @@ _LSP.add(
     IsisReader.ignore,
 )
 
+
+@_ISIS_SIDS.on(rf"\w+ SID, Flags: 0x\w+\(({FLAGS})\), Algo: [\w -]+\((\d+)\), \w+: {NUMBER}$")
+def _sid(sids: IsisSids, bits: str, algorithm: str, value: str) -> None:
+    sids.sid_with_bits(value, algorithm, bits)
+
+
+@_ISIS_SIDS.on(r"(?:SPRING Capability - Flags: \S+ )?((?:,? ?Range: \d+, SID-Label: \d+)+)$")
+def _ranges(sids: IsisSids, text: str) -> None:
+    for size, base in re.findall(r"(\d+), SID-Label: (\d+)", text):
+        sids.range(base, size)
+
+
+@_ISIS_SIDS.on(r"IPV4 Index: \d+")
+def _index_in_summary(sids: IsisSids) -> None:
+    """It names no prefix and no flags."""
+    sids.sr.unread = True
+
+
+_LENGTH = r" \(\d+\), length \d+:$"
+_OSPF_SIDS.add(f"Extended Prefix{_LENGTH}", OspfSids.begin_prefix)
+_OSPF_SIDS.add(f"Prefix Sid{_LENGTH}", OspfSids.begin_sid)
+_OSPF_SIDS.add(r"SID/Label Range \(9\), length \d+:$", OspfSids.begin_range)
+_OSPF_SIDS.add(
+    "(Route Type|Prefix(?: Length)?|AF|Flags|MT ID|Algorithm|SID|SID/Label|Label|Range Size)"
+    + _LENGTH,
+    OspfSids.value_follows,
+)
+_OSPF_SIDS.add(r"([0-9.]+|0x[0-9a-f]+)$", OspfSids.value)
+
 DIALECT = Dialect(
     name="Junos",
     signs=(
@@ -205,4 +238,6 @@ DIALECT = Dialect(
     },
     ospf_headings=_OSPF_HEADINGS,
     isis_headings=_ISIS_HEADINGS,
+    isis_sids=_ISIS_SIDS,
+    ospf_sids=_OSPF_SIDS,
 )

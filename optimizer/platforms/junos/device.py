@@ -10,11 +10,12 @@ from typing import TypeVar
 
 from ...model import Igp
 from ..device import Device, Identity, Lines, MetricEdit, Neighbour, OverloadEdit, OverloadLines
+from ..policies import Policies, PolicyState
 from ..rsvp import Rsvp
 from ..session import RefusedError, Session, refusal, unreadable
 from ..statements import Statement
 from ..tunnels import Tunnels
-from . import edits, output
+from . import edits, output, spring
 from .config import Config, parse
 from .needs import conflicts, doubts, ecmp_fault, lacks, runs_ldp
 from .overload import overload_lines
@@ -27,6 +28,7 @@ _REJECTED = r"error:|syntax error|unknown command|missing argument|invalid |perm
 _SHOW_ERROR = re.compile(rf"\A\s*({_REJECTED})|^error:", re.MULTILINE)
 _ERROR = re.compile(rf"^\s*({_REJECTED}|warning: .* is protected)", re.MULTILINE | re.IGNORECASE)
 _OURS = "igptune-"
+_PATHS = "show spring-traffic-engineering lsp{} detail"
 _MASTER = "Point the hosts file at the master's address, such as a `master-only` one"
 _CRPD = (
     "it is a cRPD, whose interfaces are Linux's and have no units. push and pull do not support "
@@ -130,6 +132,10 @@ class Junos(Device):
             raise unreadable(command.format("router"), routers)
         return routers + self._read(output.ospf_database, command.format("network"))
 
+    def opaque_lsas(self) -> str:
+        command = f"show ospf database opaque-area area {self.igp.area} detail"
+        return self._read(output.ospf_database, command)
+
     def busy(self) -> str | None:
         # Asked first, because entering configuration mode can disturb a running timer.
         if reason := self._read(output.unfinished_commit, "show system commit"):
@@ -181,7 +187,10 @@ class Junos(Device):
         return [f"{fault}, so traffic is not split over ECMP"] if fault else []
 
     def tunnel_names(self) -> list[str]:
-        names = (rest.split()[0] for rest in self._config.local.written.under(edits.LSP))
+        return self._ours(edits.LSP)
+
+    def _ours(self, outer: str) -> list[str]:
+        names = (rest.split()[0] for rest in self._config.local.written.under(outer))
         return list(dict.fromkeys(name for name in names if name.startswith(_OURS)))
 
     def lacks(self, needs: str) -> list[str]:
@@ -209,6 +218,20 @@ class Junos(Device):
         sessions = self._read(output.ldp_sessions, "show ldp session") if targeted else set()
         ends = (end for pair in targeted.items() if peer in pair for end in pair)
         return not sessions.isdisjoint(ends) and self.tunnel_fault(name, number) is None
+
+    def segment_lists(self) -> list[str]:
+        return self._ours(f"{spring.TOP} segment-list")
+
+    def policy_conflicts(self, policies: Policies) -> list[str]:
+        lsps = self._read(output.ingress_lsps, "show mpls lsp ingress")
+        paths = self._read(spring.tail_ends, _PATHS.format(""))
+        return list(spring.conflicts(self._config, self.igp, policies, lsps, paths))
+
+    def policy_advice(self, policies: Policies) -> list[str]:
+        return list(spring.advice(self._config, policies))
+
+    def policy_fault(self, policy: PolicyState) -> str | None:
+        return self._read(spring.fault, _PATHS.format(f" name {policy.name}"), policy)
 
     def _enter(self, command: str) -> str:
         reply = output.without_banners(self.session.ask(command))

@@ -1,15 +1,16 @@
-"""What tunnels need of a Junos router, inherited config included."""
+"""What tunnels and policies need of a Junos router, inherited config included."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from ...model import Igp
+from ...model import Host, Igp
 from ..rsvp import Rsvp, Tunnel
 from ..statements import RunningConfig
 from .config import Config, parse
 from .edits import LSP
 
 _ON_INTERFACE = re.compile(r"(protocols \w+) interface (\S+) ?(.*)")
+_SPRING = re.compile(r"((area|level) \S+ )?source-packet-routing( (?!disable).*)?")
 _RSVP_PREFERENCE, _LDP_PREFERENCE = 7, 9
 # What a wildcard group must not add to any LSP, and to one that takes a share.
 _UNFIT = ("install", "primary", "disable")
@@ -25,6 +26,9 @@ def _in_force(config: Config, path: str) -> bool:
     if path.startswith("interfaces "):
         return config.interfaces.has(path)
     protocols = config.protocols
+    if found := re.fullmatch(r"protocols (ospf|isis) source-packet-routing", path):
+        # It may stand under an area or a level instead.
+        return any(map(_SPRING.fullmatch, protocols.under(f"protocols {found[1]}")))
     if not (found := _ON_INTERFACE.fullmatch(path)):
         return protocols.has(path)
     protocol, interface, setting = found.groups()
@@ -80,12 +84,7 @@ def conflicts(config: Config, igp: Igp, part: Rsvp, lsps: Mapping[str, str]) -> 
                 f"`{engineering} {rest}` would send transit traffic into the tunnels. "
                 "Delete it, or plan with metrics only"
             )
-    for mode in ("bgp-igp", "bgp-igp-both-ribs", "mpls-forwarding"):
-        if protocols.has(path := f"protocols mpls traffic-engineering {mode}"):
-            yield (
-                f"`{path}` would put the tunnels into IP forwarding. "
-                "Delete it, or plan with metrics only"
-            )
+    yield from into_ip_forwarding(protocols, "tunnels")
     if has_te_links(part) and (spring := _segment_routing(protocols, igp)):
         yield (
             f"`{spring}` is on, and labelled traffic is not known to cross a TE link. "
@@ -94,6 +93,16 @@ def conflicts(config: Config, igp: Igp, part: Rsvp, lsps: Mapping[str, str]) -> 
     yield from dict.fromkeys(x for tunnel in part.heads for x in _inherited(config, tunnel))
     if part.tails:
         yield from _rivals(protocols, part, lsps)
+
+
+def into_ip_forwarding(protocols: RunningConfig, what: str) -> Iterator[str]:
+    """The statements by which more than BGP's next hops would use inet.3."""
+    for mode in ("bgp-igp", "bgp-igp-both-ribs", "mpls-forwarding"):
+        if protocols.has(path := f"protocols mpls traffic-engineering {mode}"):
+            yield (
+                f"`{path}` would put the {what} into IP forwarding. "
+                "Delete it, or plan with metrics only"
+            )
 
 
 def has_te_links(part: Rsvp) -> bool:
@@ -122,26 +131,39 @@ def _inherited(config: Config, tunnel: Tunnel) -> Iterator[str]:
 
 def _rivals(protocols: RunningConfig, part: Rsvp, lsps: Mapping[str, str]) -> Iterator[str]:
     """What else would take the traffic to a tail end, in inet.3."""
-    rsvp = protocols.number("protocols mpls", r"preference (\d+)") or _RSVP_PREFERENCE
-    ldp = protocols.number("protocols ldp", r"preference (\d+)") or _LDP_PREFERENCE
+    rsvp, ldp = preferences(protocols)
     if protocols.has("protocols ldp") and ldp <= rsvp:
         yield (
             f"LDP has `preference` {ldp} and RSVP {rsvp}, so the LSPs would carry nothing. "
             "Give RSVP the lower one"
         )
+    for name, tail in rival_lsps(protocols, part.tails, lsps):
+        yield (
+            f"the LSP {name} also leads to {tail.router.name}, and would upset the "
+            "shares. Remove it, or plan no LSP between these two"
+        )
+
+
+def preferences(protocols: RunningConfig) -> tuple[int, int]:
+    """Those of RSVP's and of LDP's routes. The lower wins."""
+    rsvp, ldp = (protocols.number(f"protocols {x}", r"preference (\d+)") for x in ("mpls", "ldp"))
+    return rsvp or _RSVP_PREFERENCE, ldp or _LDP_PREFERENCE
+
+
+def rival_lsps(
+    protocols: RunningConfig, tails: Sequence[Host], lsps: Mapping[str, str]
+) -> Iterator[tuple[str, Host]]:
+    """The operator's own LSPs that put one of these tail ends in inet.3."""
     configured = {rest.split()[0] for rest in protocols.under(LSP)}
     for name in sorted(n for n in {*lsps, *configured} if not n.startswith("igptune-")):
         settings = protocols.under(f"{LSP} {name}")
         if {"disable", "template", "p2mp"} & {rest.partition(" ")[0] for rest in settings}:
             continue
-        for tail in part.tails:
+        for tail in tails:
             ends_there = lsps.get(name) == str(tail.loopback) or f"to {tail.loopback}" in settings
             installs = protocols.has(f"{LSP} {name} install {tail.loopback}/32")
             if installs or (ends_there and "no-install-to-address" not in settings):
-                yield (
-                    f"the LSP {name} also leads to {tail.router.name}, and would upset the "
-                    "shares. Remove it, or plan no LSP between these two"
-                )
+                yield name, tail
 
 
 def doubts(config: Config, igp: Igp, part: Rsvp) -> Iterator[str]:

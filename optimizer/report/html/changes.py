@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...model import Direction, Lsp, MetricChange, TeLink
+from ...model import Direction, Lsp, MetricChange, Policy, TeLink
 from ...model.plan import Change
 from ...planner import Evaluation
 from ...planner.gains import each_left_out, relieved
@@ -11,6 +11,8 @@ from ...routing.delays import has_delays
 from ...search.jobs.clock import Budget, Clock
 from ..formatting import milliseconds, percent, way
 from ..text.consequences import Entry, named_way
+from .map_data import map_scenarios
+from .policy_routes import policy_routes
 
 _SECONDS = 10.0
 
@@ -70,24 +72,51 @@ def tunnel_rows(
     return [
         (_tunnel(after, change, timed[change]), relief)
         for change, relief in bought.items()
-        if not isinstance(change, MetricChange)
+        if isinstance(change, TeLink | Lsp)
     ]
+
+
+def policy_rows(
+    after: Evaluation, bought: dict[Change, Relief], delays: list[Entry]
+) -> list[tuple[dict[str, Any], Relief]]:
+    """The same for each policy, with its nominal rate and its routes under failures."""
+    network, policies = after.network, after.plan.policies
+    if not policies:
+        return []
+    entered = after.routing.state().entering.at_routers(network.traffic.nominal)
+    routes, rows = policy_routes(after.routing, map_scenarios(after)), {}
+    for policy, timed, own in zip(policies, delays, routes, strict=True):
+        index, via = network.router_index, ", ".join(policy.via)
+        rows[policy] = _followed(after, policy, policy.via, timed) | {
+            "kind": f"policy for {percent(policy.share)} via {via}",
+            "via": via,
+            "share": policy.share,
+            "rate": policy.share * float(entered[index[policy.source], index[policy.target]]),
+            **own,
+        }
+    return [(rows[each], relief) for each, relief in bought.items() if isinstance(each, Policy)]
 
 
 def _tunnel(after: Evaluation, tunnel: TeLink | Lsp, delays: Entry) -> dict[str, Any]:
     path = after.network.walk(tunnel.source, tunnel.links)
-    own, today = delays["delay_ms"], delays["today_ms"]
     if isinstance(tunnel, Lsp):
         kind = f"LSP for {percent(tunnel.share)}"
     else:
         kind = f"TE link at metric {tunnel.metric}"
+    route = {"way": way(*path), "path": [direction.index for direction in path]}
+    return _followed(after, tunnel, (), delays) | {"kind": kind} | route
+
+
+def _followed(
+    after: Evaluation, change: TeLink | Lsp | Policy, via: tuple[str, ...], delays: Entry
+) -> dict[str, Any]:
+    """What the map tells of anything that it can follow."""
+    own, today = delays["delay_ms"], delays["today_ms"]
     delay = f"Delay {milliseconds(own)}; on today's IGP path, {milliseconds(today)}"
     return {
-        "name": tunnel.name,
-        "ends": f"{tunnel.source} > {tunnel.target}",
-        "kind": kind,
-        "way": way(*path),
-        "path": [direction.index for direction in path],
+        "name": change.name,
+        "ends": f"{change.source} > {change.target}",
+        "stops": [after.network.router_index[at] for at in (change.source, *via, change.target)],
         "ms": [own, today],
         "delay": delay if has_delays(after.network) else "Delay unknown: links.csv has no delay_ms",
     }

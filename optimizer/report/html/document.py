@@ -26,7 +26,7 @@ from ..text.exits import exit_loads, ties_text
 from ..text.push import loops_text, order_verdict
 from ..text.window import period_name, safety, window_cautions
 from . import charts
-from .changes import metric_rows, reliefs, tunnel_rows
+from .changes import metric_rows, policy_rows, reliefs, tunnel_rows
 from .config_lines import config_lines
 from .headline import cautions, harm_in_brief, tiles
 from .map_data import map_data, with_exit_nodes
@@ -179,7 +179,7 @@ class Report:
         on_map = with_exit_nodes(last.network)
         sites, level = sites_of(on_map), self.target or 1.0
         parts = self._plan_parts(self.after, self.worse) if self.after and self.worse else {}
-        tunnels = [tunnel for tunnel, _ in parts.get("tunnels", ())]
+        tunnels = [each for key in ("tunnels", "policies") for each, _ in parts.get(key, ())]
         hot = min(level, BANDS[-2])
         return page(
             "report.html.j2",
@@ -229,6 +229,7 @@ class Report:
         return {
             "changes": metric_rows(after, bought),
             "tunnels": tunnel_rows(after, bought, worse["tunnels"]),
+            "policies": policy_rows(after, bought, worse["policies"]),
             "worse": what_gets_worse(after, worse, self.target),
             "harm": self._harm,
             "harm_in_brief": harm_in_brief(after, worse, self.target),

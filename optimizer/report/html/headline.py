@@ -39,7 +39,7 @@ def _overloads(evaluation: Evaluation) -> int:
 
 
 def _changes_tile(plan: Plan) -> Tile:
-    heads = [entry.source for part in (plan.metrics, plan.te_links, plan.lsps) for entry in part]
+    heads = [change.source for change in plan.changes]
     routers = {*heads, *(te_link.target for te_link in plan.te_links)}
     return Tile("Changes", [Number(str(len(heads)))], f"on {counted(len(routers), 'router')}")
 

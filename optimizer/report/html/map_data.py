@@ -20,8 +20,8 @@ from .sites import Site
 _DEMANDS_LISTED = 10
 # Lists of demands under failures, besides that of each direction's worst. The fullest come first.
 _MOST_LISTS = 6000
-# The scenarios that they may come from, times routers squared. LSPs make each one costly.
-_EFFORT_WITH_LSPS = 5_000_000
+# The scenarios that they may come from, times routers squared. LSPs and policies make each costly.
+_EFFORT_IF_STEERED = 5_000_000
 _AT_ONCE = 1000  # directions whose pairs are held in memory
 _SMALL = 24  # routers, up to which the map opens on all of them, even if there are sites
 
@@ -33,13 +33,20 @@ def with_exit_nodes(network: Network) -> Network:
     return replace(network, links=(*network.links, *outside), lans=lans, exits=())
 
 
-def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
-    """The topology, and the loads of each evaluation in `sides` under its title.
+def map_scenarios(evaluation: Evaluation) -> list[Scenario]:
+    """Its own, and then the others that fail a link or an exit, as any click on the map can."""
+    network, asked = evaluation.network, list(evaluation.scenarios)
+    if all(link.status == "down" for link in network.links):
+        return asked
+    labels = {scenario.label for scenario in asked}
+    kinds = ["links"] + ["exits"] * any(each.status != "down" for each in network.exits)
+    return asked + [s for s in scenarios_for(network, kinds) if s.label not in labels]
 
-    Any link or exit can be failed on the map, so such failures that were not asked for are added.
-    """
+
+def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
+    """The topology, and the loads of each evaluation in `sides` under its title."""
     last = list(sides.values())[-1]
-    network, extra = last.network, _other_link_failures(last)
+    network, extra = last.network, map_scenarios(last)[len(last.scenarios) :]
     whole = {title: _extended(evaluation, extra) for title, evaluation in sides.items()}
     return _topology(with_exit_nodes(network), sites) | {
         "ends": list(network.end_index),
@@ -75,15 +82,6 @@ def _topology(network: Network, sites: list[Site]) -> dict[str, Any]:
             for link in network.links
         ],
     }
-
-
-def _other_link_failures(evaluation: Evaluation) -> list[Scenario]:
-    network = evaluation.network
-    if all(link.status == "down" for link in network.links):
-        return []
-    labels = {scenario.label for scenario in evaluation.scenarios}
-    kinds = ["links"] + ["exits"] * any(each.status != "down" for each in network.exits)
-    return [s for s in scenarios_for(network, kinds) if s.label not in labels]
 
 
 def _extended(evaluation: Evaluation, extra: Sequence[Scenario]) -> Evaluation:
@@ -146,8 +144,8 @@ def _moved(evaluation: Evaluation) -> Flags:
 def _listed(evaluation: Evaluation, moved: Flags) -> Flags:
     """The scenarios and directions whose demands go into the page."""
     used = np.where(moved, evaluation.utilization, 0)
-    if evaluation.plan.lsps:
-        affordable = _EFFORT_WITH_LSPS // len(evaluation.network.routers) ** 2
+    if evaluation.plan.steered:
+        affordable = _EFFORT_IF_STEERED // len(evaluation.network.routers) ** 2
         used[evaluation.ranking[max(affordable, 5) :]] = 0
     listed = used == used.max(axis=0)
     cells = np.flatnonzero(used)

@@ -36,7 +36,12 @@ def _today(evaluation: Evaluation) -> str:
 
 
 def _changes(plan: Plan, sort: str = "") -> str:
-    kinds = {"metric change": plan.metrics, "TE link": plan.te_links, "LSP": plan.lsps}
+    kinds = {
+        "metric change": plan.metrics,
+        "TE link": plan.te_links,
+        "LSP": plan.lsps,
+        "policy": plan.policies,
+    }
     *first, last = [counted(len(some), sort + noun) for noun, some in kinds.items() if some] or [
         "no changes"
     ]

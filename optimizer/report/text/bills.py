@@ -38,8 +38,9 @@ def _why_no_saving(found: Purchases) -> str:
         return " No routing needs less."
     if found.searched:
         return " No metric changes were found that lower that."
-    tunnels = found.today.before.plan.tunnels
-    return " No metrics were searched: they would outdate the plan's tunnels." if tunnels else ""
+    plan = found.today.before.plan
+    built = "tunnels" if plan.tunnels else "policies" if plan.policies else ""
+    return built and f" No metrics were searched: they would outdate the plan's {built}."
 
 
 def headline(found: Purchases) -> str:

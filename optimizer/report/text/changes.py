@@ -61,12 +61,13 @@ class _Gains:
 
 
 def changes_text(network: Network, plan: Plan, top: int) -> str:
-    """The `top` metrics, TE links and LSPs of a plan from `optimize`, the largest gain first."""
+    """The `top` changes of each kind in a plan from `optimize`, the largest gain first."""
     gains = _Gains(network, plan)
     times = {"Delay": "delay_ms", "Today": "today_ms"} if has_delays(network) else {}
     delays = {
         entry["name"]: [milliseconds(entry[key]) for key in times.values()]
-        for entry in plan.result["worse"]["tunnels"]
+        for kind in ("tunnels", "policies")
+        for entry in plan.result["worse"][kind]
     }
 
     def listing(title: str, header: list[str], rows: dict[Any, list[object]], paths: bool) -> str:
@@ -100,5 +101,14 @@ def changes_text(network: Network, plan: Plan, top: int) -> str:
             ["Name", "Share", *times],
             {t: [t.name, percent(t.share), *delays[t.name]] for t in plan.lsps},
             True,
+        ),
+        listing(
+            counted(len(plan.policies), "policy"),
+            ["Name", "From", "Via", "To", "Share", *times],
+            {
+                p: [p.name, p.source, ", ".join(p.via), p.target, percent(p.share), *delays[p.name]]
+                for p in plan.policies
+            },
+            False,
         ),
     )

@@ -100,6 +100,10 @@ def _routers(imported: Imported) -> Iterator[Line]:
     for source, positions in imported.platforms.items():
         names = sorted({str(imported.network.routers[at].platform) for at in positions})
         yield "Platforms", ", ".join(names), counted(len(positions), "router"), source
+    for source, positions in imported.sids.items():
+        indexes = sorted(imported.network.routers[at].sid or 0 for at in positions)
+        span = " to ".join(map(str, dict.fromkeys((indexes[0], indexes[-1]))))
+        yield "Node SIDs", f"index {span}", counted(len(positions), "router"), source
 
 
 def _demands(imported: Imported) -> Iterator[Line]:

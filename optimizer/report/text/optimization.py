@@ -10,7 +10,9 @@ from .overloads import overloads_text
 
 _NO_GAP = 5e-4  # it would print as 0.0%
 _CUT_IS_THE_LIMIT = 1.02  # times the bound: a plan this near it is held back by the cut
-_LIMITS = "max_factor", "max_changes", "max_added_delay", "max_delay", "mean_delay", "max_lsps"
+_LIMITS = "max_factor", "max_changes", "max_added_delay", "max_delay", "mean_delay"
+_LIMITS_ON_STEERING = "max_lsps", "max_policies"
+_MANY = 50  # policies, from which an operator is told how to get fewer
 _LISTED, _CUTS, _FAILURES = 15, 5, 5  # directions that stay over, their cuts, and their failures
 _FOR_UNCERTAIN = (
     "The plan is made for uncertain traffic, and so are all figures but those at the rates."
@@ -29,13 +31,17 @@ def _comparison(result: Optimization, baseline: Evaluation | None) -> str:
 def _limits(result: Optimization) -> str:
     """What may have stood between the search and a target that no bound rules out."""
     options = result.plan.options
-    flags = [f"--{name.replace('_', '-')} {options[name]:g}" for name in _LIMITS if name in options]
+    given = [name for name in (*_LIMITS, *_LIMITS_ON_STEERING) if name in options]
+    flags = [f"--{name.replace('_', '-')} {options[name]:g}" for name in given]
+    if options.get("keep_metrics"):
+        flags = ["--keep-metrics", *(flag for flag in flags if "--max-factor" not in flag)]
     if "max_exit_shift" in options:
         flags.append(f"--max-exit-shift {options['max_exit_shift']}")
     if any(router.role == "edge" for router in result.after.network.routers):
         flags.append("no added transit at edge routers")
-    tunnels = "" if result.plan.tunnels else ", or --lsps"
-    return f"These limits held: {', '.join(flags)}. Looser ones may help{tunnels}."
+    steers = options.keys() & {"lsps", "sr", *_LIMITS_ON_STEERING}
+    other = "" if steers or result.plan.tunnels else ", or --sr or --lsps"
+    return f"These limits held: {', '.join(flags)}. Looser ones may help{other}."
 
 
 def _outcome(result: Optimization) -> str:
@@ -52,6 +58,11 @@ def _outcome(result: Optimization) -> str:
         )
         if (found["lower_bound"] or 0) <= found["target"]:
             lines.append(_limits(result))
+    elif len(result.plan.policies) > _MANY and "max_policies" not in result.plan.options:
+        lines.append(
+            f"The lowest peak takes {len(result.plan.policies)} policies. For fewer, give a "
+            "--target or --max-policies."
+        )
     if found["still_gaining"]:
         option = "--iterations" if "iterations" in result.plan.options else "--time-limit"
         lines.append(f"The search ended while still gaining. Try a higher {option}.")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ...configs.transition import DRAINING
-from ...model import Network
+from ...model import Network, Plan
 from ...model.mistakes import listed
 from ...push.journal import Change, Journal
 from ...rollout.order import Rollout, Step
@@ -16,9 +16,9 @@ from .window import window_warnings
 
 _ACTIONS = {
     "undrain": ("undrain", "drain"),
-    "build": ("build tunnels", "remove tunnels"),
+    "build": ("build {}", "remove {}"),
     "shift": ("change", "change back"),
-    "clean": ("remove tunnels", "build tunnels"),
+    "clean": ("remove {}", "build {}"),
     "drain": ("drain", "undrain"),
 }
 
@@ -31,10 +31,17 @@ def order_text(
     stages: Sequence[Move],
     files: Files | None = None,
     window: Window | None = None,
+    plans: Sequence[Plan] = (),
 ) -> str:
-    """The order, with the peak after each step. `stages` pairs each router with its stages."""
+    """The order, with the peak after each step. `stages` pairs each router with its stages.
+
+    `plans` are the new and the previous one, which say what is built and removed.
+    """
+    kinds = ["tunnels"] * any(plan.tunnels for plan in plans)
+    kinds += ["segment lists"] * any(plan.policies for plan in plans)
+    built = " and ".join(kinds) or "tunnels"
     if any(stage in DRAINING for _, stage in stages):
-        return sections(_window_text(rollout, stages, files or {}), window_warnings(window))
+        return sections(_window_text(rollout, stages, files or {}, built), window_warnings(window))
 
     def stage(name: str, action: str) -> str:
         routers = [router for router, own in stages if own == name]
@@ -46,14 +53,14 @@ def order_text(
     ]
     header = ("Step", "Router", "Peak", "Busiest link", "May micro-loop")
     return sections(
-        stage("build", "First build the tunnels on"),
+        stage("build", f"First build the {built} on"),
         table(header, rows, right="Step,Peak") if rows else "",
-        stage("clean", "Last remove the old tunnels from"),
+        stage("clean", f"Last remove the old {built} from"),
         order_verdict(rollout),
     )
 
 
-def _window_text(rollout: Rollout, stages: Sequence[Move], files: Files) -> str:
+def _window_text(rollout: Rollout, stages: Sequence[Move], files: Files, built: str) -> str:
     """All steps up to the work and, if the plan drains, those of the way back."""
     steps = {(step.router, step.stage): step for step in rollout.steps}
     moves = [move for move in stages if move not in steps] + [m for m in steps if m in stages]
@@ -64,7 +71,7 @@ def _window_text(rollout: Rollout, stages: Sequence[Move], files: Files) -> str:
 
     def row(number: int, move: Move, back: bool, peak: float) -> list[object]:
         file = [files[move][back]] if files else []
-        return [number, move[0], _ACTIONS[move[1]][back], *file, percent(peak)]
+        return [number, move[0], _ACTIONS[move[1]][back].format(built), *file, percent(peak)]
 
     header = ["Step", "Router", "Action", *["File"] * bool(files), "Peak"]
     forth = [
@@ -124,7 +131,7 @@ def changes_text(changes: Sequence[Change]) -> str:
         lines += [f"  {interface}: {old} -> {new}" for interface, old, new in change.metrics]
         lines += [f"  $ {line}" for line in change.do.shell.splitlines()]
         lines += [f"  | {line}" for line in change.do.config.splitlines()]
-        if change.metrics or change.overload:
+        if change.metrics or change.overload or change.policies or change.dropped_policies:
             lines += ["  Undone by:", *(f"  | {line}" for line in change.undo.config.splitlines())]
         parts.append("\n".join(lines))
     return sections(*parts)
@@ -179,9 +186,9 @@ def pulled_text(old: Network, new: Network) -> str:
         (old.igp, new.igp),
     ]
     rows = [
-        (getattr(now, "name", "IGP"), key, "" if vars(was)[key] is None else vars(was)[key], value)
+        (getattr(now, "name", "IGP"), key, *("" if value is None else value for value in values))
         for was, now in pairs
-        for key, value in vars(now).items()
-        if value != vars(was)[key]
+        for key in vars(now)
+        if (values := (vars(was)[key], vars(now)[key]))[0] != values[1]
     ]
     return table(("Name", "Column", "Was", "Now"), rows) if rows else ""

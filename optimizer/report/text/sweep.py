@@ -20,6 +20,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "changes": ("Changes", str),
     "te_links": ("TE links", str),
     "lsps": ("LSPs", str),
+    "policies": ("Policies", str),
 }
 
 

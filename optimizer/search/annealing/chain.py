@@ -37,6 +37,7 @@ _STAGE_OVER_UPKEEP, _SHORTEST_STAGE, _SHORTEST_STAGE_WITH_TUNNELS = 6, 400_000, 
 _TIES_OVER_UPKEEP = 2  # less, since an exact tie in one case soon makes another the worst
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
 _LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
+_STEERING = 0.3  # of the moves: those of LSPs or policies, where metrics move too
 _ENDLESS = 2**60
 # The penalty for a violation after a stage that ends with one, and after one that does not, as
 # factors; then its range, and the value that rules violations out.
@@ -96,6 +97,7 @@ class _Annealer:
     def __init__(self, problem: Problem, chain: Chain, round_: Round, clock: Clock) -> None:
         self.problem, self.chain, self.round, self.clock = problem, chain, round_, clock
         self.cooling, self.mirrored = round_.cooling, is_mirrored(problem, round_)
+        self.seeks_links = self.cooling.tunnels and problem.constraints.te_pairs > 0
         self.evaluator = Evaluator(problem, by_direction=self.cooling.by_ties)
         self.space, self.case_tables = self._prepare()
         if self.cooling.by_ties and not round_.start:
@@ -107,11 +109,11 @@ class _Annealer:
     def _prepare(self) -> tuple[Space, CaseTables]:
         """A space around the current setting, with fresh TE links to choose from if wanted."""
         chain, cooling, spare = self.chain, self.cooling, []
-        if cooling.tunnels and not cooling.holds_objective:
+        if self.seeks_links and not cooling.holds_objective:
             spare = relieving_links(self.evaluator, chain.current, self._rng())
         limits = self.problem.constraints
         limits = replace(limits, symmetric=limits.symmetric or self.mirrored)
-        space = Space(replace(self.problem, constraints=limits), chain.current.setting, spare)
+        space = Space(self.problem.within(limits), chain.current.setting, spare)
         cases = cases_needed(self.problem, cooling.holds_objective, cooling.by_ties, chain.best)
         return space, CaseTables(self.evaluator, space, cases)
 
@@ -120,7 +122,7 @@ class _Annealer:
         progress = round_.start + (round_.end - round_.start) * self.clock.spent
         if progress > round_.start and self.clock.moves:
             chain.pace = self.clock.moves / (progress - round_.start)
-        variables = max(len(self.space.first), 1)
+        variables = max(self._variables, 1)
         moves = chain.pace / variables
         if cooling.by_ties and (cooling.holds_objective or self.problem.levels_links):
             stage = tie_stage_at(
@@ -132,6 +134,8 @@ class _Annealer:
             seeks_target = self.problem.target is not None and cooling.purpose == "anneal"
             heat = smallness(variables) if seeks_target else 1.0
             stage = stage._replace(penalty=chain.penalty, temperature=stage.temperature * heat)
+        if self._variables > len(self.space.first):
+            stage = stage._replace(steering_share=_STEERING if len(self.space.first) else 1.0)
         if cooling.holds_objective:
             return stage._replace(cap=self._cap, penalty=_NO_VIOLATIONS)
         return stage
@@ -170,7 +174,7 @@ class _Annealer:
         before = case_tables.effort
         state = self._load(self.space.values(chain.current.setting))
         upkeep = case_tables.effort - before + chain.current.effort
-        shortest = _SHORTEST_STAGE_WITH_TUNNELS if self.cooling.tunnels else _SHORTEST_STAGE
+        shortest = _SHORTEST_STAGE_WITH_TUNNELS if self.seeks_links else _SHORTEST_STAGE
         # Each tie moves a whole flow, which soon makes another matrix the worst.
         brief = self.cooling.by_ties and self.problem.network.traffic.uncertain
         times = _TIES_OVER_UPKEEP if self.cooling.by_ties else _STAGE_OVER_UPKEEP
@@ -212,12 +216,16 @@ class _Annealer:
             if cooling.holds_objective and slipped:
                 chain.critical.update(chain.current.cases, self.case_tables.room)
                 chain.current = chain.best
-            if cooling.tunnels and self.clock.running:
+            if self.seeks_links and self.clock.running:
                 self.space, self.case_tables = self._prepare()
 
     @property
+    def _variables(self) -> int:
+        return self.space.size if self.cooling.tunnels else len(self.space.first)
+
+    @property
     def _few_moves(self) -> int:
-        return min(max(_FEW_MOVES * len(self.space.first), _FEWEST_MOVES), _MOST_MOVES)
+        return min(max(_FEW_MOVES * self._variables, _FEWEST_MOVES), _MOST_MOVES)
 
     @property
     def _cap(self) -> float:

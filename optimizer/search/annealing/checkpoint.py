@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError, Mistake
 from ...formats.atomic import write_file
-from ...model import TeLink
+from ...model import Lsp, Policy, TeLink
 from ..critical_cases import cases_needed
 from ..evaluator import Evaluator
 from ..jobs.search import Search
@@ -19,7 +19,7 @@ from .chain import Chain, Position
 
 log = logging.getLogger(__name__)
 
-_FORMAT = 2
+_FORMAT = 3
 
 
 def _fingerprint(problem: Problem) -> str:
@@ -37,12 +37,16 @@ def _fingerprint(problem: Problem) -> str:
 
 
 def _dump(setting: Setting) -> dict[str, Any]:
-    return {"metrics": setting.metrics.tolist(), "te_links": [*map(astuple, setting.tunnels)]}
+    lists = {"te_links": setting.tunnels, "steered": setting.steered}
+    rows = {key: [*map(astuple, entries)] for key, entries in lists.items()}
+    return {"metrics": setting.metrics.tolist()} | rows
 
 
-def _setting(saved: dict[str, Any]) -> Setting:
+def _setting(saved: dict[str, Any], problem: Problem) -> Setting:
     tunnels = (TeLink(n, s, t, tuple(links), m) for n, s, t, links, m in saved["te_links"])
-    return Setting(np.array(saved["metrics"], np.int64), tuple(tunnels))
+    kind = Lsp if problem.constraints.steering == "lsps" else Policy
+    steered = (kind(n, s, t, tuple(way), share) for n, s, t, way, share in saved["steered"])
+    return Setting(np.array(saved["metrics"], np.int64), tuple(tunnels), tuple(steered))
 
 
 class Checkpoint:
@@ -94,13 +98,13 @@ class Checkpoint:
     def _restore(self, saved: dict[str, Any]) -> Position:
         search = self._search
         evaluator, cases = Evaluator(search.problem), cases_needed(search.problem)
-        search.offer(evaluator.evaluate(_setting(saved["best"]), cases))
+        search.offer(evaluator.evaluate(_setting(saved["best"], search.problem), cases))
         chains = []
         for job in range(search.workers.jobs):
             lap, at = divmod(job, len(saved["chains"]))
             chain = saved["chains"][at]
             rng = np.array([chain["rng"] ^ lap], np.uint64)
-            current = evaluator.evaluate(_setting(chain), cases)
+            current = evaluator.evaluate(_setting(chain, search.problem), cases)
             chains.append(Chain(current, search.best, rng, moves=int(chain["moves"])))
         search.seconds = float(saved["seconds"])
         search.moves = sum(chain.moves for chain in chains)

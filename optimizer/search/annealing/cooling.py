@@ -23,7 +23,8 @@ Purpose = Literal["anneal", "lower", "fewest", "nearest", "polish"]
 
 @dataclass(frozen=True)
 class Cooling:
-    """One run from hot to cold. `number` counts those before it. With `tunnels`, it tries TE links.
+    """One run from hot to cold. `number` counts those before it. With `tunnels`, it tries TE links,
+    LSPs and policies.
 
     "anneal" and "lower" seek the lowest objective: the one in steps with any metrics, the other
     by exact ties. "fewest" seeks few changes that meet the target, or else that keep the best peak.

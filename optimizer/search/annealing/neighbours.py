@@ -16,8 +16,9 @@ _BLUR = 0.4  # of the logarithm of their distance, so that the choice varies
 def without_neighbours(space: Space, setting: Setting, rng: np.random.Generator) -> Longs:
     """The setting's values, less one change at random and a few of the nearest to it."""
     values, graph, edges = space.values(setting), space.topology.graph, space.variables.edges
+    steered = np.arange(len(values)) >= space.variables.first_steered
     changed = np.flatnonzero(
-        (values != TODAY) & space.variables.may_stay & (np.diff(edges.start) > 0)
+        (values != TODAY) & space.variables.may_stay & ((np.diff(edges.start) > 0) | steered)
     )
     if len(changed):
         nodes = len(graph.out_start) - 1
@@ -26,7 +27,9 @@ def without_neighbours(space: Space, setting: Setting, rng: np.random.Generator)
             graph.head.astype(np.int32),
             graph.out_start.astype(np.int32),
         )
-        routers = graph.tail[edges.items[edges.start[changed]]]
+        metrics = changed[~steered[changed]]
+        heads = [space.topology.network.router_index[each.source] for each in setting.steered]
+        routers = np.append(graph.tail[edges.items[edges.start[metrics]]], heads).astype(np.intp)
         hops = shortest_path(
             sparse.csr_array(links, (nodes, nodes)),
             directed=False,

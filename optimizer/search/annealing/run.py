@@ -1,7 +1,7 @@
 """The steps of annealing: lower the objective or meet the target, then come near to today.
 
-With TE links, all of it is done for the metrics alone first, so that tunnels stay only if they beat
-that. `schedule` says how long each part may take.
+With tunnels or policies, all of it is done for the metrics alone first, so that they stay only if
+they beat that. `schedule` says how long each part may take.
 """
 
 import numpy as np

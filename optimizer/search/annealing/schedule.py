@@ -13,7 +13,9 @@ from ..space import Space
 from .chain import Position
 from .cooling import COLD_FROM, Cooling, Round
 
-_METRICS_ALONE = 0.3  # of the time, when a phase with TE links follows
+# Of the time, when a phase with tunnels or policies follows. The lowest peak with LSPs or policies
+# has other metrics anyway, and needs the time for a long cooling.
+_METRICS_ALONE, _BEFORE_STEERING = 0.3, 0.12
 _FEWEST_VARIABLES = 10  # that moves are counted for, so that a tiny network gets enough
 
 # Each kind of move is first tried for this share of a phase, and so many moves for each variable
@@ -49,7 +51,7 @@ _LAST_COOLING = 1.5  # and the same for coolings
 
 @dataclass(frozen=True)
 class Phase:
-    """The search for metrics alone, or with TE links too. It ends at the time `until`."""
+    """The search for metrics alone, or with tunnels and policies too, up to the time `until`."""
 
     number: int
     tunnels: bool
@@ -79,12 +81,15 @@ class Schedule:
 
     def __init__(self, search: Search, in_phases: bool = True) -> None:
         self._search, self._evaluation = search, search.best.seconds
-        self._variables = len(Space(search.problem, search.best.setting).first)
+        space, limits = Space(search.problem, search.best.setting), search.problem.constraints
+        self._variables, self.steers_only = space.size, not (len(space.first) or limits.te_pairs)
         seconds, self._moves = search.budget.seconds, search.budget.moves
-        kinds = [False] * (self._variables > 0) + [True] * (search.problem.constraints.te_pairs > 0)
+        builds = bool(limits.te_pairs or limits.max_steered)
+        kinds = [False] * (len(space.first) > 0) + [True] * builds
+        alone = _METRICS_ALONE if limits.te_pairs or search.problem.target else _BEFORE_STEERING
         kinds = kinds if in_phases else kinds[-1:]
         self.phases = [
-            Phase(number, tunnels, seconds * (1 if last else _METRICS_ALONE), last)
+            Phase(number, tunnels, seconds * (1 if last else alone), last)
             for number, tunnels in enumerate(kinds)
             for last in [number == len(kinds) - 1]
         ]
@@ -97,7 +102,7 @@ class Schedule:
 
     @property
     def patience(self) -> float:
-        """For how many moves a search for a target goes on without a gain."""
+        """For how many moves a search for a target, or on fixed metrics, goes on without a gain."""
         return max(self._for_each_variable(_PATIENCE), _LEAST_PATIENCE)
 
     def _end(self, phase: Phase, share: float, position: Position) -> tuple[float, float]:

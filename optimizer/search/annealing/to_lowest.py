@@ -67,7 +67,10 @@ def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
     if untried and not cooler.is_over() and (trial := cooler.schedule.for_trial(phase)):
         cooler.run("searching", Cooling("lower", phase.tunnels), trial)
         position.restart_from(search.best)
+    gained_at, patience = position.moves, cooler.schedule.patience
     while not cooler.is_over():
+        if cooler.schedule.steers_only and position.moves - gained_at > patience:
+            return
         if untried and (not _keeps_design(cooler) or search.spent >= _DESIGN_FIRST):
             untried = False
             _try_steps(cooler, phase, start)
@@ -75,7 +78,9 @@ def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
         before = search.best
         if not cooler.cool(_next_cooling(cooler, phase, position.ties), phase):
             return
-        stuck = not search.best.gains_on(before) or (position.ties and before.changes > MANY)
+        gained = search.best.gains_on(before)
+        gained_at = position.moves if gained else gained_at
+        stuck = not gained or (position.ties and before.changes > MANY)
         other = _next_cooling(cooler, phase, not position.ties)
         if (
             stuck

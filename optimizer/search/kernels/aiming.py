@@ -1,8 +1,11 @@
-"""Following the traffic on a busy link back to where it could be turned."""
+"""Choosing a busy link, and following its traffic back to where it could be turned."""
 
 from ...routing.jit import i64, inlined, u32
+from .objectives import clear
 from .rng import Rng, randrange, uniform
 from .state import SearchState
+
+_HEAT_OF_BEING_OVER, _HEAT_AT_THE_LEVEL = 0.1, 0.003  # beside the excess, as a share of the level
 
 
 @inlined
@@ -20,6 +23,41 @@ def edge_over(s: SearchState, rng: Rng, state: int, direction: int) -> int:
             if uniform(rng) * total < flow:
                 edge = g.more_carriers[at, 0]
     return i64(edge)
+
+
+@inlined
+def take_aim(s: SearchState, level: float) -> None:
+    """Weigh the directions that moves are to relieve: those over the level, and a few near it."""
+    heat, worst, used = s.cases.heat, s.cases.worst, s.cases.used[0]
+    clear(worst)
+    for row in range(len(used)):
+        for at in range(len(heat)):
+            worst[at] = max(worst[at], used[row, at])
+    total = 0.0
+    for at in range(len(heat)):
+        full = worst[at] / level
+        total += (
+            min(full - 1, 0.5) + _HEAT_OF_BEING_OVER if full > 1 else _HEAT_AT_THE_LEVEL * full**8
+        )
+        heat[at] = total
+
+
+@inlined
+def busy_edge(s: SearchState, rng: Rng, level: float) -> tuple[int, int]:
+    """A case in which a direction is over the level, or else at its worst, and an edge over it."""
+    cases, heat = s.cases, s.cases.heat
+    left, direction = uniform(rng) * heat[len(heat) - 1], 0
+    while direction < len(heat) - 1 and left >= heat[u32(direction)]:
+        direction += 1
+    least, chosen, total = min(level, 0.98 * cases.worst[direction]), 0, 0.0
+    for row in range(len(cases.order)):
+        over = max(cases.used[0, row, direction] - least, 0.0)
+        total += over * over
+        if over > 0 and uniform(rng) * total < over * over:
+            chosen = row
+    first = cases.row_start[chosen]
+    state = i64(first + randrange(rng, cases.row_start[chosen + 1] - first))
+    return state, edge_over(s, rng, state, direction)
 
 
 @inlined

@@ -9,17 +9,21 @@ from ...routing.flows import copy_row
 from ...routing.jit import hot_kernel, inlined
 from ...routing.layout import Longs
 from ...routing.repair import WORK
+from .aiming import take_aim
 from .assignments import assign, changed_variable, complete
 from .nearness import MILLISECONDS, metric_distance
 from .objectives import Objective, score
 from .rng import Rng, uniform
-from .state import ASSIGNED, SearchState, accept, changes, delays, reject, try_move, violation
+from .state import ASSIGNED, SearchState, accept, changes, delays_after, reject, try_move, violation
+from .steered import PERCENTS, WHOLE
+from .steering_moves import propose_steering
 from .step_moves import propose_step
-from .tie_moves import propose_tie, take_aim
+from .tie_moves import propose_tie
 from .variables import TODAY
 
 _PROPOSAL_WORK = 4  # counted for every move, so that a stage ends even if none is allowed
 _TIE_WORK = 40  # and more for one that has looked for a way around a link
+_SPLIT_PRICE = 1.5  # of steering a part of a demand, over that of steering all of it
 _RESOLUTION = 1e10  # of an objective's value: what is finer is rounding
 
 
@@ -31,9 +35,9 @@ class AnnealingStage(NamedTuple):
     """One stretch of annealing at one temperature.
 
     The energy is the `surrogate`'s value, raised by `penalty` for each unit of violation and by
-    prices for each changed metric, each TE link and the distance from today, all as fractions. A
-    move that takes the `objective` over `cap` is refused. Under a cap the best setting is the one
-    with the lowest energy. Otherwise it has the lowest objective, and then the fewest
+    prices for each changed metric, each tunnel or policy and the distance from today, all as
+    fractions. A move that takes the `objective` over `cap` is refused. Under a cap the best setting
+    is the one with the lowest energy. Otherwise it has the lowest objective, and then the fewest
     and cheapest changes.
     """
 
@@ -45,6 +49,7 @@ class AnnealingStage(NamedTuple):
     aim_share: float  # of the moves
     undo_share: float
     tunnel_price: float
+    steering_share: float = 0.0  # of the moves: those of LSPs or policies
     change_price: float = 0.0
     distance_price: float = 0.0
     weighs_delay: bool = False  # as a part of the distance
@@ -58,6 +63,8 @@ class AnnealingStage(NamedTuple):
 @inlined
 def _price(s: SearchState, stage: AnnealingStage, variable: int, value: int) -> float:
     variables = s.variables
+    if variable >= variables.first_steered and 0 < value % PERCENTS < WHOLE:
+        return _SPLIT_PRICE * stage.tunnel_price
     if variable >= variables.first_tunnel:
         return stage.tunnel_price * changes(variables, variable, value)
     price = stage.change_price * changes(variables, variable, value)
@@ -73,7 +80,7 @@ def _price(s: SearchState, stage: AnnealingStage, variable: int, value: int) -> 
 def _delay_price(s: SearchState, stage: AnnealingStage) -> float:
     if not stage.weighs_delay:
         return 0.0
-    return stage.distance_price * delays(s.graph, s.tables, s.work, s.limits)[1] / MILLISECONDS
+    return stage.distance_price * delays_after(s)[1] / MILLISECONDS
 
 
 @hot_kernel
@@ -88,11 +95,13 @@ def _measure(stage: AnnealingStage, value: float, energy: float) -> float:
 
 
 @inlined
-def _propose(s: SearchState, stage: AnnealingStage, rng: Rng) -> bool:
+def _propose(s: SearchState, stage: AnnealingStage, rng: Rng, steers: bool) -> bool:
     s.move.sizes[ASSIGNED] = 0
-    s.work.filled[WORK] += _PROPOSAL_WORK + _TIE_WORK * stage.ties
+    s.work.filled[WORK] += _PROPOSAL_WORK + _TIE_WORK * (stage.ties or steers)
     if uniform(rng) < stage.undo_share:
         assign(s, changed_variable(s, rng, 0, len(s.move.values)), TODAY)
+    elif steers:
+        propose_steering(s, rng, stage.congestion.scale)
     elif stage.ties:
         propose_tie(s, rng, stage.congestion.scale, stage.aim_share)
     else:
@@ -109,6 +118,7 @@ def anneal(
     Returns the number of moves tried, and the standing of the best.
     """
     cases, move = s.cases, s.move
+    move.sizes[ASSIGNED] = 0
     until = s.work.filled[WORK] + stage.work
     broken, price, count, slow = violation(s), 0.0, 0, _delay_price(s, stage)
     for variable in range(len(best)):
@@ -122,10 +132,11 @@ def anneal(
     tried, aimed = 0, False
     while tried < stage.moves and s.work.filled[WORK] < until:
         tried += 1
-        if stage.ties and not aimed:
+        steers = stage.steering_share > 0 and uniform(rng) < stage.steering_share
+        if (stage.ties or steers) and not aimed:
             aimed = True
             take_aim(s, stage.congestion.scale)
-        if not _propose(s, stage, rng):
+        if not _propose(s, stage, rng, steers):
             continue
         new_price, new_count = price, count
         for part in range(move.sizes[ASSIGNED]):

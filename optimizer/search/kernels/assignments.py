@@ -38,13 +38,18 @@ def set_edge(s: SearchState, edge: int, weight: int) -> None:
 
 
 @inlined
+def _is_tunnel(s: SearchState, variable: int) -> bool:
+    return s.variables.first_tunnel <= variable < s.variables.first_steered
+
+
+@inlined
 def _add_twin(s: SearchState, rng: Rng) -> None:
     """Where a move sets a TE link, give another of its pair the same metric, so that they tie."""
     variables, variable, value = s.variables, s.move.variable[0], s.move.value[0]
-    if s.move.sizes[ASSIGNED] != 1 or variable < variables.first_tunnel or uniform(rng) > _TWIN:
+    if s.move.sizes[ASSIGNED] != 1 or not _is_tunnel(s, variable) or uniform(rng) > _TWIN:
         return
     twin, seen = -1, 0
-    for other in range(variables.first_tunnel, len(s.move.values)):
+    for other in range(variables.first_tunnel, variables.first_steered):
         if other != variable and variables.pair[other] == variables.pair[variable]:
             seen += 1
             if uniform(rng) * seen < 1:
@@ -87,14 +92,14 @@ def _within_tunnels(s: SearchState, rng: Rng) -> bool:
     adds = False
     for part in range(move.sizes[ASSIGNED]):
         variable = move.variable[part]
-        adds |= variable >= variables.first_tunnel and not is_on(move.values[variable])
+        adds |= _is_tunnel(s, variable) and not is_on(move.values[variable])
     if not adds:
         return True
     for _ in range(2):
         for pair in range(len(paths)):
             paths[pair] = 0
         pairs = 0
-        for variable in range(variables.first_tunnel, len(move.values)):
+        for variable in range(variables.first_tunnel, variables.first_steered):
             if is_on(value_after(move, variable)):
                 pairs += paths[variables.pair[variable]] == 0
                 paths[variables.pair[variable]] += 1
@@ -102,8 +107,8 @@ def _within_tunnels(s: SearchState, rng: Rng) -> bool:
                     return False
         if pairs <= variables.max_pairs:
             return True
-        dropped = changed_variable(s, rng, variables.first_tunnel, len(move.values))
-        for variable in range(variables.first_tunnel, len(move.values)):
+        dropped = changed_variable(s, rng, variables.first_tunnel, variables.first_steered)
+        for variable in range(variables.first_tunnel, variables.first_steered):
             if dropped >= 0 and variables.pair[variable] == variables.pair[dropped]:
                 assign(s, variable, TODAY)
     return False

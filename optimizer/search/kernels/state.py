@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Flags, Floats
+from ...model import Floats
 from ...routing.flows import copy_row, link_loads
 from ...routing.jit import hot_kernel, i64, inlined, u32
-from ...routing.layout import FAILED, Entries, Graph, Index, Lists, Longs, Scratch, Tables
+from ...routing.layout import FAILED, Graph, Index, Longs, Scratch, Tables
 from ...routing.repair import EDGES, keep, set_weight, undo
-from ...routing.walks import TieRules, count_ambiguous, delays_to
+from ...routing.walks import count_ambiguous
+from .limits import ROUNDING, RouteLimits, delays
 from .objectives import Objective, Rows, carries_over, clear, combine, row_cost
+from .steered import steer
 from .variables import OFF, TODAY, Variables
 
 # Slots of Move.sizes: how many variables it assigns, and on how many rows it has been tried.
 ASSIGNED, ROWS_TRIED = range(2)
 AMBIGUOUS_HOP = 0.01  # what one ambiguous next hop adds to the violation
 MORE_TRANSIT = 0.002  # and one edge router with more transit, beside that share of its capacity
-_ROUNDING = 1e-9  # of that capacity, and of a millisecond
 
 
 class Cases(NamedTuple):
@@ -37,7 +38,10 @@ class Cases(NamedTuple):
     kept_weight: Longs
     may_send: Floats  # by state and edge router: what it sends today
     left_today: Floats  # by state and exit: what leaves there today; endless under a failure
+    matrices: Floats  # only where there are LSPs or policies
+    matrix_of: Index  # by state
     load: Floats  # work space
+    worst: Floats  # by direction: its highest utilization
     heat: Floats  # by direction: how likely a move is to aim at it
 
 
@@ -50,28 +54,10 @@ class Move(NamedTuple):
     value: Longs
     sizes: Longs
     paths: Longs  # work space by pair
+    steered: Longs  # by LSP or policy
     around: Longs  # by node
     ways: Longs  # two paths of edges
-
-
-class RouteLimits(NamedTuple):
-    """The constraints that depend on the routes. A delay cap of inf is none."""
-
-    ties: TieRules
-    entries: Entries
-    delay: Floats  # by edge
-    pairs: Flags  # by target and source
-    max_delay: float
-    mean_delay: float
-    max_added_delay: float
-    today: Floats  # the expected and the longest delay, by target and source
-    ways_out: Lists  # by edge router
-    edge_capacity: Floats
-    leaving: Index  # the exits' ways out, if there is a limit on the traffic that changes exits
-    max_exit_shift: float
-    exit_traffic: float
-    mean: Floats  # work space
-    longest: Floats
+    visits: Longs  # by router: the last walk that met it; and then the number of walks
 
 
 class SearchState(NamedTuple):
@@ -95,7 +81,7 @@ def _added_transit(s: SearchState, state: int) -> float:
         for at in range(ways.start[router], ways.start[router + 1]):
             added += load[ways.items[at]]
         added /= s.limits.edge_capacity[router]
-        total += MORE_TRANSIT + added if added > _ROUNDING else 0.0
+        total += MORE_TRANSIT + added if added > ROUNDING else 0.0
     return total
 
 
@@ -106,7 +92,7 @@ def _exit_shift(s: SearchState, state: int) -> float:
     for at in range(len(limits.leaving)):
         shift += max(s.cases.load[limits.leaving[at]] - s.cases.left_today[state, at], 0.0)
     over = (shift - limits.max_exit_shift) / limits.exit_traffic
-    return MORE_TRANSIT + over if over > _ROUNDING else 0.0
+    return MORE_TRANSIT + over if over > ROUNDING else 0.0
 
 
 @inlined
@@ -137,12 +123,21 @@ def measure_all(s: SearchState) -> None:
 
 
 @inlined
+def _steer(s: SearchState, state: int, part: int) -> bool:
+    old, new = s.move.values[s.move.variable[part]], s.move.value[part]
+    entries, matrix = s.limits.entries, s.cases.matrices[s.cases.matrix_of[state]]
+    return steer(s.graph, s.tables, s.work, entries, s.limits.steering, matrix, state, old, new)
+
+
+@inlined
 def _reroute(s: SearchState, row: int) -> bool:
     """Apply the move to a row's cases; False if it is too large to undo."""
     move, variables = s.move, s.variables
     for state in range(s.cases.row_start[row], s.cases.row_start[row + 1]):
         for part in range(move.sizes[ASSIGNED]):
             variable = move.variable[part]
+            if variable >= variables.first_steered and not _steer(s, i64(state), part):
+                return False
             for at in range(variables.edges.start[variable], variables.edges.start[variable + 1]):
                 edge = variables.edges.items[at]
                 weight = variables.today[edge] if move.value[part] == TODAY else move.value[part]
@@ -179,6 +174,9 @@ def try_move(
     if carries_over(objective):
         clear(rows.highest)
         clear(cost)
+    steers = False
+    for part in range(s.move.sizes[ASSIGNED]):
+        steers |= s.move.variable[part] >= s.variables.first_steered
     value = transit = 0.0
     for place in range(len(cost)):
         row = cases.order[place]
@@ -186,7 +184,7 @@ def try_move(
         before = s.work.filled[EDGES]
         if not _reroute(s, row):
             return np.inf
-        moved = s.work.filled[EDGES] > before
+        moved = steers or s.work.filled[EDGES] > before
         if moved:
             _measure(s, row)
         if moved or carries_over(objective):
@@ -214,6 +212,7 @@ def accept(s: SearchState) -> None:
         copy_row(s.tables.weight[state], cases.kept_weight[state])
     for part in range(move.sizes[ASSIGNED]):
         move.values[move.variable[part]] = move.value[part]
+    move.sizes[ASSIGNED] = 0
 
 
 @inlined
@@ -228,32 +227,18 @@ def reject(s: SearchState) -> None:
         for state in range(cases.row_start[row], cases.row_start[row + 1]):
             copy_row(cases.kept_flow[state], s.tables.flow[state])
             copy_row(cases.kept_weight[state], s.tables.weight[state])
+    s.move.sizes[ASSIGNED] = 0
 
 
-@hot_kernel
-def delays(g: Graph, t: Tables, work: Scratch, limits: RouteLimits) -> tuple[float, float]:
-    """By how much state 0 exceeds the delay caps, and the most that it adds to a pair's delay.
-
-    The excess is in fractions of the caps, where the mean counts tenfold, and of added delays.
-    """
-    excess = total = pairs = most = 0.0
-    for target in range(len(g.sink)):
-        delays_to(g, t, work, limits.entries, target, limits.delay, limits.mean, limits.longest)
-        for source in range(len(g.sink)):
-            if limits.pairs[target, source] and not np.isnan(limits.mean[source]):
-                mean, longest = limits.mean[source], limits.longest[source]
-                excess += max(longest / limits.max_delay - 1 - _ROUNDING, 0.0)
-                added = max(
-                    mean - limits.today[0, target, source],
-                    longest - limits.today[1, target, source],
-                )
-                if added > limits.max_added_delay + _ROUNDING:
-                    excess += (added - limits.max_added_delay) / limits.longest[source]
-                most = max(most, added)
-                total += mean
-                pairs += 1
-    mean_excess = total / max(pairs, 1.0) / limits.mean_delay - 1 - _ROUNDING
-    return excess + 10 * max(mean_excess, 0.0), most
+@inlined
+def delays_after(s: SearchState) -> tuple[float, float]:
+    """The `delays` with the move on trial, if there is one."""
+    move, first, steered = s.move, s.variables.first_steered, s.move.steered
+    copy_row(move.values[first:], steered)
+    for part in range(move.sizes[ASSIGNED]):
+        if move.variable[part] >= first:
+            steered[move.variable[part] - first] = move.value[part]
+    return delays(s.graph, s.tables, s.work, s.limits, steered)
 
 
 @inlined
@@ -261,7 +246,7 @@ def violation(s: SearchState) -> float:
     """How far the routes as they stand are from meeting the constraints; 0 if they do."""
     total, limits = 0.0, s.limits
     if min(limits.max_delay, limits.mean_delay, limits.max_added_delay) < np.inf:
-        total += delays(s.graph, s.tables, s.work, limits)[0]
+        total += delays_after(s)[0]
     if len(limits.ties.routers):
         for row in range(len(s.cases.order)):
             state = i64(s.cases.row_start[row])
@@ -300,6 +285,12 @@ def attempt(s: SearchState, objective: Objective, limit: float) -> tuple[float, 
     """`try_move` for searches written in Python: the value and the violation. Then `conclude`."""
     value = try_move(s, objective, limit, 0.0, 0.0)
     return value, violation(s) if value < np.inf else np.inf
+
+
+@hot_kernel
+def measure_delays(s: SearchState) -> None:
+    """Leave each pair's delays in `limits.found`, with any attempt that is not yet concluded."""
+    delays_after(s)
 
 
 @hot_kernel

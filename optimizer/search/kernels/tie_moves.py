@@ -8,10 +8,9 @@ import numpy as np
 
 from ...routing.jit import i64, inlined, u32
 from ...routing.layout import FAR
-from .aiming import edge_over, target_over, upstream
+from .aiming import busy_edge, target_over, upstream
 from .assignments import assign, changed_variable, in_range, set_edge
 from .nearness import rounded
-from .objectives import clear
 from .rng import Rng, randrange, uniform
 from .state import ASSIGNED, SearchState
 from .variables import TODAY
@@ -34,45 +33,6 @@ _JUST_PAST, _FAR_PAST = 0.15, 0.25  # that it then is by one, or by much; else b
 _LIKING_FOR_A_CHANGED, _LIKING_FOR_A_PART = 3.0, 0.3
 _PERSISTENCE = 10.0  # times all likings: the probability of going on with metrics that fall short
 _MOST_PARTS = 3
-_HEAT_OF_BEING_OVER, _HEAT_AT_THE_LEVEL = 0.1, 0.003  # beside the excess, as a share of the level
-
-
-@inlined
-def take_aim(s: SearchState, level: float) -> None:
-    """Weigh the directions that moves are to relieve: those over the level, and a few near it."""
-    heat, used = s.cases.heat, s.cases.used[0]
-    clear(heat)
-    for row in range(len(used)):
-        for at in range(len(heat)):
-            heat[at] = max(heat[at], used[row, at])
-    total = 0.0
-    for at in range(len(heat)):
-        full = heat[at] / level
-        total += (
-            min(full - 1, 0.5) + _HEAT_OF_BEING_OVER if full > 1 else _HEAT_AT_THE_LEVEL * full**8
-        )
-        heat[at] = total
-
-
-@inlined
-def _hot_edge(s: SearchState, rng: Rng, level: float) -> tuple[int, int]:
-    """A case in which a direction is over the level, or else at its worst, and an edge over it."""
-    cases, heat = s.cases, s.cases.heat
-    left, direction = uniform(rng) * heat[len(heat) - 1], 0
-    while direction < len(heat) - 1 and left >= heat[u32(direction)]:
-        direction += 1
-    worst, chosen, total = 0.0, 0, 0.0
-    for row in range(len(cases.order)):
-        worst = max(worst, cases.used[0, row, direction])
-    least = min(level, 0.98 * worst)
-    for row in range(len(cases.order)):
-        over = max(cases.used[0, row, direction] - least, 0.0)
-        total += over * over
-        if over > 0 and uniform(rng) * total < over * over:
-            chosen = row
-    first = cases.row_start[chosen]
-    state = i64(first + randrange(rng, cases.row_start[chosen + 1] - first))
-    return state, edge_over(s, rng, state, direction)
 
 
 @inlined
@@ -205,7 +165,7 @@ def _leeway(s: SearchState, rng: Rng, state: int, edge: int, sign: int) -> int:
 @inlined
 def _relieve(s: SearchState, rng: Rng, level: float) -> None:
     """Raise a metric on one flow's way or lower one on another, or a few if one is not enough."""
-    state, hot = _hot_edge(s, rng, level)
+    state, hot = busy_edge(s, rng, level)
     row = target_over(s, rng, state, hot)
     if row < 0:
         return
@@ -292,8 +252,8 @@ def _slide(s: SearchState, rng: Rng, edge: int) -> None:
 def _tunnel(s: SearchState, rng: Rng, level: float) -> None:
     """Give a TE link the metric at which it ties, for its own end or for a busy flow's."""
     g, t, first = s.graph, s.tables, s.variables.first_tunnel
-    edge = _first_edge(s, first + randrange(rng, len(s.move.values) - first))
-    state, hot = _hot_edge(s, rng, level)
+    edge = _first_edge(s, first + randrange(rng, s.variables.first_steered - first))
+    state, hot = busy_edge(s, rng, level)
     row = target_over(s, rng, state, hot)
     if edge < 0 or row < 0:
         return
@@ -307,8 +267,8 @@ def _tunnel(s: SearchState, rng: Rng, level: float) -> None:
 @inlined
 def propose_tie(s: SearchState, rng: Rng, level: float, aim_share: float) -> None:
     """Fill in `s.move`."""
-    count, kind = len(s.move.values), uniform(rng)
-    changed = changed_variable(s, rng, 0, count)
+    count, kind = s.variables.first_steered, uniform(rng)
+    changed = changed_variable(s, rng, 0, len(s.move.values))
     edge = _first_edge(s, changed)
     if count > s.variables.first_tunnel and uniform(rng) < _TUNNEL:
         _tunnel(s, rng, level)

@@ -10,7 +10,10 @@ OFF = FAR  # as a tunnel's value
 
 
 class Variables(NamedTuple):
-    """A variable sets one metric, or both of a link. From `first_tunnel` on, they are TE links."""
+    """A variable sets one metric, or both of a link. From `first_tunnel` on, they are TE links.
+
+    From `first_steered` on, each holds an LSP or a policy, or none. Those have no edges.
+    """
 
     edges: Lists
     of_edge: Longs  # -1 where the edge's metric may not change
@@ -21,10 +24,11 @@ class Variables(NamedTuple):
     lowest: Longs  # by variable
     highest: Longs
     first_tunnel: int
+    first_steered: int
     low: int  # of the values that moves in steps try
     high: int
     step: int
     max_changes: int
-    max_in_all: int  # changed metrics and TE links together
+    max_in_all: int  # changes of every kind together
     max_pairs: int
     max_paths: int

@@ -10,7 +10,7 @@ from junoscfg import Format, convert_config
 from igptune import import_network, read_network, render
 from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
-from igptune.model import Lan, Link, Router
+from igptune.model import Lan, Link, Plan, Policy, Router
 from igptune.platforms import all_platforms
 from igptune.platforms.junos.containers import in_braces
 from tests.configs.samples import TUNNELS, mixed, overloaded, square
@@ -145,3 +145,35 @@ def test_vendors_that_make_no_sense_are_refused(export, vendors, said):
 def test_a_tunnel_between_a_vendor_and_frr_is_refused(export, tmp_path):
     write_plan(replace(TUNNELS, lsps=()), tmp_path / "plan.json")
     assert "cannot signal RSVP" in export(square(), JUNOS, more=["--plan", "plan.json"], expect=2)
+
+
+POLICIES = Plan(policies=(Policy("p1", "a", "d", ("e",), 0.5), Policy("p2", "b", "c", ("d",), 1)))
+
+
+def test_vendors_get_real_policies_and_the_labs_network_has_their_sids(export, tmp_path):
+    write_plan(POLICIES, tmp_path / "plan.json")
+    folder = export(square("isis"), JUNOS, XR, more=["--plan", "plan.json"])
+    label = {router.name: 16000 + router.sid for router in read_network(folder).routers}
+    assert len(set(label.values())) == 5
+    junos, xr = as_set((folder / "a.cfg").read_text()), (folder / "b.cfg").read_text()
+    assert not junos_errors(junos)
+    assert f"label {label['e']}" in junos
+    assert f"mpls label {label['d']}" in xr
+    assert not list(folder.glob("*.sh"))
+    assert "policies are in the `.cfg` files" in (folder / "README.md").read_text()
+
+
+@pytest.mark.parametrize("sid", [None, 7])
+def test_vendors_run_segment_routing_if_the_network_does(export, sid):
+    network = square("isis")
+    routers = replace(network.routers[0], sid=sid), *network.routers[1:]
+    folder = export(replace(network, routers=routers), JUNOS, XR, more=["--ssh"])
+    assert read_network(folder).router("a").sid == sid
+    assert ("ipv4-index 7" in (folder / "a.cfg").read_text()) == bool(sid)
+    assert ("prefix-sid index" in (folder / "b.cfg").read_text()) == bool(sid)
+
+
+def test_policies_are_refused_where_frr_would_get_a_vendors_labels(export, tmp_path):
+    write_plan(POLICIES, tmp_path / "plan.json")
+    said = export(square(), JUNOS, more=["--plan", "plan.json"], expect=2)
+    assert "the lab's FRR forwards none: b, d. Give --vendor for each platform" in said

@@ -121,7 +121,7 @@ class XrSession(Session):
         path = list(self.candidate.parser.path)
         if not self.candidate.take(command):
             return self.refusal(command)
-        if command not in ("exit", "root", "endif", "end-policy"):
+        if command not in ("exit", "root", "endif", "end-policy", "end-set"):
             self.staged.append((path, command))
         return ""
 
@@ -196,6 +196,9 @@ class IosXr(Router):
             self._speaker = state, up, state.speaker(up)
         return self._speaker[2]
 
+    def policies(self):
+        return self.state.policies()
+
     def adjacencies(self):
         return self.fabric.adjacencies(self.name)
 
@@ -203,7 +206,11 @@ class IosXr(Router):
         return self.fabric.database(self.name, domain)
 
     def objection(self, target, lines):
-        """Why a commit fails. That an area cannot have two spellings is inferred."""
+        """Why a commit fails. The reasons but for `rejects` are inferred."""
+        own = target.tree.get("segment-routing", {}).get("traffic-eng", {})
+        for name in re.findall(r"explicit segment-list (\S+)", target.text()):
+            if f"segment-list {name}" not in own:
+                return f"segment-list {name}", "The segment list is in use, and does not exist"
         for process in named(target.tree, "router ospf").values():
             areas = list(named(process, "area"))
             if len(set(map(dotted, areas))) < len(areas):
@@ -270,6 +277,8 @@ class IosXr(Router):
             return shows.ipv4_interface(self)
         if command == "show isis protocol":
             return shows.isis_protocol(self) if state.protocol == "isis" else []
+        if found := re.fullmatch(r"show segment-routing traffic-eng policy color (\d+)", command):
+            return shows.policies(self, found[1])
         if command == "show mpls ldp neighbor":
             return shows.ldp_neighbor(self)
         if found := re.fullmatch(r"show mpls traffic-eng tunnels (\d+)", command):

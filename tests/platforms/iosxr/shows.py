@@ -153,6 +153,10 @@ def isis_database(router):
             if not advert.lan:
                 yield f"  Area Address:   {speaker.isis_area}\n  NLPID:          0xcc"
                 yield f"  IP Address:     {speaker.router_id}\n  Hostname:       {speaker.hostname}"
+            if speaker.srgb and not advert.lan:
+                block = f"SRGB Base: {speaker.srgb.start} Range: {len(speaker.srgb)}"
+                yield f"  Router Cap:     {speaker.router_id} D:0 S:0"
+                yield f"    Segment Routing: I:1 V:0, {block}"
             for arc in advert.arcs:
                 if level in speaker.narrow:
                     yield f"  Metric: {min(arc.metric, 63):<10} IS {node(arc.to, arc.lan)}"
@@ -164,6 +168,9 @@ def isis_database(router):
                     yield f"    Neighbor IP Address: {arc.far_address.ip}"
             for prefix, metric in advert.prefixes.items():
                 yield f"  Metric: {metric:<10} IP{'-Extended' * wide} {prefix}"
+                if speaker.sid is not None and str(prefix.network_address) == speaker.loopbacks[0]:
+                    flags = "R:0 N:1 P:0 E:0 V:0 L:0"
+                    yield f"    Prefix-SID Index: {speaker.sid}, Algorithm:0, {flags}"
         count = f"Level-{level} LSP count:"
         yield f"\n Total {count} {len(adverts)}     Local {count} 1"
 
@@ -262,6 +269,81 @@ def _ospf_links(advert):
         yield link("a Stub Network", name, f"Network Mask: {prefix.netmask}", metric)
 
 
+def opaque_lsas(router):
+    """As a Cisco 8102 prints them in an engineer's public lab notes."""
+    state = router.state
+    yield f"\n\n            OSPF Router with ID ({state.router_id}) (Process ID {state.process})"
+    for area in sorted(router.speaker().domains):
+        speakers = [a.speaker for a in router.adverts(area) if a.speaker.srgb and not a.lan]
+        if speakers:
+            yield f"\n                Type-10 Opaque Link Area Link States (Area {_area(area)})"
+        for own in speakers:
+            yield f"""{_opaque_header(own, 4, 0)}
+    Segment Routing Algorithm TLV: Length: 2
+      Algorithm: 0
+      Algorithm: 1
+
+    Segment Routing Range TLV: Length: 12
+      Range Size: {len(own.srgb)}
+
+        SID sub-TLV: Length 3
+         Label: {own.srgb.start}
+
+    Node MSD TLV: Length: 2
+        Type: 1, Value 8"""
+            if own.sid is not None:
+                yield f"""{_opaque_header(own, 7, 1)}
+    Extended Prefix TLV: Length: 20
+      Route-type: 1
+      AF        : 0
+      Flags     : 0x40
+      Prefix    : {own.loopbacks[0]}/32
+
+      SID sub-TLV: Length: 8
+        Flags     : 0x0
+        MTID      : 0
+        Algo      : 0
+        SID Index : {own.sid}"""
+
+
+def _opaque_header(speaker, kind, number):
+    return f"""
+  LS age: 383
+  Options: (No TOS-capability, DC)
+  LS Type: Opaque Area Link
+  Link State ID: {kind}.0.0.{number}
+  Opaque Type: {kind}
+  Opaque ID: {number}
+  Advertising Router: {speaker.router_id}
+  LS Seq Number: 80000001
+  Checksum: 0xe5b0
+  Length: 44
+"""
+
+
+def policies(router, color):
+    """Pola PCE's examples, and public lab notes of release 26.1.1 for a label that is unresolved.
+
+    That nothing is printed without a policy, and the word for a list that is down, are inferred.
+    """
+    found = list(router.state.policies(color))
+    yield from ["\nSR-TE policy database\n---------------------"] * bool(found)
+    for name, tail, lists in found:
+        valid = {x: router.fabric.resolves(router.name, labels[0]) for x, _, labels in lists}
+        state, use = ("up", "active") if any(valid.values()) else ("down", "inactive")
+        yield f"\nColor: {color}, End-point: {tail}\n  Name: srte_c_{color}_ep_{tail}\n  Status:"
+        yield f"    Admin: up  Operational: {state} for 00:00:12 (since Jan  5 02:59:48.259)"
+        yield f"  Candidate-paths:\n    Preference: 100 (configuration) ({use})"
+        yield f"      Name: {name}\n      Requested BSID: dynamic"
+        for each, weight, labels in lists:
+            yield f"      Explicit: segment-list {each} ({'valid' if valid[each] else 'inactive'})"
+            if not valid[each]:
+                yield f"      Last error: unresolved first label ({labels[0]})"
+            yield f"        Weight: {weight}, Metric Type: TE"
+            yield from (f"          SID[{n}]: {label}" for n, label in enumerate(labels))
+        yield "  Attributes:\n    Binding SID: 24003\n    Steering BGP disabled: no"
+
+
 def tunnel(router, number):
     """genie ShowMplsTrafficEngTunnelsTunnelid. One that is down or absent: inferred."""
     name = f"tunnel-te{number}"
@@ -312,5 +394,6 @@ OF_THE_IGP = {
         "neighbor": ospf_neighbor,
         "database router": lambda router: ospf_database(router, "router"),
         "database network": lambda router: ospf_database(router, "network"),
+        "database opaque-area": opaque_lsas,
     },
 }

@@ -133,7 +133,32 @@ class State:
             speaker.narrow = {n for n in self.levels if self.style(n) != "wide"}
             speaker.wide = {n for n in self.levels if self.style(n) != "narrow"}
             speaker.isis_area = first(*named(self.igp, "net"), "49.0001" + "x" * 18)[:-18]
+        speaker.srgb, speaker.sid = self._segment_routing()
         return speaker
+
+    def _segment_routing(self):
+        """The SRGB, by default from 16000 to 23999, and the index on Loopback0."""
+        scopes = self.igp, self.igp.get(FAMILY, {}), *named(self.igp, "area").values()
+        if not any("segment-routing mpls" in scope for scope in scopes):
+            return None, None
+        block = first(*named(self.tree.get("segment-routing", {}), "global-block"), "16000 23999")
+        start, last = map(int, block.split())
+        own = first(*(scope.get("interface Loopback0") for scope in scopes), {})
+        sid = first(*named(own.get(FAMILY, own), "prefix-sid index"))
+        return range(start, last + 1), sid and int(sid)
+
+    def policies(self, color=r"\d+"):
+        """Each one's name and end point, and the name, weight and labels of each of its lists."""
+        own = self.tree.get("segment-routing", {}).get("traffic-eng", {})
+        for name, lines in named(own, "policy").items():
+            path = lines.get("candidate-paths", {}).get("preference 100", {})
+            lists = [
+                (x, int(value(y, "weight") or 1), [int(hop.split()[-1]) for hop in sorted(hops)])
+                for x, y in named(path, "explicit segment-list").items()
+                for hops in [own[f"segment-list {x}"]]
+            ]
+            ends = (re.fullmatch(rf"color {color} end-point ipv4 (\S+)", line) for line in lines)
+            yield from ((name, end[1], lists) for end in ends if end)
 
     def _te_levels(self):
         words = named(self.igp.get(FAMILY, {}), "mpls traffic-eng")

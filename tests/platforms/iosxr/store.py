@@ -11,8 +11,14 @@ from tests.configs.stores import Store
 _SINGLE = (
     *("cost", "metric", "metric-style", "destination", "load-share", "hostname", "is-type"),
     *("circuit-type", "network", "router-id", "hello-interval", "description", "bandwidth"),
+    "weight",
 )
-_CLOSERS = {"group": "end-group", "route-policy": "end-policy", "if": "endif"}
+_CLOSERS = {
+    "group": "end-group",
+    "route-policy": "end-policy",
+    "if": "endif",
+    "extcommunity-set": "end-set",
+}
 _NO_STATEMENT = ("", "exit", "root", "end", *_CLOSERS.values())
 _SUBMODE = re.compile(r"interface|address-family|area|router |mpls (ldp|traffic-eng)$|rsvp")
 

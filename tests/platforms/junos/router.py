@@ -133,8 +133,11 @@ class JunosSession(Session):
         Juniper's "synchronize" says that `system commit synchronize` makes every commit do so.
         """
         router, lines = self.router, self.candidate.expanded()
-        lsps = rpd_of(lines, router.name).lsps.values()
-        if not all(under(settings, "to") for settings in lsps):
+        rpd = rpd_of(lines, router.name)
+        # Inferred.
+        if any(x not in rpd.segment_lists for path in rpd.paths for x in rpd.primaries(path)):
+            return "error: Referenced segment-list is not defined\n"
+        if not all(under(settings, "to") for settings in rpd.lsps.values()):
             problem = "[edit protocols mpls]\n  Missing mandatory statement: 'to'\n"
             return (
                 f"{problem}error: configuration check-out failed: (missing mandatory statements)\n"
@@ -195,6 +198,13 @@ class Junos(Router):
 
     def speaker(self):
         return self.rpd.speaker(self.down)
+
+    def policies(self):
+        """Each one's name and end point, and the name, weight and labels of each of its lists."""
+        rpd = self.rpd
+        for name, settings in rpd.paths.items():
+            lists = [(x, weight, rpd.segment_lists[x]) for x, weight in rpd.primaries(name).items()]
+            yield name, under(settings, "to")[0], lists
 
     def adjacencies(self):
         return self.fabric.adjacencies(self.name)

@@ -44,6 +44,12 @@ class Rpd:
         lowest = min(primary or self.addresses.get("lo0.0") or [IPv4Interface("0.0.0.0")])
         self.router_id = value(lines, "routing-options router-id", str(lowest.ip))
         self.lsps = _stanzas(lines, "protocols mpls label-switched-path")
+        spring = under(lines, "protocols source-packet-routing")
+        self.paths = _stanzas(spring, "source-routing-path")
+        self.segment_lists = {
+            name: [int(rest.split()[-1]) for rest in settings if " label " in rest]
+            for name, settings in _stanzas(spring, "segment-list").items()
+        }
         running = (p for p in ("isis", "ospf") if under(lines, f"protocols {p}"))
         self.protocol = next(running, None)
         self.igp = under(lines, f"protocols {self.protocol}")
@@ -129,6 +135,20 @@ class Rpd:
             return secondary and f"{secondary} (secondary)"
         return f"{primary} (primary)"
 
+    def primaries(self, path):
+        """The weight of each segment list."""
+        stanzas = _stanzas(self.paths[path], "primary")
+        return {name: int(value(settings, "weight", 1)) for name, settings in stanzas.items()}
+
+    def _segment_routing(self):
+        """Without `srgb`, it takes 4096 labels from 800000, as write-ups show."""
+        if not (settings := under(self.igp, "source-packet-routing")):
+            return {}
+        start = int(value(settings, "srgb start-label", 800000))
+        size = int(value(settings, "srgb index-range", 4096))
+        sid = value(settings, "node-segment ipv4-index")
+        return {"srgb": range(start, start + size), "sid": sid and int(sid)}
+
     def ldp_on(self, unit):
         stanzas = _stanzas(self.lines, "protocols ldp interface")
         return "disable" not in stanzas.get(unit, stanzas.get("all", ["disable"]))
@@ -156,6 +176,7 @@ class Rpd:
                 if isis and self.overloaded and not self.high_metrics
                 else set(),
                 isis_area=net[:-18] if net and isis else "49.0001",
+                **self._segment_routing(),
             )
         return self._speakers.get(key)
 

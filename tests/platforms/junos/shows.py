@@ -150,6 +150,38 @@ def _ospf_database(router, kind, area):
             yield f"    Topology count: 0, Default metric: {metric}"
 
 
+# genie ShowOspfDatabaseOpaqueArea, whose command has no `area`, and Juniper's TechPost on static
+# segment routing LSPs with OSPF.
+@show(r"ospf database opaque-area area (\S+) detail", "ospf")
+def _opaque_lsas(router, area):
+    def lsa(own, name, tlvs):
+        yield f"OpaqArea {name:16} {own.router_id:16} 0x80000004   598  0x20 0xd1a3  44"
+        yield "  Opaque LSA"
+        for depth, title, length, content in tlvs:
+            yield f"{'  ' * depth}{title}, length {length}:"
+            yield from [f"{'  ' * depth}    {content}"] * (content != "")
+
+    speakers = [a.speaker for a in router.database(area) if a.speaker.srgb and not a.lan]
+    if speakers:
+        yield f"\n    OSPF database, Area {area}"
+        yield " Type       ID               Adv Rtr           Seq      Age  Opt  Cksum  Len"
+    for own in speakers:
+        ranges = [
+            *((1, "SR-Algorithm (8)", 1, ""), (2, "Algo (1)", 1, 0)),
+            *((1, "SID/Label Range (9)", 12, ""), (2, "Range Size (1)", 3, len(own.srgb))),
+            *((2, "SID/Label (1)", 3, ""), (3, "Label (1)", 3, own.srgb.start)),
+        ]
+        prefix = [
+            *((1, "Extended Prefix (1)", 20, ""), (2, "Route Type (1)", 1, 1)),
+            *((2, "Prefix Length (2)", 1, 32), (2, "AF (3)", 1, 0), (2, "Flags (4)", 1, "0x40")),
+            *((2, "Prefix (5)", 32, own.loopbacks[0]), (2, "Prefix Sid (2)", 8, "")),
+            *((3, "Flags (1)", 1, "0x00"), (3, "MT ID (2)", 1, 0), (3, "Algorithm (3)", 1, 0)),
+            (3, "SID (4)", 4, own.sid),
+        ]
+        yield from lsa(own, "4.0.0.0", ranges)
+        yield from lsa(own, "7.0.0.1", prefix) if own.sid is not None else ()
+
+
 # TechPost
 @show("isis overview", "isis")
 def _isis_overview(router):
@@ -191,7 +223,7 @@ def _isis_adjacencies(router):
 
 
 # dmulyalin/ttp_templates, test/mock_data/juniper_junos_show_isis_database_verbose_pipe_no_more.txt.
-# Narrow TLVs, pseudonodes and the overload bit are inferred.
+# SIDs are from write-ups. Narrow TLVs, pseudonodes and the overload bit are inferred.
 @show("isis database extensive", "isis")
 def _isis_database(router):
     for level in (1, 2):
@@ -231,6 +263,15 @@ def _lsp(advert, level):
             yield f"    IP prefix: {prefix}, Internal, Metric: default {metric}, Up"
         if level in own.wide:
             yield f"    IP extended prefix: {prefix} metric {metric} up"
+        if own.sid is not None and str(prefix.network_address) == own.loopbacks[0]:
+            flags = "0x40(R:0,N:1,P:0,E:0,V:0,L:0)"
+            yield "      8 bytes of subtlvs"
+            yield f"      Node SID, Flags: {flags}, Algo: SPF(0), Value: {own.sid}"
+    if own.srgb and not advert.lan:
+        labels = f"Range: {len(own.srgb)}, SID-Label: {own.srgb.start}"
+        yield f"    Router Capability:  Router ID {own.router_id}, Flags: 0x00"
+        yield f"      SPRING Capability - Flags: 0xc0(I:1,V:1), {labels}"
+        yield "      SPRING Algorithm - Algo: 0"
     yield "  No queued transmissions\n"
 
 
@@ -258,6 +299,30 @@ def _lsps(router, wanted):
             yield f"{tail:15} {head:15} {state:5}  0 {star}     {active:16} {name}"
     up = sum(map(bool, paths.values()))
     yield f"Total {len(paths)} displayed, Up {up}, Down {len(paths) - up}"
+
+
+# The same TechPost, and write-ups. How a list or a path that is down looks, and the reply when
+# nothing matches, are inferred.
+@show(r"spring-traffic-engineering lsp(?: name (\S+))? detail")
+def _spring_paths(router, wanted):
+    rpd, states = router.rpd, []
+    yield "E = Entropy-label Capability\n"
+    for name in (name for name in rpd.paths if re.search(wanted or "", name)):
+        lists = {x: rpd.segment_lists[x] for x in rpd.primaries(name)}
+        valid = {x: router.fabric.resolves(router.name, labels[0]) for x, labels in lists.items()}
+        tail, color = (value(rpd.paths[name], word) for word in ("to", "color"))
+        states.append("Up" if any(valid.values()) else "Down")
+        yield f"Name: {name}\n  Tunnel-source: Static configuration\n  Tunnel Forward Type: SRMPLS"
+        yield f"  To: {tail}{f'-{color}<c>' if color else ''}\n  State: {states[-1]}"
+        for path, labels in lists.items():
+            yield f"    Path: {path}\n    Path Status: {'Up' if valid[path] else 'Down'}"
+            yield "    Outgoing interface: NA\n    BFD status: N/A BFD name: N/A"
+            yield f"    ERO Valid: true\n      SR-ERO hop count: {len(labels)}"
+            for number, label in enumerate(labels, 1):
+                yield f"        Hop {number} (Strict): \n          NAI: None"
+                yield f"          SID type: 20-bit label, Value: {label}"
+    counts = f"Up: {states.count('Up')}, Down: {states.count('Down')}, Initializing: 0"
+    yield f"\n\nTotal displayed LSPs: {len(states)} ({counts})"
 
 
 def _ldp_peers(router):

@@ -9,7 +9,10 @@ from tests.configs.stores import Store
 from tests.configs.syntax import junos_accepts
 
 # What stays the same when a statement is given a new value.
-_SLOT = re.compile(r"(.* (metric|to|bandwidth|host-name|router-id|hello-interval|timeout)) \S+$")
+_SLOT = re.compile(
+    r"(.* (metric|to|bandwidth|host-name|router-id|hello-interval|timeout"
+    r"|label|weight|start-label|index-range|ipv4-index)) \S+$"
+)
 # The innermost list entry above a statement. It stays when it is emptied (inferred).
 _ENTRY = re.compile(r"(.* (interface|area|level|unit|label-switched-path|path) \S+) .*")
 # Juniper's "overload (Protocols OSPF)": the statement stands with or without its timeout.

@@ -1,9 +1,11 @@
 """What long work is under way, for whoever watches. The library itself prints nothing."""
 
+import math
+import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -16,6 +18,26 @@ class Task:
     name: str
     share: float | None = None
     result: str = ""
+    limit: float = math.inf  # the seconds that it may take
+    _started: float = field(default_factory=time.monotonic, init=False)
+
+    def turn_to(self, name: str, limit: float = math.inf) -> None:
+        """Begin the next step of the work."""
+        self.name, self.share, self.result = name, None, ""
+        self.limit, self._started = limit, time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        """The time since it began."""
+        return time.monotonic() - self._started
+
+    @property
+    def done(self) -> float | None:
+        """Its share, or else the share of its time that is gone, from 0 to 1."""
+        share = self.share
+        if share is None and 0 < self.limit < math.inf:
+            share = self.seconds / self.limit
+        return None if share is None else min(max(0.0, share), 1.0)
 
 
 # A new thread starts unwatched, so the jobs of a search do not report their own steps.
@@ -34,9 +56,9 @@ def watched() -> Iterator[list[Task]]:
 
 
 @contextmanager
-def task(name: str) -> Iterator[Task]:
-    """Work that may take long. Set its `share` as it goes on."""
-    this, tasks = Task(name), _UNDER_WAY.get()
+def task(name: str, limit: float = math.inf) -> Iterator[Task]:
+    """Work that may take long. Set its `share` as it goes on, or give its `limit` in seconds."""
+    this, tasks = Task(name, limit=limit), _UNDER_WAY.get()
     if tasks is None:
         yield this
         return
@@ -51,5 +73,5 @@ def tracked(name: str, items: Collection[Item]) -> Iterator[Item]:
     """The items, as a task whose share is that of the items already taken."""
     with task(name) as this:
         for done, item in enumerate(items):
-            this.share = done / len(items)
+            this.share = done / len(items) if len(items) > 1 else None
             yield item

@@ -8,6 +8,7 @@ import numpy as np
 from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Flags, Floats, Network, Scenario
+from ..progress import task
 from ..routing import Routing
 from ..traffic import WorstCase, heaviest, typical
 from .cuts import Cut, KnownCuts, find_cuts, measure
@@ -54,7 +55,6 @@ class Bounder:
         self, network: Network, scenarios: Sequence[Scenario], highest_metric: int | None = None
     ) -> None:
         self.bound = Bound(0.0, "none", NORMAL)
-        self.interrupted = False
         self._graph = PhysicalGraph(network, highest_metric)
         self._scenarios = scenarios
         self._traffic = traffic = network.traffic
@@ -78,6 +78,7 @@ class Bounder:
         """Whether the bound is the optimum of its LP, so that more time cannot raise it."""
         return not self._open().any()
 
+    @task("looking for cuts")
     def quick(self, peaks: Floats) -> Bound:
         """Look for cuts in the worst scenarios. The same calls always give the same bound."""
         np.minimum(self._ceiling, peaks, out=self._ceiling)
@@ -89,10 +90,10 @@ class Bounder:
         return self.bound
 
     def tighten(self, peaks: Floats, seconds: float) -> Bound:
-        """Raise the bound until it is exact, the time is up or Ctrl-C is pressed."""
+        """Raise the bound until it is exact, or the time is up."""
         np.minimum(self._ceiling, peaks, out=self._ceiling)
         deadline = Deadline(seconds)
-        try:
+        with task("bounding", seconds):
             self._try_known_cuts(16, deadline)
             while not deadline.passed and (self._open() & ~self._solved).any():
                 self._screen_many(deadline.share(0.5), deadline)
@@ -105,8 +106,6 @@ class Bounder:
                     if deadline.passed:
                         break
                     self._solve_robust(index, deadline)
-        except KeyboardInterrupt:
-            self.interrupted = True
         return self.bound
 
     def _open(self) -> Flags:

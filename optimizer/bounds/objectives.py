@@ -1,6 +1,5 @@
 """Lower bounds on each objective, for routings of any shape."""
 
-import contextlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..lp.solver import Deadline
 from ..model import NORMAL, Floats, Network, Scenario
 from ..model.costs import OBJECTIVES
 from ..model.network import UNLIMITED
+from ..progress import task
 from .bounder import Bounder
 from .flow import FortzCost, narrow
 from .flow_problem import FlowProblem
@@ -34,7 +34,7 @@ def objective_bound(
     """A value of the objective that no plan can beat. The first scenario has no failure.
 
     With a `failure_weight` W, the objective `max` is (1 - W) x the peak with no failure + W x the
-    worst peak. When the time is up or Ctrl-C is pressed, the best bound so far is returned.
+    worst peak. When the time is up, the best bound so far is returned.
     """
     if objective not in OBJECTIVES:
         raise InputError(
@@ -48,12 +48,12 @@ def objective_bound(
         normal, worst = Bounder(network, [NORMAL]), Bounder(network, scenarios)
         if weight < 1:
             normal.tighten(np.full(1, np.inf), deadline.left * (1 if weight == 0 else 0.4))
-        if weight > 0 and not normal.interrupted:
+        if weight > 0:
             worst.tighten(np.full(len(scenarios), np.inf), deadline.left)
         least = normal.bound.value
         return (1 - weight) * least + weight * max(least, worst.bound.value)
     costs = _Costs(PhysicalGraph(network), scenarios, by_capacity=objective == "fortz-thorup")
-    with contextlib.suppress(KeyboardInterrupt):
+    with task("bounding", seconds):
         costs.raise_each(deadline.share(0.4 if objective == "fortz-max-in" else 1))
         if objective == "fortz-max-in":
             costs.raise_together(deadline)

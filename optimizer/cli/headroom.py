@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..interrupts import wrapping_up
 from .groups import recorded_settings, traffic_options, what_if_options, with_groups
 from .options import (
     ExitShiftOption,
@@ -123,7 +124,7 @@ def run(
     from ..model.plan import limit_of
     from ..planner import Options, evaluate
     from ..report.formatting import sections
-    from ..report.text.bills import amount, bills_text, headline, write_bills_csv
+    from ..report.text.bills import bills_text, headline, write_bills_csv
     from ..report.text.headroom import headroom_text
     from ..report.text.what_if import changes_text
     from ..studies import read_study
@@ -131,7 +132,6 @@ def run(
     from ..studies.headroom import headroom
     from ..studies.purchases import purchases
     from ..traffic.uncertainty import parse_share
-    from .progress import task_bar
 
     level = parse_share(1.0 if limit is None else limit, "--limit")
     forecast = Forecast.of(growth_rate, horizon, as_of)
@@ -148,27 +148,22 @@ def run(
     room = headroom(evaluate(study.network, study.plan, **settings), *rules)
     if changes:
         baseline = headroom(evaluate(study.baseline, study.baseline_plan, **settings), *rules)
-    with task_bar() as show:
-        found = purchases(
-            study,
-            room.evaluation,
-            level,
-            Options(**settings, **search),
-            forecast,
-            lambda stage, share, members, cost: show(stage, share, amount(members, cost)),
-        )
-    if output:
-        write_plan(found.plan, output)
-    if csv:
-        write_bills_csv(found, csv)
-    if as_json:
-        print_result(study, replace(room, bills=found), baseline, None)
-    else:
-        check = _evaluate_command(network, output or plan, settings, limit or "100%")
-        bills = bills_text(found, check, with_changes=output is not None)
-        text = headroom_text(room, baseline, bills, ranking=(upgrades, factor) != (None, None))
-        print(sections(headline(found), changes_text(study), text))
-    if found.interrupted:
-        log.info("Stopped early, with the cheapest bill so far.")
-    if written := [str(path) for path in (output, csv) if path]:
-        log.info(f"Wrote {' and '.join(written)}.")
+    found = purchases(study, room.evaluation, level, Options(**settings, **search), forecast)
+    with wrapping_up() as stop:
+        if found.interrupted:
+            stop.set()  # The bound on growth is still to come.
+        if output:
+            write_plan(found.plan, output)
+        if csv:
+            write_bills_csv(found, csv)
+        if as_json:
+            print_result(study, replace(room, bills=found), baseline, None)
+        else:
+            check = _evaluate_command(network, output or plan, settings, limit or "100%")
+            bills = bills_text(found, check, with_changes=output is not None)
+            text = headroom_text(room, baseline, bills, ranking=(upgrades, factor) != (None, None))
+            print(sections(headline(found), changes_text(study), text))
+        if found.interrupted:
+            log.info("Stopped early, with the cheapest bill so far.")
+        if written := [str(path) for path in (output, csv) if path]:
+            log.info(f"Wrote {' and '.join(written)}.")

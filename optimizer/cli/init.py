@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ..interrupts import uninterrupted
+
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the files.")],
@@ -25,7 +27,8 @@ def init(
     """
     from ..formats.network.examples import copy_example
 
-    names = copy_example(example, folder)
+    with uninterrupted():
+        names = copy_example(example, folder)
     print(f"Wrote {', '.join(names)} to {folder}")
     print(f"Next: igptune evaluate {shlex.quote(str(folder))}")
 

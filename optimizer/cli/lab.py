@@ -19,6 +19,7 @@ from .options import (
     SpreadOption,
     UncertaintyOption,
 )
+from .progress import paused
 
 if TYPE_CHECKING:
     from ..model import Network, Plan
@@ -251,7 +252,9 @@ def shell(
     """
     from ..lab.folder import attach
 
-    attach(place).router(router).become(command or ["vtysh"])
+    node = attach(place).router(router)
+    with paused():
+        node.become(command or ["vtysh"])
 
 
 def down(place: LabOption = _LAB) -> None:

@@ -1,4 +1,4 @@
-"""The `igptune` command: registers the verbs, and turns errors into messages and exit codes."""
+"""The `igptune` process: its messages, progress and Ctrl-C, and from errors to exit codes."""
 
 import atexit
 import errno
@@ -6,60 +6,11 @@ import gc
 import logging
 import os
 import sys
-from importlib import import_module
-from typing import Annotated
-
-import typer
 
 from ..errors import IgptuneError
+from .ctrl_c import INTERRUPTED, CtrlC
 from .output import say
-
-# Each module has `register(app)` and imports the library inside its commands, so --help is quick.
-_COMMANDS = (
-    "init",
-    "import_",
-    "pull",
-    "traffic",
-    "evaluate",
-    "paths",
-    "optimize",
-    "sweep",
-    "headroom",
-    "report",
-    "render",
-    "lab",
-    "push",
-    "rollback",
-)
-_INTERRUPTED = 130
-
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"igptune {version('igptune')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Find IGP metrics, TE links and LSPs that keep a backbone uncongested through failures,
-    prove them on real routers in a lab, and push them safely.
-
-    Exit codes: 0 done, 1 a check or constraint failed, 2 bad input or usage, 3 could not run.
-    """
-
-
-for _name in _COMMANDS:
-    import_module(f".{_name}", __package__).register(app)
+from .progress import Display
 
 
 class _Messages(logging.Handler):
@@ -71,13 +22,7 @@ class _Messages(logging.Handler):
             raise BrokenPipeError(errno.EPIPE, "the output was closed")
 
 
-def _fail(message: str, code: int) -> None:
-    say(f"error: {message}", sys.stderr)
-    sys.exit(code)
-
-
-def main() -> None:
-    """Run the command line. Set IGPTUNE_DEBUG=1 to see a traceback instead of a message."""
+def _prepare(debug: bool) -> None:
     # Loading Numba makes many lasting objects, and sweeping them again and again slows a short run.
     gc.set_threshold(100_000)
     # Our dense products are small. On a busy machine, BLAS's threads make them five times slower.
@@ -87,17 +32,41 @@ def main() -> None:
     logger.handlers = [_Messages()]
     logger.setLevel(logging.INFO)
     logger.propagate = False
+    if not debug:
+        # Without a handler here, Dask, Tornado and asyncio would print their own logs.
+        logging.getLogger().addHandler(logging.NullHandler())
+
+
+def _run(ctrl_c: CtrlC, debug: bool) -> int:
+    """Run the command, and give its exit code."""
     try:
-        app(prog_name="igptune")
-    except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        from .app import app  # only now, so that Ctrl-C is seen to while it loads
+
+        app(prog_name="igptune", obj=ctrl_c)
+    except SystemExit as end:
+        return int(end.code or 0)
     except Exception as error:
-        if os.environ.get("IGPTUNE_DEBUG"):
+        expected = isinstance(error, IgptuneError)
+        if ctrl_c.pressed and not expected:
+            return INTERRUPTED
+        if debug:
             raise
-        if isinstance(error, IgptuneError):
-            _fail(str(error), error.exit_code)
-        _fail(
-            f"unexpected {type(error).__name__}: {error}. "
-            "Run again with IGPTUNE_DEBUG=1 and report the traceback",
-            IgptuneError.exit_code,
-        )
+        advice = "Run again with IGPTUNE_DEBUG=1 and report the traceback"
+        message = error if expected else f"unexpected {type(error).__name__}: {error}. {advice}"
+        say(f"error: {message}", sys.stderr)
+        return error.exit_code if isinstance(error, IgptuneError) else IgptuneError.exit_code
+    return 0
+
+
+def main() -> None:
+    """Run the command line. Set IGPTUNE_DEBUG=1 to see tracebacks, and the libraries' logs."""
+    debug, display = bool(os.environ.get("IGPTUNE_DEBUG")), Display()
+    ctrl_c = CtrlC(display)
+    try:
+        ctrl_c.install()
+        _prepare(debug)
+        with display.showing():
+            code = _run(ctrl_c, debug)
+        ctrl_c.exit(code)
+    except KeyboardInterrupt:
+        ctrl_c.exit(INTERRUPTED)

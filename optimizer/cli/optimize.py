@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import CheckFailedError, InputError
+from ..interrupts import wrapping_up
 from .groups import traffic_options, what_if_options, with_groups
 from .options import FailuresOption, JsonOption, NetworkArgument
 from .search_options import StartOption, search_options
@@ -79,7 +80,6 @@ def run(
     from ..report.text.optimization import optimization_text
     from ..report.text.window import window_text
     from ..studies import read_study
-    from .progress import progress_bar
 
     if way_down and search["target"] is None:
         raise InputError("--way-down writes the steps towards a target. Add --target, such as 80%")
@@ -96,26 +96,32 @@ def run(
         **traffic,
         **search,
     )
-    with progress_bar() as progress:
-        result = optimize(study.in_service, options, progress)
-    plan = study.marked(result.plan)
-    if baseline:
-        peaks = {key: getattr(baseline, key) for key in ("max_utilization", "worst_utilization")}
-        plan = replace(plan, result={**plan.result, "baseline": peaks})
-    if window := study.window(result.after, options.target or 1.0):
-        plan = replace(plan, result={**plan.result, "window": window.to_json()})
-    write_plan(plan, output)
-    if way_down:
-        _write_steps([study.marked(step) for step in result.way_down], way_down)
-    print(
-        json.dumps(plan_to_json(plan), indent=1)
-        if as_json
-        else sections(
-            study.what_if.sentence, window_text(window), optimization_text(result, top, baseline)
+    result = optimize(study.in_service, options)
+    with wrapping_up():  # so that a second press does not lose the plan
+        plan = study.marked(result.plan)
+        if baseline:
+            peaks = {
+                key: getattr(baseline, key) for key in ("max_utilization", "worst_utilization")
+            }
+            plan = replace(plan, result={**plan.result, "baseline": peaks})
+        if window := study.window(result.after, options.target or 1.0):
+            plan = replace(plan, result={**plan.result, "window": window.to_json()})
+        write_plan(plan, output)
+        if way_down:
+            _write_steps([study.marked(step) for step in result.way_down], way_down)
+        print(
+            json.dumps(plan_to_json(plan), indent=1)
+            if as_json
+            else sections(
+                study.what_if.sentence,
+                window_text(window),
+                optimization_text(result, top, baseline),
+            )
         )
-    )
-    stopped = "Stopped early, with the best plan so far. " if result.interrupted else ""
-    log.info(f"{stopped}Tried {result.moves:,} moves in {result.seconds:.1f} s. Wrote {output}.")
+        stopped = "Stopped early, with the best plan so far. " if result.interrupted else ""
+        log.info(
+            f"{stopped}Tried {result.moves:,} moves in {result.seconds:.1f} s. Wrote {output}."
+        )
     if plan.result.get("target_met") is False:
         peak = percent(plan.result["worst_utilization"])
         raise CheckFailedError(f"the target is not met: the plan that was written peaks at {peak}")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ..interrupts import uninterrupted
 from .options import NetworkArgument
 from .push import (
     JOURNAL,
@@ -49,7 +50,8 @@ def pull(
             "with igptune rollback, and then pull again",
             JOURNAL,
         )
-    written = pulling.save(network, live, folder, output)
+    with uninterrupted():
+        written = pulling.save(network, live, folder, output)
     kept = "" if output else ", with a numbered .bak copy of each file that was there"
     summary = f"Wrote {', '.join(written)} in {output or folder}{kept}"
     print(sections(pulled_text(network, live), summary if written else "The files are up to date"))

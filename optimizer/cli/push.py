@@ -12,6 +12,7 @@ from ..errors import CheckFailedError, InputError
 from .groups import recorded_periods
 from .options import HistoryOption, NetworkArgument, PeriodOption, SpreadOption, UncertaintyOption
 from .output import say
+from .progress import paused
 from .render import PreviousOption, TemplatesOption
 
 if TYPE_CHECKING:
@@ -48,7 +49,10 @@ TranscriptsOption = Annotated[
 
 def password(ask: bool) -> str | None:
     """The password of `--ask-password`."""
-    return getpass.getpass("SSH password: ") if ask else None
+    if not ask:
+        return None
+    with paused():
+        return getpass.getpass("SSH password: ")
 
 
 @contextmanager

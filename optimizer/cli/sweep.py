@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import CheckFailedError
+from ..interrupts import wrapping_up
 from .groups import traffic_options, what_if_options, with_groups
 from .options import FailuresOption, JsonOption, NetworkArgument
 from .output import print_result
@@ -75,14 +76,15 @@ def run(
     result = sweep(study.in_service, over, None if values is None else values.split(","), options)
     if not result.points:
         raise KeyboardInterrupt
-    print_result(study, result, None, None if as_json else sweep_text(result))
-    if output:
-        write_sweep_csv(result, output)
-    if chart:
-        write_file(chart, sweep_html(result, study.what_if.sentence))
-    for point in result.points:
-        if plans and point.plan:
-            name = f"{result.parameter.name}-{result.parameter.show(point.value)}.json"
-            write_plan(study.marked(point.plan), plans / name)
+    with wrapping_up():  # so that a second press does not lose the points
+        print_result(study, result, None, None if as_json else sweep_text(result))
+        if output:
+            write_sweep_csv(result, output)
+        if chart:
+            write_file(chart, sweep_html(result, study.what_if.sentence))
+        for point in result.points:
+            if plans and point.plan:
+                name = f"{result.parameter.name}-{result.parameter.show(point.value)}.json"
+                write_plan(study.marked(point.plan), plans / name)
     if not any(point.plan for point in result.points):
         raise CheckFailedError("no plan was found for any value. Try looser --values")

@@ -15,7 +15,6 @@ from .options import JsonOption, NetworkArgument, PlanOption
 from .traffic_output import MOMENTS, ForceOption, MomentsOption, OutputOption, destination, save
 
 if TYPE_CHECKING:
-    from ..formats.tables.streams import Tell
     from ..imports.counters.ports import Ports
     from ..imports.counters.samples import Samples
 
@@ -81,8 +80,8 @@ def run_estimate(
     from ..imports.counters.exports import read_exports
     from ..imports.counters.units import parse_unit
 
-    def read(ports: "Ports", progress: "Tell") -> "Samples":
-        return read_exports(ports, loads, totals, parse_unit(unit), progress)
+    def read(ports: "Ports") -> "Samples":
+        return read_exports(ports, loads, totals, parse_unit(unit))
 
     _estimate(network, read, str(loads[0]), options)
 
@@ -139,15 +138,15 @@ def run_prometheus(
     server, span = Prometheus(url, token.strip(), user), Span.of(start, end, step)
     queries = Queries(query, query_in, parse_unit(unit), match, router_label, interface_label)
 
-    def read(ports: "Ports", progress: "Tell") -> "Samples":
-        return read_prometheus(ports, server, span, queries, progress)
+    def read(ports: "Ports") -> "Samples":
+        return read_prometheus(ports, server, span, queries)
 
     _estimate(network, read, server.url, options)
 
 
 def _estimate(
     folder: Path,
-    read: Callable[["Ports", "Tell"], "Samples"],
+    read: Callable[["Ports"], "Samples"],
     source: str,
     options: EstimateOptions,
 ) -> None:
@@ -161,7 +160,6 @@ def _estimate(
     from ..traffic.estimation import estimate
     from ..traffic.history import busiest_moments
     from ..traffic.uncertainty import parse_share
-    from .progress import task_bar
 
     whole = read_network(folder)
     network = WhatIf.of(
@@ -172,10 +170,9 @@ def _estimate(
     spread = parse_share(options.spread, "--spread")
     tolerance = parse_share(options.tolerance, "--tolerance")
     ports = Ports(network, options.skip_ports or ())
-    with task_bar() as progress:
-        counters, uses = counters_of(ports, read(ports, progress), source)
-        counters = busiest_moments(network, counters, plan, options.moments, progress)
-        found = estimate(network, counters, plan, spread, tolerance, progress)
+    counters, uses = counters_of(ports, read(ports), source)
+    counters = busiest_moments(network, counters, plan, options.moments)
+    found = estimate(network, counters, plan, spread, tolerance)
     for warning in found.warnings:
         log.warning(warning)
     save(whole, found.traffic, path)

@@ -73,7 +73,6 @@ def run_flows(
     from ..formats.network.folder import read_network
     from ..imports.flows.measuring import FlowOptions, measure
     from ..report.text.flows import flows_text
-    from .progress import task_bar
 
     loaded = read_network(network)
     path = destination(network, output, force)
@@ -87,7 +86,6 @@ def run_flows(
         nearest_only,
         entries,
     )
-    with task_bar() as tell:
-        found = measure(loaded, files, options, tell)
+    found = measure(loaded, files, options)
     save(loaded, found.traffic, path)
     print(json.dumps(found.to_json(), indent=1) if as_json else flows_text(found))

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..interrupts import uninterrupted
+from ..progress import task
+
 if TYPE_CHECKING:
     from ..model import Network, Traffic
 
@@ -74,7 +77,8 @@ def save(network: "Network", traffic: "Traffic", path: Path) -> None:
         )
         traffic = between_routers(network, traffic)
     if not _is_table(path):
-        write_network(replace(network, traffic=traffic), path)
+        with task("writing the network"), uninterrupted():
+            write_network(replace(network, traffic=traffic), path)
         log.info("Wrote the network %s", path)
         return
     write_demands(network, traffic, path)

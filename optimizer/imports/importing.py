@@ -11,10 +11,12 @@ from ..formats.network.folder import network_files, write_topology
 from ..formats.tables import values
 from ..formats.tables.table import Table
 from ..formats.text import refusal
+from ..interrupts import uninterrupted
 from ..lsdb.scope import Scope, wanted_scope
 from ..model import Network
 from ..model.mistakes import quote
 from ..model.network import MAX_OSPF_METRIC, MAX_WIDE_METRIC
+from ..progress import task
 from .disagreements import Referee
 from .draft import PLACES, Draft
 from .finish import finish
@@ -52,6 +54,7 @@ def import_network(
     return import_files(files, capacity, scope, both_ways, prefer_topology).network
 
 
+@task("importing")
 def import_files(
     files: Iterable[Path | str],
     capacity: float | str | None,
@@ -145,6 +148,7 @@ def check_destination(folder: Path, force: bool) -> None:
 
 def write_import(network: Network, folder: Path) -> None:
     """Write the network. If it has no traffic or no exits, that file is left alone."""
-    write_topology(network, folder)
-    if network.traffic.pairs.any():
-        write_demands(network, network.traffic, folder / "demands.csv")
+    with task("writing the network"), uninterrupted():
+        write_topology(network, folder)
+        if network.traffic.pairs.any():
+            write_demands(network, network.traffic, folder / "demands.csv")

@@ -22,6 +22,7 @@ from ..formats.text import decode, read_bytes, refusal, tidy
 from ..lsdb.database import Database
 from ..model.mistakes import Mistakes, left_out, quote
 from ..platforms import all_platforms
+from ..progress import tracked
 from .draft import Draft
 from .readers import containerlab, graphs, netbox_exports, netlab, pyntm, repetita, sndlib, topohub
 from .readers.netbox_records import Netbox
@@ -72,7 +73,7 @@ class Sources:
     def read(self, names: Iterable[Path | str]) -> None:
         """Read files, the files in folders, and `topohub:` names."""
         skipped = []
-        for name, in_folder in dict(_expand(names)).items():
+        for name, in_folder in tracked("reading the files", dict(_expand(names)).items()):
             with self.mistakes.collecting():
                 if self._read(name):
                     continue

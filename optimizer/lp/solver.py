@@ -9,10 +9,12 @@ from numba.core import event
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..interrupts import asked_to_stop
 from ..model import Floats, Ints
 
 # HiGHS does not see Ctrl-C, so it runs for this long at a time and resumes from its basis.
 SLICE_SECONDS = 1.0
+_LOOK_SECONDS = 0.1  # between looks at the deadline, while HiGHS runs in another thread
 _DUAL, _PRIMAL = 1, 4
 
 _compiling = event.TimingListener()
@@ -25,7 +27,7 @@ def _now() -> float:
 
 
 class Deadline:
-    """The moment at which a computation must hand over what it has."""
+    """The moment at which a computation must hand over what it has. Ctrl-C may bring it on."""
 
     def __init__(self, seconds: float) -> None:
         self._end = _now() + seconds
@@ -33,7 +35,7 @@ class Deadline:
     @property
     def left(self) -> float:
         """Seconds to go."""
-        return max(self._end - _now(), 0.0)
+        return 0.0 if asked_to_stop() else max(self._end - _now(), 0.0)
 
     @property
     def passed(self) -> bool:
@@ -191,7 +193,7 @@ class Program:
         thread = highs.startSolve()
         try:
             while thread.is_alive() and not deadline.passed:
-                thread.join(min(deadline.left, SLICE_SECONDS))
+                thread.join(min(deadline.left, _LOOK_SECONDS))
         finally:
             highs.cancelSolve()
             highs.wait()

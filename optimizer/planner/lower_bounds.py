@@ -5,6 +5,7 @@ from typing import Any
 
 from ..bounds import Bounder, metl_bound, objective_bound
 from ..model.network import direction_json
+from ..progress import task
 from ..search.problem import Problem
 from ..search.solution import Solution
 from ..search.space import Space
@@ -40,14 +41,15 @@ class LowerBounds:
         if options.bound:
             self._bounder = Bounder(problem.network, problem.scenarios, self.highest_metric)
         if options.ilp_bound:
-            self._ilp = metl_bound(
-                problem.network,
-                problem.scenarios,
-                options.failure_weight,
-                options.max_delay,
-                options.ilp_routes,
-                options.bound_time,
-            )
+            with task("solving the integer program", options.bound_time):
+                self._ilp = metl_bound(
+                    problem.network,
+                    problem.scenarios,
+                    options.failure_weight,
+                    options.max_delay,
+                    options.ilp_routes,
+                    options.bound_time,
+                )
 
     def _highest_metric(self) -> int | None:
         problem, start = self._problem, self._problem.start
@@ -72,13 +74,13 @@ class LowerBounds:
         self._seconds -= time.monotonic() - started
         return max(self._bounder.bound.value, self._ilp or 0.0)
 
-    def conclude(self, after: Evaluation, hurry: bool) -> dict[str, Any]:
+    def conclude(self, after: Evaluation) -> dict[str, Any]:
         """The keys about bounds in a plan's `result`."""
         problem, bounder, worst = self._problem, self._bounder, after.worst_utilization
         value = objective_value(problem, after)
         if bounder is None:
             return {"objective_value": value, "lower_bound": None, "gap": None}
-        seconds = 0.0 if hurry else max(self._seconds, 0.0)
+        seconds = max(self._seconds, 0.0)
         bounder.quick(after.peaks)
         bound = bounder.tighten(after.peaks, seconds if self._plain else seconds / 3)
         floor = lowest = min(bound.value, worst)

@@ -7,13 +7,16 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from ..errors import InputError
+from ..interrupts import wrapping_up
 from ..model import Network, Plan, scenarios_for
 from ..model.checks import check_network, check_plan
 from ..model.drains import drained
 from ..model.steerable import WORDS
+from ..progress import Task, task
 from ..search.jobs.clock import Budget, Clock
 from ..search.jobs.cluster import Cluster
 from ..search.jobs.search import Progress, Search
@@ -29,7 +32,6 @@ from .check import check_met
 from .constraints import check_ranges, check_reachable, check_start, constraints_for
 from .evaluation import Evaluation, evaluate_in
 from .gains import gains, shortfall, without_needless
-from .interrupts import Interrupts
 from .lower_bounds import LowerBounds, objective_value
 from .options import Options
 from .safe_work import with_safe_work
@@ -62,6 +64,7 @@ class Optimization:
     way_down: tuple[Plan, ...] = ()
 
 
+@task("checking the network")
 def problem_for(network: Network, options: Options) -> Problem:
     """What a search works on, once the network and the options are checked."""
     check_network(network)
@@ -100,6 +103,15 @@ def _workers(problem: Problem, options: Options) -> Workers:
     return Workers(problem, options.jobs)
 
 
+def _tell(progress: Callable[[Progress], None], shown: Task, stop: Event, now: Progress) -> None:
+    """The caller's `progress` may raise KeyboardInterrupt, to the same effect as Ctrl-C."""
+    now.show_in(shown)
+    try:
+        progress(now)
+    except KeyboardInterrupt:
+        stop.set()
+
+
 def _budget(options: Options) -> Budget:
     seconds = options.seconds * (_BEFORE_PLACING if options.steering else 1)
     return Budget(seconds, math.inf if options.iterations is None else options.iterations)
@@ -111,7 +123,6 @@ def _search(
     options: Options,
     bounds: LowerBounds,
     progress: Callable[[Progress], None],
-    interrupts: Interrupts,
 ) -> Search:
     """Run the method. In a window that is not safe, shorter searches come before the main one."""
     budget, spent = _budget(options), 0.0
@@ -126,8 +137,7 @@ def _search(
         workers.turn_to(problem)
         search = Search(workers, best, budget * share, options.seed, bounds.so_far, tell, file)
         if not search.stopped:
-            with interrupts.breakable():
-                method.run(search)
+            method.run(search)
         spent += share
         searches.append(search)
         return search.best
@@ -167,7 +177,7 @@ def _result(
     over = still_over(after, problem.target or 1.0, bounds.highest_metric)
     return {
         **peaks_json(problem, after),
-        **bounds.conclude(after, hurry=search.stopped),
+        **bounds.conclude(after),
         "still_gaining": search.still_gaining,
         "still_over": [overload.to_json() for overload in over],
         "worse": SideEffects(before, after, problem.target).to_json(),
@@ -195,15 +205,18 @@ def optimize(
     with closing(_workers(problem, options)) as workers:
         if options.te_links or problem.constraints.max_steered or not options.keep_metrics:
             workers.prepare(partial(warm_up, method, network.traffic.uncertain))
-        with Interrupts(workers.stop) as interrupts:
-            search = _search(workers, method, options, bounds, progress, interrupts)
+        before = evaluate_in(network, None, scenarios)
+        with wrapping_up() as workers.stop, task("searching") as shown:
+            tell = partial(_tell, progress, shown, workers.stop)
+            search = _search(workers, method, options, bounds, tell)
             problem, plans = search.problem, _plans(search)
             if (kind := options.steering) and not search.stopped:
-                with interrupts.breakable():
-                    progress(Progress(f"placing {WORDS[kind]}", search.spent, search.best.value))
-                    plans = with_steering(problem, options, plans, _seconds_left(search, options))
+                tell(Progress(f"placing {WORDS[kind]}", search.spent, search.best.value))
+                shown.turn_to(shown.name, left := _seconds_left(search, options))
+                plans = with_steering(problem, options, plans, left)
             seconds, interrupted = search.seconds, search.stopped
-            before, after = (evaluate_in(network, p, scenarios) for p in (None, plans[0]))
+            shown.turn_to("checking the plan")
+            after = evaluate_in(network, plans[0], scenarios)
             if after.plan.steered and options.restoration:
                 highest = shortfall(problem, before)
                 after = without_needless(problem, after, highest, _gain_clock(search, options))

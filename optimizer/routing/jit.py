@@ -6,7 +6,6 @@ of its source and of all the package's modules that it takes kernels or array la
 """
 
 import hashlib
-import logging
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -16,9 +15,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 
-log = logging.getLogger(__name__)
+from .compiling import announce_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -112,22 +110,4 @@ def _cache_folder(module: str) -> Path | None:
     return None
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Says once that a pause is compilation."""
-
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        module = started.data["dispatcher"].py_func.__module__
-        if not self.said and module.startswith("igptune."):
-            self.said = True
-            if _cache_folder(module):
-                log.info("Compiling for this machine. This happens once and can take a minute.")
-            else:
-                log.warning("compiling on every run: set IGPTUNE_CACHE to a folder you can write")
-
-    def on_end(self, ended: Any) -> None:
-        """Nothing more to say."""
-
-
-event.register("numba:compile", _Notice())
+announce_compiling(_cache_folder)

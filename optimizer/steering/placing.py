@@ -1,6 +1,5 @@
 """Few LSPs or policies, with shares that routers can be given."""
 
-import contextlib
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -89,35 +88,29 @@ def place(
 
     The plan's metrics and TE links stay. Limits on delay come first: routes mend what they can of
     them. Otherwise the result is never worse than none. Without `restoration`, LSPs are placed for
-    no failure only. When the time is up or Ctrl-C is pressed, the best so far is returned.
+    no failure only. When the time is up, the best so far is returned.
     """
     bare, goal = plan.holding(()), goal or SteeringGoal()
     if most == 0 or not network.traffic.pairs.any():
         return bare
     deadline, graph = Deadline(seconds), PhysicalGraph(network)
     underlay: Underlay
-    try:
-        if kind == "policies":
-            underlay = Waypoints(graph, plan, scenarios, deadline)
-        else:
-            usable, counted = graph.live & ~graph.drained, scenarios if restoration else [NORMAL]
-            underlay = ExplicitPaths(graph, plan, counted, usable, scenarios)
-        best = _placed(underlay, goal, most, deadline)
-    except KeyboardInterrupt:
-        return bare
+    if kind == "policies":
+        underlay = Waypoints(graph, plan, scenarios, deadline)
+    else:
+        usable, counted = graph.live & ~graph.drained, scenarios if restoration else [NORMAL]
+        underlay = ExplicitPaths(graph, plan, counted, usable, scenarios)
+    best = _placed(underlay, goal, most, deadline)
     if not best.finished:
         log.warning(f"placing {WORDS[kind]} stopped early: with more time they may do better")
         return underlay.plan_with(best.shares)
-    with contextlib.suppress(KeyboardInterrupt):
-        while detour_price(best.detour, len(best.shares)) > _WORTH_SHORTENING:
-            capped = (replace(goal, max_added_delay=min(s * best.detour, ms)) for s, ms in _SHORTER)
-            tries = (_placed(underlay, each, most, deadline) for each in capped)
-            shorter = next(
-                (one for one in tries if _is_better_shorter(one, best, goal, most)), None
-            )
-            if shorter is None:
-                break
-            best = shorter
+    while detour_price(best.detour, len(best.shares)) > _WORTH_SHORTENING:
+        capped = (replace(goal, max_added_delay=min(s * best.detour, ms)) for s, ms in _SHORTER)
+        tries = (_placed(underlay, each, most, deadline) for each in capped)
+        shorter = next((one for one in tries if _is_better_shorter(one, best, goal, most)), None)
+        if shorter is None:
+            break
+        best = shorter
     return underlay.plan_with(best.shares)
 
 
@@ -139,11 +132,9 @@ def _is_better_shorter(shorter: _Best, longer: _Best, goal: SteeringGoal, most: 
 def _placed(underlay: Underlay, goal: SteeringGoal, most: int | None, deadline: Deadline) -> _Best:
     steering = SteeringProgram(underlay, goal)
     best = _Best(steering)
-    with contextlib.suppress(KeyboardInterrupt):
-        best.finished = _place(steering, best, most, deadline, goal.target)
+    best.finished = _place(steering, best, most, deadline, goal.target)
     if not best.finished:
-        with contextlib.suppress(KeyboardInterrupt):
-            best.offer(underlay.roughly(steering.best, most))
+        best.offer(underlay.roughly(steering.best, most))
     return best
 
 

@@ -21,6 +21,7 @@ from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline, Program
 from ..model import Floats, Ints
 from ..planner import Evaluation
+from ..progress import task
 from ..traffic import heaviest
 from .bills import Members
 
@@ -137,17 +138,15 @@ class _Inequalities:
         return False
 
 
-def least_costs(
-    members: Members, evaluation: Evaluation, seconds: float
-) -> Iterator[tuple[float, LeastCost]]:
-    """Ever higher bounds, each with the share of the time spent. Any plan's evaluation will do."""
-    deadline, rows = Deadline(seconds), _Inequalities(members, evaluation)
-    cost = 0.0
-    for gap in _GAPS:
-        while not deadline.passed:
-            proved = rows.program.branch(deadline, mip_rel_gap=gap)
-            cost = max(cost, float(f"{proved:.10g}"))
-            yield 1 - deadline.left / seconds, LeastCost(cost, False)
-            if not rows.add_broken(np.rint(rows.program.values).astype(np.int64), deadline):
-                break
-    yield 1.0, LeastCost(cost, not deadline.passed)
+def least_cost(members: Members, evaluation: Evaluation, seconds: float) -> LeastCost:
+    """The highest bound that there is time for. Any plan's evaluation will do."""
+    with task("bounding the bill", seconds):
+        deadline, rows = Deadline(seconds), _Inequalities(members, evaluation)
+        cost = 0.0
+        for gap in _GAPS:
+            while not deadline.passed:
+                proved = rows.program.branch(deadline, mip_rel_gap=gap)
+                cost = max(cost, float(f"{proved:.10g}"))
+                if not rows.add_broken(np.rint(rows.program.values).astype(np.int64), deadline):
+                    break
+        return LeastCost(cost, not deadline.passed)

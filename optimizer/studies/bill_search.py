@@ -6,9 +6,8 @@ Each short trial does so afresh, and the exact bill of its result decides where 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from threading import Event
 
 import numpy as np
@@ -18,6 +17,7 @@ from ..planner import Options
 from ..planner.check import is_allowed
 from ..planner.constraints import constraints_for
 from ..planner.evaluation import evaluate_in
+from ..progress import task
 from ..routing.layout import Longs
 from ..search.case_tables import CaseTables
 from ..search.critical_cases import CriticalCases
@@ -27,12 +27,10 @@ from ..search.jobs.workers import Workers
 from ..search.kernels.anneal import AnnealingStage, anneal
 from ..search.kernels.objectives import EXCESS, Objective
 from ..search.kernels.variables import TODAY
-from ..search.method import method_named
 from ..search.problem import Problem, Setting
 from ..search.prune import simplify
 from ..search.solution import SAME, Solution
 from ..search.space import Space
-from ..search.warm_up import warm_up
 from .bills import Members
 
 # These were chosen by trial, on meshed and two-plane networks and against brute force.
@@ -196,35 +194,37 @@ def _rounded(
     return simplify(built, solution, clock, solution.value).setting
 
 
+@task("lowering the bill")
 def cheaper_metrics(
     members: Members,
     scenarios: Sequence[Scenario],
     options: Options,
     enough: float,
     stop: Event,
-    tell: Callable[[float, float], None],
 ) -> dict[MetricChange, float]:
     """Changes within the limits of `options`, each with how much higher the bill is without it.
 
-    One that saves nothing is needed for a limit. `tell` hears the share of the budget that is
-    spent, and the best bill.
+    One that saves nothing is needed for a limit.
     """
     whole = [scenario for scenario in scenarios if scenario.degraded is None]
     problem = _problem(members.network, members.limit, whole, options)
     workers = Workers(problem, options.jobs)
     workers.stop = stop
-    workers.prepare(partial(warm_up, method_named("auto", {}), problem.network.traffic.uncertain))
     buyers = [_Buyer(problem, members, (options.seed, job)) for job in range(workers.jobs)]
 
     def best() -> _Found:
         return min((buyer.best for buyer in buyers), key=lambda found: found.rank)
 
     budget = Budget(options.seconds, math.inf if options.iterations is None else options.iterations)
-    workers.run(
-        _job,
-        [(buyer, budget, enough) for buyer in buyers],
-        lambda: tell(min(buyer.spent for buyer in buyers), float(best().added @ members.cost)),
-    )
+    with task("searching") as shown:
+        today = float(best().added @ members.cost)
+
+        def tell() -> None:
+            shown.share = min(buyer.spent for buyer in buyers)
+            if (cost := float(best().added @ members.cost)) < today:
+                shown.result = f"{1 - cost / today:.1%} off the bill so far"
+
+        workers.run(_job, [(buyer, budget, enough) for buyer in buyers], tell)
     buyer, network = buyers[0], problem.network
     rounded = buyer.space.values(_rounded(members, best(), scenarios, options, stop))
     found, others = buyer.pruned(min(buyer.evaluate(rounded), best(), key=lambda f: f.rank))

@@ -1,25 +1,27 @@
 """What to buy: the bill on today's metrics, the bill with a few changes, and a lower bound."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Event
 from typing import Any
 
 import numpy as np
 
 from ..errors import CheckFailedError, InputError
+from ..interrupts import wrapping_up
 from ..model import Floats, MetricChange, Network, Plan
 from ..model.costs import WITHIN
 from ..model.scenario import failure_kinds
 from ..planner import Evaluation, Options
 from ..planner.evaluation import evaluate_in
-from ..planner.interrupts import Interrupts
 from ..planner.options import FACTOR_WITH_A_TARGET
 from ..planner.side_effects import SideEffects
+from ..progress import task
+from ..search.method import method_named
 from ..search.problem import Setting
+from ..search.warm_up import warm_up
 from ..traffic import resolve
-from .bill_bound import LeastCost, least_costs
+from .bill_bound import LeastCost, least_cost
 from .bill_search import cheaper_metrics
 from .bills import Bill, Members
 from .forecast import Forecast
@@ -27,9 +29,6 @@ from .study import Study
 from .what_if import WhatIf
 
 DEFAULT_CHANGES, DEFAULT_SECONDS = 10, 20.0
-
-# Hears the stage, the share of it that is done, and the bound or the cheapest bill so far.
-Tell = Callable[[str, float, Members, float], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +141,7 @@ class _Horizon:
                 yield last.load * ((1 + forecast.growth(step)) / whole)
         yield last.load
 
+    @task("working out the bill")
     def bill(self, members: Members, before: Evaluation) -> Bill:
         """What an evaluation's loads need, verified on the upgraded network."""
         added, after = members.needed(before.load), before
@@ -181,7 +181,6 @@ def purchases(
     limit: float,
     options: Options,
     forecast: Forecast | None = None,
-    tell: Tell = lambda *_: None,
 ) -> Purchases:
     """The cheapest members that keep every link at or under `limit`.
 
@@ -197,13 +196,12 @@ def purchases(
     found = Purchases(horizon.study, options, forecast, today, today, {}, None)
     if not today.cost:
         return replace(found, bound=LeastCost(0.0, True))
-    with Interrupts(stop := Event()) as interrupts:
-        with interrupts.breakable():
-            for share, bound in (
-                least_costs(members, today.before, options.bound_time) if options.bound else ()
-            ):
-                found = replace(found, bound=bound)
-                tell("bounding", share, members, bound.cost)
+    if options.max_changes:
+        with task("preparing the search"):
+            warm_up(method_named("auto", {}), network.traffic.uncertain)
+    with wrapping_up() as stop:
+        if options.bound:
+            found = replace(found, bound=least_cost(members, today.before, options.bound_time))
         enough = found.bound.cost if found.bound else 0.0
         if options.max_changes and today.cost > enough * WITHIN and not stop.is_set():
             savings = cheaper_metrics(
@@ -212,7 +210,6 @@ def purchases(
                 options,
                 enough,
                 stop,
-                lambda share, cost: tell("searching", share, members, cost),
             )
             found = replace(found, searched=True)
             changed = _on_top(network, plan, list(savings))

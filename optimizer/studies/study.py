@@ -13,6 +13,7 @@ from ..model.drains import drained
 from ..model.plan import limit_of
 from ..model.plan_checks import plan_flaws
 from ..planner import Evaluation
+from ..progress import task
 from .outages import drain_named
 from .what_if import WhatIf
 from .window import Window, by_period
@@ -80,6 +81,7 @@ class Study:
         return replace(plan, options={**plan.options, **note}, drains=self.drains)
 
 
+@task("reading the network")
 def read_study(
     folder: Path, plan_file: Path | None, changes: Sequence[str], need_traffic: bool = True
 ) -> Study:

@@ -3,13 +3,14 @@
 import logging
 import math
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import Any
 
-from ..errors import CheckFailedError, InputError
+from ..errors import CannotRunError, CheckFailedError, InputError
+from ..interrupts import stopping_at, wrapping_up
 from ..model import Network, Plan
 from ..planner import Evaluation, Options, optimize
 from ..planner.check import check_met
@@ -19,6 +20,7 @@ from ..planner.lower_bounds import objective_value
 from ..planner.optimization import problem_for
 from ..planner.options import ADD_STEERING
 from ..planner.safe_work import limit_during_work
+from ..progress import task, tracked
 from ..search.jobs.cluster import Cluster
 from ..search.problem import Problem
 from .sweep_parameters import Parameter, Value, lowest_delay, parameter_named
@@ -101,25 +103,22 @@ def sweep(
         raise InputError(f"--keep-metrics leaves nothing to sweep. {ADD_STEERING}")
     first = next(iter(problems.values()))
     run = _Run(network, parameter, problems)
+    before = evaluate_in(first.network, None, first.scenarios)
+    floor = lowest_delay(first.network, parameter.delay) if parameter.delay else None
     if options.scheduler:
-        run.side_by_side(settings, _threads(first, options.scheduler))
+        # While this stays open, the points share its connection, and the news of its loss.
+        with closing(Cluster(first, None, options.scheduler)) as cluster:
+            run.side_by_side(settings, cluster.jobs)
     else:
         run.in_turn(settings)
     found = [run.points[value] for value in settings if value in run.points]
     points = tuple(_best(parameter, problems[point.value], point, found) for point in found)
-    before = evaluate_in(first.network, None, first.scenarios)
-    floor = lowest_delay(first.network, parameter.delay) if parameter.delay else None
     return Sweep(parameter, options.objective, before, points, floor, run.stop.is_set())
 
 
 def _idle(options: Options) -> bool:
     """Whether nothing may change, as at the start of a sweep over TE links with fixed metrics."""
     return options.keep_metrics and not options.te_links and not options.steering
-
-
-def _threads(problem: Problem, scheduler: str) -> int:
-    with closing(Cluster(problem, None, scheduler)) as cluster:
-        return cluster.jobs
 
 
 def _best(parameter: Parameter, problem: Problem, point: Point, found: Sequence[Point]) -> Point:
@@ -150,38 +149,52 @@ class _Run:
         self.stop = Event()
 
     def in_turn(self, settings: dict[Value, Options]) -> None:
-        for value, options in settings.items():
-            self._solve(value, options)
+        """Until a point is finished there is nothing to keep, so Ctrl-C need not wait for that."""
+        for number, (value, options) in enumerate(settings.items(), 1):
+            name = f"{self._name(value)} ({number} of {len(settings)})"
+            with (
+                task(name),
+                stopping_at(self.stop),
+                wrapping_up() if self.points else nullcontext(),
+            ):
+                self._solve(value, options)
 
     def side_by_side(self, settings: dict[Value, Options], threads: int) -> None:
         """Share the cluster's threads, so that no point waits while its clock runs."""
         jobs = next(iter(settings.values())).jobs or max(threads // len(settings), 1)
-        with ThreadPoolExecutor(max(threads // jobs, 1)) as pool:
-            tasks = [
-                pool.submit(self._solve, v, replace(o, jobs=jobs)) for v, o in settings.items()
-            ]
-            try:
-                wait(tasks)
-            except KeyboardInterrupt:
-                self.stop.set()
-        for task in tasks:
-            task.result()
+        at_once = max(threads // jobs, 1)
+
+        def solve(value: Value) -> None:
+            with stopping_at(self.stop):
+                self._solve(value, replace(settings[value], jobs=jobs))
+
+        with stopping_at(self.stop), wrapping_up(), ThreadPoolExecutor(at_once) as pool:
+            for point in tracked("sweeping", [pool.submit(solve, value) for value in settings]):
+                point.result()
+
+    def _name(self, value: Value) -> str:
+        return f"{self._parameter.name} {self._parameter.show(value)}"
 
     def _listen(self, _: object = None) -> None:
-        """Pass the main thread's Ctrl-C on to the search that calls this."""
+        """After Ctrl-C, spare the optimization that calls this its final steps."""
         if self.stop.is_set():
             raise KeyboardInterrupt
 
     def _solve(self, value: Value, options: Options) -> None:
         try:
             self._listen()
-            self.points[value] = point = self._point(value, options)
+            point = self._point(value, options)
         except KeyboardInterrupt:
             self.stop.set()
+        except CannotRunError:
+            if not self.stop.is_set():
+                raise
+        if self.stop.is_set():
             return
+        self.points[value] = point
         outcome = f"peak {point.after.worst_utilization:.1%}" if point.after else "not met"
         done = f"[{len(self.points)}/{len(self._problems)}]"
-        log.info(f"{done} {self._parameter.name} {self._parameter.show(value)}: {outcome}")
+        log.info(f"{done} {self._name(value)}: {outcome}")
 
     def _point(self, value: Value, options: Options) -> Point:
         problem = self._problems[value]
@@ -194,6 +207,4 @@ class _Run:
             result = optimize(self._network, options, self._listen)
         except CheckFailedError as error:
             return Point(value, reason=str(error))
-        if result.interrupted:
-            raise KeyboardInterrupt
         return Point(value, result.plan, result.after)

@@ -7,6 +7,7 @@ from ..errors import InputError, Mistake
 from ..model import Network
 from ..model.checks import check_network
 from ..model.mistakes import Mistakes, quote, suggest
+from ..progress import task
 from . import additions, outages
 
 # Each takes the network and the flag's value, and returns the new network and what it did.
@@ -45,6 +46,7 @@ class WhatIf:
         return f"What if {'; '.join(parts)}?" if parts else ""
 
     @classmethod
+    @task("making the what-if changes")
     def of(cls, network: Network, changes: Iterable[str]) -> "WhatIf":
         """Apply the changes, or raise InputError with all that do not fit the network."""
         given = [change.strip().partition(" ")[::2] for change in changes]

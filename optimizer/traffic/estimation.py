@@ -14,10 +14,10 @@ from scipy import sparse
 from scipy.optimize import Bounds, minimize
 
 from ..errors import InputError
-from ..formats.tables.streams import Tell, silent
 from ..model import Floats, Network, Plan, Traffic
 from ..model.counters import Counters
 from ..model.network import direction_json
+from ..progress import task, tracked
 from ..routing import Routing
 from .contradictions import contradictions, idle_links
 from .uncertainty import parse_share
@@ -71,13 +71,13 @@ class Estimate:
         }
 
 
+@task("estimating the demands")
 def estimate(
     network: Network,
     counters: Counters,
     plan: Plan | None = None,
     spread: str | float = 0.5,
     tolerance: str | float = 0.05,
-    progress: Tell = silent,
 ) -> Estimate:
     """One matrix for each period of the counters, measured while `plan` was in place.
 
@@ -87,8 +87,7 @@ def estimate(
     spread, tolerance = parse_share(spread, "--spread"), parse_share(tolerance, "--tolerance")
     estimator, size = Estimator(network, plan), len(network.routers)
     reads, matrices = estimator.reads, np.empty((len(counters.periods), size, size))
-    for period in range(len(matrices)):
-        progress("estimating", period / len(matrices))
+    for period in tracked("period by period", range(len(matrices))):
         matrices[period] = estimator.matrix(counters, period).round(_DECIMALS)
     directions = len(network.directions)
     read = (reads @ matrices.reshape(len(matrices), -1).T).T

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from ..formats.tables.streams import Tell, silent
 from ..model import Flags, Floats, Ints, Network, Plan
 from ..model.counters import Counters
 from ..model.mistakes import listed
+from ..progress import task
 from .contradictions import IDLE, balances, should_carry
 from .estimation import Estimator
 from .moments import busiest, cases
@@ -26,9 +26,8 @@ _UNBALANCED = 0.1  # of what a router carries
 _SCATTERS = 8  # times the median deviation of a router's balance
 
 
-def busiest_moments(
-    network: Network, counters: Counters, plan: Plan | None, most: int, progress: Tell = silent
-) -> Counters:
+@task("finding the busiest moments")
+def busiest_moments(network: Network, counters: Counters, plan: Plan | None, most: int) -> Counters:
     """Up to `most` periods. If there are more, those that the estimate would make the worst.
 
     Near the usual traffic, the estimate is a linear function of the counters. So one product of
@@ -36,7 +35,6 @@ def busiest_moments(
     """
     if len(counters.periods) <= most:
         return counters
-    progress("looking for the busiest moments", 0)
     estimator, every = Estimator(network, plan), np.ones(len(counters.periods), np.bool_)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # columns of NaN
         busy = _summed_up(counters, every, partial(np.nanquantile, q=0.9))

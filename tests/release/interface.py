@@ -20,6 +20,7 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from importlib import import_module
 from importlib.metadata import entry_points
 from importlib.resources import files
 from pathlib import Path
@@ -188,7 +189,9 @@ def flags():
             yield from of(inner, f"{name} {verb}")
 
     (script,) = entry_points(group="console_scripts", name="igptune")
-    yield from of(typer.main.get_command(inspect.getmodule(script.load()).app), "igptune")
+    home = inspect.getmodule(script.load())
+    app = getattr(home, "app", None) or import_module(".app", home.__package__).app
+    yield from of(typer.main.get_command(app), "igptune")
 
 
 def _attributes(thing):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from igptune.cli.main import app
+from igptune.cli.app import app
 from tests.lab.support import needs_lab_with_ssh
 from tests.preloaded import REAL, commands_folder
 

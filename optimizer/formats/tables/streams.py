@@ -2,30 +2,24 @@
 
 import gzip
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, repeat, takewhile
 from pathlib import Path
 
 import numpy as np
 
+from ...progress import task
 from ..text import MAX_FILE_BYTES, MEGABYTE, refusal
 from .sheets import Sheet
 from .table import sheets_of
 
-# Told what is being done, and how much of that is done, from 0 to 1.
-Tell = Callable[[str, float], None]
-
 TOP_BYTES, CHUNK_BYTES = MEGABYTE, 16 * MEGABYTE
 
 
-def silent(stage: str, share: float) -> None:
-    """A `Tell` that tells nobody."""
-
-
-def streamed_sheets(path: Path, progress: Tell = silent) -> list[Sheet]:
+def streamed_sheets(path: Path) -> list[Sheet]:
     """The ways to see the top of a file as rows. `table_parts` reads on from there, once."""
-    chunks = chunks_of(path, progress)
+    chunks = chunks_of(path)
     top = next(chunks, b"")
     if not _can_be_cut(top):
         whole = bytearray(top)
@@ -57,10 +51,10 @@ def count(letter: bytes, chunk: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(letter)))
 
 
-def chunks_of(path: Path, progress: Tell = silent) -> Iterator[bytes]:
+def chunks_of(path: Path) -> Iterator[bytes]:
     """A file's content, unpacked if it is gzip, cut at line ends that are outside quotes."""
     try:
-        with path.open("rb") as raw:
+        with path.open("rb") as raw, task(f"reading {path.name}") as reading:
             size = path.stat().st_size if raw.seekable() else 0
             file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
             for chunk in takewhile(len, map(file.read, chain([TOP_BYTES], repeat(CHUNK_BYTES)))):
@@ -71,7 +65,7 @@ def chunks_of(path: Path, progress: Tell = silent) -> Iterator[bytes]:
                     lines.append(file.readline(MEGABYTE))
                     quotes += lines[-1].count(b'"')
                 yield b"".join(lines)
-                progress(f"reading {path.name}", raw.tell() / size if size else 0)
+                reading.share = raw.tell() / size if size else None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise refusal(path, "the archive is damaged or cut short", "Copy it again") from error
     except OSError as error:

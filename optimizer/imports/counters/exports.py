@@ -8,7 +8,7 @@ import numpy as np
 from ...formats.documents.json_files import parse_json
 from ...formats.tables.parts import Part, parts_under
 from ...formats.tables.sheets import Sheet
-from ...formats.tables.streams import Tell, silent, streamed_sheets
+from ...formats.tables.streams import streamed_sheets
 from ...formats.tables.table import is_total
 from ...formats.tables.times import moment
 from ...formats.text import read_text, refusal
@@ -29,15 +29,14 @@ def read_exports(
     loads: Sequence[Path],
     totals: Path | None = None,
     unit: str | None = None,
-    progress: Tell = silent,
 ) -> Samples:
     """The samples in all the tables. Raises InputError with every mistake in them."""
     reader = _Reader(ports)
     for path in loads:
-        sheets = _sheets(path, progress)
+        sheets = _sheets(path)
         reader.read(loads_layout(sheets, ports, unit, reader.mistakes))
     if totals:
-        reader.read(totals_layout(_sheets(totals, progress), reader.mistakes), totals=True)
+        reader.read(totals_layout(_sheets(totals), reader.mistakes), totals=True)
     reader.units.settle_bare()
     reader.samples.gather(reader.mistakes)
     reader.mistakes.raise_any()
@@ -46,10 +45,10 @@ def read_exports(
     return reader.samples
 
 
-def _sheets(path: Path, progress: Tell) -> list[Sheet]:
+def _sheets(path: Path) -> list[Sheet]:
     """A reply of LibreNMS's API is a table too: each port is a row."""
     if path.suffix.lower() != ".json":
-        return streamed_sheets(path, progress)
+        return streamed_sheets(path)
     reply = parse_json(read_text(path), str(path))
     ports = reply.get("ports") if isinstance(reply, dict) else None
     if not ports or not isinstance(ports, list) or not all(isinstance(p, dict) for p in ports):

@@ -14,11 +14,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats.tables import values
-from ...formats.tables.streams import Tell, silent
 from ...formats.tables.times import duration, moment, time_label
 from ...formats.text import refusal
 from ...model.mistakes import Mistakes, listed, quote
 from ...model.names import find_interface
+from ...progress import task
 from .headings import PORT_LABELS, ROUTER_LABELS
 from .ports import Meter, Ports, Series, Way
 from .prometheus_api import Prometheus, TooMuchError, any_of
@@ -103,9 +103,7 @@ class Queries:
             raise InputError("--unit is for --query and --query-in. The defaults know theirs")
 
 
-def read_prometheus(
-    ports: Ports, server: Prometheus, span: Span, queries: Queries, progress: Tell = silent
-) -> Samples:
+def read_prometheus(ports: Ports, server: Prometheus, span: Span, queries: Queries) -> Samples:
     """The rate of every port of the network's routers, at each step."""
     own: dict[Way, str | None] = {"out": queries.out, "in": queries.in_}
     labels = None
@@ -116,22 +114,23 @@ def read_prometheus(
         units = ["bps"] * len(asked)
     samples, mistakes = Samples(), Mistakes()
     meters: dict[Series, Meter | None] = {}
-    for number, (way, query) in enumerate(asked):
-        empty, factor = True, values.reading(f"1 {units[number]}")
-        for share, reply in _replies(server, query, span):
-            progress("asking Prometheus", (number + share) / len(asked))
-            if reply and not labels:
-                labels = _labels(ports, [each for each, _ in reply], queries, server.url)
-            for found, points in reply if labels else ():
-                empty = False
-                router, port = (found.get(label, "?") for label in labels or ())
-                if (series := Series(router, way, port)) not in meters:
-                    meters[series] = ports.meter(series)
-                if meter := meters[series]:
-                    samples.add(meter, server.url, _run(points, factor, server.url))
-        if empty:
-            fix = "Check the times, and that a rate's window holds two scrapes or more"
-            raise refusal(server.url, f"nothing {span} for {query[:300]}", fix)
+    with task("asking Prometheus") as asking:
+        for number, (way, query) in enumerate(asked):
+            empty, factor = True, values.reading(f"1 {units[number]}")
+            for share, reply in _replies(server, query, span):
+                asking.share = (number + share) / len(asked)
+                if reply and not labels:
+                    labels = _labels(ports, [each for each, _ in reply], queries, server.url)
+                for found, points in reply if labels else ():
+                    empty = False
+                    router, port = (found.get(label, "?") for label in labels or ())
+                    if (series := Series(router, way, port)) not in meters:
+                        meters[series] = ports.meter(series)
+                    if meter := meters[series]:
+                        samples.add(meter, server.url, _run(points, factor, server.url))
+            if empty:
+                fix = "Check the times, and that a rate's window holds two scrapes or more"
+                raise refusal(server.url, f"nothing {span} for {query[:300]}", fix)
     samples.gather(mistakes)
     mistakes.raise_any()
     _warn_of_short_history(samples, span)

@@ -14,7 +14,7 @@ from ...errors import InputError, Mistake
 from ...formats.tables import values
 from ...formats.tables.columns import Column, Heading
 from ...formats.tables.parts import parts_under
-from ...formats.tables.streams import Tell, chunks_of, streamed_sheets
+from ...formats.tables.streams import chunks_of, streamed_sheets
 from ...formats.tables.table import Header
 from ...formats.tables.times import time_stamp
 from ...formats.text import MAX_FILE_BYTES, decode, refusal
@@ -61,24 +61,22 @@ def files_in(paths: Iterable[Path]) -> dict[Path, bool]:
     return dict(found.values())
 
 
-def flow_batches(
-    path: Path, replies: ConsoleReplies, mistakes: Mistakes, progress: Tell
-) -> Iterator[FlowBatch]:
+def flow_batches(path: Path, replies: ConsoleReplies, mistakes: Mistakes) -> Iterator[FlowBatch]:
     """The records of a file. An empty one is a bin in which pmacct had none."""
     if not path.is_file():
         next(chunks_of(path), None)
         raise refusal(path, "this is not a plain file", "Save the records in one")
     top = next(chunks_of(path), b"")[:1000].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
     if top.startswith((b"{", b"[")):
-        yield from _json_batches(path, replies, mistakes, progress)
+        yield from _json_batches(path, replies, mistakes)
     elif top:
-        yield from _table_batches(path, mistakes, progress)
+        yield from _table_batches(path, mistakes)
 
 
-def _table_batches(path: Path, mistakes: Mistakes, progress: Tell) -> Iterator[FlowBatch]:
+def _table_batches(path: Path, mistakes: Mistakes) -> Iterator[FlowBatch]:
     headers = (
         Header(sheet, line, cells, set(fields_among(cells)))
-        for sheet in streamed_sheets(path, progress)
+        for sheet in streamed_sheets(path)
         for line, cells in sheet.top[:10]
     )
     header = max(headers, key=lambda each: _likeness(each.names), default=None)
@@ -116,11 +114,9 @@ def _fields(names: Sequence[str], file: str, line: int) -> dict[str, str]:
     return fields
 
 
-def _json_batches(
-    path: Path, replies: ConsoleReplies, mistakes: Mistakes, progress: Tell
-) -> Iterator[FlowBatch]:
+def _json_batches(path: Path, replies: ConsoleReplies, mistakes: Mistakes) -> Iterator[FlowBatch]:
     file = str(path)
-    for names, alike in groupby(_objects(path, progress), lambda found: tuple(found[1])):
+    for names, alike in groupby(_objects(path), lambda found: tuple(found[1])):
         if is_reply(names):
             for _, reply in alike:
                 yield from replies.batches(reply, file)
@@ -136,9 +132,9 @@ def _json_batches(
                 yield _batch(columns, names, lines, file, mistakes)
 
 
-def _objects(path: Path, progress: Tell) -> Iterator[tuple[int, dict[str, Any]]]:
+def _objects(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each object and its line, also from inside a list or ClickHouse's FORMAT JSON."""
-    for line, value in _json_values(path, progress):
+    for line, value in _json_values(path):
         if isinstance(value, dict) and "meta" in value and "data" in value:
             value = value["data"]
         for item in value if isinstance(value, list) else (value,):
@@ -147,10 +143,10 @@ def _objects(path: Path, progress: Tell) -> Iterator[tuple[int, dict[str, Any]]]
             yield line, item
 
 
-def _json_values(path: Path, progress: Tell) -> Iterator[tuple[int, Any]]:
+def _json_values(path: Path) -> Iterator[tuple[int, Any]]:
     """The values that follow each other in a file, on one line each or on many."""
     parse, text, line = json.JSONDecoder().raw_decode, "", 1
-    for chunk in chain(chunks_of(path, progress), [b""]):
+    for chunk in chain(chunks_of(path), [b""]):
         text, end = text + (decode(chunk, str(path)) if chunk else ""), 0
         counted = 0
         while (start := _SPACE.match(text, end).end()) < len(text):  # type: ignore[union-attr]

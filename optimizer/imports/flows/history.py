@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...formats.tables.streams import Tell
 from ...model import Floats, Network, Traffic
 from ...model.mistakes import listed
+from ...progress import tracked
 from ...traffic.moments import busiest_matrices
 from .bins import TimeBin, whole_bins
 from .checks import SLIGHT
@@ -40,11 +40,10 @@ class FlowHistory:
         flows, amounts = self._store.read(one.stamps)
         return flows, amounts * self._factors[flows]
 
-    def survey(self, bins: list[TimeBin], length: float | None, progress: Tell) -> Floats:
+    def survey(self, bins: list[TimeBin], length: float | None) -> Floats:
         """Settle which bins are whole, and who is missing from them. Gives each flow's mean."""
         sums, heard = np.zeros(len(self._factors)), np.zeros((len(bins), self._size + 1))
-        for at, one in enumerate(bins):
-            progress("adding up", at / len(bins))
+        for at, one in enumerate(tracked("adding up", bins)):
             flows, rates = self._rates(one)
             np.add.at(sums, flows, rates)
             np.add.at(heard[at], self._exporter[flows], rates)
@@ -99,13 +98,13 @@ class FlowHistory:
                     matrix[router] = rows[router][1]
             yield matrix
 
-    def busiest(self, most: int, progress: Tell) -> Traffic:
+    def busiest(self, most: int) -> Traffic:
         """At most that many periods. Those chosen so far compete with each further stretch."""
         room = min(len(self.bins), most + max(_CELLS_AT_ONCE // self._size**2, most))
         rates = np.empty((room, self._size, self._size))
         held: list[int] = []
-        for at, matrix in enumerate(self._matrices()):
-            progress("finding the busiest moments", at / len(self.bins))
+        places = tracked("finding the busiest moments", range(len(self.bins)))
+        for at, matrix in zip(places, self._matrices(), strict=True):
             rates[len(held)] = matrix
             held.append(at)
             if len(held) == room or at == len(self.bins) - 1:

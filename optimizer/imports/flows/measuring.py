@@ -4,7 +4,6 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
@@ -12,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import CannotRunError, InputError
-from ...formats.tables.streams import Tell, silent
 from ...model import NORMAL, Direction, Floats, Network, Traffic
 from ...model.exits import without_exits
 from ...model.mistakes import Mistakes, left_out, listed
 from ...model.network import direction_json
+from ...progress import tracked
 from ...routing import Routing
 from .akvorado import ConsoleReplies
 from .bins import bin_seconds, stamp_in_name, time_bins
@@ -117,23 +116,21 @@ class Measured:
         }
 
 
-def measure(
-    network: Network, paths: Sequence[Path], options: FlowOptions, progress: Tell = silent
-) -> Measured:
+def measure(network: Network, paths: Sequence[Path], options: FlowOptions) -> Measured:
     """A matrix for each time bin, or for the busiest of them."""
     if (options.nearest_only or options.entries) and not network.exits:
         flag = "--entries" if options.entries else "--nearest-only"
         raise InputError(f"{flag} is about exits, and the network has none. Add exits.csv")
     try:
         with TemporaryFile() as scratch:
-            return _measure(network, paths, options, FlowStore(scratch), progress)
+            return _measure(network, paths, options, FlowStore(scratch))
     except OSError as error:
         problem = f"cannot keep the records in a temporary file: {error.strerror}"
         raise CannotRunError(f"{problem}. Set TMPDIR to a folder with more room") from error
 
 
 def _measure(
-    whole: Network, paths: Sequence[Path], options: FlowOptions, store: FlowStore, progress: Tell
+    whole: Network, paths: Sequence[Path], options: FlowOptions, store: FlowStore
 ) -> Measured:
     network = without_exits(whole)
     given = bin_seconds(options.bin) if options.bin is not None else None
@@ -144,14 +141,14 @@ def _measure(
     files = {
         path: named for path, named in files_in(paths).items() if path.resolve() not in skipped
     }
-    _read(files, ConsoleReplies(network, options.dimensions), store, progress)
+    _read(files, ConsoleReplies(network, options.dimensions), store)
     bins, length = time_bins(store, given)
     ends = flow_ends(network, store.flows, ports)
     hops = (plain_address(flow.next_hop) for flow in store.flows)
     store.unite([(each.source, hop) for each, hop in zip(ends, hops, strict=True)])
     seconds = length if length and False in store.kinds else 1
     history = FlowHistory(network, store, ends, sampling.factors(store.flows, ends) / seconds)
-    means = history.survey(bins, length, progress)
+    means = history.survey(bins, length)
     fates = _fates(ends, means)
     _warn_of_losses(fates)
     rows = [row for row in zip(store.flows, ends, means.tolist(), strict=True) if row[2]]
@@ -161,7 +158,7 @@ def _measure(
     transit = {(e.source, e.port) for _, e, _ in rows if e.fate in (Fate.TRANSIT, Fate.INTERNAL)}
     check_transit(routing.state(), counted, transit, ports, options.edge_only)
     _warn_of_silence(network, ends, fates)
-    traffic = history.busiest(options.moments, progress)
+    traffic = history.busiest(options.moments)
     exits = grouped(whole, traffic, options.nearest_only, options.entries) if whole.exits else None
     traffic = exits.traffic if exits else traffic
     routing = Routing(replace(whole, traffic=traffic))
@@ -184,19 +181,13 @@ def _measure(
     )
 
 
-def _read(
-    files: Mapping[Path, bool], replies: ConsoleReplies, store: FlowStore, progress: Tell
-) -> None:
+def _read(files: Mapping[Path, bool], replies: ConsoleReplies, store: FlowStore) -> None:
     mistakes, strangers = Mistakes(), []
-
-    def tell(done: int, _: str, share: float) -> None:
-        progress("reading flow records", (done + share) / len(files))
-
-    for done, (path, named) in enumerate(files.items()):
+    for path, named in tracked("reading flow records", files.items()):
         with mistakes.collecting():
             try:
                 stamp = stamp_in_name(path)
-                for batch in flow_batches(path, replies, mistakes, partial(tell, done)):
+                for batch in flow_batches(path, replies, mistakes):
                     store.add(batch, str(path), stamp)
             except NoFlowsError:
                 if named:

@@ -1,22 +1,26 @@
 """Dask workers, on as many machines as there are."""
 
-import contextlib
-import logging
+import asyncio
+import math
 import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
+from functools import partial
 from typing import Any
 
-from ...errors import CannotRunError, InputError
+from ... import progress
+from ...errors import CannotRunError, IgptuneError
 from ..problem import Problem
+from .clock import Budget, Clock
+from .scheduler import PATIENCE, LostError, Scheduler
 from .workers import TICK, Result, Workers
 
-log = logging.getLogger(__name__)
-
-_PATIENCE = 15  # seconds to wait for the scheduler, and for a worker
 _STOP_POLL = 0.25  # seconds
 _RESENDS = 3  # of one round, before this machine takes over
+# A silent cluster is waited for during this share of the time that is left, within these seconds.
+_WAITED, _LEAST_PATIENCE, _PATIENCE_AFTER_CTRL_C = 0.25, 2.0, 1.0
+_LEAST_SECONDS = 0.5  # for a round that is run again here
 
 
 class _RemoteStop:
@@ -34,6 +38,16 @@ class _RemoteStop:
         return self._set
 
 
+class _Until:
+    """A request to stop that is made when a clock runs out."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+
+    def is_set(self) -> bool:
+        return not self._clock.running
+
+
 class Cluster(Workers):
     """Runs each round on a scheduler's workers.
 
@@ -42,35 +56,10 @@ class Cluster(Workers):
     """
 
     def __init__(self, problem: Problem, jobs: int | None, address: str) -> None:
-        try:
-            import distributed
-        except ImportError as error:
-            fix = "Install igptune with its extra, as in: pip install '.[cluster]'"
-            raise CannotRunError(f"--scheduler needs Dask. {fix}") from error
-        try:
-            self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-        except ValueError as error:
-            fix = "Give an address such as tcp://scheduler.example:8786"
-            raise InputError(
-                f"--scheduler {address!r} is not understood: {error}. {fix}"
-            ) from error
-        except OSError as error:
-            fix = "Start one with `dask scheduler`"
-            raise CannotRunError(f"no Dask scheduler answers at {address}. {fix}") from error
-        self._address = address
-        self._event = distributed.Event(f"igptune-stop-{uuid.uuid4().hex}", self._client)
+        self._scheduler = Scheduler.at(address)
+        self._event = f"igptune-stop-{uuid.uuid4().hex}"
         self._sent: Any = None
-        if not self._has_workers():
-            self.close()
-            raise CannotRunError(f"{address} has no workers. Start some: dask worker {address}")
-        super().__init__(problem, jobs or sum(self._client.nthreads().values()))
-
-    def _has_workers(self) -> bool:
-        try:
-            self._client.wait_for_workers(1, timeout=_PATIENCE)
-        except (OSError, RuntimeError):
-            return False
-        return True
+        super().__init__(problem, jobs or self._scheduler.threads)
 
     def turn_to(self, problem: Problem) -> None:
         """The workers get it with the next task."""
@@ -78,63 +67,91 @@ class Cluster(Workers):
 
     def prepare(self, task: Callable[[], None]) -> None:
         """Run a task here and on every worker."""
-        task()
-        count = len(addresses := self._client.nthreads())
-        futures = [
-            self._client.submit(task, workers=[w], pure=False, allow_other_workers=True)
-            for w in addresses
-        ]
+
+        async def everywhere(client: Any) -> None:
+            submit = partial(client.submit, task, pure=False, allow_other_workers=True)
+            await client.gather([submit(workers=[each]) for each in await client.nthreads()])
+
+        super().prepare(task)
         try:
-            self._client.gather(futures)
+            with progress.task("preparing the workers"):
+                self._scheduler.call(everywhere, lambda: None, lambda: PATIENCE)
+        except (LostError, CancelledError, OSError):
+            self._scheduler.give_up()
         except Exception as error:
             raise CannotRunError(
-                f"not all {count} workers can run igptune ({error}). Install this version on each"
+                f"not all workers can run igptune ({error}). Install this version on each"
             ) from error
 
     def run(
-        self, task: Callable[..., Result], each: Sequence[tuple[Any, ...]], tick: Callable[[], None]
+        self,
+        task: Callable[..., Result],
+        each: Sequence[tuple[Any, ...]],
+        tick: Callable[[], None],
+        seconds: float = math.inf,
     ) -> list[Result]:
         """As `Workers.run`. If the cluster is gone, this machine does the rest of the work."""
-        for _ in range(_RESENDS):
-            if self.stop.is_set() or self._client.status != "running" or not self._has_workers():
-                break
-            try:
-                return self._run_there(task, each, tick)
-            except (CancelledError, OSError):
-                self._sent = None
-        if not self.stop.is_set() and self._client.status != "closed":
-            log.warning(f"lost the workers of {self._address}; going on with this machine alone")
-            self.close()
-        return super().run(task, each, tick)
+        if self._scheduler.lost or self.stop.is_set():
+            return super().run(task, each, tick)
+        end = time.monotonic() + seconds
+        if (results := self._run_there(task, each, tick, end)) is not None:
+            return results
+        if not self.stop.is_set():
+            self._scheduler.give_up()
+        # The round's own budget would begin anew, and for some methods it is the whole search's.
+        until = _Until(Clock(Budget(max(end - time.monotonic(), _LEAST_SECONDS)), self.stop))
+        return super().run(lambda *given: task(*given[:-1], until), each, tick)
 
     def _run_there(
-        self, task: Callable[..., Result], each: Sequence[tuple[Any, ...]], tick: Callable[[], None]
-    ) -> list[Result]:
-        if self._sent is None or self._sent.status != "finished":
-            (self._sent,) = self._client.scatter([self.problem], broadcast=True, hash=False)
-        stop = _RemoteStop(self._event.name)
-        futures = [
-            self._client.submit(_call, self._sent, _Call(task, arguments, stop), pure=False)
-            for arguments in each
-        ]
-        checked = time.monotonic()
-        while not all(future.done() for future in futures):
+        self,
+        task: Callable[..., Result],
+        each: Sequence[tuple[Any, ...]],
+        tick: Callable[[], None],
+        end: float,
+    ) -> list[Result] | None:
+        def patience() -> float:
+            if self.stop.is_set():
+                return _PATIENCE_AFTER_CTRL_C
+            return min(max(_WAITED * (end - time.monotonic()), _LEAST_PATIENCE), PATIENCE)
+
+        for _ in range(_RESENDS):
             try:
-                time.sleep(TICK / 10)
-                tick()
-                if time.monotonic() - checked > 1:
-                    checked = time.monotonic()
-                    if not self._client.nthreads():
-                        raise CancelledError
-            except KeyboardInterrupt:
-                self.stop.set()
-                self._event.set()
-        return [future.result() for future in futures]
+                return self._scheduler.call(partial(self._round, task, each), tick, patience)
+            except LostError:
+                break
+            except (_RoundError, CancelledError):
+                self._sent = None
+        return None
+
+    async def _round(
+        self, task: Callable[..., Result], each: Sequence[tuple[Any, ...]], client: Any
+    ) -> list[Result]:
+        from distributed import Event
+
+        try:
+            if self._sent is None or self._sent.status != "finished":
+                await client.wait_for_workers(1)
+                (self._sent,) = await client.scatter([self.problem], broadcast=True, hash=False)
+            calls = (_Call(task, arguments, _RemoteStop(self._event)) for arguments in each)
+            futures = [client.submit(_call, self._sent, call, pure=False) for call in calls]
+            while not all(future.done() for future in futures):
+                if self.stop.is_set():
+                    await Event(self._event, client).set()
+                    break
+                await asyncio.sleep(TICK / 10)
+            return list(await client.gather(futures))
+        except IgptuneError:
+            raise
+        except Exception as error:
+            raise _RoundError from error
 
     def close(self) -> None:
         """Leave the cluster running, as it was found."""
-        with contextlib.suppress(OSError):
-            self._client.close()
+        self._scheduler.close()
+
+
+class _RoundError(Exception):
+    """A cluster that goes down fails in many ways. A job's own bug shows again on this machine."""
 
 
 class _Call:

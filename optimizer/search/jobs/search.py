@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...progress import Task
 from ..problem import Setting
 from ..solution import SAME, Solution, best_of
 from .clock import Budget
@@ -29,6 +30,13 @@ class Progress:
     value: float
     excess: float | None = None
     changes: int = 0
+
+    def show_in(self, task: Task) -> None:
+        """Have a task say this."""
+        task.name, task.share, task.result = self.stage, self.spent, f"best so far {self.value:.4g}"
+        if self.excess is not None:
+            state = f"{100 * self.excess:.3g} points over" if self.excess else "target met"
+            task.result = f"{state}, with {self.changes:,} change{'s' * (self.changes != 1)}"
 
 
 class Gains:
@@ -130,4 +138,5 @@ class Search:
             task,
             each,
             lambda: self._tell(Progress(stage, self.spent, best.value, excess, best.changes)),
+            self.budget.seconds - self.seconds,
         )

@@ -1,11 +1,13 @@
 """The workers that run the jobs of a search side by side."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import Any, TypeVar
 
+from ... import progress
 from ..problem import Problem
 
 Result = TypeVar("Result")
@@ -32,22 +34,31 @@ class Workers:
         self.problem = problem
 
     def run(
-        self, task: Callable[..., Result], each: Sequence[tuple[Any, ...]], tick: Callable[[], None]
+        self,
+        task: Callable[..., Result],
+        each: Sequence[tuple[Any, ...]],
+        tick: Callable[[], None],
+        seconds: float = math.inf,
     ) -> list[Result]:
-        """`task(problem, *arguments, stop)` for each job. Ctrl-C sets `stop`, and still returns."""
+        """`task(problem, *arguments, stop)` for each job. An exception here stops them all.
+
+        The search has `seconds` left, which counts only where jobs may have to be run again.
+        """
         with ThreadPoolExecutor(len(each)) as threads:
-            futures = [threads.submit(task, self.problem, *args, self.stop) for args in each]
-            while not all(future.done() for future in futures):
-                try:
+            try:
+                futures = [threads.submit(task, self.problem, *args, self.stop) for args in each]
+                while not all(future.done() for future in futures):
                     wait(futures, TICK)
                     tick()
-                except KeyboardInterrupt:
-                    self.stop.set()
+            except BaseException:
+                self.stop.set()
+                raise
             return [future.result() for future in futures]
 
     def prepare(self, task: Callable[[], None]) -> None:
         """Run a task once in every process that will search, before the clock starts."""
-        task()
+        with progress.task("preparing the search"):
+            task()
 
     def close(self) -> None:
         """Let go of what the jobs needed."""

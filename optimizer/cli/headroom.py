@@ -163,7 +163,7 @@ def run(
             bills = bills_text(found, check, with_changes=output is not None)
             text = headroom_text(room, baseline, bills, ranking=(upgrades, factor) != (None, None))
             print(sections(headline(found), changes_text(study), text))
-        if found.interrupted:
+        if stop.is_set():
             log.info("Stopped early, with the cheapest bill so far.")
         if written := [str(path) for path in (output, csv) if path]:
             log.info(f"Wrote {' and '.join(written)}.")

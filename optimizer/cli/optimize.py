@@ -10,6 +10,7 @@ import typer
 
 from ..errors import CheckFailedError, InputError
 from ..interrupts import wrapping_up
+from ..progress import task
 from .groups import traffic_options, what_if_options, with_groups
 from .options import FailuresOption, JsonOption, NetworkArgument
 from .search_options import StartOption, search_options
@@ -97,12 +98,11 @@ def run(
         **search,
     )
     result = optimize(study.in_service, options)
-    with wrapping_up():  # so that a second press does not lose the plan
+    with wrapping_up(), task("writing the plan"):  # A second press must not lose it.
         plan = study.marked(result.plan)
         if baseline:
-            peaks = {
-                key: getattr(baseline, key) for key in ("max_utilization", "worst_utilization")
-            }
+            keys = "max_utilization", "worst_utilization"
+            peaks = {key: getattr(baseline, key) for key in keys}
             plan = replace(plan, result={**plan.result, "baseline": peaks})
         if window := study.window(result.after, options.target or 1.0):
             plan = replace(plan, result={**plan.result, "window": window.to_json()})
@@ -119,9 +119,8 @@ def run(
             )
         )
         stopped = "Stopped early, with the best plan so far. " if result.interrupted else ""
-        log.info(
-            f"{stopped}Tried {result.moves:,} moves in {result.seconds:.1f} s. Wrote {output}."
-        )
+        tried = f"Tried {result.moves:,} moves in {result.seconds:.1f} s"
+        log.info(f"{stopped}{tried}. Wrote {output}.")
     if plan.result.get("target_met") is False:
         peak = percent(plan.result["worst_utilization"])
         raise CheckFailedError(f"the target is not met: the plan that was written peaks at {peak}")

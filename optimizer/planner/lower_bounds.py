@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 from ..bounds import Bounder, metl_bound, objective_bound
+from ..bounds.warm_up import warm_up_bounds
 from ..model.network import direction_json
 from ..progress import task
 from ..search.problem import Problem
@@ -39,6 +40,7 @@ class LowerBounds:
         self._ilp: float | None = None
         self.highest_metric = self._highest_metric()
         if options.bound:
+            warm_up_bounds()
             self._bounder = Bounder(problem.network, problem.scenarios, self.highest_metric)
         if options.ilp_bound:
             with task("solving the integer program", options.bound_time):

@@ -205,7 +205,8 @@ def optimize(
     with closing(_workers(problem, options)) as workers:
         if options.te_links or problem.constraints.max_steered or not options.keep_metrics:
             workers.prepare(partial(warm_up, method, network.traffic.uncertain))
-        before = evaluate_in(network, None, scenarios)
+        with task("evaluating today's metrics"):
+            before = evaluate_in(network, None, scenarios)
         with wrapping_up() as workers.stop, task("searching") as shown:
             tell = partial(_tell, progress, shown, workers.stop)
             search = _search(workers, method, options, bounds, tell)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from ..interrupts import asked_to_stop
 from ..lp.solver import Deadline, entries
 from ..model import Flags, Floats, Ints, Scenario
 from ..routing import Routing
@@ -46,6 +47,8 @@ def barred_hops(
     crossing = (groups @ loads.load.T).T - np.append(matrix.sum(axis=1), 0)[owners]
     suspects = np.flatnonzero((crossing > _NONE).any(axis=1) | (loads.lost > 0)).tolist()
     for scenario in (scenarios[row] for row in suspects):
+        if asked_to_stop():
+            return dict.fromkeys(range(len(hops)), np.ones(len(pairs), np.bool_))
         state, failed = igp.state(scenario), set(scenario.links)
         bypasses = {
             number: groups @ state.unit_flow(names[hop.tail], names[hop.head])

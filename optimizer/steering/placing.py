@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..interrupts import asked_to_stop
 from ..lp.graph import PhysicalGraph
 from ..lp.solver import Deadline
 from ..model import NORMAL, Ints, Network, Plan, Scenario
@@ -100,6 +101,8 @@ def place(
     else:
         usable, counted = graph.live & ~graph.drained, scenarios if restoration else [NORMAL]
         underlay = ExplicitPaths(graph, plan, counted, usable, scenarios)
+    if asked_to_stop():
+        return bare
     best = _placed(underlay, goal, most, deadline)
     if not best.finished:
         log.warning(f"placing {WORDS[kind]} stopped early: with more time they may do better")

@@ -225,9 +225,13 @@ def cheaper_metrics(
                 shown.result = f"{1 - cost / today:.1%} off the bill so far"
 
         workers.run(_job, [(buyer, budget, enough) for buyer in buyers], tell)
-    buyer, network = buyers[0], problem.network
-    rounded = buyer.space.values(_rounded(members, best(), scenarios, options, stop))
-    found, others = buyer.pruned(min(buyer.evaluate(rounded), best(), key=lambda f: f.rank))
+    buyer, network, found = buyers[0], problem.network, best()
+    if not found.solution.changes:
+        return {}
+    if not stop.is_set():
+        rounded = buyer.space.values(_rounded(members, found, scenarios, options, stop))
+        found = min(buyer.evaluate(rounded), found, key=lambda f: f.rank)
+    found, others = buyer.pruned(found)
     plan, savings = found.solution.setting.plan(network), {}
     for other in others:
         kept = other.solution.setting.plan(network).metrics

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..model import Direction, Scenario
 from ..model.network import direction_json
 from ..planner import Evaluation
+from ..progress import task
 
 if TYPE_CHECKING:
     from .purchases import Purchases
@@ -113,6 +114,7 @@ class Headroom:
         } | ({"bills": self.bills.to_json()} if self.bills else {})
 
 
+@task("bounding the growth")
 def lowest_peak(evaluation: Evaluation) -> Bound:
     """A bound on the worst utilization of any routing, from a few seconds of work."""
     bounder = Bounder(evaluation.network, evaluation.scenarios)

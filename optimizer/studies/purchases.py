@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..bounds.warm_up import warm_up_bounds
 from ..errors import CheckFailedError, InputError
 from ..interrupts import wrapping_up
 from ..model import Floats, MetricChange, Network, Plan
@@ -196,8 +197,9 @@ def purchases(
     found = Purchases(horizon.study, options, forecast, today, today, {}, None)
     if not today.cost:
         return replace(found, bound=LeastCost(0.0, True))
-    if options.max_changes:
-        with task("preparing the search"):
+    with task("preparing the search"):
+        warm_up_bounds()
+        if options.max_changes:
             warm_up(method_named("auto", {}), network.traffic.uncertain)
     with wrapping_up() as stop:
         if options.bound:
@@ -212,10 +214,11 @@ def purchases(
                 stop,
             )
             found = replace(found, searched=True)
-            changed = _on_top(network, plan, list(savings))
-            best = horizon.bill(members, evaluate_in(network, changed, evaluation.scenarios))
-            if best.cost * WITHIN < today.cost:
-                found = replace(found, best=best, savings=savings)
+            if savings:
+                changed = _on_top(network, plan, list(savings))
+                best = horizon.bill(members, evaluate_in(network, changed, evaluation.scenarios))
+                if best.cost * WITHIN < today.cost:
+                    found = replace(found, best=best, savings=savings)
     return replace(found, interrupted=stop.is_set())
 
 

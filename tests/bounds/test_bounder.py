@@ -1,5 +1,6 @@
 """The bound on the worst utilization, against plain LPs and brute force."""
 
+import signal
 from dataclasses import replace
 from itertools import product
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from igptune.bounds import Bounder, bounder, robust
+from igptune.interrupts import wrapping_up
 from igptune.model import NORMAL, Link, MetricChange, Plan, Traffic, scenarios_for
 from igptune.routing import Routing
 from igptune.traffic import resolve
@@ -144,12 +146,13 @@ def test_work_that_is_cut_short_can_go_on(monkeypatch):
     assert not found.exact
 
     def interrupt(*_):
-        raise KeyboardInterrupt
+        signal.raise_signal(signal.SIGINT)
+        return []
 
-    with monkeypatch.context() as patch:
+    with monkeypatch.context() as patch, wrapping_up():
         patch.setattr(bounder, "find_cuts", interrupt)
-        assert found.tighten(unknown(scenarios), plain.AMPLE).value > 0
-    assert found.interrupted and not found.exact
+        found.tighten(unknown(scenarios), plain.AMPLE)
+    assert not found.exact
     assert found.tighten(unknown(scenarios), plain.AMPLE).value == pytest.approx(
         solved(network, scenarios).value
     )

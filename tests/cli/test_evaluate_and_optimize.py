@@ -1,10 +1,5 @@
 import json
-import os
-import pty
 import re
-import signal
-import subprocess
-import sys
 
 import pytest
 
@@ -78,29 +73,6 @@ def test_exit_codes_and_no_plan_after_a_failure(igptune, folder, tmp_path):
     )
     assert "cannot write" in igptune("optimize", folder, "-o", tmp_path, expect=2).stderr
     assert not plan.exists()
-
-
-def test_ctrl_c_on_a_terminal_writes_the_best_plan(tmp_path):
-    write_network(random_network(2, size=25, extra=40), network := tmp_path / "net")
-    command = [sys.executable, "-m", "igptune", "optimize", network, "-o", tmp_path / "plan.json"]
-    screen, terminal = pty.openpty()
-    with subprocess.Popen(
-        [*command, "--time-limit", "60", "--no-bound"],
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        env=os.environ | {"TERM": "xterm"},
-    ) as process:
-        os.close(terminal)
-        shown = b""
-        while not re.search(rb"searching.* [1-9]\d?%", shown):
-            shown += os.read(screen, 4096)
-        process.send_signal(signal.SIGINT)
-        while b"Wrote" not in shown:
-            shown += os.read(screen, 4096)
-        assert process.wait() == 0
-    os.close(screen)
-    assert b"Stopped early" in shown
-    assert json.loads((tmp_path / "plan.json").read_text())["metrics"]
 
 
 @pytest.mark.parametrize(

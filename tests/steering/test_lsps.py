@@ -1,5 +1,6 @@
 """LSP placement against the LP over every path that there is."""
 
+import signal
 from collections import Counter
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 
 from igptune.configs.checks import check_tunnels
 from igptune.configs.igp_shares import with_igp_shares
+from igptune.interrupts import wrapping_up
 from igptune.lp.graph import PhysicalGraph
 from igptune.lp.solver import Deadline
 from igptune.model import NORMAL, Link, Lsp, Plan, Router, TeLink, Traffic, scenarios_for
@@ -156,11 +158,14 @@ def test_lsps_keep_to_routers_that_can_signal_them(seed):
 
 
 def test_ctrl_c_returns_the_best_so_far(monkeypatch, caplog):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    def interrupt(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return fewest(*arguments)
 
+    fewest = placing.fewest
     monkeypatch.setattr(placing, "fewest", interrupt)
-    assert [lsp.share for lsp in placed(detour(), [NORMAL]).lsps] == [0.5]
+    with wrapping_up():
+        assert [lsp.share for lsp in placed(detour(), [NORMAL]).lsps] == [0.5]
     assert "stopped early" in caplog.text
 
 

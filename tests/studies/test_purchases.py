@@ -4,6 +4,8 @@ import os
 import random
 import shlex
 import signal
+import threading
+import time
 from dataclasses import replace
 from itertools import product
 
@@ -13,6 +15,7 @@ import pytest
 from igptune.errors import InputError
 from igptune.model import Drain, Lan, Link, Lsp, MetricChange, Plan, Traffic, scenarios_for
 from igptune.planner import Options, evaluate
+from igptune.progress import watched
 from igptune.report.text.bills import bills_text, headline
 from igptune.studies import Study, WhatIf
 from igptune.studies.forecast import Forecast
@@ -28,9 +31,8 @@ def buy(network, limit, failures="none", plan=None, changes=(), forecast=None, *
     study = Study(network, WhatIf.of(network, changes), plan)
     traffic = {"spread": options.get("spread")}
     evaluation = evaluate(study.network, study.plan, failures, **traffic)
-    tell = options.pop("tell", lambda *_: None)
     options = Options(failures=failures, **{"iterations": 1500, "jobs": 1} | options)
-    return purchases(study, evaluation, limit, options, forecast, tell)
+    return purchases(study, evaluation, limit, options, forecast)
 
 
 def peak(network, changes, failures, plan=None):
@@ -222,18 +224,15 @@ def test_a_doubtful_forecast_is_refused(values):
 
 
 def test_ctrl_c_keeps_a_verified_bill():
-    def press(stage, *_):
-        if stage == "searching" and not pressed:
-            pressed.append(os.kill(os.getpid(), signal.SIGINT))
+    def press():
+        while not any(task.name == "searching" and task.result for task in tasks[:]):
+            time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGINT)
 
-    pressed, usual = [], signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        found = buy(
-            meshed_network(0, size=20), 0.3, "links", iterations=10**9, bound=False, tell=press
-        )
-    finally:
-        signal.signal(signal.SIGINT, usual)
-    assert found.interrupted and found.best.cost <= found.today.cost
+    with watched() as tasks:
+        threading.Thread(target=press, daemon=True).start()
+        found = buy(meshed_network(0, size=20), 0.3, "links", iterations=10**9, bound=False)
+    assert found.interrupted and found.best.cost < found.today.cost
     assert found.best.after.worst_utilization <= 0.3
 
 

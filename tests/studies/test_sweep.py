@@ -1,5 +1,6 @@
 import csv
 import json
+import signal
 
 import pytest
 
@@ -105,6 +106,16 @@ def test_ctrl_c_keeps_the_points_that_are_finished(monkeypatch):
     found = sweep(random_network(2), "max-changes", [1, 2, 3], Options(**QUICK))
     assert found.interrupted
     assert [point.value for point in found.points] == [1]
+
+
+def test_ctrl_c_during_the_check_of_a_point_ends_the_sweep(monkeypatch):
+    def pressed(*_):
+        signal.raise_signal(signal.SIGINT)
+        return {}
+
+    monkeypatch.setattr("igptune.planner.optimization.gains", pressed)
+    found = sweep(random_network(2), "max-changes", [1, 2], Options(**QUICK))
+    assert found.interrupted and not found.points
 
 
 def test_a_cluster_gives_the_same_points():

@@ -187,7 +187,8 @@ def test_a_token_goes_to_the_server_and_nowhere_else(ask, url, tmp_path):
     assert "Bearer *** is unknown" in runs[1].stderr and "Give the final URL" in runs[2].stderr
     assert [path for path, _ in seen if "elsewhere" in path] == []
     written = [file.read_text() for file in (tmp_path / "out").iterdir()]
-    assert SECRET not in "".join([*written, *(done.stdout + done.stderr for done in runs)])
+    said = (done.stdout + done.stderr + done.progress for done in runs)
+    assert SECRET not in "".join([*written, *said])
     assert "no reply from" in ask(front, *DAY, expect=3).stderr
 
 

@@ -1,16 +1,10 @@
 """Resuming from a checkpoint, and searching on a real Dask cluster on loopback."""
 
-import json
-import subprocess
-import sys
-import time
-
 import pytest
-from distributed import Client
 
 from igptune.errors import CannotRunError, InputError
 from igptune.planner import Options, optimize
-from igptune.search.jobs import cluster
+from igptune.search.jobs import cluster, scheduler
 from tests.networks import meshed_network
 
 NETWORK = meshed_network(2, size=20)
@@ -43,38 +37,9 @@ def test_another_file_is_not_taken_for_a_checkpoint(tmp_path):
     assert file.read_text() == "keep me"
 
 
-@pytest.fixture
-def dask(tmp_path):
-    """A scheduler's address and its two worker processes."""
-    file, started = tmp_path / "scheduler.json", []
-
-    def start(role, *words):
-        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--host", "127.0.0.1"]
-        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        command += ["--scheduler-file", str(file), *words]
-        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
-
-    try:
-        start("scheduler", "--port", "0")
-        for _ in range(2):
-            start("worker", "--nthreads", "1", "--no-nanny")
-        deadline = time.monotonic() + 120
-        while not (file.exists() and file.read_text().endswith("}")):
-            assert time.monotonic() < deadline
-            time.sleep(0.1)
-        address = json.loads(file.read_text())["address"]
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, started[1:]
-    finally:
-        for process in started:
-            process.kill()
-            process.wait()
-
-
 @pytest.mark.cluster
 def test_losing_workers_loses_nothing(dask, caplog, monkeypatch):
-    address, workers = dask
+    address, _, workers = dask
     common = {"iterations": 20_000, "bound": False, "jobs": 2}
     here = optimize(NETWORK, Options(**common)).plan
 
@@ -89,8 +54,9 @@ def test_losing_workers_loses_nothing(dask, caplog, monkeypatch):
 
     assert search_and_kill(workers[0]) == here
     assert "this machine alone" not in caplog.text
-    monkeypatch.setattr(cluster, "_PATIENCE", 2)
+    monkeypatch.setattr(cluster, "PATIENCE", 2)
     assert search_and_kill(workers[1]) == here
     assert "this machine alone" in caplog.text
+    monkeypatch.setattr(scheduler, "PATIENCE", 5)
     with pytest.raises(CannotRunError, match="has no workers"):
         optimize(NETWORK, Options(scheduler=address))

@@ -9,16 +9,20 @@ import sys
 
 from ..errors import IgptuneError
 from .ctrl_c import INTERRUPTED, CtrlC
-from .output import say
+from .output import flushed, say
 from .progress import Display
 
 
 class _Messages(logging.Handler):
     """The library's notes and warnings, on standard error."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._stream = sys.stderr  # After Ctrl-C, only what the libraries print is dropped.
+
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        if not say(prefix + record.getMessage(), sys.stderr):
+        if not say(prefix + record.getMessage(), self._stream):
             raise BrokenPipeError(errno.EPIPE, "the output was closed")
 
 
@@ -64,9 +68,9 @@ def main() -> None:
     ctrl_c = CtrlC(display)
     try:
         ctrl_c.install()
-        _prepare(debug)
         with display.showing():
+            _prepare(debug)
             code = _run(ctrl_c, debug)
-        ctrl_c.exit(code)
+        ctrl_c.exit(code if flushed() else code or 1)
     except KeyboardInterrupt:
         ctrl_c.exit(INTERRUPTED)

@@ -109,18 +109,16 @@ def run(
         write_plan(plan, output)
         if way_down:
             _write_steps([study.marked(step) for step in result.way_down], way_down)
-        print(
-            json.dumps(plan_to_json(plan), indent=1)
-            if as_json
-            else sections(
-                study.what_if.sentence,
-                window_text(window),
-                optimization_text(result, top, baseline),
-            )
-        )
         stopped = "Stopped early, with the best plan so far. " if result.interrupted else ""
         tried = f"Tried {result.moves:,} moves in {result.seconds:.1f} s"
-        log.info(f"{stopped}{tried}. Wrote {output}.")
+        try:
+            if as_json:
+                print(json.dumps(plan_to_json(plan), indent=1))
+            else:
+                text = optimization_text(result, top, baseline)
+                print(sections(study.what_if.sentence, window_text(window), text))
+        finally:  # Ctrl-C also ends a program that reads the results.
+            log.info(f"{stopped}{tried}. Wrote {output}.")
     if plan.result.get("target_met") is False:
         peak = percent(plan.result["worst_utilization"])
         raise CheckFailedError(f"the target is not met: the plan that was written peaks at {peak}")

@@ -23,10 +23,26 @@ def say(text: str, stream: TextIO | None = None) -> bool:
     try:
         print(text, file=stream, flush=True)
     except OSError:
-        # What is left in the buffer would fail again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        _discard(stream)
         return False
     return True
+
+
+def flushed() -> bool:
+    """Send the rest of the results. False if their reader is gone, as it is after Ctrl-C."""
+    try:
+        print(end="", flush=True)
+    except BrokenPipeError:
+        _discard(sys.stdout)
+        return False
+    except OSError:
+        pass  # Python tries again at exit, and says what is wrong.
+    return True
+
+
+def _discard(stream: TextIO) -> None:
+    """What is left in the buffer would fail again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def print_result(

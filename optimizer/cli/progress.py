@@ -5,8 +5,10 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from typing import Any, TextIO, cast
+from contextlib import contextmanager, suppress
+from itertools import accumulate
+from typing import Any, TextIO
+from unicodedata import east_asian_width
 
 from ..progress import Task, watched
 
@@ -25,8 +27,6 @@ def _lasting(tasks: Sequence[Task]) -> list[Task]:
 
 def progress_line(tasks: Sequence[Task], seconds: float, bar: bool = False) -> str:
     """The time so far and the tasks, outermost first. Only the first share that is known shows."""
-    from ..report.formatting import printable
-
     parts, measured = [], False
     for each in tasks:
         text = each.name
@@ -35,13 +35,15 @@ def progress_line(tasks: Sequence[Task], seconds: float, bar: bool = False) -> s
             text += f" [{'#' * full:-<{_BAR}}]" * bar + f" {int(100 * share)}%"
         parts.append(f"{text}, {each.result}" if each.result else text)
     minutes, rest = divmod(int(seconds), 60)
-    return printable(f"[{minutes}:{rest:02}] {': '.join(parts) or 'working'}").replace("\n", r"\n")
+    line = f"[{minutes}:{rest:02}] {': '.join(parts) or 'working'}"
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line)
 
 
 class Display:
     """Shows progress from a thread of its own, whenever the command has been silent for a while.
 
     All that the command prints passes through it, so that the bar is out of the way first.
+    The thread imports nothing, since the command may be in the middle of the same import.
     """
 
     def __init__(self) -> None:
@@ -59,11 +61,9 @@ class Display:
         if not (self._stdout and self._stderr):
             yield
             return
-        with (
-            watched() as tasks,
-            redirect_stdout(cast(TextIO, _Stream(self._stdout, self))),
-            redirect_stderr(cast(TextIO, _Stream(self._stderr, self))),
-        ):
+        # These are never put back: after a broken pipe, Typer wraps them for the exit.
+        sys.stdout, sys.stderr = _Stream(self._stdout, self), _Stream(self._stderr, self)
+        with watched() as tasks:
             try:
                 threading.Thread(target=self._run, args=[tasks], daemon=True).start()
                 yield
@@ -130,10 +130,9 @@ class Display:
 
     def _fitted(self, line: str) -> str:
         """A line that wraps cannot be erased. This leaves room for the echo of Ctrl-C."""
-        from rich.cells import set_cell_size
-
-        columns = os.get_terminal_size(self._stderr.fileno()).columns or 80
-        return set_cell_size(line, max(columns - 3, 1)).rstrip()
+        room = (os.get_terminal_size(self._stderr.fileno()).columns or 80) - 3
+        ends = accumulate(1 + (east_asian_width(letter) in "WF") for letter in line)
+        return line[: sum(end <= room for end in ends)]
 
     def _in_the_foreground(self) -> bool:
         try:

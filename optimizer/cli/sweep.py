@@ -77,7 +77,6 @@ def run(
     if not result.points:
         raise KeyboardInterrupt
     with wrapping_up():  # so that a second press does not lose the points
-        print_result(study, result, None, None if as_json else sweep_text(result))
         if output:
             write_sweep_csv(result, output)
         if chart:
@@ -86,5 +85,7 @@ def run(
             if plans and point.plan:
                 name = f"{result.parameter.name}-{result.parameter.show(point.value)}.json"
                 write_plan(study.marked(point.plan), plans / name)
+        # Last, since Ctrl-C also ends a program that reads this.
+        print_result(study, result, None, None if as_json else sweep_text(result))
     if not any(point.plan for point in result.points):
         raise CheckFailedError("no plan was found for any value. Try looser --values")

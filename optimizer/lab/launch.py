@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model import Network, Plan
 from ..model.checks import check_plan
 from ..platforms import LAB_PLATFORM
+from ..progress import task
 from .backends import Backend
 from .backends.containerlab import Containerlab
 from .backends.netns import Namespaces
@@ -47,8 +48,9 @@ def launch(
     topology = _topology(network, plan, configs)
     with closing(driver.supervisor(topology)) as supervisor:
         log.info("Starting %d FRR routers", len(network.routers))
-        lab = Lab(network, plan, driver.start(topology, supervisor))
-        lab.boot()
+        with task("starting the lab"):
+            lab = Lab(network, plan, driver.start(topology, supervisor))
+            lab.boot()
         yield lab, supervisor
 
 

@@ -12,6 +12,7 @@ from ..model import NORMAL, Lsp, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_plan, check_traffic
 from ..model.mistakes import quote
 from ..platforms.frr.tunnels import watched
+from ..progress import tracked
 from ..routing import Routing
 from ..routing.last_resort import with_last_resort
 from ..traffic import WorstCase, resolve
@@ -60,7 +61,7 @@ def verify(
         check_measuring()
     trials = []
     with launch(network, plan, driver, configs) as (lab, _):
-        for number, scenario in enumerate(scenarios, 1):
+        for number, scenario in enumerate(tracked("verifying", scenarios), 1):
             trial, seen = _try(lab, cases, last_resort, scenario)
             if scenario is NORMAL:
                 wrong_metrics = _wrong_metrics(lab, seen)

@@ -16,6 +16,7 @@ from ..model.platform import capabilities_of
 from ..platforms import LAB_PLATFORM, platform_named
 from ..platforms.device import Device
 from ..platforms.session import UnreadableError
+from ..progress import task, tracked
 from .inventory import Inventory, Login
 from .settings import Settings
 from .ssh import CredentialsError, SilenceError, SshSession
@@ -84,11 +85,13 @@ class Fleet:
 
         names = list(dict.fromkeys(routers))
         # One router goes first, so that a wrong password does not lock the account everywhere.
-        found = {name: visit(name) for name in names[:1]}
+        with task("reading the first router"):
+            found = {name: visit(name) for name in names[:1]}
         if not any(isinstance(x, CredentialsError) for x in found.values()):
             pool = ThreadPoolExecutor(_AT_ONCE)
             try:
-                found.update(zip(names[1:], pool.map(visit, names[1:]), strict=True))
+                others = tracked("reading the routers", names[1:])
+                found.update(zip(others, pool.map(visit, names[1:]), strict=True))
             finally:
                 pool.shutdown(wait=False, cancel_futures=True)
         errors = {name: x for name, x in found.items() if isinstance(x, IgptuneError)}

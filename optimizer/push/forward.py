@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ..model.mistakes import listed
 from ..platforms.device import Device
 from ..platforms.session import RefusedError
+from ..progress import tracked
 from .in_force import InForce, in_force
 from .journal import Change
 from .mishaps import Mishaps
@@ -20,7 +21,7 @@ log = logging.getLogger(__name__)
 def forward(steps: Steps, mishaps: Mishaps) -> str | None:
     """Make each change that is not made yet, until Ctrl-C or a failure, which is returned."""
     changes = steps.journal.changes
-    for number, change in enumerate(changes, 1):
+    for number, change in enumerate(tracked("changing the routers", changes), 1):
         if change.state == "new" and change.finished:
             continue
         if not (mishaps.pressed or mishaps.failure or steps.unsaved):

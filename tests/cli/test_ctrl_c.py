@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 
 import pytest
@@ -97,6 +98,18 @@ on_import("numpy", slowly)
     assert pressed(code, "lab", "verify", "nowhere").stderr == "cleaned up\n"
 
 
+def test_a_command_may_still_say_what_it_leaves():
+    code = """
+def warning():
+    try:
+        press()
+    finally:
+        sys.modules["logging"].getLogger("igptune").warning("it is unfinished")
+on_import("numpy", warning)
+"""
+    assert pressed(code, "evaluate", "nowhere").stderr == "warning: it is unfinished\n"
+
+
 def test_a_network_is_written_whole(tmp_path):
     (tmp_path / "links.csv").write_text(LINKS)
     code = "from igptune.formats.network import links; before(links, 'write_links', press)"
@@ -119,6 +132,22 @@ before(optimization, "check_met", lambda: [press() for _ in range({presses})])
     plan = tmp_path / "plan.json"
     pressed(script, "optimize", folder(), "-o", plan, "--iterations", 10, "--jobs", 1, expect=code)
     assert plan.exists() == (code == 0)
+
+
+@pytest.mark.parametrize(
+    ("command", "unbuffered"), [("optimize", ""), ("sweep --over max-changes --values 1", "1")]
+)
+def test_files_are_written_though_the_reader_has_gone(folder, tmp_path, command, unbuffered):
+    words = *command.split(), folder(), "-o", tmp_path / "out", "--iterations", "10", "--jobs", "1"
+    with subprocess.Popen(
+        [REAL / "igptune", *words],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+    ) as process:
+        process.stdout.close()
+        assert b"BrokenPipe" not in process.stderr.read()
+    assert process.returncode == 1 and (tmp_path / "out").exists()
 
 
 def test_on_a_terminal_a_search_writes_its_best_plan(tmp_path):

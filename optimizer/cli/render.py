@@ -10,10 +10,15 @@ from ..errors import InputError
 from ..platforms import PLATFORM_NAMES
 from .groups import recorded_periods
 from .options import IgpOption, NetworkArgument, PeriodOption, PlanOption
+from .output import say
 
 if TYPE_CHECKING:
-    from ..configs import Edit, Renderer
-    from ..model import Plan
+    from ..configs import Edit
+    from ..model import Network, Plan
+
+log = logging.getLogger(__name__)
+
+_ORDER = "order.txt"
 
 PreviousOption = Annotated[
     Path | None,
@@ -71,50 +76,55 @@ def render(
     files = configs.render(
         network, plan, previous=previous, platform=platform, full=full, templates=templates
     )
-    routers, order = len(network.routers), ""
+    plans, edits = (plan or Plan(), previous or Plan()), []
     if not full:
         renderer = configs.Renderer(network, platform, templates)
-        plans = plan or Plan(), previous or Plan()
         edits = renderer.edits(*plans)
-        routers = len({edit.host.router.name for edit in edits})
-        if edits:
-            periods = recorded_periods(plan_file or previous_file, period)
-            order = _order(renderer, edits, *plans, periods)
-    stale = configs.write_folder(files | ({"order.txt": order + "\n"} if order else {}), output)
-    if order:
-        print(order, end="\n\n")
+    periods = recorded_periods(plan_file or previous_file, period)
+    loaded = _with_traffic(renderer.network, edits, periods) if edits else None
+    stale = configs.write_folder(files, output, later=[_ORDER] if loaded else [])
     if full:
-        print(f"Wrote the whole configs of {routers} routers to {output}")
-    elif routers:
-        print(f"Wrote the changes to {routers} of {len(network.routers)} routers to {output}")
+        say(f"Wrote the whole configs of {len(network.routers)} routers to {output}")
+    elif routers := len({edit.host.router.name for edit in edits}):
+        say(f"Wrote the changes to {routers} of {len(network.routers)} routers to {output}")
     else:
-        print("The plan changes nothing")
+        say("The plan changes nothing")
     if stale:
-        print(f"Removed from an earlier render: {', '.join(stale)}")
+        say(f"Removed from an earlier render: {', '.join(stale)}")
+    if loaded:
+        try:
+            order = _order(loaded, edits, *plans)
+            configs.write_folder(files | {_ORDER: order + "\n"}, output)
+        except KeyboardInterrupt:
+            log.warning(f"the configs are complete, but have no {_ORDER}. Run this again for it")
+            raise
+        print(f"\n{order}")
 
 
-def _order(
-    renderer: "Renderer",
-    edits: "list[Edit]",
-    plan: "Plan",
-    previous: "Plan",
-    periods: list[str] | None,
-) -> str:
+def _with_traffic(
+    network: "Network", edits: "list[Edit]", periods: list[str] | None
+) -> "Network | None":
+    """The resolved network, if there is an order to find in it."""
+    from ..configs.transition import DRAINING
+    from ..traffic import resolve
+
+    network = resolve(network, periods=periods)
+    if network.traffic.pairs.any():
+        return network
+    # The stages of a window have their order, whatever the traffic.
+    drains = any(edit.stage in DRAINING for edit in edits)
+    lacking = "the peaks say nothing" if drains else "no order is suggested"
+    log.warning("the network has no traffic, so %s", lacking)
+    return network if drains else None
+
+
+def _order(network: "Network", edits: "list[Edit]", plan: "Plan", previous: "Plan") -> str:
     from ..configs.files import step_files
-    from ..configs.transition import DRAINING, Transition
+    from ..configs.transition import Transition
     from ..report.text.push import order_text
     from ..rollout.order import rollout
     from ..studies.window import window_without_failures
-    from ..traffic import resolve
 
-    network = resolve(renderer.network, periods=periods)
-    if not network.traffic.pairs.any():
-        # The stages of a window have their order, whatever the traffic.
-        drains = any(edit.stage in DRAINING for edit in edits)
-        lacking = "the peaks say nothing" if drains else "no order is suggested"
-        logging.getLogger(__name__).warning("the network has no traffic, so %s", lacking)
-        if not drains:
-            return ""
     order = rollout(network, *Transition(network, plan, previous).as_shifted())
     files = step_files(edits)
     window = window_without_failures(network, plan)

@@ -16,27 +16,33 @@ _LINK_RANGES = ("10.0.0.0/10", "172.16.0.0/13")
 
 
 class _Pool:
-    """Hands out subnets that overlap none in use."""
+    """Hands out subnets that overlap none in use.
+
+    A subnet is known by its prefix's bits after a leading 1, so that a shift gives those around it.
+    """
 
     def __init__(self, used: Iterable[IPv4Network]) -> None:
-        self._used: set[IPv4Network] = set()
-        self._partly_used: set[IPv4Network] = set()
+        self._used: set[int] = set()
+        self._partly_used: set[int] = set()
         for subnet in used:
             self._take(subnet)
 
     @staticmethod
-    def _enclosing(subnet: IPv4Network) -> list[IPv4Network]:
-        return [subnet.supernet(shorter) for shorter in range(subnet.prefixlen + 1)]
+    def _enclosing(subnet: IPv4Network) -> list[int]:
+        """Itself first."""
+        bits = 1 << 32 | int(subnet.network_address)
+        return [bits >> shift for shift in range(32 - subnet.prefixlen, 33)]
 
     def _take(self, subnet: IPv4Network) -> None:
-        self._used.add(subnet)
-        self._partly_used.update(self._enclosing(subnet))
+        enclosing = self._enclosing(subnet)
+        self._used.add(enclosing[0])
+        self._partly_used.update(enclosing)
 
     def subnets(self, ranges: Iterable[str], prefix_length: int) -> Iterator[IPv4Network]:
         for block in ranges:
             for subnet in IPv4Network(block).subnets(new_prefix=prefix_length):
-                free = subnet not in self._partly_used
-                if free and self._used.isdisjoint(self._enclosing(subnet)):
+                enclosing = self._enclosing(subnet)
+                if enclosing[0] not in self._partly_used and self._used.isdisjoint(enclosing):
                     self._take(subnet)
                     yield subnet
         raise InputError("no private addresses are left to assign. Give addresses in the files")

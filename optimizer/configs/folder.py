@@ -2,21 +2,23 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ..errors import InputError, Mistake
 from ..formats.atomic import write_file
 from ..formats.text import refusal
+from ..progress import tracked
 
 MANIFEST = ".igptune-render.json"
 
 
-def write_folder(files: Mapping[str, str], folder: Path) -> list[str]:
+def write_folder(files: Mapping[str, str], folder: Path, later: Collection[str] = ()) -> list[str]:
     """Write `files` and remove those left from an earlier render, whose names are returned.
 
     A file that an earlier render did not write, or that was edited since, is never replaced or
-    removed: if one is in the way, nothing is written.
+    removed: if one is in the way, nothing is written. The same goes for the names that a `later`
+    call will add. Their old files go before any new one comes, and are not among those returned.
     """
     try:
         if folder.exists() and not folder.is_dir():
@@ -26,7 +28,7 @@ def write_folder(files: Mapping[str, str], folder: Path) -> list[str]:
         found = {
             name: _digest(path.read_bytes())
             for name, path in present.items()
-            if name in files or name in earlier
+            if name in files or name in earlier or name in later
         }
         wanted = {name: _digest(text.encode()) for name, text in files.items()}
         mistakes = [
@@ -51,10 +53,11 @@ def write_folder(files: Mapping[str, str], folder: Path) -> list[str]:
     except OSError as error:
         fix = "Choose a folder that you can read and write"
         raise InputError(Mistake(str(error.strerror), fix, str(error.filename))) from error
-    for name, text in files.items():
-        write_file(folder / name, text)
+    for name in tracked("Writing the configs", files):
+        if found.get(name) != wanted[name]:
+            write_file(folder / name, files[name])
     _write_manifest(folder, {name: [digest] for name, digest in wanted.items()})
-    return stale
+    return [name for name in stale if name not in later]
 
 
 def _digest(content: bytes) -> str:

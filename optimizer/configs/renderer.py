@@ -149,7 +149,8 @@ class Renderer:
             for port in host.ports:
                 if (old := was[port.direction.index]) != (new := now[port.direction.index]):
                     metrics[transition.stage(port.direction)] += ((port, old, new),)
-            edits += self._edits(host, metrics["shift"], old_parts[name], new_parts[name])
+            if metrics["shift"] or not old_parts[name] == new_parts[name] == _Part():
+                edits += self._edits(host, metrics["shift"], old_parts[name], new_parts[name])
             for stage in DRAINING:
                 overload = transition.overload(name) == (stage == "undrain", stage == "drain")
                 edits.append(self._drain(host, stage, metrics[stage], overload))

@@ -3,21 +3,23 @@
 import heapq
 import random
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
 
 from ..model import Direction, Network, Plan
 from ..model.plan import limit_of
-from .states import STAGES, Loop, Move, Moved, States
+from ..progress import Task, task, tracked
+from .loops import Loop
+from .states import STAGES, Move, Moved, States
 
 # Utilizations this close are the same.
 _SAME = 1e-9
 # Up to this many routers, every order is considered.
 _EXACT = 12
-# The states that a larger search may simulate, times routers and directions.
-_EFFORT = 150_000_000
-_MOST_STATES = 6000  # however small the network
+# What the search for one stage's order may use: `States.effort`, and states however small they are.
+_EFFORT, _MOST_STATES = 50_000_000, 6000
+_FEWEST_TRIES = 3  # routers for each step of a walk, once the budget is gone
 # Mending: how far past a hot state a router goes, how often a move that does not cool that state is
 # tried anyway, and how much worse a move may be, as a share of the whole excess.
 _REACH, _WANDER, _TEMPERATURE = 4, 0.05, 0.4
@@ -39,8 +41,9 @@ class Step:
 class Rollout:
     """An order, with the peak utilization `before` and `after` it. Peaks are with no failure.
 
-    `proven` says that no order has a lower peak. A maintenance window is `allowed` its own limit,
-    and no more: a drain that overloads a link is not excused by being the last step.
+    `proven` says that no order has a lower peak; otherwise the search used up its budget. A
+    maintenance window is `allowed` its own limit, and no more: a drain that overloads a link is
+    not excused by being the last step.
     """
 
     before: float
@@ -65,6 +68,21 @@ class Rollout:
         return self.peak <= self.limit + _SAME
 
 
+class _Budget:
+    """Counts work and not time, so that every command finds the same order on every machine."""
+
+    def __init__(self, states: States, progress: Task) -> None:
+        self._states, self._progress = states, progress
+        self._effort, self._simulated = states.effort, states.simulated
+
+    def left(self) -> bool:
+        """Whether there is any. Asking also updates the progress."""
+        effort = (self._states.effort - self._effort) / _EFFORT
+        spent = max(effort, (self._states.simulated - self._simulated) / _MOST_STATES)
+        self._progress.share = min(spent, 1.0)
+        return spent < 1
+
+
 def rollout(
     network: Network, plan: Plan, previous: Plan | None = None, done: Collection[Move] = ()
 ) -> Rollout:
@@ -78,32 +96,37 @@ def rollout(
     stages = [[move for move in states.moves(stage) if move not in start] for stage in STAGES]
     # Every order passes through the states between the stages.
     ends = list(accumulate(stages, frozenset.union, initial=start))
-    order: list[Move] = []
+    steps: list[Step] = []
     proven = True
-    for (begun, ended), moves in zip(pairwise(ends), stages, strict=True):
-        limit = max(states.peak(begun), states.peak(ended)) + _SAME
-        exact = len(moves) <= _EXACT
-        found = (_best_order if exact else _good_order)(states, begun, moves, limit)
-        peaks = (states.peak(begun.union(found[:count])) for count in range(len(found)))
-        proven &= exact or all(peak <= limit for peak in peaks)
-        order += found
-    steps = tuple(
-        Step(move[0], *states.busiest(start.union(order[: count + 1])), loops, move[1])
-        for count, (move, loops) in enumerate(zip(order, states.loops(start, order), strict=True))
-    )
+    for (moved, ended), moves in zip(pairwise(ends), stages, strict=True):
+        if not moves:
+            continue
+        with task("Ordering the routers") as progress:
+            limit = max(states.peak(ended), states.peak(moved)) + _SAME
+            best = None
+            if len(moves) <= _EXACT:
+                best = _best_order(states, moved, moves, limit, _Budget(states, progress))
+            order = best or _good_order(states, moved, moves, limit, _Budget(states, progress))
+        looping = states.loops(moved, tracked("Looking for micro-loops", order))
+        for move, loops in zip(order, looping, strict=True):
+            moved |= {move}
+            steps.append(Step(move[0], *states.busiest(moved), loops, move[1]))
+            proven &= bool(best) or steps[-1].peak <= limit
     after, allowed = states.peak(ends[-1]), None
     if plan.drains:
         allowed = limit_of(plan)
     elif previous and previous.drains:
         allowed = max(after, limit_of(previous))
-    return Rollout(states.peak(start), after, steps, proven, allowed)
+    return Rollout(states.peak(start), after, tuple(steps), proven, allowed)
 
 
-def _best_order(states: States, start: Moved, movers: Sequence[Move], limit: float) -> list[Move]:
+def _best_order(
+    states: States, start: Moved, movers: Sequence[Move], limit: float, budget: _Budget
+) -> list[Move] | None:
     """The minimax path through all states. Deepest first, so a safe order is found quickly."""
     queue: list[tuple[float, int, tuple[int, ...]]] = [(limit, 0, ())]
     reached: set[Moved] = set()
-    while True:
+    while budget.left():
         bound, depth, order = heapq.heappop(queue)
         moved = start.union(movers[index] for index in order)
         if moved in reached:
@@ -116,40 +139,47 @@ def _best_order(states: States, start: Moved, movers: Sequence[Move], limit: flo
             reached.add(moved)
             for index in set(range(len(movers))).difference(order):
                 heapq.heappush(queue, (bound, depth - 1, (*order, index)))
+    return None
 
 
-def _good_order(states: States, start: Moved, movers: Sequence[Move], limit: float) -> list[Move]:
-    """A greedy walk from each end. If neither is safe, the better one is mended."""
-    size = len(states.network.routers) * len(states.network.directions)
-    budget = max(min(_EFFORT // size, _MOST_STATES), 8 * len(movers))
-    forth, forth_peak = _walk(states, start, movers, limit, budget)
-    if forth_peak <= limit:
-        return forth
-    back, back_peak = _walk(states, start.union(movers), movers[::-1], limit, budget)
-    return _mend(states, start, forth if forth_peak < back_peak else back[::-1], limit, budget)
+def _good_order(
+    states: States, start: Moved, movers: Sequence[Move], limit: float, budget: _Budget
+) -> list[Move]:
+    """A greedy walk from each end. If neither is safe, the better one is mended.
+
+    The first walk is finished whatever the budget.
+    """
+    order, peaks = zip(*_walk(states, start, movers, limit, budget), strict=True)
+    if peaks[-1] <= limit or not budget.left():
+        return list(order)
+    walk = _walk(states, start.union(movers), movers[::-1], limit, budget)
+    back = list(takewhile(lambda step: step[1] <= peaks[-1] and budget.left(), walk))
+    found = [move for move, _ in back[::-1]] if len(back) == len(order) else list(order)
+    return _mend(states, start, found, limit, budget)
 
 
 def _walk(
-    states: States, moved: Moved, routers: Sequence[Move], ceiling: float, budget: int
-) -> tuple[list[Move], float]:
-    """Take the first router that keeps the ceiling, and raise that only when none does."""
-    queue, order = deque(routers), []
+    states: States, moved: Moved, routers: Sequence[Move], ceiling: float, budget: _Budget
+) -> Iterator[tuple[Move, float]]:
+    """Each time the first router that keeps the ceiling, which is raised only when none does."""
+    queue = deque(routers)
     while queue:
-        tried = {}
-        for _ in range(len(queue) if states.simulated < budget else min(len(queue), 3)):
+        tried: dict[Move, float] = {}
+        while len(tried) < len(queue) and (budget.left() or len(tried) < _FEWEST_TRIES):
             tried[queue[0]] = states.peak(moved ^ {queue[0]})
             if tried[queue[0]] <= ceiling:
                 break
             queue.rotate(-1)
         router = min(tried, key=tried.__getitem__)
         queue.remove(router)
-        order.append(router)
         moved ^= {router}
         ceiling = max(ceiling, tried[router])
-    return order, ceiling
+        yield router, ceiling
 
 
-def _mend(states: States, start: Moved, order: list[Move], limit: float, budget: int) -> list[Move]:
+def _mend(
+    states: States, start: Moved, order: list[Move], limit: float, budget: _Budget
+) -> list[Move]:
     """Anneal on the squared excess of each state, moving routers across states that have some."""
 
     def excess(routers: list[Move]) -> float:
@@ -158,8 +188,8 @@ def _mend(states: States, start: Moved, order: list[Move], limit: float, budget:
     rng = random.Random(0)
     costs = [excess(order[:count]) for count in range(len(order) + 1)]
     lowest, best = max(costs), order
-    for _ in range(_TRIES_PER_STATE * budget):
-        if not lowest or states.simulated >= budget:
+    for _ in range(_TRIES_PER_STATE * _MOST_STATES):
+        if not lowest or not budget.left():
             break
         (hot,) = rng.choices(range(len(costs)), costs)
         here, beyond = rng.randrange(len(order)), int(rng.expovariate(1 / _REACH))

@@ -1,51 +1,61 @@
 """The states that a network passes through while its routers change one at a time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..configs.igp_shares import with_igp_shares
-from ..model import NORMAL, Direction, Drain, Flags, Ints, MetricChange, Network, Plan, TeLink
+from ..model import NORMAL, Direction, Drain, MetricChange, Network, Plan, TeLink
 from ..model.drains import drained
 from ..routing import Routing
-from ..routing.topology import Topology
+from ..routing.changing import ChangingRouting
+from ..routing.routing import capacities
 from ..traffic import WorstCase
+from ..traffic.transit import compared_matrices
+from .loops import Loop, LoopFinder
 
 # The stages that move traffic. The previous plan's drains end first, and this one's come last.
 Stage = Literal["undrain", "shift", "drain"]
 STAGES: tuple[Stage, ...] = ("undrain", "shift", "drain")
 Move = tuple[str, str]  # a router and a stage
 Moved = frozenset[Move]
-
-
-@dataclass(frozen=True)
-class Loop:
-    """Routers that can pass traffic for `target` in a circle until all have heard of a change."""
-
-    target: str
-    routers: tuple[str, ...]
+_DIGITS = 10  # of a utilization, beyond which repairs leave their rounding
 
 
 class States:
-    """A resolved network between two plans. A state is the set of moves that have been made."""
+    """A resolved network between two plans. A state is the set of moves that have been made.
+
+    Each is routed as a repair of the one before, so one that is near it costs least.
+    """
 
     def __init__(self, network: Network, plan: Plan, previous: Plan) -> None:
         self.network = network
         self._old, self._new = (with_igp_shares(network, side) for side in (previous, plan))
         was, now = previous.metrics_in(network), plan.metrics_in(network)
         self._metrics = [
-            (d, was[d.index], now[d.index])
+            [MetricChange(d.link.name, d.source, d.target, side[d.index]) for side in (was, now)]
             for d in network.directions
             if not d.metric == was[d.index] == now[d.index]
         ]
         self._old_drains, self._new_drains = (_drains(network, side) for side in (previous, plan))
         self._peaks: dict[Moved, tuple[float, Direction]] = {}
-        self._topology = Topology(network)
-        self._built_for: tuple[object, ...] = ((), ())
+        self._capacity = capacities(network, [NORMAL])[0]
+        traffic = network.traffic
+        hose = (traffic.max_sent, traffic.max_received)
+        self._has_hose = any(bound is not None and np.isfinite(bound).any() for bound in hose)
+        # In a box, every link is at its worst with all demands at their highest.
+        self._matrices = compared_matrices(network)[-1:] if traffic.uncertain else traffic.rates
+        self._overloaded = any(router.overload for router in network.routers)
+        self._routing: ChangingRouting | None = None
+        self._built_for: object = None
+        self._effort = 0
+
+    @property
+    def effort(self) -> int:
+        """The work so far, in units that do not depend on the machine."""
+        return self._effort + (self._routing.effort if self._routing else 0)
 
     @property
     def simulated(self) -> int:
@@ -62,7 +72,7 @@ class States:
         return [(name, stage) for name in self.network.router_index if name in names]
 
     def _shifting(self) -> set[str]:
-        names = {direction.source for direction, was, now in self._metrics if was != now}
+        names = {now.source for was, now in self._metrics if was != now}
         names.update(each.source for each in set(self._old.steered) ^ set(self._new.steered))
         old, new = self._old.te_links, self._new.te_links
         names.update(te_link.source for te_link in set(old) ^ set(new))
@@ -95,10 +105,7 @@ class States:
 
     def _shifted(self, moved: set[str]) -> Plan:
         """The metrics, tunnels and policies once these routers have shifted."""
-        metrics = tuple(
-            MetricChange(d.link.name, d.source, d.target, now if d.source in moved else was)
-            for d, was, now in self._metrics
-        )
+        metrics = tuple(now if now.source in moved else was for was, now in self._metrics)
         old, new = _by_path(self._old.te_links), _by_path(self._new.te_links)
         te_links = []
         for key in old | new:
@@ -114,56 +121,47 @@ class States:
         policies += [policy for policy in self._new.policies if policy.source in moved]
         return Plan(metrics, tuple(te_links), tuple(lsps), policies=tuple(policies))
 
-    def _routing(self, moved: Moved) -> Routing:
-        plan = self.plan(moved)
-        if (plan.te_links, plan.drains) != self._built_for:
-            self._built_for = plan.te_links, plan.drains
-            self._topology = Topology(drained(self.network, plan.drains), plan.te_links)
-        return Routing(self.network, plan, self._topology)
+    def _routed(self, plan: Plan) -> ChangingRouting:
+        """Past an overloaded router, a TE link can change who reaches whom, as a drain can."""
+        needs = plan.drains, (plan.drains or self._overloaded) and _by_path(plan.te_links).keys()
+        self._effort += len(self.network.directions)
+        if self._routing and needs == self._built_for:
+            self._routing.follow(plan)
+        else:
+            self._effort, self._built_for = self.effort, needs
+            te_links = list(_by_path((*self._old.te_links, *self._new.te_links)))
+            network = drained(self.network, plan.drains)
+            self._routing = ChangingRouting(network, plan, te_links, self._matrices)
+        return self._routing
 
     def busiest(self, moved: Moved) -> tuple[float, Direction]:
         """The highest utilization with no failure, and where it is."""
         if moved not in self._peaks:
-            (peak,) = WorstCase(self._routing(moved)).peaks([NORMAL], 1)
-            self._peaks[moved] = peak.utilization, self.network.all_directions[peak.direction]
+            plan = self.plan(moved)
+            routed = self._routed(plan)
+            if self._has_hose:
+                routing = Routing(self.network, plan, routed.topology, routed.weights)
+                (peak,) = WorstCase(routing).peaks([NORMAL], 1)
+                self._effort += routing.effort
+                highest, at = peak.utilization, peak.direction
+            else:
+                used = (routed.loads().max(axis=0) / self._capacity).round(_DIGITS)
+                highest, at = float(used.max()), int(used.argmax())
+            self._peaks[moved] = highest, self.network.all_directions[at]
         return self._peaks[moved]
 
     def peak(self, moved: Moved) -> float:
         """The highest utilization with no failure."""
         return self.busiest(moved)[0]
 
-    def loops(self, start: Moved, order: Sequence[Move]) -> list[tuple[Loop, ...]]:
+    def loops(self, moved: Moved, order: Iterable[Move]) -> Iterator[tuple[Loop, ...]]:
         """For each move in turn, the cycles in the old and the new next hops taken together."""
-        found = []
-        moved, old = start, self._next_hops(start)
+        routed = self._routed(self.plan(moved))
+        finder = LoopFinder(routed.topology, routed.next_hops)
         for move in order:
             moved |= {move}
-            new = self._next_hops(moved)
-            found.append(self._cycles(old, new))
-            old = new
-        return found
-
-    def _next_hops(self, moved: Moved) -> tuple[Ints, Flags]:
-        return self._routing(moved).state().next_hop_table()
-
-    def _cycles(self, *tables: tuple[Ints, Flags]) -> tuple[Loop, ...]:
-        """Strong components of one graph that has a copy of the routers for each target."""
-        size = len(self.network.end_index)
-        arcs = []
-        for ends, used in tables:
-            edges, targets = used.nonzero()
-            arcs.append(ends[edges] + size * targets[:, np.newaxis])
-        tails, heads = np.concatenate(arcs).T
-        graph = coo_array((np.ones(len(tails), np.bool_), (tails, heads)), shape=(size**2,) * 2)
-        _, component = connected_components(graph, connection="strong")
-        members: dict[int, list[int]] = {}
-        for node in np.flatnonzero(np.bincount(component)[component] > 1).tolist():
-            members.setdefault(component[node], []).append(node)
-        names = list(self.network.end_index)
-        return tuple(
-            Loop(names[nodes[0] // size], tuple(names[node % size] for node in nodes))
-            for nodes in members.values()
-        )
+            routed = self._routed(self.plan(moved))
+            yield finder.after(routed.topology, routed.next_hops)
 
 
 def _drains(network: Network, plan: Plan) -> set[tuple[str, str | None]]:

@@ -12,7 +12,7 @@ from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import NORMAL, Drain, MetricChange, Plan, Policy, TeLink
 from igptune.rollout.order import rollout
-from igptune.rollout.states import Loop
+from igptune.rollout.loops import Loop
 from igptune.routing import Routing
 from igptune.traffic import resolve
 from tests import reference

@@ -119,7 +119,8 @@ def order_verdict(rollout: Rollout) -> str:
         return f"{ends} No step is worse than {limit}."
     if rollout.peak == rollout.after:
         return f"{ends} That is above {percent(rollout.limit)}."
-    known = "No order is lower." if rollout.proven else "No lower order was found."
+    unproven = "The search used up its budget, so a lower order may exist."
+    known = "No order is lower." if rollout.proven else unproven
     return f"{ends} In between it reaches {percent(rollout.peak)}. {known}"
 
 

@@ -1,6 +1,6 @@
 """What each change of a finished plan buys: the plan as written, against itself without it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from ..model import MetricChange, TeLink
 from ..model.costs import detour_price, total_excess
 from ..model.network import direction_json
 from ..model.plan import Change
+from ..routing.changing import ChangingRouting
 from ..search.jobs.clock import Clock
 from ..search.problem import Problem
 from .check import breaches, is_allowed
@@ -59,6 +60,24 @@ def each_left_out(after: Evaluation, clock: Clock) -> Iterator[tuple[Change, Eva
     for change in changes[: len(changes) - len(quick)]:
         if clock.running:
             yield change, _without(after, change)
+
+
+def without_failures(evaluation: Evaluation) -> Evaluation:
+    """Its first scenario alone."""
+    scenarios, load, lost = evaluation.scenarios, evaluation.load, evaluation.lost
+    return replace(evaluation, scenarios=scenarios[:1], load=load[:1], lost=lost[:1])
+
+
+def each_left_out_quickly(
+    after: Evaluation, changes: Sequence[Change], clock: Clock
+) -> Iterator[tuple[Change, Evaluation]]:
+    """As `each_left_out`, but `without_failures`. The traffic must not be uncertain."""
+    network, plan, whole = after.network, after.plan, without_failures(after)
+    routing = ChangingRouting(network, plan, plan.te_links, network.traffic.rates)
+    for change in changes:
+        if clock.running:
+            routing.follow(plan.without(change))
+            yield change, replace(whole, load=routing.loads().max(axis=0, keepdims=True))
 
 
 def _gain(problem: Problem, change: Change, whole: Evaluation, rest: Evaluation) -> dict[str, Any]:

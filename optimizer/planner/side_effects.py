@@ -136,9 +136,8 @@ class SideEffects:
     def slower(self) -> list[Entry]:
         """The pairs that slow most, each by whichever of its two delays rises more."""
         names, most, entries = list(self.after.network.end_index), self._added.max(axis=0), []
-        for at in np.argsort(-most.round(9), axis=None, kind="stable")[
-            : min(_PAIRS, self.slower_count)
-        ]:
+        slowed = np.flatnonzero(most >= _SLOWER)
+        for at in slowed[np.argsort(-most.take(slowed).round(9), kind="stable")[:_PAIRS]]:
             source, target = divmod(int(at), len(names))
             kind = self._added[:, source, target].argmax()
             was = float(self.before.delays.tables[kind, source, target])

@@ -47,9 +47,8 @@ class States:
         self._has_hose = any(bound is not None and np.isfinite(bound).any() for bound in hose)
         # In a box, every link is at its worst with all demands at their highest.
         self._matrices = compared_matrices(network)[-1:] if traffic.uncertain else traffic.rates
-        self._overloaded = any(router.overload for router in network.routers)
         self._routing: ChangingRouting | None = None
-        self._built_for: object = None
+        self._drains: tuple[Drain, ...] = ()  # that it has
         self._effort = 0
 
     @property
@@ -122,13 +121,11 @@ class States:
         return Plan(metrics, tuple(te_links), tuple(lsps), policies=tuple(policies))
 
     def _routed(self, plan: Plan) -> ChangingRouting:
-        """Past an overloaded router, a TE link can change who reaches whom, as a drain can."""
-        needs = plan.drains, (plan.drains or self._overloaded) and _by_path(plan.te_links).keys()
         self._effort += len(self.network.directions)
-        if self._routing and needs == self._built_for:
+        if self._routing and plan.drains == self._drains:
             self._routing.follow(plan)
         else:
-            self._effort, self._built_for = self.effort, needs
+            self._effort, self._drains = self.effort, plan.drains
             te_links = list(_by_path((*self._old.te_links, *self._new.te_links)))
             network = drained(self.network, plan.drains)
             self._routing = ChangingRouting(network, plan, te_links, self._matrices)

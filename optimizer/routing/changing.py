@@ -3,16 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from ..model import Flags, Floats, Lsp, Network, Plan, Policy, TeLink
+from ..model import NORMAL, Flags, Floats, Lsp, Network, Plan, Policy, TeLink
 from .flows import carry, copy_state, link_loads
 from .jit import hot_kernel, i64
 from .layout import FAILED, Graph, Longs, Scratch, Tables, new_scratch, new_tables
 from .repair import WORK, converge, inject, keep, set_weight
-from .routing import Routing
 from .state import State
 from .topology import Topology
 
@@ -20,8 +18,7 @@ from .topology import Topology
 class ChangingRouting:
     """A network, with its drains in force, under one plan after another. It carries each matrix.
 
-    Plans may differ in metrics, LSPs and policies, and in which of the `te_links` they have, as
-    long as that does not change who reaches whom.
+    Plans may differ in metrics, LSPs and policies, and in which of the `te_links` they have.
     """
 
     def __init__(
@@ -35,19 +32,11 @@ class ChangingRouting:
         self._te_link_of = np.array([int(edge.via) for edge in tunnel_edges], np.intp)
         self._graph = graph = topology.graph
         self._tables, self._work = new_tables(graph, len(matrices)), new_scratch(graph)
+        self._overloads = any(router.overload for router in network.routers)
         self._repairs = self._repair_effort = 0
         self._route(self._weights(plan))
         self._route_effort = self.effort
         self._steer(plan)
-
-    @cached_property
-    def _fixed(self) -> State:
-        """For where traffic enters and which legs it takes, which no metric changes."""
-        return Routing(self._network, None, self.topology, self.weights).state()
-
-    @cached_property
-    def _entered(self) -> list[Floats]:
-        return [*map(self._fixed.entering.at_routers, self._matrices)]
 
     @property
     def effort(self) -> int:
@@ -68,7 +57,9 @@ class ChangingRouting:
         """Change to that plan. One that is far from the last is routed afresh."""
         weights, before = self._weights(plan), self.effort
         edges = np.flatnonzero(weights != self.weights)
-        if len(edges) * self._repair_effort > self._route_effort * self._repairs:
+        # A TE link past an overloaded router can join what was cut off, which no repair may.
+        joins = self._overloads and ((weights == FAILED) != (self.weights == FAILED)).any()
+        if joins or len(edges) * self._repair_effort > self._route_effort * self._repairs:
             self._route(weights)
         else:
             for edge in edges.tolist():
@@ -101,6 +92,10 @@ class ChangingRouting:
             copy_state(graph, tables, 0, tables, state)
         for state, matrix in enumerate(self._matrices):
             carry(graph, tables, self._work, self.topology.entries, state, np.array(matrix))
+        # It says where traffic enters and which legs it takes, which no metric changes.
+        first = Tables(*(rows[: len(graph.sink)] for rows in tables))  # type: ignore[arg-type]
+        self._state = State(self.topology, NORMAL, (), self.topology.tie_rules, first, self._work)
+        self._entered = [*map(self._state.entering.at_routers, self._matrices)]
         self._steered: Counter[Lsp | Policy] = Counter()
         self._pinned = np.zeros((len(self._matrices), len(self._network.all_directions)))
 
@@ -111,7 +106,7 @@ class ChangingRouting:
                 source, target = index[each.source], index[each.target]
                 rates = sign * each.share * np.array([at[source, target] for at in self._entered])
                 _send(self._graph, self._tables, self._work, source, target, -rates)
-                for leg in self._fixed.legs_in_use(each):
+                for leg in self._state.legs_in_use(each):
                     for direction in leg.pinned:
                         self._pinned[:, direction.index] += rates
                     if not leg.pinned:

@@ -1,6 +1,8 @@
 // What the maps show, and how clicks and keys change it.
 const MOST_ZOOM = 40;
 const DRAG_STARTS = 4;
+// With more halves of links than this, maps are drawn anew only once the camera has rested for so many ms.
+const [QUICK_HALVES, REST] = [500, 150];
 const PAPER_WIDTH = 870; // of the map's card, on A4 at the zoom of print.css
 const WHOLE = { zoom: 1, x: 0, y: 0 };
 const UNMARKED = { nodes: [], directions: [] };
@@ -25,7 +27,7 @@ class Explorer {
 
   listScenarios() {
     const { scenarios, asked } = this.network;
-    const peaks = this.sides.map((side) => side.loads.peaks);
+    const peaks = this.sides.map((side) => side.peaks);
     const option = (row) =>
       html("option", { value: row }, `${scenarios[row].label}: ${peaks.map((p) => percent(p[row])).join(" → ")}`);
     const rows = [...scenarios.keys()].slice(1).sort((a, b) => rounded(peaks[0][b]) - rounded(peaks[0][a]));
@@ -110,11 +112,11 @@ class Explorer {
   }
 
   listenToMap(side) {
-    const { svg } = side.map;
+    const pane = side.map.svg.parentNode;
     let grabbed = null;
-    svg.addEventListener("pointerdown", (event) => (grabbed = { event, ...this.camera, moved: false }));
-    svg.addEventListener("pointerleave", () => (find("#tooltip").hidden = true));
-    svg.addEventListener("pointermove", (event) => {
+    pane.addEventListener("pointerdown", (event) => (grabbed = { event, ...this.camera, moved: false }));
+    pane.addEventListener("pointerleave", () => (find("#tooltip").hidden = true));
+    pane.addEventListener("pointermove", (event) => {
       if (!event.buttons || !grabbed) return this.explain(side, event);
       const [x, y] = [event.clientX - grabbed.event.clientX, event.clientY - grabbed.event.clientY];
       grabbed.moved ||= Math.hypot(x, y) > DRAG_STARTS;
@@ -122,19 +124,18 @@ class Explorer {
       this.camera = { zoom: grabbed.zoom, x: grabbed.x - x / side.map.scale, y: grabbed.y - y / side.map.scale };
       this.drawSoon();
     });
-    svg.addEventListener("click", (event) => grabbed?.moved || this.pickOnMap(event));
-    svg.addEventListener("wheel", (event) => {
+    pane.addEventListener("click", (event) => grabbed?.moved || this.pickOnMap(side.map.pointedAt(event), event.shiftKey));
+    pane.addEventListener("wheel", (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
-      const { left, top, width, height } = svg.getBoundingClientRect();
+      const { left, top, width, height } = pane.getBoundingClientRect();
       const offset = [event.clientX - left - width / 2, event.clientY - top - height / 2];
       this.zoom(Math.exp(-event.deltaY / 300), offset.map((pixels) => pixels / side.map.scale));
     });
   }
 
   // A click fails a router, or each link of an edge in turn, and at last brings it back.
-  pickOnMap({ target, shiftKey }) {
-    const { direction, node, names } = target.dataset;
+  pickOnMap({ direction, node, names }, shiftKey) {
     const failing = !shiftKey && find("[name=click]:checked").value === "fail";
     if (direction && !failing) return this.reveal(this.choosing(Number(direction)), "#demands-title");
     const { members = [], opens } = this.view.nodes[node ?? names] ?? {};
@@ -154,8 +155,8 @@ class Explorer {
     this.drawSoon();
   }
 
-  explain(side, { target, clientX, clientY }) {
-    const { direction, names, node = names } = target.dataset;
+  explain(side, event) {
+    const [{ direction, names, node = names }, { clientX, clientY }] = [side.map.pointedAt(event), event];
     const tooltip = find("#tooltip");
     tooltip.hidden = !direction && !node;
     if (tooltip.hidden) return;
@@ -202,7 +203,10 @@ class Explorer {
 
   drawSoon() {
     cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.draw());
+    clearTimeout(this.resting);
+    const quick = this.shown.reduce((sum, { map }) => sum + map.load, 0) <= QUICK_HALVES;
+    this.frame = requestAnimationFrame(() => (quick ? this.draw() : this.shown.forEach(({ map }) => map.preview(this.camera))));
+    if (!quick) this.resting = setTimeout(() => this.draw(), REST);
   }
 }
 

@@ -8,16 +8,12 @@ class Loads {
     Object.assign(this, { network, side });
     this.normal = side.load.map((load, direction) => this.cell(0, direction, load));
     this.worst = [...this.normal];
-    this.peaks = network.scenarios.map((_, row) => {
-      let peak = 0;
-      this.under(row).forEach((cell, direction) => {
-        peak = Math.max(peak, cell.used);
-        const worst = this.worst[direction];
-        const worse = cell.capacity < Infinity ? cell.used > worst.used + SAME : cell.load > worst.load;
-        if (row < network.asked && worse) this.worst[direction] = cell;
-      });
-      return peak;
-    });
+    for (let row = 1; row < network.asked; row++) {
+      for (const cell of this.changes(row)) {
+        const worst = this.worst[cell.direction];
+        if (cell.capacity < Infinity ? cell.used > worst.used + SAME : cell.load > worst.load) this.worst[cell.direction] = cell;
+      }
+    }
   }
 
   // `row` is the scenario that this load comes from, and `routes` one with the same demands.
@@ -26,14 +22,20 @@ class Loads {
     return { row, routes, direction, load, capacity, used: load / capacity };
   }
 
+  // The cells that are not as with no failure.
+  changes(row) {
+    const [steps, loads] = this.side.moved[row];
+    let direction = 0;
+    const moved = steps.map((step, at) => this.cell(row, (direction += step), loads[at]));
+    const narrowed = Object.keys(this.network.scenarios[row].capacity).map(Number);
+    const unmoved = narrowed.filter((each) => !moved.some((cell) => cell.direction === each));
+    return moved.concat(unmoved.map((each) => this.cell(row, each, this.side.load[each], 0)));
+  }
+
   under(row) {
     if (row === WORST) return this.worst;
     const cells = [...this.normal];
-    for (const direction of Object.keys(this.network.scenarios[row].capacity).map(Number)) {
-      cells[direction] = this.cell(row, direction, this.side.load[direction], 0);
-    }
-    const [directions, loads] = this.side.moved[row];
-    directions.forEach((direction, at) => (cells[direction] = this.cell(row, direction, loads[at])));
+    for (const cell of this.changes(row)) cells[cell.direction] = cell;
     return cells;
   }
 
@@ -44,7 +46,8 @@ class Loads {
 
 const rounded = (used) => Math.round(used / SAME) * SAME;
 // Among equals the first scenario wins, as in the verdict.
-const busiestFirst = (cells) => [...cells].sort((a, b) => rounded(b.used) - rounded(a.used) || a.row - b.row || 0);
+const byLoad = (a, b) => rounded(b.used) - rounded(a.used) || a.row - b.row || 0;
+const busiestFirst = (cells) => cells.toSorted(byLoad);
 const band = (network, used) => `band${network.bands.filter((edge) => used > edge + SAME / 2).length}`;
 
 function endsOf(network, direction) {

@@ -6,6 +6,9 @@ const WIDTH_PER_BADGE = 100;
 // Square pixels of a crowded map: for each node in sight if all are to be named, and else for each hub that is.
 const AREA_PER_NODE = 6500;
 const AREA_PER_HUB = 22000;
+// With more halves of links in sight than this, only the fullest are arrows, and the others are `Bulk`.
+const MOST_HALVES = 1200;
+const FULLEST_HALVES = 200;
 
 // A function that gives the point `along` pixels past `to`, and `aside` to the right of the way there.
 function frame(from, to) {
@@ -26,28 +29,60 @@ class NetworkMap {
   // `camera` is the zoom, and how far the middle of the view is from that of the network, in map widths.
   // `marked` has the directions and nodes that were picked, and `paper` a size other than the screen's.
   draw({ view, camera, cells, scenario, tunnel, marked, paper }) {
-    Object.assign(this, { view, cells, scenario, tunnel, marked });
+    Object.assign(this, { view, camera, cells, scenario, tunnel, marked });
     this.place(camera, paper);
-    const halves = view.edges.flatMap((edge) => [this.half(edge, 0), this.half(edge, 1)]);
+    const edges = view.crowded ? view.edges.filter(({ ends }) => this.inSight(...ends)) : view.edges;
+    const nodes = view.crowded ? this.nodes.filter(({ at }) => this.inSight(at, at)) : this.nodes;
+    const halves = edges.flatMap((edge) => this.halves(edge));
     const live = busiestFirst(halves.filter((half) => !half.down));
     const down = halves.filter((half) => half.down);
-    const marks = [...halves.flatMap((half) => this.marks(half)), ...this.nodes.flatMap((node) => this.siteMarks(node))];
+    const marks = [...halves.flatMap((half) => this.marks(half)), ...nodes.flatMap((node) => this.siteMarks(node))];
     this.label(live);
+    const many = halves.length > MOST_HALVES;
+    const arrows = many ? live.slice(0, FULLEST_HALVES) : live;
+    const isPlain = ({ named, members: [member, other] }) =>
+      many && !named && other === undefined && member < this.network.routers && member !== scenario.router;
+    this.bulk = new Bulk(this, live.slice(arrows.length), nodes.filter(isPlain));
+    this.load = halves.length;
     const layers = [
       this.outline ? [this.outline] : [],
-      [...halves, ...this.nodes].flatMap((part) => this.halo(part)),
+      [...halves, ...nodes].flatMap((part) => this.halo(part)),
       tunnel ? this.rails() : [],
       down.map(({ from, to }) => line(from, to, { class: "down" })),
-      live.map((half) => this.arrow(half)).reverse(),
-      [...down, ...live].reverse().map((half) => this.target(half)),
+      this.bulk.lines(),
+      this.bulk.dots(),
+      arrows.map((half) => this.arrow(half)).reverse(),
+      [...down, ...arrows].reverse().map((half) => this.target(half)),
       this.labels.leaders,
-      this.nodes.flatMap((node) => this.node(node)),
+      nodes.flatMap((node) => (isPlain(node) ? [] : this.node(node))),
       marks,
       this.labels.drawn,
     ];
     this.svg.classList.toggle("zoomed", camera.zoom > 1);
     this.svg.classList.toggle("crowded", Boolean(view.crowded));
     this.svg.replaceChildren(...layers.map((layer) => shape("g", {}, ...layer)));
+    this.svg.style.transform = "";
+  }
+
+  // Moves and scales the drawing as it is, which takes no time.
+  preview({ zoom, x, y }) {
+    this.scale = this.labels.width * zoom;
+    const [across, down] = [(this.camera.x - x) * this.scale, (this.camera.y - y) * this.scale];
+    this.svg.style.transform = `translate(${across}px, ${down}px) scale(${zoom / this.camera.zoom})`;
+  }
+
+  // The `direction` or the `node` under the pointer, or the node that a label `names`.
+  pointedAt({ target: { dataset }, clientX, clientY }) {
+    if (dataset.node || dataset.names) return dataset;
+    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(this.svg.getScreenCTM().inverse());
+    return this.bulk.nodeAt([x, y]) ?? (dataset.direction ? dataset : (this.bulk.halfAt([x, y]) ?? {}));
+  }
+
+  // False if two nodes lie beyond the same border.
+  inSight(one, other) {
+    const [a, b, { width, height }] = [this.nodes[one].point, this.nodes[other].point, this.labels];
+    const across = (axis, size) => Math.max(a[axis], b[axis]) > -MARGIN.x && Math.min(a[axis], b[axis]) < size + MARGIN.x;
+    return across(0, width) && across(1, height);
   }
 
   place({ zoom, x, y }, paper) {
@@ -76,32 +111,42 @@ class NetworkMap {
   }
 
   fullest(directions) {
-    return busiestFirst(directions.filter((d) => !isDown(this.side, this.scenario, d)).map((d) => this.cells[d]))[0];
+    let found;
+    for (const direction of directions) {
+      const cell = this.cells[direction];
+      if (!isDown(this.side, this.scenario, direction) && (!found || byLoad(cell, found) < 0)) found = cell;
+    }
+    return found;
   }
 
   middle({ ends, bend }) {
     const [a, b] = ends.map((end) => this.nodes[end].point);
-    return frame(a, between(a, b, 0.5))(0, bend * 15 * this.size);
+    return bend ? frame(a, between(a, b, 0.5))(0, bend * 15 * this.size) : between(a, b, 0.5);
   }
 
-  // From one end of an edge to its middle, with the fullest of the directions that go that way.
-  half(edge, end) {
-    const directions = edge.directions.map((direction) => direction ^ end);
-    const [node, cell] = [this.nodes[edge.ends[end]], this.fullest(directions)];
-    const { direction, used } = cell ?? { direction: directions[0], used: 0 };
-    const back = this.fullest(directions.map((each) => each ^ 1))?.used ?? 0;
-    return { edge, node, back, directions, direction, used, down: !cell, from: node.point, to: this.middle(edge) };
+  // From each end of an edge to its middle, with the fullest of the directions that go that way.
+  halves(edge) {
+    const ways = [edge.directions, edge.directions.map((direction) => direction ^ 1)];
+    const [cells, to] = [ways.map((directions) => this.fullest(directions)), this.middle(edge)];
+    return ways.map((directions, end) => {
+      const [node, cell, back] = [this.nodes[edge.ends[end]], cells[end], cells[1 - end]?.used ?? 0];
+      const [direction, used] = cell ? [cell.direction, cell.used] : [directions[0], 0];
+      return { edge, node, back, directions, direction, used, down: !cell, from: node.point, to };
+    });
   }
 
-  // Hot links keep their width however small the rest is drawn.
-  arrow({ from, to, used, back }) {
-    const at = frame(from, to);
+  // Hot links keep their width however small the rest is drawn. `side` is half of it.
+  girth({ used, back }) {
     const size = Math.max(this.size, Math.min(Math.max(used, back), 1) * 1.1);
-    const side = (0.55 + 2.9 * Math.min(used, 1.15) ** 1.5) * size;
+    return { size, side: (0.55 + 2.9 * Math.min(used, 1.15) ** 1.5) * size };
+  }
+
+  arrow(half) {
+    const [at, { size, side }] = [frame(half.from, half.to), this.girth(half)];
     const tip = Math.min(2 * side + 3 * size, at.span / 2);
     const outline = [[-at.span, side], [-tip, side], [-tip, 1.7 * side], [0, 0]];
     const points = [...outline, ...outline.map(([along, aside]) => [along, -aside]).reverse()];
-    return shape("polygon", { points: points.map((point) => at(...point)).join(" "), class: `half ${band(this.network, used)}` });
+    return shape("polygon", { points: points.map((point) => at(...point)).join(" "), class: `half ${band(this.network, half.used)}` });
   }
 
   target({ from, to, direction }) {
@@ -189,7 +234,7 @@ class NetworkMap {
     const parts = busiestFirst([...live, ...this.nodes.filter(({ inner }) => inner.length)]);
     const hot = parts.filter(({ used }) => used > this.network.hot + SAME);
     const full = hot.length ? hot : parts.filter(({ used }) => used > 0 && used >= 0.97 * parts[0].used);
-    const once = full.filter((part) => !part.edge || full.find(({ edge }) => edge === part.edge) === part);
+    const once = [...Map.groupBy(full, (part) => part.edge ?? part).values()].map(([first]) => first);
     return once.slice(0, hot.length ? this.mostBadges : COOL_BADGES);
   }
 

@@ -30,12 +30,14 @@ function rate(mbps) {
   return `${Number((mbps / size).toPrecision(4))} ${unit}bit/s`;
 }
 
-async function unpack() {
-  const text = atob(find("#data").textContent);
-  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).json();
+function unpack(packed) {
+  const text = atob(packed);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
+
+const pause = () => new Promise((resume) => setTimeout(resume));
 
 async function drawChart([name, { data, layout }]) {
   const node = find(`#chart-${name}`);
@@ -58,9 +60,11 @@ addEventListener("afterprint", () => {
   for (const layer of findAll(".main-svg")) layer.removeAttribute("viewBox");
 });
 
-const pageData = unpack();
+const pageData = unpack(find("#data").textContent).json();
 const chartsDrawn = pageData.then(async ({ charts }) => {
-  await new Promise((resume) => setTimeout(resume)); // The map comes first.
-  for (const chart of Object.entries(charts)) await drawChart(chart);
+  await pause(); // The map comes first.
+  document.head.append(html("script", {}, await unpack(find("#plotly").textContent).text()));
+  for (const chart of Object.entries(charts)) await drawChart(chart).then(pause);
+  await Promise.all(sheets.map((sheet) => sheet.complete()));
   document.body.dataset.ready = "";
 });

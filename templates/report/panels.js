@@ -73,7 +73,8 @@ function showFollowed({ tunnel, sides, scenario, row }) {
 function listBusiest({ network, sides, shown, row, view, selected }) {
   const highest = (direction) => rounded(Math.max(...shown.map((side) => side.cells[direction].used)));
   const limited = shown[0].ranked.filter(({ capacity }) => capacity < Infinity);
-  const directions = limited.map(({ direction }) => direction).sort((a, b) => highest(b) - highest(a));
+  const peaks = limited.map(({ direction }) => ({ direction, peak: highest(direction) }));
+  const directions = peaks.sort((a, b) => b.peak - a.peak).map(({ direction }) => direction);
   const cell = (side, direction) => {
     const { used } = side.cells[direction];
     const usual = row ? [html("span", { class: "note" }, `(${percent(side.loads.normal[direction].used)}) `)] : [];
@@ -99,8 +100,10 @@ function demandsOf(explorer, { title, cells, loads }) {
   const cell = cells[explorer.selected];
   const summary = html("p", {}, html("strong", {}, `${title}: `), ...prose(`${rate(cell.load)} ${whenAt(explorer, cell)}.`));
   if (!cell.load) return html("div", {}, summary);
-  if (!loads.demands(cell)) summary.append(" The report has no list for this case. With no failure:");
-  const { count, total, top } = loads.demands(cell) ?? loads.demands(loads.normal[explorer.selected]) ?? { top: [] };
+  const list = loads.demands(cell) ?? loads.demands(loads.normal[explorer.selected]);
+  if (!loads.demands(cell)) summary.append(` The report has no list for this case.${list ? " With no failure:" : ""}`);
+  if (!list) return html("div", {}, summary);
+  const { count, total, top } = list;
   const rows = top.map(([pair, mbps, share]) => {
     const name = `${ends[Math.floor(pair / ends.length)]} > ${ends[pair % ends.length]}`;
     return html("tr", {}, html("td", {}, ...prose(name)), numberCell(rate(mbps)), numberCell(`${Math.round(100 * share)}%`));

@@ -6,7 +6,7 @@ const wordsOf = (text) => lower(text).split(/[\s>→]+/).filter(Boolean);
 
 class Search {
   constructor(explorer) {
-    Object.assign(this, { explorer, network: explorer.network, field: find("#search input"), list: find("#found"), options: [] });
+    Object.assign(this, { explorer, network: explorer.network, field: find("#search input"), list: find("#found"), options: [], rows: new Map() });
     this.field.addEventListener("input", () => this.type());
     this.field.addEventListener("focus", () => this.field.select());
     this.field.addEventListener("blur", () => this.offer([]));
@@ -56,7 +56,8 @@ class Search {
   narrow(words, passes) {
     const linksOf = ({ dataset: { direction, tunnel } }) => (direction ? [direction] : (this.network.tunnels[tunnel]?.path ?? []));
     const textOf = (row) => [...row.cells].filter((cell) => !cell.matches(".number")).map((cell) => lower(cell.textContent));
-    const test = (row) => passes(textOf(row).join(" "), linksOf(row).flatMap((direction) => this.linkNames[direction >> 1]));
+    const known = (row) => [textOf(row).join(" "), linksOf(row).flatMap((direction) => this.linkNames[direction >> 1])];
+    const test = (row) => passes(...(this.rows.get(row) ?? this.rows.set(row, known(row)).get(row)));
     for (const sheet of sheets) sheet.show({ search: words ? { words, test } : null });
   }
 

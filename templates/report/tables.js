@@ -16,6 +16,15 @@ class Sheet {
     table.parentNode.classList.add("ready");
   }
 
+  // A long table comes with most of its rows packed. They are markup from igptune, with the names escaped.
+  async complete() {
+    const [body] = this.table.tBodies;
+    if (!body.dataset.more) return;
+    body.insertAdjacentHTML("beforeend", await unpack(body.dataset.more).text());
+    delete body.dataset.more;
+    this.show({});
+  }
+
   // `search` has the words that were looked for, and the `test` of a row.
   show(change) {
     const { search, unfolded } = Object.assign(this, change);

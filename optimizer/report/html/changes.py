@@ -6,7 +6,8 @@ from typing import Any
 from ...model import Direction, Lsp, MetricChange, Policy, TeLink
 from ...model.plan import Change
 from ...planner import Evaluation
-from ...planner.gains import each_left_out, relieved
+from ...planner.gains import each_left_out, each_left_out_quickly, relieved, without_failures
+from ...progress import task
 from ...routing.delays import has_delays
 from ...search.jobs.clock import Budget, Clock
 from ..formatting import milliseconds, percent, way
@@ -14,30 +15,48 @@ from ..text.consequences import Entry, named_way
 from .map_data import map_scenarios
 from .policy_routes import policy_routes
 
-_SECONDS = 10.0
+_SECONDS = 10.0  # under all failures, and again with none for the changes that are left
+# The `Routing.effort` of an evaluation beyond which that time would do for just a few changes.
+_MOST_EFFORT, _FEW = 15_000_000, 10
 
 
 @dataclass(frozen=True)
 class Relief:
-    """The direction that a change relieves, at its worst `without` and `with_it`; or else why."""
+    """The direction that a change relieves, at its worst `without` and `with_it`; or else why.
+
+    One that is `partial` was measured only with no failure.
+    """
 
     what: str
     without: float | None = None
     with_it: float | None = None
+    partial: bool = False
 
 
 def reliefs(after: Evaluation) -> dict[Change, Relief]:
     """What each change buys. The one without which a link is fullest comes first."""
-    bought = dict.fromkeys(after.plan.changes, Relief("not measured in time"))
-    for change, rest in each_left_out(after, Clock(Budget(_SECONDS))):
-        if limit := _needed_for(after, change):
-            bought[change] = Relief(f"no link, but is needed for {limit}")
-        elif entry := relieved(after, rest):
-            where = named_way(after.network, entry)
-            bought[change] = Relief(where, entry["without"], entry["with"])
-        else:
-            bought[change] = Relief("no link's worst case")
+    changes, bought = after.plan.changes, {}
+    certain = not after.network.traffic.uncertain
+    with task("Measuring what each change relieves") as progress:
+        if after.routing.effort < _MOST_EFFORT or len(changes) <= _FEW or not certain:
+            for change, rest in each_left_out(after, Clock(Budget(_SECONDS))):
+                bought[change] = _relief(change, after, rest, partial=False)
+                progress.share = len(bought) / len(changes)
+        if certain and (left := [change for change in changes if change not in bought]):
+            whole, partial = without_failures(after), len(after.scenarios) > 1
+            for change, rest in each_left_out_quickly(after, left, Clock(Budget(_SECONDS))):
+                bought[change] = _relief(change, whole, rest, partial)
+                progress.share = len(bought) / len(changes)
+    bought = dict.fromkeys(changes, Relief("not measured in time")) | bought
     return dict(sorted(bought.items(), key=lambda item: -round(item[1].without or 0, 10)))
+
+
+def _relief(change: Change, whole: Evaluation, rest: Evaluation, partial: bool) -> Relief:
+    if limit := _needed_for(whole, change):
+        return Relief(f"no link, but is needed for {limit}")
+    if entry := relieved(whole, rest):
+        return Relief(named_way(whole.network, entry), entry["without"], entry["with"], partial)
+    return Relief("no link" if partial else "no link's worst case", partial=partial)
 
 
 def _needed_for(after: Evaluation, change: Change) -> object:

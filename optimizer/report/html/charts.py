@@ -1,7 +1,7 @@
 """Figures for plotly.js, as plain data."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,9 @@ _INK, _GRID, _FULL = "#39434f", "#e8ecf1", "#8c0f3c"
 _NAMED_FAILURES = 60  # beyond which their names do not fit under the bars
 _MANY = 200  # values, from which a rank axis is logarithmic
 _LONGEST_TICK = 16
+# A curve of directions has so many of the busiest, and every tenth of the rest. A chart of failures
+# has each side's worst.
+_MOST_DIRECTIONS, _MOST_FAILURES = 2000, 1000
 # Points of a scatter plot that are closer than this part of an axis are drawn as one.
 _RESOLUTION = 1 / 100
 
@@ -68,23 +71,35 @@ def _rank_axis(title: str, count: int) -> dict[str, Any]:
     return axis(f"{title} (log scale)", type="log", dtick=1) if count > _MANY else axis(title)
 
 
+def left_out(evaluation: Evaluation) -> dict[str, str]:
+    """What to say, by chart, where a network is too large for all of it to be drawn."""
+    directions = len(evaluation.network.limited_directions) > _MOST_DIRECTIONS
+    failures = len(evaluation.scenarios) > _MOST_FAILURES
+    return {
+        "utilization": f" Past {_MOST_DIRECTIONS:,}, every tenth direction is drawn." * directions,
+        "failures": f" Each side's {_MOST_FAILURES:,} worst failures are drawn." * failures,
+    }
+
+
 def utilization_chart(sides: dict[str, Evaluation]) -> Figure:
     """Every direction's utilization, highest first."""
     traces: list[Figure] = []
     for title, evaluation, colour in _colours(sides):
-        names = [literal(way(direction)) for direction in evaluation.network.all_directions]
+        directions = evaluation.network.all_directions
         limited = np.array([direction.index for direction in evaluation.network.limited_directions])
+        ranks = np.arange(len(limited))
+        ranks = ranks[(ranks < _MOST_DIRECTIONS) | (ranks[::-1] % 10 == 0)]
         curves = {"no failure": evaluation.utilization[0]}
         if len(evaluation.scenarios) > 1:
             curves = {"worst case": evaluation.utilization.max(axis=0)} | curves
         for (case, used), dash in zip(curves.items(), ("solid", "dot"), strict=False):
-            order = limited[np.argsort(-used[limited], kind="stable")]
+            order = limited[np.argsort(-used[limited], kind="stable")[ranks]]
             traces.append(
                 {
                     "name": f"{title}, {case}",
-                    "x0": 1,
+                    "x": (ranks + 1).tolist(),
                     "y": used[order].tolist(),
-                    "text": [names[direction] for direction in order],
+                    "text": [literal(way(directions[at])) for at in order],
                     "mode": "lines",
                     "line": {"color": colour, "dash": dash, "width": 2},
                     "hovertemplate": "%{text}: %{y}",
@@ -101,11 +116,14 @@ def failure_chart(sides: dict[str, Evaluation]) -> Figure | None:
     order, scenarios = first.ranking, first.scenarios
     if len(order) == 1:
         return None
+    worst = {row for side in sides.values() for row in side.ranking[:_MOST_FAILURES]}
+    ranks = [rank for rank, row in enumerate(order, 1) if row in worst]
+    order = [row for row in order if row in worst]
     few = len(order) <= _NAMED_FAILURES
     traces = [
         {
             "name": title,
-            "x0": 1,
+            "x": ranks,
             "y": evaluation.peaks[order].tolist(),
             "customdata": order,
             "text": [
@@ -122,24 +140,25 @@ def failure_chart(sides: dict[str, Evaluation]) -> Figure | None:
     x = _rank_axis("Failures, worst first", len(order)) | {"showgrid": False}
     if few:
         ticks = [literal((scenarios[row].name or "none")[:_LONGEST_TICK]) for row in order]
-        x |= {"tickvals": list(range(1, len(order) + 1)), "ticktext": ticks, "tickangle": -60}
+        x |= {"tickvals": ranks, "ticktext": ticks, "tickangle": -60}
         x["tickfont"] = {"size": 10}
     y = axis("Peak utilization", percent=True)
     return figure(traces, x, y, shapes=full_line(_highest(sides)), bargap=0.25)
 
 
 def _against(
-    x: Floats, y: Floats, names: Sequence[str], titles: tuple[str, str], percent: bool = False
+    x: Floats, y: Floats, name: Callable[[int], str], titles: tuple[str, str], percent: bool = False
 ) -> Figure:
     """Points around the line on which both values are equal."""
     top = float(max(x.max(), y.max())) or 1.0
-    cells = np.rint(np.column_stack([x, y]) / (top * _RESOLUTION))
-    _, shown, counts = np.unique(cells, axis=0, return_index=True, return_counts=True)
+    column, row = (np.rint(values / (top * _RESOLUTION)).astype(np.uint16) for values in (x, y))
+    cells = column * (row.max() + 1) + row
+    _, shown, counts = np.unique(cells, return_index=True, return_counts=True)
     points = {
         "x": x[shown].tolist(),
         "y": y[shown].tolist(),
         "text": [
-            literal(names[point]) + (f" and {count - 1} more nearby" if count > 1 else "")
+            literal(name(point)) + (f" and {count - 1} more nearby" if count > 1 else "")
             for point, count in zip(shown, counts, strict=True)
         ],
         "mode": "markers",
@@ -159,18 +178,20 @@ def delay_chart(sides: dict[str, Evaluation]) -> Figure | None:
     pairs = comparable([side.delays for side in sides.values()])[0]
     if not pairs.any():
         return None
-    tables = np.array([side.delays.tables[0] for side in sides.values()])
-    ends = list(first.network.end_index)
-    names = [f"{ends[s]} > {ends[t]}" for s, t in np.argwhere(pairs).tolist()]
-    delays = tables[:, pairs]
+    ends, places = list(first.network.end_index), np.flatnonzero(pairs)
+    delays = [side.delays.tables[0].take(places) for side in sides.values()]
+
+    def name(pair: int) -> str:
+        return " > ".join(ends[end] for end in divmod(places[pair], len(ends)))
+
     if len(sides) == 2:
-        return _against(delays[0], delays[1], names, ("Before (ms)", "After (ms)"))
-    ranks = np.unique(np.linspace(0, len(names) - 1, 1000).astype(int))
+        return _against(delays[0], delays[1], name, ("Before (ms)", "After (ms)"))
+    ranks = np.unique(np.linspace(0, len(places) - 1, 1000).astype(int))
     shown = np.argsort(-delays[0], kind="stable")[ranks]
     curve = {
         "x": (ranks + 1).tolist(),
-        "y": delays[0, shown].tolist(),
-        "text": [literal(names[pair]) for pair in shown],
+        "y": delays[0][shown].tolist(),
+        "text": [literal(name(pair)) for pair in shown],
         "mode": "lines",
         "line": {"color": AFTER},
         "hovertemplate": "%{text}: %{y:.2f} ms<extra></extra>",
@@ -180,4 +201,5 @@ def delay_chart(sides: dict[str, Evaluation]) -> Figure | None:
 
 def lab_chart(lab: LabResult) -> Figure:
     """What the lab's routers carried against what the model predicted."""
-    return _against(lab.predicted, lab.measured, lab.names, ("Predicted", "Measured"), percent=True)
+    titles = "Predicted", "Measured"
+    return _against(lab.predicted, lab.measured, lab.names.__getitem__, titles, percent=True)

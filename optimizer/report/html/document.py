@@ -31,13 +31,15 @@ from .config_lines import config_lines
 from .headline import cautions, harm_in_brief, tiles
 from .map_data import map_data, with_exit_nodes
 from .map_layout import unplaced
+from .map_loads import worst_rows
+from .meanwhile import meanwhile
 from .page import BANDS, overloaded, page
 from .sites import sites_of
 from .verdict import sentences
 
 # Lab results hold six decimals.
 _LAB_ROUNDING = 2e-6
-_SCRIPTS = "loads.js", "views.js", "labels.js", "map.js", "panels.js", "explorer.js", "search.js"
+_SCRIPTS = [f"{name}.js" for name in "loads views labels bulk map panels explorer search".split()]
 
 
 @dataclass(frozen=True)
@@ -174,20 +176,19 @@ class Report:
 
     def html(self) -> str:
         """The whole page."""
+        ends = self.before.network, self._last.plan
+        order = meanwhile("Ordering the routers", lambda: self.after and rollout(*ends))
         last, sides, drawn = self._last, list(self._sides.values()), self._charts()
         cutting = [row for row in np.argsort(-last.lost, kind="stable") if last.lost[row]]
         on_map = with_exit_nodes(last.network)
         sites, level = sites_of(on_map), self.target or 1.0
         parts = self._plan_parts(self.after, self.worse) if self.after and self.worse else {}
         tunnels = [each for key in ("tunnels", "policies") for each, _ in parts.get(key, ())]
-        hot = min(level, BANDS[-2])
+        hot, shown = min(level, BANDS[-2]), map_data(self._sides, sites)
         return page(
             "report.html.j2",
             _SCRIPTS,
-            {
-                "map": map_data(self._sides, sites) | {"tunnels": tunnels, "hot": hot},
-                "charts": drawn,
-            },
+            {"map": shown | {"tunnels": tunnels, "hot": hot}, "charts": drawn},
             title=last.network.name,
             scope=scope(last),
             what_if=self.what_if,
@@ -204,6 +205,9 @@ class Report:
             has_sites=bool(sites),
             unplaced=listed(unplaced(on_map, sites)),
             demands_note=_demands_note(last),
+            hidden=max(side["hidden"] for side in shown["sides"]),
+            unlisted=max(side["unlisted"] for side in shown["sides"]),
+            chart_notes=charts.left_out(last),
             charts=drawn,
             links=list(_links(sides)),
             lost=[(last.scenarios[row].label, last.lost[row]) for row in cutting],
@@ -221,6 +225,7 @@ class Report:
             safety=safety,
             plan=last.plan,
             planned=self.after is not None,
+            order=order(),
             **parts,
         )
 
@@ -233,7 +238,7 @@ class Report:
             "worse": what_gets_worse(after, worse, self.target),
             "harm": self._harm,
             "harm_in_brief": harm_in_brief(after, worse, self.target),
-            "order": rollout(network, plan),
+            "partial": any(relief.partial for relief in bought.values()),
             "order_verdict": order_verdict,
             "loops": loops_text,
             "configs": config_lines(network, plan),
@@ -258,7 +263,7 @@ def _check_lab(lab: LabResult, evaluation: Evaluation) -> None:
 def _links(sides: list[Evaluation]) -> Iterator[tuple[Direction, list[_Load]]]:
     """Each direction with its loads on each side, the worst of the first side first."""
     worst = [side.utilization.max(axis=0) for side in sides]
-    causes = [side.utilization.round(10).argmax(axis=0) for side in sides]
+    causes = [*map(worst_rows, sides)]
     for index in np.argsort(-worst[0].round(10), kind="stable"):
         loads = [
             _Load(side.utilization[0, index], peak[index], side.scenarios[cause[index]].label)

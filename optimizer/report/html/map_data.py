@@ -2,27 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ...model import Flags, Floats, Ints, Lan, Network, Scenario, scenarios_for
+from ...model import Lan, Network, Scenario, scenarios_for
 from ...planner import Evaluation
 from ...planner.evaluation import evaluate_in
-from ...traffic import typical
-from ...traffic.shares import ShareFinder
 from ..formatting import way
+from .map_demands import demand_lists
 from .map_layout import node_index, positions, site_positions
+from .map_loads import MapLoads
 from .page import BANDS
 from .sites import Site
 
-_DEMANDS_LISTED = 10
-# Lists of demands under failures, besides that of each direction's worst. The fullest come first.
-_MOST_LISTS = 6000
-# The scenarios that they may come from, times routers squared. LSPs and policies make each costly.
-_EFFORT_IF_STEERED = 5_000_000
-_AT_ONCE = 1000  # directions whose pairs are held in memory
 _SMALL = 24  # routers, up to which the map opens on all of them, even if there are sites
 
 
@@ -47,7 +40,6 @@ def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
     """The topology, and the loads of each evaluation in `sides` under its title."""
     last = list(sides.values())[-1]
     network, extra = last.network, map_scenarios(last)[len(last.scenarios) :]
-    whole = {title: _extended(evaluation, extra) for title, evaluation in sides.items()}
     return _topology(with_exit_nodes(network), sites) | {
         "ends": list(network.end_index),
         "exits": len(network.exits),
@@ -56,7 +48,9 @@ def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
         "capacity": [None if d.unlimited else d.capacity for d in network.all_directions],
         "scenarios": [_scenario(last, scenario) for scenario in (*last.scenarios, *extra)],
         "asked": len(last.scenarios),
-        "sides": [{"title": title} | _side(evaluation) for title, evaluation in whole.items()],
+        "sides": [
+            {"title": title} | _side(evaluation, extra) for title, evaluation in sides.items()
+        ],
     }
 
 
@@ -109,79 +103,17 @@ def _scenario(evaluation: Evaluation, scenario: Scenario) -> dict[str, Any]:
     return entry
 
 
-def _side(evaluation: Evaluation) -> dict[str, Any]:
-    """Loads with no failure, and for each scenario those that differ."""
-    network, plan, load = evaluation.network, evaluation.plan, evaluation.load
-    moved = _moved(evaluation)
-    return {
+def _side(evaluation: Evaluation, extra: Sequence[Scenario]) -> dict[str, Any]:
+    """`hidden` and `unlisted` are the utilizations up to which changes and lists are left out."""
+    network, plan = evaluation.network, evaluation.plan
+    loads = MapLoads(_extended(evaluation, extra), len(evaluation.scenarios))
+    demands, unlisted = demand_lists(loads)
+    return loads.to_json() | {
         "metrics": plan.metrics_in(network),
         "changed": [network.direction(c.link, c.source).index for c in plan.metrics],
         "status": [link.status for link in network.all_links],
         "overload": [at for at, router in enumerate(network.routers) if router.overload],
-        "load": load[0].tolist(),
-        "moved": [
-            [np.flatnonzero(where).tolist(), row[where].tolist()]
-            for row, where in zip(load, moved, strict=True)
-        ],
-        "lost": evaluation.lost.tolist(),
-        "demands": _demands(evaluation, moved),
+        "demands": demands,
+        "hidden": loads.hidden,
+        "unlisted": unlisted,
     }
-
-
-def _moved(evaluation: Evaluation) -> Flags:
-    """By scenario and direction, whether it carries anything else than with no failure.
-
-    Equal demands can swap places unseen, which the loads of a random matrix give away.
-    """
-    pairs = evaluation.network.traffic.pairs
-    probe = np.random.default_rng(0).uniform(1, 2, pairs.shape) * pairs
-    moved = np.zeros(evaluation.load.shape, np.bool_)
-    for load in (evaluation.load, evaluation.routing.loads(evaluation.scenarios, probe).load):
-        moved |= ~np.isclose(load, load[0], rtol=1e-11, atol=0)
-    return moved
-
-
-def _listed(evaluation: Evaluation, moved: Flags) -> Flags:
-    """The scenarios and directions whose demands go into the page."""
-    used = np.where(moved, evaluation.utilization, 0)
-    if evaluation.plan.steered:
-        affordable = _EFFORT_IF_STEERED // len(evaluation.network.routers) ** 2
-        used[evaluation.ranking[max(affordable, 5) :]] = 0
-    listed = used == used.max(axis=0)
-    cells = np.flatnonzero(used)
-    listed.flat[cells[np.argsort(-used.flat[cells], kind="stable")[:_MOST_LISTS]]] = True
-    listed &= used > 0
-    listed[0] = evaluation.load[0] > 0
-    return np.asarray(listed)
-
-
-def _demands(evaluation: Evaluation, moved: Flags) -> dict[str, Any]:
-    """By 'scenario direction', the demands in the busiest period or in a typical matrix."""
-    traffic = evaluation.network.traffic
-    matrices = typical(evaluation.network) if traffic.uncertain else traffic.rates
-    by_pair = matrices.reshape(-1, traffic.pairs.size)
-    finder, cells = ShareFinder(evaluation.routing), np.argwhere(_listed(evaluation, moved))
-    lists = {}
-    for first in range(0, len(cells), _AT_ONCE):
-        rows, directions = cells[first : first + _AT_ONCE].T.copy()
-        start, pairs, shares = finder.find(evaluation.scenarios, rows, directions)
-        for row, direction, span in zip(rows, directions, pairwise(start), strict=True):
-            own = slice(*span)
-            lists[f"{row} {direction}"] = _largest(by_pair, pairs[own], shares[own])
-    return lists
-
-
-def _largest(by_pair: Floats, pairs: Ints, shares: Floats) -> dict[str, Any]:
-    """The count and sum of a direction's demands, and the largest as [pair, Mbit/s, share]."""
-    periods = by_pair[:, pairs] * shares
-    rates = periods[periods.sum(axis=1).argmax()]
-    top = np.flatnonzero(rates)
-    count = len(top)
-    if count > _DEMANDS_LISTED:
-        top = np.argpartition(rates, -_DEMANDS_LISTED)[-_DEMANDS_LISTED:]
-    top = top[np.lexsort((pairs[top], -rates[top]))]
-    columns = pairs[top].tolist(), rates[top].tolist(), shares[top].round(3).tolist()
-    listed = [
-        [pair, float(f"{rate:.6g}"), share] for pair, rate, share in zip(*columns, strict=True)
-    ]
-    return {"count": count, "total": float(rates.sum()), "top": listed}

@@ -63,9 +63,10 @@ def site_positions(network: Network, sites: list[Site]) -> tuple[Floats, Floats]
     room = min(0.14, 0.55 / np.sqrt(len(sites)))
     middles = _laid_out(_site_places(network, sites), _ends(network, home), room)
     points: dict[str, Floats] = {}
-    for site, middle in zip(sites, middles, strict=True):
+    nearest = KDTree(middles).query(middles, [2])[0]
+    for site, middle, gap in zip(sites, middles, nearest, strict=True):
         turns = np.linspace(0, 2 * np.pi, len(site.nodes), endpoint=False)
-        radius = 0.3 * KDTree(middles).query(middle, [2])[0] * (len(turns) > 1)
+        radius = 0.3 * gap * (len(turns) > 1)
         ring = middle + radius * np.column_stack([np.cos(turns), np.sin(turns)])
         points |= dict(zip(site.nodes, ring, strict=True))
     return middles, _fitted(np.array([points[name] for name in node_index(network)]))

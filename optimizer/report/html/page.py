@@ -20,6 +20,7 @@ from ..formatting import counted, milliseconds, percent, percent_above, rate, wa
 _FOLDER = Path(str(files("igptune.templates"))) / "report"
 # Utilizations above which a direction takes the next colour. page.css has the colours.
 BANDS = (0.4, 0.6, 0.8, 1.0)
+_PLAIN_ROWS = 1000  # of a table, which need no script
 
 
 def band(utilization: float) -> int:
@@ -41,11 +42,22 @@ def _base64(content: bytes) -> str:
     return base64.b64encode(content).decode()
 
 
+def _packed(text: str) -> str:
+    """As `unpack` in page.js reads it."""
+    return _base64(gzip.compress(text.encode(), 6, mtime=0))
+
+
+def _first_rows(rows: str) -> tuple[str, str, int]:
+    """A table's first rows, and the others packed, with their count. Names in them are escaped."""
+    each = re.findall(r"<tr\b.*?</tr>", rows, re.DOTALL)
+    first, others = each[:_PLAIN_ROWS], each[_PLAIN_ROWS:]
+    return "\n".join(first), _packed("".join(others)), len(others)
+
+
 def page(template: str, scripts: Sequence[str], data: Mapping[str, Any], /, **context: Any) -> str:
     """A page whose `scripts` get `data`. Its policy lets no other script run and nothing load."""
     own = [(_FOLDER / name).read_text("utf-8") for name in ("page.js", "tables.js", *scripts)]
-    code = [get_plotlyjs().replace("\r\n", "\n"), "\n".join(own)]
-    packed = json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+    code = plotly, script = get_plotlyjs(), "\n".join(own)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER),
         undefined=jinja2.StrictUndefined,
@@ -55,11 +67,12 @@ def page(template: str, scripts: Sequence[str], data: Mapping[str, Any], /, **co
     )
     environment.filters.update(percent=percent, rate=rate, counted=counted, way=way, band=band)
     environment.filters.update(milliseconds=milliseconds, percent_above=percent_above)
-    environment.filters.update(around_names=_around_names)
+    environment.filters.update(around_names=_around_names, first_rows=_first_rows)
     return environment.get_template(template).render(
         context,
-        scripts=code,
-        hashes=[_base64(hashlib.sha256(script.encode()).digest()) for script in code],
-        data=_base64(gzip.compress(packed, 6, mtime=0)),
+        script=script,
+        plotly=_packed(plotly),
+        hashes=[_base64(hashlib.sha256(text.encode()).digest()) for text in code],
+        data=_packed(json.dumps(data, separators=(",", ":"), allow_nan=False)),
         version=version("igptune"),
     )

@@ -1,7 +1,7 @@
 """Which routers the map draws as one."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
@@ -46,10 +46,10 @@ def sites_of(network: Network) -> list[Site]:
         for key, nodes in groups.items()
     }
     names = {key: key if isinstance(key, str) else _shared_name(own[key]) for key in groups}
-    taken = list(names.values())
+    taken = Counter(names.values())
     return [
         Site(
-            name if isinstance(key, str) or taken.count(name) == 1 else _first_name(own[key]),
+            name if isinstance(key, str) or taken[name] == 1 else _first_name(own[key]),
             tuple(groups[key]),
         )
         for key, name in names.items()

@@ -193,7 +193,8 @@ class Explorer {
   draw(printing = false) {
     const { view, camera, scenario, marked, shown } = this;
     const whole = view.crowded || shown.length === 1;
-    const paper = printing ? { width: whole ? PAPER_WIDTH : PAPER_WIDTH / 2, height: view.crowded && shown[1] ? 470 : 540 } : null;
+    const printed = { width: whole ? PAPER_WIDTH : PAPER_WIDTH / 2, height: view.crowded && shown[1] ? 470 : 540 };
+    const paper = printing ? printed : { width: shown[0].map.svg.clientWidth };
     for (const side of shown) {
       const tunnel = side === this.sides.at(-1) ? routed(this.tunnel, this.row) : null;
       side.map.draw({ view, camera, cells: side.cells, scenario, tunnel, marked, paper });

@@ -27,7 +27,7 @@ class NetworkMap {
   }
 
   // `camera` is the zoom, and how far the middle of the view is from that of the network, in map widths.
-  // `marked` has the directions and nodes that were picked, and `paper` a size other than the screen's.
+  // `marked` has the directions and nodes that were picked, and `paper` a `width`, with a `height` if it is to be printed.
   draw({ view, camera, cells, scenario, tunnel, marked, paper }) {
     Object.assign(this, { view, camera, cells, scenario, tunnel, marked });
     this.place(camera, paper);
@@ -86,8 +86,8 @@ class NetworkMap {
   }
 
   place({ zoom, x, y }, paper) {
-    const width = paper?.width ?? Math.max(this.svg.clientWidth, 280);
-    const { height, points, spacing, outline, longest } = this.view.place(width, paper?.height);
+    const width = Math.max(paper.width, 280);
+    const { height, points, spacing, outline, longest } = this.view.place(width, paper.height);
     const seen = ([u, v]) => [width / 2 + (u - width / 2 - x * width) * zoom, height / 2 + (v - height / 2 - y * width) * zoom];
     this.scale = width * zoom;
     this.size = Math.min(Math.max((spacing * zoom) / 90, 0.45), 1.25);
@@ -98,7 +98,7 @@ class NetworkMap {
     this.mostNamed = roomy ? Infinity : (width * height) / AREA_PER_HUB;
     this.mostBadges = roomy ? MOST_BADGES : Math.min(MOST_BADGES, width / WIDTH_PER_BADGE);
     this.nodes = this.view.nodes.map((node, at) => {
-      const radius = node.members.length > 1 ? Math.max(8.5 * this.size, 5.5) : 4.6 * this.size;
+      const radius = node.members.length > 1 ? Math.max(8.5 * this.size, Math.min((spacing * zoom) / 7, 5.5)) : 4.6 * this.size;
       const { used = 0 } = this.fullest(node.inner) ?? {};
       const point = seen(points[at]);
       // Among hundreds of nodes there is no room between them, and a name may cover an idle one.

@@ -24,7 +24,7 @@ class ChangingRouting:
     def __init__(
         self, network: Network, plan: Plan, te_links: Sequence[TeLink], matrices: Floats
     ) -> None:
-        self._network, self._matrices = network, matrices
+        self._network, self._matrices = network, np.ascontiguousarray(matrices, np.float64)
         self._numbers = {_tunnel(te_link): number for number, te_link in enumerate(te_links)}
         numbered = [replace(te_link, name=str(number)) for number, te_link in enumerate(te_links)]
         self.topology = topology = Topology(network, numbered)
@@ -91,7 +91,7 @@ class ChangingRouting:
         for state in range(1, len(self._matrices)):
             copy_state(graph, tables, 0, tables, state)
         for state, matrix in enumerate(self._matrices):
-            carry(graph, tables, self._work, self.topology.entries, state, np.array(matrix))
+            carry(graph, tables, self._work, self.topology.entries, state, matrix)
         # It says where traffic enters and which legs it takes, which no metric changes.
         first = Tables(*(rows[: len(graph.sink)] for rows in tables))  # type: ignore[arg-type]
         self._state = State(self.topology, NORMAL, (), self.topology.tie_rules, first, self._work)

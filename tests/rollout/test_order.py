@@ -5,19 +5,25 @@ from dataclasses import replace
 from itertools import permutations
 
 import networkx as nx
+import numpy as np
 import pytest
 
+from igptune import configs
+from igptune.cli.render import render
 from igptune.configs import with_platform
+from igptune.configs.folder import MANIFEST
+from igptune.errors import InputError
 from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
-from igptune.model import NORMAL, Drain, MetricChange, Plan, Policy, TeLink
+from igptune.model import NORMAL, Drain, MetricChange, Plan, Policy, TeLink, Traffic
+from igptune.report.text.push import order_verdict
 from igptune.rollout.order import rollout
 from igptune.rollout.loops import Loop
 from igptune.routing import Routing
-from igptune.traffic import resolve
+from igptune.traffic import WorstCase, resolve
 from tests import reference
 from tests.configs.samples import LATER, TUNNELS, square
-from tests.networks import build, random_network
+from tests.networks import build, random_network, with_random_exits
 
 
 def random_plan(network, seed):
@@ -117,14 +123,21 @@ def test_mending_finds_safe_orders_that_greedy_walks_miss(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_micro_loops_are_the_cycles_in_old_and_new_next_hops(seed):
-    network = random_network(seed, top_metric=9, overload=0.15)
-    plan = random_plan(network, seed)
+    network = random_network(seed, 7 + seed, 70 if seed == 5 else 6, top_metric=9, overload=0.15)
+    network = with_random_exits(network, seed) if seed % 2 else network
+    drains = Drain("router", "r0"), Drain("router", "r1")
+    plan = replace(random_plan(network, seed), drains=drains)
     steps = rollout(network, plan).steps
-    order = [step.router for step in steps]
+
+    def state(count):
+        made = {(step.router, step.stage) for step in steps[:count]}
+        metrics = tuple(change for change in plan.metrics if (change.source, "shift") in made)
+        begun = tuple(drain for drain in drains if (drain.name, "drain") in made)
+        return Routing(network, Plan(metrics, drains=begun)).state()
+
     for count, step in enumerate(steps):
-        states = [after(network, plan, order[: count + more]).state() for more in (0, 1)]
-        expected = set()
-        for target in network.router_index:
+        states, expected = [state(count), state(count + 1)], set()
+        for target in network.end_index:
             graph = nx.DiGraph(
                 (router, hop.router)
                 for state in states
@@ -219,3 +232,57 @@ def test_a_window_is_held_to_its_own_limit_and_its_way_back_too(target, safe):
     window = Plan(drains=(Drain("link", "L1"),), result={"target": target})
     assert (rollout(network, window).peak, rollout(network, window).safe) == (0.8, safe)
     assert rollout(network, Plan(), window).safe
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_peaks_are_those_of_the_worst_period_or_of_uncertain_traffic(seed):
+    network = random_network(seed)
+    plan, rates = random_plan(network, seed), network.traffic.nominal
+    periods = replace(network, traffic=Traffic(np.array([rates, rates.T]), ("day", "night")))
+    for each in (periods, *(resolve(network, kind, "50%") for kind in ("box", "box-hose"))):
+        steps = rollout(each, plan).steps
+        for count, step in enumerate(steps, 1):
+            routing = after(each, plan, [step.router for step in steps[:count]])
+            used = WorstCase(routing).loads([NORMAL]).load[0] / routing.capacities([NORMAL])[0]
+            assert [step.peak] * 2 == pytest.approx([used.max(), used[step.busiest.index]])
+
+
+@pytest.mark.parametrize(("size", "seed"), [(13, 191), (8, 11)])
+def test_a_search_that_uses_up_its_budget_gives_a_whole_order_and_says_so(size, seed, monkeypatch):
+    network = random_network(seed, size=size, extra=size)
+    plan = random_plan(network, seed)
+    best = rollout(network, plan)
+    monkeypatch.setattr("igptune.rollout.order._EFFORT", 1)
+    found = rollout(network, plan)
+    order = [step.router for step in found.steps]
+    assert sorted(order) == list(network.router_index)
+    peaks = [peak(after(network, plan, order[:count])) for count in range(size + 1)]
+    assert found.peak == pytest.approx(max(peaks))
+    assert found.peak > best.peak
+    assert order_verdict(found).endswith("used up its budget, so a lower order may exist.")
+
+
+def test_the_configs_come_before_the_order_and_outlast_ctrl_c(tmp_path, monkeypatch, caplog):
+    write_network(square(), tmp_path / "net")
+    for name, plan in (("old", TUNNELS), ("new", LATER)):
+        write_plan(plan, tmp_path / name)
+    out = tmp_path / "out"
+
+    def files():
+        return {path.name: path.read_text() for path in out.iterdir() if path.name != MANIFEST}
+
+    def interrupted(*_):
+        assert files() == configs.render(square(), LATER)
+        raise KeyboardInterrupt
+
+    render(tmp_path / "net", out, tmp_path / "old")
+    assert "order.txt" in files()
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("igptune.rollout.order.rollout", interrupted)
+        render(tmp_path / "net", out, tmp_path / "new")
+    assert files() == configs.render(square(), LATER)
+    assert "the configs are complete, but have no order.txt" in caplog.text
+    (out / "order.txt").write_text("mine")
+    with pytest.raises(InputError, match=r"order\.txt: is not from a render"):
+        render(tmp_path / "net", out, tmp_path / "old")
+    assert files() == configs.render(square(), LATER) | {"order.txt": "mine"}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model import Lan, Network, Scenario, scenarios_for
+from ...model import Floats, Lan, Network, Scenario, scenarios_for
 from ...planner import Evaluation
 from ...planner.evaluation import evaluate_in
 from ..formatting import way
@@ -40,6 +40,7 @@ def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
     """The topology, and the loads of each evaluation in `sides` under its title."""
     last = list(sides.values())[-1]
     network, extra = last.network, map_scenarios(last)[len(last.scenarios) :]
+    fullest = np.max([side.utilization.max(axis=0) for side in sides.values()], axis=0)
     return _topology(with_exit_nodes(network), sites) | {
         "ends": list(network.end_index),
         "exits": len(network.exits),
@@ -48,9 +49,7 @@ def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
         "capacity": [None if d.unlimited else d.capacity for d in network.all_directions],
         "scenarios": [_scenario(last, scenario) for scenario in (*last.scenarios, *extra)],
         "asked": len(last.scenarios),
-        "sides": [
-            {"title": title} | _side(evaluation, extra) for title, evaluation in sides.items()
-        ],
+        "sides": [{"title": title} | _side(side, extra, fullest) for title, side in sides.items()],
     }
 
 
@@ -103,11 +102,11 @@ def _scenario(evaluation: Evaluation, scenario: Scenario) -> dict[str, Any]:
     return entry
 
 
-def _side(evaluation: Evaluation, extra: Sequence[Scenario]) -> dict[str, Any]:
+def _side(evaluation: Evaluation, extra: Sequence[Scenario], fullest: Floats) -> dict[str, Any]:
     """`hidden` and `unlisted` are the utilizations up to which changes and lists are left out."""
     network, plan = evaluation.network, evaluation.plan
     loads = MapLoads(_extended(evaluation, extra), len(evaluation.scenarios))
-    demands, unlisted = demand_lists(loads)
+    demands, unlisted = demand_lists(loads, fullest)
     return loads.to_json() | {
         "metrics": plan.metrics_in(network),
         "changed": [network.direction(c.link, c.source).index for c in plan.metrics],

@@ -21,15 +21,16 @@ _PAIRS_AT_ONCE = 5_000_000
 _EFFORT_IF_STEERED = 5_000_000
 
 
-def demand_lists(loads: MapLoads) -> tuple[dict[str, Any], float]:
+def demand_lists(loads: MapLoads, fullest: Floats) -> tuple[dict[str, Any], float]:
     """By 'scenario direction', the demands in the busiest period or in a typical matrix.
 
-    With them comes the utilization up to which a direction may have no list at all.
+    Directions go by how full they get at their `fullest`. With the lists comes the utilization up
+    to which one may have none.
     """
     evaluation, traffic = loads.evaluation, loads.evaluation.network.traffic
     matrices = typical(evaluation.network) if traffic.uncertain else traffic.rates
     by_pair = matrices.reshape(-1, traffic.pairs.size)
-    wanted, main = _wanted(loads)
+    wanted, main = _wanted(loads, fullest)
     # How many pairs cross each direction is not known yet, but goes with its load.
     total = max(by_pair.sum(axis=1).max(), wanted.load.max(initial=1e-9))
     pairs = wanted.load / total * traffic.pairs.size + len(traffic.pairs)
@@ -43,11 +44,10 @@ def demand_lists(loads: MapLoads) -> tuple[dict[str, Any], float]:
         for row, direction, span in zip(cells.rows, cells.directions, pairwise(start), strict=True):
             own = slice(*span)
             lists[f"{row} {direction}"] = _largest(by_pair, users[own], shares[own])
-    left_out = wanted.directions[count:main]
-    return lists, float(evaluation.utilization[loads.worst[left_out], left_out].max(initial=0))
+    return lists, float(fullest[wanted.directions[count:main]].max(initial=0))
 
 
-def _wanted(loads: MapLoads) -> tuple[Cells, int]:
+def _wanted(loads: MapLoads, fullest: Floats) -> tuple[Cells, int]:
     """Most wanted first, and how many lead: each direction with no failure, and at its worst."""
     evaluation, moved = loads.evaluation, loads.moved
     moved = moved[moved.load > 0]
@@ -58,8 +58,7 @@ def _wanted(loads: MapLoads) -> tuple[Cells, int]:
     is_worst = moved.rows == loads.worst[moved.directions]
     is_worst[np.unique(moved.directions, return_index=True)[1]] = True
     main = _joined(cells_of(evaluation, evaluation.load[:1] > 0), moved[is_worst])
-    fullest = evaluation.utilization[loads.worst[main.directions], main.directions]
-    main = main[np.lexsort((main.directions, -fullest.round(10)))]
+    main = main[np.lexsort((main.directions, -fullest[main.directions].round(10)))]
     return _joined(main, moved[np.flatnonzero(~is_worst)[:_MORE_LISTS]]), len(main)
 
 

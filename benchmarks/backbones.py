@@ -13,6 +13,7 @@ scaled so that the worst single link failure fills a link.
 
 import argparse
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -89,10 +90,17 @@ def _core_mesh(cities: Floats, km: Floats) -> nx.Graph:
         nx.add_cycle(graph, triangle)
     for a, b in sorted(graph.edges, key=lambda ends: -km[ends]):
         if len(graph.edges) > 2 * len(cities) and min(graph.degree[a], graph.degree[b]) > 3:
-            graph.remove_edge(a, b)
-            if nx.has_bridges(graph):
-                graph.add_edge(a, b)
+            remove_if_spare(graph, a, b)
     return graph
+
+
+def remove_if_spare(graph: nx.Graph, a: int, b: int) -> None:
+    """Remove an edge unless that leaves a bridge, which would lie on every path from a to b."""
+    graph.remove_edge(a, b)
+    for hop in pairwise(nx.shortest_path(graph, a, b)):
+        if not nx.has_path(nx.restricted_view(graph, [], [hop]), a, b):
+            graph.add_edge(a, b)
+            return
 
 
 def _home(graph: nx.Graph, tier: Ints, km: Floats, sent: Floats) -> Floats:

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from backbones import remove_if_spare
 from scipy.spatial import Delaunay, distance_matrix
 
 from igptune import Igp, Link, Network, Router, Traffic, evaluate, write_network
@@ -39,9 +40,7 @@ def _plane(place: Floats, km: Floats, rng: np.random.Generator) -> nx.Graph:
         nx.add_cycle(graph, triangle)
     for a, b in sorted(graph.edges, key=lambda ends: -km[ends] * rng.lognormal(0, 0.4)):
         if len(graph.edges) > LINKS_PER_SITE * len(place):
-            graph.remove_edge(a, b)
-            if nx.has_bridges(graph):
-                graph.add_edge(a, b)
+            remove_if_spare(graph, a, b)
     return graph
 
 

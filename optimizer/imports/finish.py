@@ -11,7 +11,7 @@ import numpy as np
 
 from ..formats.network import plausibility
 from ..formats.network.assembly import assemble, check_size
-from ..formats.network.demands import empty_rates, traffic_in
+from ..formats.network.demands import as_arrays, empty_rates, traffic_in
 from ..formats.network.exits import with_exit_hose, with_exits
 from ..formats.network.routers import with_hose
 from ..formats.network.spellings import with_own_names
@@ -61,7 +61,7 @@ def finish(
     network = replace(network, traffic=traffic)
     plausibility.check_capacities(network, draft.file, links.lines)
     if matrices:
-        plausibility.check_rates(network, matrices[0])
+        plausibility.check_rates(network, as_arrays(matrices[0]))
     pairs = traffic.pairs
     if pairs.sum() >= len(pairs) and not (pairs & pairs.T).any():
         log.warning("no demand has one in the other direction; --both-ways adds them")
@@ -184,7 +184,7 @@ def _traffic(
         if len(matrices) > 1 and network.end_index.keys().isdisjoint(table["source"]):
             foreign.append(table.file)
         else:
-            routable = _routable(table, dropped, skipped)
+            routable = as_arrays(_routable(table, dropped, skipped))
             parts.append((table.file, traffic_in(routable, network.end_index, draft.mistakes)))
     left_out("matrices of another network", foreign)
     for reason, count in skipped.items():

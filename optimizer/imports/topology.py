@@ -116,8 +116,6 @@ def _from_table(table: Table, sources: Sources) -> Draft:
             fix = "If those are routers of their own, list them in routers.csv"
             log.warning("%s: took %s. %s", table.file, cases, fix)
     draft.links = without_repeats(rows, table.file)
-    ends = (
-        Row(0, {"source": name}) for t in sources.demands for name in {*t["source"], *t["target"]}
-    )
-    plausibility.check_names(as_table(table.file, draft.links), routers, as_table("", [*ends]))
+    ends = {name for t in sources.demands for name in (*t["source"], *t["target"])}
+    plausibility.check_names(as_table(table.file, draft.links), routers, ends)
     return draft

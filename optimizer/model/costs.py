@@ -1,5 +1,8 @@
 """The objectives, and Fortz and Thorup's cost of a link's utilization."""
 
+from collections.abc import Iterable
+from itertools import chain
+
 import numpy as np
 
 from .arrays import Flags, Floats
@@ -45,26 +48,28 @@ def phi(utilization: Floats) -> Floats:
     return cost
 
 
-def objective_values(utilization: Floats, capacity: Floats) -> dict[str, float]:
-    """Every objective, from tables by scenario and direction whose first row has no failure.
+def objective_values(utilization: Iterable[Floats], capacity: Iterable[Floats]) -> dict[str, float]:
+    """Every objective, from each scenario's figures by direction. The first has no failure.
 
     The Fortz variants are those of Hartmann et al., "Objective Functions for Optimization of
     Resilient and Non-Resilient IP Routing". `fortz-thorup` is the sum of capacity times phi,
     averaged over the scenarios.
     """
-    if not (limited := capacity[0] < UNLIMITED).all():
-        utilization, capacity = utilization[:, limited], capacity[:, limited]
-    means = np.empty(len(utilization))
-    weighted = np.empty(len(utilization))
-    for row, (used, size) in enumerate(zip(utilization, capacity, strict=True)):
-        cost = phi(used)
-        means[row], weighted[row] = cost.mean(), cost @ size
+    rows = zip(utilization, capacity, strict=True)
+    first = next(rows)
+    limited = first[1] < UNLIMITED
+    ways, worst, sums = slice(None) if limited.all() else limited, first[0].copy(), []
+    for used, size in chain([first], rows):
+        cost = phi(used[ways])
+        sums.append((cost.mean(), cost @ size[ways]))
+        np.maximum(worst, used, out=worst)
+    means, weighted = np.array(sums).T.copy()
     failures = means[1:] if len(means) > 1 else means
     return {
-        "max": float(utilization.max()),
+        "max": float(worst[ways].max()),
         "fortz": float(means.mean()),
         "fortz-weighted": float(means[0] + failures.mean()) / 2,
         "fortz-max-out": float(means.max()),
-        "fortz-max-in": float(phi(utilization.max(axis=0)).mean()),
+        "fortz-max-in": float(phi(worst[ways]).mean()),
         "fortz-thorup": float(weighted.mean()),
     }

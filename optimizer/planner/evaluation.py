@@ -22,6 +22,8 @@ from .delays import DemandDelays
 log = logging.getLogger(__name__)
 
 _WORSE = 0.01  # what a failure must add to an overload that is there without it, to count
+_ALL = slice(None)
+_AT_ONCE = 100_000  # utilizations
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,26 @@ class Evaluation:
     @cached_property
     def utilization(self) -> Floats:
         """Load as a fraction of capacity, by scenario and direction."""
-        return self.load / self.routing.capacities(self.scenarios)
+        return self.load / self._capacity
+
+    @cached_property
+    def _capacity(self) -> Floats:
+        return self.routing.capacities(self.scenarios)
+
+    def utilization_at(self, scenarios: int | slice, directions: int | slice = _ALL) -> Floats:
+        """A part of `utilization`. On a large network the whole of it takes gigabytes."""
+        return self.load[scenarios, directions] / self._capacity[scenarios, directions]
+
+    @cached_property
+    def _highest(self) -> tuple[Floats, Floats]:
+        """The highest utilization by scenario, and by direction."""
+        count, width = self.load.shape
+        peaks, worst, step = np.empty(count), np.zeros(width), max(_AT_ONCE // max(width, 1), 1)
+        for first in range(0, count, step):
+            used = self.utilization_at(slice(first, first + step))
+            peaks[first : first + step] = used.max(axis=1)
+            np.maximum(worst, used.max(axis=0), out=worst)
+        return peaks, worst
 
     def loads_of(self, matrices: Floats) -> Iterator[Floats]:
         """The loads that each of the network's `compared_matrices` causes. Mostly there is one."""
@@ -58,10 +79,19 @@ class Evaluation:
                 self.routing.loads(self.scenarios, matrix).load if len(matrices) > 1 else self.load
             )
 
-    @cached_property
+    @property
     def peaks(self) -> Floats:
         """The highest utilization in each scenario."""
-        return np.asarray(self.utilization.max(axis=1))
+        return self._highest[0]
+
+    @property
+    def worst_by_direction(self) -> Floats:
+        """Each direction's highest utilization in any scenario."""
+        return self._highest[1]
+
+    def cause(self, direction: int) -> Scenario:
+        """The first scenario in which a direction is at its worst."""
+        return self.scenarios[int(self.utilization_at(_ALL, direction).round(10).argmax())]
 
     @property
     def max_utilization(self) -> float:
@@ -85,26 +115,30 @@ class Evaluation:
 
     def busiest(self, scenario: int) -> Direction:
         """The direction with the highest utilization in the scenario at that position."""
-        return self.network.all_directions[int(self.utilization[scenario].round(10).argmax())]
+        return self.network.all_directions[int(self.utilization_at(scenario).round(10).argmax())]
 
     def overloads(self, limit: float) -> dict[int, list[int]]:
         """By position in `scenarios`, the directions above the limit. Both come worst first.
 
         One that is above it with no failure counts again only where a failure adds a point or more.
         """
-        used, over = self.utilization.round(10), is_over(self.utilization, limit)
-        over[1:] &= ~over[0] | ((used[1:] - used[0]).round(9) >= _WORSE)
-        order = np.where(over, -used, np.inf)
-        return {
-            row: np.argsort(order[row], kind="stable")[: over[row].sum()].tolist()
-            for row in np.argsort(order.min(axis=1), kind="stable").tolist()
-            if over[row].any()
-        }
+        normal, found = self.utilization_at(0), {}
+        ways = np.flatnonzero(is_over(self.worst_by_direction, limit))
+        anyway, usual = is_over(normal[ways], limit), normal[ways].round(10)
+        for row in np.flatnonzero(is_over(self.peaks, limit)).tolist():
+            used = self.load[row, ways] / self._capacity[row, ways]
+            over, used = is_over(used, limit), used.round(10)
+            if row:
+                over &= ~anyway | ((used - usual).round(9) >= _WORSE)
+            if over.any():
+                order = np.argsort(-used[over], kind="stable")
+                found[row] = used[over].max(), ways[over][order].tolist()
+        return {row: found[row][1] for row in sorted(found, key=lambda row: -found[row][0])}
 
     @cached_property
     def objectives(self) -> dict[str, float]:
         """The value of each objective that `optimize` knows."""
-        return objective_values(self.utilization, self.routing.capacities(self.scenarios))
+        return objective_values(map(self.utilization_at, range(len(self.load))), self._capacity)
 
     @cached_property
     def delays(self) -> DemandDelays:
@@ -151,7 +185,8 @@ class Evaluation:
         }
 
     def _loads_json(self, limit: float) -> dict[str, Any]:
-        worst, directions = self.utilization.max(axis=0), self.network.all_directions
+        normal, worst = self.utilization_at(0), self.worst_by_direction
+        directions = self.network.all_directions
         return {
             "max_utilization": self.max_utilization,
             "worst_utilization": self.worst_utilization,
@@ -160,7 +195,7 @@ class Evaluation:
                 direction_json(direction)
                 | {
                     "load": float(self.load[0, direction.index]),
-                    "utilization": float(self.utilization[0, direction.index]),
+                    "utilization": float(normal[direction.index]),
                     "worst_utilization": float(worst[direction.index]),
                 }
                 for direction in self.network.limited_directions
@@ -176,7 +211,7 @@ class Evaluation:
                     "failure": self.scenarios[row].name,
                     "links": [
                         direction_json(directions[index])
-                        | {"utilization": float(self.utilization[row, index])}
+                        | {"utilization": float(self.utilization_at(row, index))}
                         for index in over
                     ],
                 }

@@ -82,6 +82,34 @@ def entry_parts(g: Graph, t: Tables, entries: Entries, parts: Floats) -> None:
                 parts[number, row] = entry_part(g, t, entries, row, number, opened)
 
 
+@inlined
+def admit_one(
+    g: Graph,
+    t: Tables,
+    work: Scratch,
+    entries: Entries,
+    state: int,
+    row: int,
+    group: int,
+    rate: float,
+) -> tuple[bool, bool]:
+    """`admit` for one demand: the rate from a name to the row's target."""
+    moved, reversible = False, True
+    if rate == 0:
+        return moved, reversible
+    opened = open_entries(g, t, entries, row, group)
+    for at in range(entries.exits.start[group], entries.exits.start[group + 1]):
+        number = entries.exits.items[at]
+        gate = gate_of(g, entries, number)
+        more = rate * entry_part(g, t, entries, row, number, opened) - t.share[row, gate]
+        if abs(more) > _SAME * rate:
+            moved = True
+            if t.hops[row, gate]:
+                t.flow[state, len(g.tail)] -= more
+                reversible &= inject(g, t, work, state, row, gate, more)
+    return moved, reversible
+
+
 @hot_kernel
 def admit(
     g: Graph, t: Tables, work: Scratch, entries: Entries, state: int, matrix: Floats
@@ -94,17 +122,8 @@ def admit(
     for group in range(group_count(entries)):
         for target in range(targets):
             rate = matrix[targets - group_count(entries) + group, target]
-            if rate == 0:
-                continue
             row = state * targets + target
-            opened = open_entries(g, t, entries, row, group)
-            for at in range(entries.exits.start[group], entries.exits.start[group + 1]):
-                number = entries.exits.items[at]
-                gate = gate_of(g, entries, number)
-                more = rate * entry_part(g, t, entries, row, number, opened) - t.share[row, gate]
-                if abs(more) > _SAME * rate:
-                    moved = True
-                    if t.hops[row, gate]:
-                        t.flow[state, len(g.tail)] -= more
-                        reversible &= inject(g, t, work, state, row, gate, more)
+            changed, undoable = admit_one(g, t, work, entries, state, row, group, rate)
+            moved |= changed
+            reversible &= undoable
     return moved, reversible

@@ -1,25 +1,29 @@
 """A network with a plan in place, and where its traffic goes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model import NORMAL, Floats, Ints, Network, Plan, Scenario
 from ..model.drains import drained
-from .failures import fail, try_failures
+from .failures import fail, in_order, try_failures, with_rows
 from .flows import carry
-from .layout import FAR, Lists, Longs, Tables, new_scratch, new_tables, pack
+from .layout import FAR, Lists, Longs, Scratch, Tables, new_scratch, new_tables, pack
 from .repair import WORK, converge, keep
 from .state import State
 from .steered import SteeredTraffic
+from .threads import in_parts
 from .topology import Topology
 
 # Loads below this fraction of the highest are what rounding leaves where flows cancel.
 _ROUNDING = 1e-12
-# Scenarios in one call of the kernel, times routers squared: about a second, so Ctrl-C is heard.
-_BATCH = 200_000_000
+# Scenarios in one call of the kernel, times routers: under a second, so Ctrl-C is heard.
+_BATCH = 250_000
+_CACHED = 100_000  # routes to repair at a time: routers times targets
 _CORRECTION = 10_000  # the effort that is as slow as rerouting one scenario's LSPs in Python
+
+_Job = Callable[[slice, Tables, Scratch], None]
 
 
 @dataclass(frozen=True)
@@ -60,13 +64,16 @@ class Routing:
         self.network = network = drained(network, self.plan.drains)
         self.topology = topology or Topology(network, self.plan.te_links)
         graph = self.topology.graph
-        self._normal, self._spare = new_tables(graph, 1), new_tables(graph, 1)
-        self._work = new_scratch(graph)
+        self._normal, self._work = new_tables(graph, 1), new_scratch(graph)
+        self._few = with_rows(
+            graph, min(max(_CACHED // len(graph.out_start), 1), len(network.routers))
+        )
+        self._spare = new_tables(self._few, 1)
         if weights is None:
             metrics = self.plan.metrics_in(network) + [te.metric for te in self.plan.te_links]
             weights = self.topology.weights(metrics)
         self._normal.weight[0] = weights
-        converge(graph, self._normal, self._work, 0)
+        self._in_parts("routing", len(graph.sink), self.topology.targets_at_once, self._converge)
         self._steered = self.plan.steered
         self._rules = self.topology.tie_rules
         if self.plan.policies:
@@ -75,6 +82,24 @@ class Routing:
             self._rules = self._rules._replace(wanted=wanted)
         self._scenarios: Sequence[Scenario] = ()
         self._ambiguous_ties = np.empty(0, np.int64)
+
+    def _in_parts(self, name: str, count: int, step: int, job: _Job) -> None:
+        """Do a job on slices of so many items, each with work space of its own."""
+        if count <= step:
+            job(slice(0, count), self._spare, self._work)
+            return
+
+        def effort(part: slice) -> int:
+            work = new_scratch(self.topology.graph)
+            job(part, new_tables(self._few, 1), work)
+            return int(work.filled[WORK])
+
+        self._work.filled[WORK] += sum(in_parts(name, count, step, effort))
+
+    def _converge(self, targets: slice, _: Tables, work: Scratch) -> None:
+        graph, (distance, hops, used, share, weight, flow) = self.topology.graph, self._normal
+        rows = Tables(distance[targets], hops[targets], used[targets], share[targets], weight, flow)
+        converge(graph._replace(sink=graph.sink[targets]), rows, work, 0)
 
     @property
     def effort(self) -> int:
@@ -100,14 +125,21 @@ class Routing:
         lost, moved = np.empty(len(scenarios)), np.empty(len(scenarios), np.bool_)
         self._ambiguous_ties = np.empty(len(scenarios), np.int64)
         self._scenarios = scenarios
-        step = max(_BATCH // len(index) ** 2, 1)
-        for first in range(0, len(scenarios), step):
-            part = slice(first, first + step)
-            failures = self.topology.failures(scenarios[part])
-            results = load[part], lost[part], self._ambiguous_ties[part], moved[part]
-            given = self._normal, self._spare, self._work, failures, self._rules, entries, on_igp
-            try_failures(graph, *given, *results)
         noise = _ROUNDING * self._normal.flow.max()
+        start, edges = self.topology.failures(scenarios)
+        targets = in_order(self._normal, self._rules, on_igp)
+
+        def try_some(part: slice, spare: Tables, work: Scratch) -> None:
+            failures = Lists(start[part.start : part.stop + 1], edges)
+            flow = np.empty((part.stop - part.start, self._normal.flow.shape[1]))
+            given = self._normal, spare, work, failures, self._rules, entries, on_igp, targets
+            results = flow, load[part], self._ambiguous_ties[part], moved[part]
+            try_failures(graph, self._few, *given, *results)
+            lost[part] = flow[:, len(graph.tail)]
+            if not steered:
+                load[part][load[part] < noise] = 0
+
+        self._in_parts("trying failures", len(scenarios), max(_BATCH // len(index), 1), try_some)
         if steered:
             noise = max(noise, _ROUNDING * steered.rates.max())
             load += steered.pinned
@@ -117,7 +149,7 @@ class Routing:
                     load[row] += more_load
                     lost[row] += more_lost
                     self._work.filled[WORK] += _CORRECTION
-        load[load < noise] = 0
+            load[load < noise] = 0
         lost[lost < noise] = 0
         return Loads(load, lost)
 

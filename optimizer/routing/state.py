@@ -12,9 +12,10 @@ from ..model import Flags, Floats, Ints, Lsp, Policy, Scenario
 from .delays import link_delays, path_delay
 from .entering import Entering
 from .entries import entry_parts
-from .layout import FAR, RANK, Scratch, Tables
+from .layout import FAR, RANK, Scratch, Tables, new_scratch
 from .legs import Leg, legs_of
 from .paths import Path, ways_along
+from .threads import in_parts
 from .topology import Edge, Topology
 from .walks import TieRules, all_delays, mark_ambiguous, pair_fractions, send_unit
 
@@ -184,16 +185,26 @@ class State:
             table.eliminate_zeros()
         return self.entering.fractions(table)
 
+    def _igp_delays(self, by_link: Floats) -> Floats:
+        topology, (ends, nodes) = self._topology, self._tables.distance.shape
+        by_edge, both = topology.along(by_link), np.empty((2, ends, ends))
+
+        def fill(part: slice) -> None:
+            mean, longest = by_target = np.empty((2, part.stop - part.start, nodes))
+            arrays = topology.graph, self._tables, new_scratch(topology.graph, 0)
+            all_delays(*arrays, topology.entries, by_edge, part.start, mean, longest)
+            both[:, :, part] = by_target[:, :, :ends].transpose(0, 2, 1)
+
+        in_parts("adding up delays", ends, topology.targets_at_once, fill)
+        return both
+
     def delays(self, by_link: Floats | None = None) -> tuple[Floats, Floats]:
         """The expected and the longest delay in ms by source and target, from each link's.
 
         Both are NaN where the pair is cut off, or one of its paths crosses a link with no delay.
         """
         by_link = link_delays(self.network) if by_link is None else by_link
-        mean, longest = np.empty((2, *self._tables.distance.shape))
-        topology = self._topology
-        all_delays(*self.arrays, topology.entries, topology.along(by_link), mean, longest)
-        mean, longest = (table[:, : len(self._index)].T.copy() for table in (mean, longest))
+        mean, longest = self._igp_delays(by_link)
         np.fill_diagonal(mean, 0)
         np.fill_diagonal(longest, 0)
         steered: dict[tuple[int, int], list[tuple[float, float, float]]] = {}

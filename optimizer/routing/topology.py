@@ -13,6 +13,7 @@ from .layout import FAILED, RANK, Entries, Graph, Index, Lists, Longs, pack
 from .walks import TieRules
 
 _OUTSIDE = -1  # what an exit's edge reads
+_EDGES_AT_ONCE = 2_000_000  # times targets
 
 
 class Edge(NamedTuple):
@@ -167,6 +168,11 @@ class Topology:
         more = np.delete(pairs, first, axis=0).astype(np.uint32)
         adjacency = tail, head, out_start, in_start, incoming, tail[incoming]
         return Graph(*adjacency, sink, carries, carrier, more)
+
+    @property
+    def targets_at_once(self) -> int:
+        """How many targets' routes make one part of long work."""
+        return max(_EDGES_AT_ONCE // max(len(self.edges), 1), 1)
 
     def weights(self, metrics: Sequence[int] | Longs, drained: bool = True) -> Longs:
         """Each edge's weight, given the metrics of the directions and then of the TE links.

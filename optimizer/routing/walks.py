@@ -53,19 +53,20 @@ def all_delays(
     work: Scratch,
     entries: Entries,
     delay: Floats,
+    first: int,
     mean: Floats,
     longest: Floats,
 ) -> None:
-    """Fill tables by target and node."""
-    for row in range(len(g.sink)):
-        delays_to(g, t, work, entries, row, delay, mean[row], longest[row])
+    """Fill tables by target, from the `first` on, and by node."""
+    for at in range(len(mean)):
+        delays_to(g, t, work, entries, first + at, delay, mean[at], longest[at])
 
 
 @inlined
-def ambiguous_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> int:
+def surplus_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> int:
     """How many next hops a router would have to lose for its split to be certain."""
     node = rules.routers[rule]
-    hops = i64(t.hops[row, node]) if row % len(g.sink) != node else 0
+    hops = i64(t.hops[row, node])
     surplus = max(hops - rules.width[rule], 0)
     if hops > 1 and not rules.mixes[rule]:
         tunnels = 0
@@ -73,6 +74,12 @@ def ambiguous_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) ->
             tunnels += t.used[row, edge] and rules.tunnel[edge]
         surplus = max(surplus, min(tunnels, hops - tunnels))
     return surplus
+
+
+@inlined
+def ambiguous_hops(g: Graph, t: Tables, rules: TieRules, row: int, rule: int) -> int:
+    """The same, but none towards the router itself."""
+    return surplus_hops(g, t, rules, row, rule) if row % len(g.sink) != rules.routers[rule] else 0
 
 
 @hot_kernel

@@ -2,18 +2,20 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import repeat
 from pathlib import Path
 
 import numpy as np
 
-from ...model import Floats, Ints, Network, Traffic
+from ...model import Flags, Floats, Ints, Network, Traffic
 from ...model.mistakes import Mistakes, quote, suggest
 from ..tables import values
 from ..tables.columns import column
+from ..tables.long_tables import long_table
 from ..tables.matrix import find_matrix, matrix_in
+from ..tables.parts import Part, part_of
 from ..tables.sheets import Sheet
-from ..tables.table import Table, find_header, sheets_of, table_in, write_table
+from ..tables.streams import streamed_sheets
+from ..tables.table import Header, Table, find_header, sheets_of, table_in, write_table
 from ..text import refusal
 from .polls import polls
 
@@ -33,15 +35,28 @@ COLUMNS = (
 )
 
 
-def read_demands(path: Path, mistakes: Mistakes) -> Table:
+def read_demands(path: Path, mistakes: Mistakes) -> Part:
     """Read demands that are listed one to a row, or laid out as a square matrix."""
-    return demands_in(sheets_of(path), mistakes)
+    sheets = streamed_sheets(path)
+    if sheets[0].rest:
+        if _is_list(header := find_header(sheets, COLUMNS)):
+            return long_table(header, COLUMNS, mistakes, MAX_MATRIX_CELLS)
+        sheets = sheets_of(path)
+    return as_arrays(demands_in(sheets, mistakes))
+
+
+def as_arrays(table: Table) -> Part:
+    """A table of demands in the form that `read_demands` gives."""
+    return part_of(table, COLUMNS)
+
+
+def _is_list(header: Header) -> bool:
+    return {"source", "target", "rate"} <= header.names
 
 
 def demands_in(sheets: Sequence[Sheet], mistakes: Mistakes) -> Table:
     """Like `read_demands`, for a file that is already open."""
-    listed = {"source", "target", "rate"} <= find_header(sheets, COLUMNS).names
-    if not listed and (header := find_matrix(sheets)):
+    if not _is_list(find_header(sheets, COLUMNS)) and (header := find_matrix(sheets)):
         return matrix_in(header, mistakes)
     return table_in(sheets, COLUMNS, mistakes)
 
@@ -55,73 +70,74 @@ def empty_rates(periods: int, routers: int, file: str) -> Floats:
     return np.zeros((periods, routers, routers))
 
 
-def traffic_in(table: Table, names: Iterable[str], mistakes: Mistakes) -> Traffic:
+def traffic_in(table: Part, names: Iterable[str], mistakes: Mistakes) -> Traffic:
     """The traffic in a table of demands, between the routers and exits of these names."""
     routers = {name: index for index, name in enumerate(names)}
-    periods = {name: index for index, name in enumerate(dict.fromkeys(table["period"]))}
+    written, periods = table.coded("period")
     if None in periods and len(periods) > 1:
-        line = table.lines[table["period"].index(None)]
+        line = table.line((written == periods.index(None)).argmax())
         mistakes.add("period is empty", "Give one in every row, or in none", table.file, line)
     source, target = (_positions(table, end, routers, mistakes) for end in ("source", "target"))
-    written = np.fromiter(map(periods.get, table["period"]), np.int64)
     labels, period = polls([name or "" for name in periods], written, source, target, table.file)
     rates = empty_rates(max(len(labels), 1), len(routers), table.file)
     rate, low, high = (
-        np.array(table[key], dtype=float) if key in table.columns else np.full(len(source), np.nan)
+        table.numbers.get(key, np.broadcast_to(np.nan, len(source)))
         for key in ("rate", "min", "max")
     )
     for row in np.flatnonzero((low > rate) | (rate > high) | (low > high)):
         given = (("min", low[row]), ("rate", rate[row]), ("max", high[row]))
         problem = ", ".join(f"{key} {value:g}" for key, value in given if not np.isnan(value))
         fix = "Make min <= rate <= max"
-        mistakes.add(f"{problem} are out of order", fix, table.file, table.lines[row])
+        mistakes.add(f"{problem} are out of order", fix, table.file, table.line(row))
     known = (source >= 0) & (target >= 0) & ~np.isnan(rate)
     if local := np.count_nonzero(known & (source == target) & (rate > 0)):
         log.warning("%s: left out %d demands from a router to itself", table.file, local)
-    rows = np.flatnonzero(known & (source != target))
-    pair = source[rows] * len(routers) + target[rows]
-    cell = period[rows] * len(routers) ** 2 + pair
-    _check_repeats(table, rows, cell, mistakes)
-    rates.flat[cell] = rate[rows]
+    known &= source != target
+    pair = (source * len(routers) + target)[known]
+    cell = period[known] * len(routers) ** 2 + pair
+    given_cells = np.zeros(rates.size, np.bool_)
+    given_cells[cell] = True
+    if np.count_nonzero(given_cells) < len(cell):
+        _note_repeats(table, np.flatnonzero(known), cell, mistakes)
+    rates.reshape(-1)[cell] = rate[known]
     return Traffic(
         rates,
         tuple(labels) or ("",),
-        low=_bound(np.fmin, low[rows], pair, len(routers)),
-        high=_bound(np.fmax, high[rows], pair, len(routers)),
+        low=_bound(np.fmin, low, known, pair, len(routers)),
+        high=_bound(np.fmax, high, known, pair, len(routers)),
     )
 
 
-def _positions(table: Table, end: str, routers: Mapping[str, int], mistakes: Mistakes) -> Ints:
+def _positions(table: Part, end: str, routers: Mapping[str, int], mistakes: Mistakes) -> Ints:
     """Each row's router at one end, or -1. An unknown name is reported where it first stands."""
-    positions = np.fromiter(map(routers.get, table[end], repeat(-1)), np.int64)
-    names, reported = table[end], {None}
-    for row in np.flatnonzero(positions < 0).tolist():
-        if (name := names[row]) not in reported:
-            reported.add(name)
+    codes, names = table.coded(end)
+    for code, name in enumerate(names):
+        if name is not None and name not in routers:
             fix = suggest(name, routers, "Use a router that has links, or a name in exits.csv")
-            mistakes.add(f"{end}: unknown router {quote(name)}", fix, table.file, table.lines[row])
-    return positions
+            line = table.line((codes == code).argmax())
+            mistakes.add(f"{end}: unknown router {quote(name)}", fix, table.file, line)
+    return np.array([routers.get(name, -1) for name in names], np.int64)[codes]
 
 
-def _check_repeats(table: Table, rows: Ints, cell: Ints, mistakes: Mistakes) -> None:
-    order = np.argsort(cell, kind="stable")
+def _note_repeats(table: Part, rows: Ints, cell: Ints, mistakes: Mistakes) -> None:
+    order, ends = np.argsort(cell, kind="stable"), [table.coded("source"), table.coded("target")]
     for at in np.flatnonzero(np.diff(cell[order]) == 0):
         first, again = rows[order[at]], rows[order[at + 1]]
-        pair = f"from {quote(table['source'][again])} to {quote(table['target'][again])}"
+        source, target = (quote(names[codes[again]]) for codes, names in ends)
         mistakes.add(
-            f"the demand {pair} is also on line {table.lines[first]}",
+            f"the demand from {source} to {target} is also on line {table.line(first)}",
             "Add them up in one row, or give each a period",
             table.file,
-            table.lines[again],
+            table.line(again),
         )
 
 
-def _bound(widest: np.ufunc, given: Floats, pair: Ints, size: int) -> Floats | None:
-    """One side of the box: the widest that any period gives."""
-    if np.isnan(given).all():
+def _bound(widest: np.ufunc, given: Floats, known: Flags, pair: Ints, size: int) -> Floats | None:
+    """One side of the box: the widest that any period gives, in the rows that are `known`."""
+    if not (known & ~np.isnan(given)).any():
         return None
     bound = np.full(size * size, np.nan)
-    widest.at(bound, pair, given)
+    widest.at(bound, pair, given[known])
     return bound.reshape(size, size)
 
 
@@ -146,7 +162,8 @@ def _rows(network: Network, traffic: Traffic, box: list[Floats]) -> Iterator[Seq
         np.fill_diagonal(listed, False)
         if period and not listed.any():
             listed[0, -1] = True  # Or the period would vanish from the file.
-        columns = [[names[end] for end in ends.tolist()] for ends in np.nonzero(listed)]
-        columns += [values[listed].tolist() for values in (matrix, *box)]
-        for row in zip(*columns, strict=True):
-            yield (*row, period) if period else row
+        for name, wanted, *numbers in zip(names, listed, matrix, *box, strict=True):
+            columns = [[names[end] for end in np.flatnonzero(wanted).tolist()]]
+            columns += [each[wanted].tolist() for each in numbers]
+            for row in zip(*columns, strict=True):
+                yield (name, *row, period) if period else (name, *row)

@@ -15,7 +15,7 @@ from ..text import refusal
 from . import demands, exits, links, plausibility, routers
 from .assembly import assemble
 from .settings import read_settings, write_settings
-from .spellings import with_own_names
+from .spellings import arrays_with_own_names, ends_in
 
 log = logging.getLogger(__name__)
 
@@ -58,16 +58,19 @@ def read_network(path: Path | str, need_traffic: bool = False) -> Network:
     names = (name or "" for name in router_table["name"])
     router_table = router_table.only([name in ends or not may_be_total(name) for name in names])
     exit_table = table("exits", partial(read_table, columns=exits.COLUMNS))
-    demand_table = table("demands", demands.read_demands)
+    demand_table = demands.as_arrays(Table(str(folder / "demands.csv"), [], {}))
+    if "demands" in files:
+        with mistakes.collecting():
+            demand_table = demands.read_demands(files["demands"], mistakes)
     if not link_table.columns:
         mistakes.raise_any()
     network = assemble(name or _folder_name(folder), igp, link_table, router_table, mistakes)
     network = exits.with_exits(network, exit_table, mistakes)
-    (demand_table,) = with_own_names([demand_table], RouterNames.of(network, exits=True))
+    demand_table = arrays_with_own_names(demand_table, RouterNames.of(network, exits=True))
     traffic = demands.traffic_in(demand_table, network.end_index, mistakes)
     traffic = routers.with_hose(traffic, router_table, network.routers)
     network = replace(network, traffic=exits.with_exit_hose(traffic, exit_table, network))
-    plausibility.check_names(link_table, router_table, demand_table, mistakes)
+    plausibility.check_names(link_table, router_table, ends_in(demand_table), mistakes)
     if len(network.links) == len(link_table.lines) > 0 and None not in link_table["capacity"]:
         plausibility.check_capacities(network, link_table.file, link_table.lines)
         plausibility.check_rates(network, demand_table)

@@ -12,6 +12,7 @@ from ...errors import Mistake
 from ...model import Link, Network
 from ...model.mistakes import Mistakes, nearest, quote
 from ...model.names import RouterNames
+from ..tables.parts import Part
 from ..tables.table import Table
 from ..tables.values import squeeze
 from .repeats import find_repeats, warn_of_repeats
@@ -45,7 +46,7 @@ def check_capacities(network: Network, file: str, lines: Sequence[int]) -> None:
         _warn(problem, _UNITS, file, line)
 
 
-def check_rates(network: Network, demands: Table) -> None:
+def check_rates(network: Network, demands: Part) -> None:
     """Warn of demands that are out of all proportion to the links, or to each other."""
     rates = network.traffic.rates.max(axis=0)
     if not rates.any() or len(rates) != len(network.routers) + len(network.exit_groups):
@@ -64,8 +65,11 @@ def check_rates(network: Network, demands: Table) -> None:
     if not outlier and _EMPTIEST < filled[sender] < _FULLEST:
         return
     source, target = (list(network.end_index)[end] for end in (sender, receiver))
-    rows = zip(demands.lines, demands["source"], demands["target"], demands["rate"], strict=True)
-    line = next((line for line, *row in rows if row == [source, target, rate]), 0)
+    same = demands.numbers["rate"] == rate
+    for end, name in (("source", source), ("target", target)):
+        codes, names = demands.coded(end)
+        same &= np.array([each == name for each in names], np.bool_)[codes]
+    line = demands.line(same.argmax()) if same.any() else 0
     problem = (
         f"rates look a thousand times too {'high' if filled[sender] > 1 else 'low'}: "
         f"{quote(source)} sends {rate:g} Mbit/s to {quote(target)}, "
@@ -93,7 +97,7 @@ def check_metrics(links: Table) -> None:
 
 
 def check_names(
-    links: Table, routers: Table, demands: Table, mistakes: Mistakes | None = None
+    links: Table, routers: Table, with_demands: set[str], mistakes: Mistakes | None = None
 ) -> None:
     """Find misspelt ends, which would otherwise become routers of their own.
 
@@ -109,9 +113,7 @@ def check_names(
     unlisted = uses.keys() - listed - {None}
     if not unlisted:
         return
-    lone = {name for name in unlisted if uses[name] == 1}
-    if lone:
-        lone -= {*demands["source"], *demands["target"]}
+    lone = {name for name in unlisted if uses[name] == 1} - with_demands
     others = [name for name in uses if name is not None and name not in lone]
     misspelt = {
         name: meant

@@ -12,11 +12,11 @@ from pyarrow import compute, csv
 from ...model import Floats
 from ..text import tidy
 from . import values
-from .cells import NO_NUMBER, cell_value
+from .cells import NO_NUMBER, cell_value, numbers_like
 from .columns import Heading
 from .parts import Coded, is_number
 from .streams import count
-from .table import Header, may_be_no_data
+from .table import Header, may_be_no_data, width_of
 from .times import time_stamp
 
 _NO_NUMBER = pa.array([*NO_NUMBER, "NaN", "NULL", "N/A"])
@@ -28,7 +28,8 @@ def plain_part(
 ) -> tuple[int, dict[str, Floats], dict[str, Coded]] | None:
     """The number of rows and the columns, or None if anything needs a closer look."""
     names = [str(position) for position in range(len(header.cells))]
-    wanted = [names[position] for position in {0, *placed}]
+    beyond = range(width_of(header), len(names))
+    wanted = [names[position] for position in {0, *placed, *beyond}]
     try:
         table = csv.read_csv(
             pa.BufferReader(chunk),
@@ -39,6 +40,8 @@ def plain_part(
             ),
         )
         if table.num_rows != count(b"\n", chunk) + (not chunk.endswith(b"\n")):
+            return None
+        if b"\0" in chunk or any(any(table[names[at]].unique().to_pylist()) for at in beyond):
             return None
         numbers, texts = {}, {}
         for position in {0, *placed}:
@@ -62,6 +65,8 @@ def plain_part(
 def _distinct(cells: Any) -> Coded:
     coded = cells.dictionary_encode()
     found = [tidy(text).strip() for text in coded.dictionary.to_pylist()]
+    if any(text.startswith('"') for text in found):
+        raise ValueError  # After a space, Arrow takes a quote for a letter.
     return Coded(coded.indices.to_numpy(), found)
 
 
@@ -78,7 +83,7 @@ def _numbers(heading: Heading, cells: Any, marks: set[str] | None) -> Floats:
         if all(map(math.isclose, numbers[ends], np.array(parsed, float))):
             return numbers
     codes, found = _distinct(cells)
-    return np.array([cell_value(heading, text, marks) for text in found], float)[codes]
+    return np.array(numbers_like(heading, found, marks), float)[codes]
 
 
 def _seconds(cells: Any) -> Floats:
@@ -99,9 +104,13 @@ def _decimals(heading: Heading, cells: Any, marks: set[str] | None) -> Floats:
         raise ValueError
     if not heading.column.required and (empty := compute.is_in(cells, _NO_NUMBER)).true_count:
         cells = compute.if_else(empty, _NULL, cells)
+    unit = cell_value(heading, "1", marks)
+    if unit != 1 and unit == float(f"1e{(power := round(math.log10(unit)))}"):
+        # 1.1 times 1000 is not 1100, but 1.1e3 is.
+        cells, unit = compute.binary_join_element_wise(cells, f"e{power}", ""), 1
     converted = cells.cast(pa.float64())
     numbers = converted.to_numpy(zero_copy_only=False)
     broken = np.isnan(numbers).sum() > converted.null_count
     if broken or (heading.column.parse is values.whole and (numbers % 1 > 0).any()):
         raise ValueError
-    return np.asarray(numbers * cell_value(heading, "1", marks))
+    return np.asarray(numbers * unit)

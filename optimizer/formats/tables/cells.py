@@ -81,6 +81,17 @@ def _marks_of(shapes: dict[Heading, set[str]], separator: str, earlier: Marks) -
     }
 
 
+def numbers_like(heading: Heading, cells: list[str], marks: set[str] | None) -> list[Any]:
+    """The values of cells that keep to these decimal marks. Raises ValueError if any does not."""
+    if marks is not None:
+        (shapes,) = _shapes({heading: cells}).values()
+        if notation.shown_marks(shapes) - marks:
+            raise ValueError("another decimal mark")
+        if bulk := _in_bulk(heading, cells, shapes, marks):
+            return bulk
+    return [cell_value(heading, text, marks) for text in cells]
+
+
 def _in_bulk(
     heading: Heading, cells: list[str], shapes: set[str], marks: set[str]
 ) -> list[float] | None:

@@ -18,8 +18,7 @@ _BLOCK_ROWS = 250  # at a time, so that one odd row slows down only its own bloc
 
 def text_sheets(text: str, file: str) -> list[Sheet]:
     """Text split at each of the usual separators."""
-    if _END in text:
-        raise refusal(file, "this is not a text file", "Save it as CSV or .xlsx")
+    _check_text(text, file)
     check_extent(text.count("\n"), max(map(text.count, ",;\t|")), file)
     hint = _EXCEL_HINT.match(text)
     text = tidy(text[hint.end() :] if hint else text)
@@ -29,8 +28,14 @@ def text_sheets(text: str, file: str) -> list[Sheet]:
 
 def sheet_after(above: int, text: str, top: Sheet) -> Sheet:
     """A later chunk of a file, with that many lines above it."""
+    _check_text(text, top.file)
     blocks = partial(_split, tidy(text).encode(), top.separator, top.file, above)
     return Sheet(top.file, blocks, top.separator)
+
+
+def _check_text(text: str, file: str) -> None:
+    if _END in text:
+        raise refusal(file, "this is not a text file", "Save it as CSV or .xlsx")
 
 
 def _split(encoded: bytes, separator: str, file: str, above: int = 0) -> Iterator[Block]:

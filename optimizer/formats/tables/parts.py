@@ -4,7 +4,7 @@ The top of a file goes through the reader of all tables. So does any later chunk
 is out of the ordinary. Arrow takes the others, ten times as fast.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -45,6 +45,10 @@ class Part:
         codes, found = self.coded(name)
         return [found[code] for code in codes.tolist()]
 
+    def line(self, row: int | np.integer) -> int:
+        """Where a row stands in the file."""
+        return int(self.lines[row])
+
     def coded(self, *names: str) -> Coded:
         """A column of text, or several as one of tuples. A column that is absent holds None."""
         absent = Coded(np.zeros(len(self.lines), np.int64), [None])
@@ -81,13 +85,16 @@ def table_parts(
 
 
 def parts_under(
-    header: Header, placed: Mapping[int, Heading], mistakes: Mistakes
+    header: Header, placed: Mapping[int, Heading], mistakes: Mistakes, alike: bool = False
 ) -> Iterator[Part]:
-    """The same for a header whose columns have been placed."""
-    sheet = header.sheet
+    """The same for a header whose columns have been placed.
+
+    With `alike`, a chunk whose decimal marks are not those of the top is refused.
+    """
+    sheet, columns = header.sheet, [heading.column for heading in placed.values()]
     lines, texts = body_of(header, placed, mistakes)
     marks = decimal_marks(texts, sheet.separator)
-    yield _part(parsed(sheet, lines, texts, mistakes, marks), placed)
+    yield part_of(parsed(sheet, lines, texts, mistakes, marks), columns)
     for above, chunk in sheet.rest:
         from .arrow import plain_part  # pyarrow is slow to load
 
@@ -103,13 +110,18 @@ def parts_under(
         later = sheet_after(above, decode(chunk, sheet.file), sheet)
         lines, texts = body_of(header._replace(sheet=later), placed, mistakes)
         shown = decimal_marks(texts, sheet.separator, marks)
-        yield _part(parsed(later, lines, texts, mistakes, shown), placed)
+        if alike and shown != marks:
+            problem = "some numbers from here on have another decimal mark than those above"
+            raise refusal(sheet.file, problem, "Write all of them alike", above + 1)
+        yield part_of(parsed(later, lines, texts, mistakes, shown), columns)
 
 
-def _part(table: Table, placed: Mapping[int, Heading]) -> Part:
+def part_of(table: Table, columns: Iterable[Column]) -> Part:
+    """Those of the columns that the table has, as arrays."""
     numbers, texts = {}, {}
-    for column, _ in placed.values():
-        cells = table[column.name]
+    for column in columns:
+        if (cells := table.columns.get(column.name)) is None:
+            continue
         if is_number(column):
             numbers[column.name] = np.array(cells, dtype=float)
         else:

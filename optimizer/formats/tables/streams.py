@@ -29,8 +29,11 @@ def streamed_sheets(path: Path) -> list[Sheet]:
                 problem = f"over {MAX_FILE_BYTES // MEGABYTE} MB, only CSV in UTF-8 is read"
                 raise refusal(path, problem, "Save it as that")
         top = bytes(whole)
-    above = top.count(b"\n")
-    return [replace(sheet, rest=_numbered(chunks, above)) for sheet in sheets_of(path, top)]
+    sheets = sheets_of(path, top)
+    if second := next(chunks, None):
+        rest = _numbered(chain([second], chunks), top.count(b"\n"))
+        return [replace(sheet, rest=rest) for sheet in sheets]
+    return sheets
 
 
 def _can_be_cut(top: bytes) -> bool:

@@ -139,12 +139,17 @@ def parsed(
     return Table(sheet.file, lines, parse_cells(sheet, lines, texts, mistakes, marks))
 
 
+def width_of(header: Header) -> int:
+    """How many columns there are, up to the last that has a heading."""
+    return 1 + max((at for at, text in enumerate(header.cells) if text), default=0)
+
+
 def body_of(
     header: Header, placed: Mapping[int, Heading], mistakes: Mistakes
 ) -> tuple[list[int], Texts]:
     """The line of each row of data, and the cells of each column."""
     file = header.sheet.file
-    width = 1 + max((at for at, text in enumerate(header.cells) if text), default=0)
+    width = width_of(header)
     needed = [position for position, heading in placed.items() if heading.column.required]
     lines: list[int] = []
     cells: list[str] = []

@@ -95,8 +95,8 @@ def under(evaluation: Evaluation, row: int) -> str:
 def busiest_links(evaluation: Evaluation, top: int) -> str:
     """The `top` directions, by their worst case: at the rates, if there are two."""
     shown, directions = evaluation.views, evaluation.network.all_directions
-    used = np.array([view.utilization for view in shown]).round(10)
-    worst, cause = used.max(axis=1), used[0].argmax(axis=0)
+    normal = np.array([view.utilization_at(0) for view in shown]).round(10)
+    worst = np.array([view.worst_by_direction for view in shown]).round(10)
     beside, failures = ["Up to"] * (len(shown) - 1), len(evaluation.scenarios) > 1
     header = ["Link", "Load", "No failure", *beside]
     header += ["Worst", *beside, "When"] if failures else []
@@ -105,9 +105,9 @@ def busiest_links(evaluation: Evaluation, top: int) -> str:
         row = [
             way(directions[index]),
             rate(shown[0].load[0, index]),
-            *map(percent, used[:, 0, index]),
+            *map(percent, normal[:, index]),
         ]
-        row += [*map(percent, worst[:, index]), evaluation.scenarios[cause[index]].label]
+        row += [*map(percent, worst[:, index]), shown[0].cause(index).label]
         rows.append(row[: len(header)])
     return table(header, rows, right="Load,No failure,Worst,Up to")
 

@@ -22,7 +22,10 @@ def _table(evaluation: Evaluation, limit: float, overloads: dict[int, list[int]]
         [
             "" if place else evaluation.scenarios[row].label,
             way(evaluation.network.all_directions[index]),
-            *(percent_above(view.utilization[row, index], limit) for view in evaluation.views),
+            *(
+                percent_above(float(view.utilization_at(row, index)), limit)
+                for view in evaluation.views
+            ),
         ]
         for row, over in overloads.items()
         for place, index in enumerate(over)

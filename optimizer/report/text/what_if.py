@@ -21,7 +21,7 @@ def changes_text(study: Study) -> str:
 
 
 def _worst(evaluation: Evaluation) -> dict[_Way, float]:
-    peaks = evaluation.utilization.max(axis=0).tolist()
+    peaks = evaluation.worst_by_direction.tolist()
     return {(d.link.name, d.source): peaks[d.index] for d in evaluation.network.limited_directions}
 
 

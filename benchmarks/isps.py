@@ -14,13 +14,11 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
-from backbones import remove_if_spare
-from scipy.spatial import Delaunay, distance_matrix
+from meshes import planar
+from scipy.spatial import distance_matrix
 
 from igptune import Igp, Link, Network, Router, Traffic, evaluate, write_network
-from igptune.model import Floats
 
 COUNTRY_KM = np.array([550.0, 700.0])
 MS_PER_KM = 1.4 / 200
@@ -31,17 +29,7 @@ LINKS_PER_SITE = 1.35  # in each plane
 SHARED_DUCTS, OVERDUE = 0.2, 0.12  # of the long-haul links
 PLANNED_FILL, OVERDUE_FILL = (0.4, 0.7), (0.85, 1.1)
 FAILURES = "links,srlgs"
-
-
-def _plane(place: Floats, km: Floats, rng: np.random.Generator) -> nx.Graph:
-    """The Delaunay mesh less some long links, but with no bridge."""
-    graph = nx.Graph()
-    for triangle in Delaunay(place).simplices.tolist():
-        nx.add_cycle(graph, triangle)
-    for a, b in sorted(graph.edges, key=lambda ends: -km[ends] * rng.lognormal(0, 0.4)):
-        if len(graph.edges) > LINKS_PER_SITE * len(place):
-            remove_if_spare(graph, a, b)
-    return graph
+ROUTERS_PER_SITE = 4.1
 
 
 def _link(a: str, b: str, metric: int, delay: float = 0.01, srlgs: tuple[str, ...] = ()) -> Link:
@@ -51,7 +39,8 @@ def _link(a: str, b: str, metric: int, delay: float = 0.01, srlgs: tuple[str, ..
 def _long_haul(sites: int, rng: np.random.Generator) -> list[Link]:
     place = rng.uniform(0, COUNTRY_KM, (sites, 2))
     km = distance_matrix(place, place)
-    planes = [sorted(map(sorted, _plane(place, km, rng).edges)) for _ in range(2)]
+    meshes = [planar(place, LINKS_PER_SITE * sites, rng) for _ in range(2)]
+    planes = [sorted(map(sorted, each.edges)) for each in meshes]
     common = [ends for ends in planes[0] if ends in planes[1]]
     ducts = common[:1] + [ends for ends in common[1:] if rng.random() < SHARED_DUCTS]
     links = []

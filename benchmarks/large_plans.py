@@ -20,12 +20,11 @@ from pathlib import Path
 import numpy as np
 from backbones import backbone
 from common import print_header, print_row
-from isps import isp
+from isps import ROUTERS_PER_SITE, isp
 from playwright.sync_api import sync_playwright
 
 from igptune import MetricChange, Network, Plan, evaluate, write_network, write_plan
 
-ROUTERS_PER_SITE = 4.1
 REPEATS = 9
 
 # Each action's median time in ms, until the browser has laid out and painted the next frame.

@@ -54,7 +54,7 @@ def run(
     from ..formats.network.folder import check_not_input
     from ..model import Traffic
     from ..model.plan import limit_of
-    from ..planner import evaluate
+    from ..planner.evaluation import evaluate, evaluate_busiest
     from ..report.formatting import sections
     from ..report.text.evaluation import evaluation_text
     from ..report.text.what_if import what_if_text
@@ -69,7 +69,10 @@ def run(
     if not level:
         raise InputError(f"--limit {limit} is out of range. Give a utilization such as 80%")
     settings = recorded_settings(plan, failures, traffic)
-    evaluation = evaluate(study.network, study.plan, **settings)
+    if as_json or changes or study.drains:
+        evaluation = evaluate(study.network, study.plan, **settings)
+    else:
+        evaluation = evaluate_busiest(study.network, study.plan, top, level, **settings)
     baseline = evaluate(study.baseline, study.baseline_plan, **settings) if changes else None
     if save_worst:
         write_demands(study.network, Traffic(evaluation.worst_matrix()[None]), save_worst)

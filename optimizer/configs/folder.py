@@ -53,7 +53,7 @@ def write_folder(files: Mapping[str, str], folder: Path, later: Collection[str] 
     except OSError as error:
         fix = "Choose a folder that you can read and write"
         raise InputError(Mistake(str(error.strerror), fix, str(error.filename))) from error
-    for name in tracked("Writing the configs", files):
+    for name in tracked("writing the configs", files):
         if found.get(name) != wanted[name]:
             write_file(folder / name, files[name])
     _write_manifest(folder, {name: [digest] for name, digest in wanted.items()})

@@ -277,15 +277,32 @@ def evaluate(
 
     The other arguments choose the traffic, as the options of `igptune evaluate` do.
     """
+    network = _resolved(network, plan, uncertainty, spread, from_history, periods)
+    return _with_warnings(evaluate_in(network, plan, scenarios_for(network, failures)))
+
+
+def evaluate_busiest(
+    network: Network, plan: Plan | None, top: int, limit: float, failures: str, **traffic: Any
+) -> Evaluation:
+    """As `evaluate`, for a summary: under a hose, only `WorstCase.busiest` loads are exact."""
+    network = _resolved(network, plan, **traffic)
+    routing, scenarios = Routing(network, plan), tuple(scenarios_for(network, failures))
+    worst = WorstCase(routing).busiest(scenarios, top, limit)
+    return _with_warnings(Evaluation(routing, scenarios, worst.load, worst.lost))
+
+
+def _resolved(network: Network, plan: Plan | None, *given: Any, **traffic: Any) -> Network:
     check_network(network)
     if lacks_traffic(network):
         log.warning("the network has no traffic, so every load is 0")
     if plan is not None:
         check_plan(network, plan)
-    network = resolve(network, uncertainty, spread, from_history, periods)
-    evaluation = evaluate_in(network, plan, scenarios_for(network, failures))
+    return resolve(network, *given, **traffic)
+
+
+def _with_warnings(evaluation: Evaluation) -> Evaluation:
     _warn_of_ambiguities(evaluation)
-    plan = evaluation.plan
+    network, plan = evaluation.network, evaluation.plan
     for problem, fix in (*lsps_to_exits(network, plan), *policies_to_exits(network, plan)):
         log.warning(f"real loads will differ: {problem}. {fix}")
     return evaluation

@@ -101,13 +101,13 @@ def rollout(
     for (moved, ended), moves in zip(pairwise(ends), stages, strict=True):
         if not moves:
             continue
-        with task("Ordering the routers") as progress:
+        with task("ordering the routers") as progress:
             limit = max(states.peak(ended), states.peak(moved)) + _SAME
             best = None
             if len(moves) <= _EXACT:
                 best = _best_order(states, moved, moves, limit, _Budget(states, progress))
             order = best or _good_order(states, moved, moves, limit, _Budget(states, progress))
-        looping = states.loops(moved, tracked("Looking for micro-loops", order))
+        looping = states.loops(moved, tracked("looking for micro-loops", order))
         for move, loops in zip(order, looping, strict=True):
             moved |= {move}
             steps.append(Step(move[0], *states.busiest(moved), loops, move[1]))

@@ -1,6 +1,7 @@
 """Which pairs use some link directions, found by walking upstream from those alone."""
 
 from collections.abc import Sequence
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from ..routing.entries import entry_part, gate_of, group_count, open_entries
 from ..routing.failures import fail
 from ..routing.flows import copy_row, copy_state
 from ..routing.jit import hot_kernel, inlined, kernel
-from ..routing.layout import Entries, Graph, Lists, Scratch, Tables, new_tables
-from ..routing.repair import keep, undo
+from ..routing.layout import Entries, Graph, Lists, Scratch, Tables, new_scratch, new_tables
+from ..routing.repair import WORK, keep, undo
 
 
 class Shares(NamedTuple):
@@ -27,8 +28,7 @@ class ShareFinder:
     """The rows of `State.fractions`, at a cost that grows only with the rows asked for."""
 
     def __init__(self, routing: Routing) -> None:
-        self._routing = routing
-        self._spare = new_tables(routing.topology.graph, 1)
+        self._routing, self._lock = routing, Lock()
         carries = routing.topology.graph.carries
         order = np.argsort(carries.items, kind="stable")
         edges = np.searchsorted(carries.start, order, side="right") - 1
@@ -39,14 +39,19 @@ class ShareFinder:
     def find(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> Shares:
         """The pairs on each of `directions` in the scenario at the same place in `rows`.
 
-        It is quickest with equal rows next to each other.
+        It is quickest with equal rows next to each other. Several threads may call it at once.
         """
         if self._routing.plan.steered:
-            return self._from_fractions(scenarios, rows, directions)
+            with self._lock:
+                return self._from_fractions(scenarios, rows, directions)
         distinct, rows = np.unique(rows, return_inverse=True)
         failures = self._routing.topology.failures([scenarios[row] for row in distinct.tolist()])
-        arrays = *self._routing.state().arrays, self._spare, self._edges_over
-        return _gather(*arrays, self._routing.topology.entries, failures, rows, directions)
+        graph, normal, shared = self._routing.state().arrays
+        arrays = graph, normal, (work := new_scratch(graph)), new_tables(graph, 1), self._edges_over
+        found = _gather(*arrays, self._routing.topology.entries, failures, rows, directions)
+        with self._lock:
+            shared.filled[WORK] += work.filled[WORK]
+        return found
 
     def _from_fractions(
         self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints

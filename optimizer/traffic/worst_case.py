@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model import NORMAL, Flags, Floats, Ints, Network, Scenario, Traffic
 from ..routing import Loads, Routing, State
+from ..routing.threads import in_parts
 from .polytope import Polytope, filled, polytope_of
 from .shares import ShareFinder
 from .transportation import solve, solve_each
@@ -19,8 +20,8 @@ _SAME = 1e-9
 # Up to this many loads, solving them all is quicker than finding those that are the same.
 _FEW = 16
 _BATCH_GROWTH = 8  # from one batch of exact solutions to the next
-# Directions whose pairs are held in memory at once.
-_CHUNK = 512
+# Directions whose pairs are held in memory at once, and the same times the routers.
+_CHUNK, _CHUNK_BY_ROUTERS = 512, 200_000
 _BLOCK = 64  # values that `_highest` stands in for by their maximum
 
 
@@ -70,7 +71,7 @@ class WorstCase:
 
     def __init__(self, routing: Routing) -> None:
         self.routing = routing
-        traffic = routing.network.traffic
+        self._traffic = traffic = routing.network.traffic
         # No traffic loads a direction more than the worst of these matrices does.
         self._corners = traffic.rates
         self._hose_matters = False
@@ -82,7 +83,7 @@ class WorstCase:
 
     @cached_property
     def _polytope(self) -> Polytope:
-        return polytope_of(self.routing.network.traffic)
+        return polytope_of(self._traffic)
 
     @cached_property
     def _finder(self) -> ShareFinder:
@@ -93,13 +94,43 @@ class WorstCase:
 
         A load below the utilization `floor` may be only a bound, which is quicker to find.
         """
-        worst = self._corner_loads(scenarios)
-        if self._hose_matters:
-            rows, directions = np.nonzero(worst.load > floor * self.routing.capacities(scenarios))
-            worst.load[rows, directions] = self._solve(scenarios, rows, directions, floor)
-            for row in np.flatnonzero(worst.lost).tolist():
-                cut_off = self._cut_off(self.routing.state(scenarios[row]))
-                worst.lost[row] = solve(self._polytope, *cut_off, 0.0)[0]
+        worst = self._highest_loads(scenarios, self._corners)
+        return self._exact_above(scenarios, worst, floor) if self._hose_matters else worst
+
+    def busiest(self, scenarios: Sequence[Scenario], count: int, level: float) -> Loads:
+        """`loads` that are exact in the first scenario, above the utilization `level`, and at the
+        worst case of all and of the `count` busiest directions. The others may be only bounds.
+
+        If the traffic has rates, those decide which directions are the busiest, and a load that
+        they take above the level is exact too. If it has none, so are those of the exits.
+        """
+        worst, rates = self._highest_loads(scenarios, self._corners), self._traffic.rates
+        if not self._hose_matters:
+            return worst
+        capacity = self.routing.capacities(scenarios)
+        bounds = worst.load / capacity
+        usual = self._highest_loads(scenarios, rates).load / capacity if rates.any() else bounds
+        highest = usual.max(axis=0)
+        ways = np.flatnonzero(highest >= np.sort(highest)[-count:][0] - _SAME)
+        rows = bounds[:, ways].argmax(axis=0)
+        reached = self._solve(scenarios, rows, ways, 0.0) / capacity[rows, ways] - _SAME
+        floors = np.full(len(highest), min(level, reached.max() if rates.any() else reached.min()))
+        floors[ways] = np.minimum(floors[ways], reached)
+        floors[2 * len(self.routing.network.links) :] *= rates.any()
+        bounded = np.outer(np.arange(len(bounds)) > 0, floors) * (usual <= level)
+        return self._exact_above(scenarios, worst, bounded)
+
+    def _exact_above(
+        self, scenarios: Sequence[Scenario], worst: Loads, floor: float | Floats
+    ) -> Loads:
+        """Lower the box's loads to what the hose allows, where they are over that utilization."""
+        floors = floor * self.routing.capacities(scenarios)
+        rows, directions = np.nonzero(worst.load > floors)
+        exact = self._solve(scenarios, rows, directions, floors[rows, directions])
+        worst.load[rows, directions] = exact
+        for row in np.flatnonzero(worst.lost).tolist():
+            cut_off = self._cut_off(self.routing.state(scenarios[row]))
+            worst.lost[row] = solve(self._polytope, *cut_off, 0.0)[0]
         return worst
 
     def matrix(self, scenario: Scenario, direction: int) -> Floats:
@@ -115,7 +146,7 @@ class WorstCase:
         if count < 1:
             return []
         capacity = self.routing.capacities(scenarios)
-        found = (self._corner_loads(scenarios).load / capacity).ravel()
+        found = (self._highest_loads(scenarios, self._corners).load / capacity).ravel()
         cells = _highest(found, count)
         if self._hose_matters:
             cells = self._highest_exact(scenarios, found, cells)
@@ -132,7 +163,7 @@ class WorstCase:
         while True:
             cells = np.sort(cells)
             where = np.divmod(cells, capacity.shape[1])
-            bounds[cells] = self._solve(scenarios, *where, floor) / capacity[where]
+            bounds[cells] = self._solve(scenarios, *where, floor * capacity[where]) / capacity[where]
             unsolved[cells] = False
             best = np.concatenate([best, cells])
             best = best[_highest(bounds[best], count)]
@@ -155,7 +186,7 @@ class WorstCase:
 
     def matrices(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> list[Floats]:
         """The same as `matrix`, for several scenarios by position, each with a direction."""
-        traffic = self.routing.network.traffic
+        traffic = self._traffic
         if not traffic.uncertain and len(traffic.rates) == 1:
             return [traffic.rates[0]] * len(rows)
         start, pairs, shares = self._finder.find(scenarios, rows, directions)
@@ -165,19 +196,19 @@ class WorstCase:
         by_pair = traffic.rates.reshape(len(traffic.rates), -1)
         return [traffic.rates[(by_pair[:, pairs] @ shares).argmax()] for pairs, shares in users]
 
-    def _corner_loads(self, scenarios: Sequence[Scenario]) -> Loads:
-        worst = self.routing.loads(scenarios, self._corners[0])
-        for matrix in self._corners[1:]:
+    def _highest_loads(self, scenarios: Sequence[Scenario], matrices: Floats) -> Loads:
+        worst = self.routing.loads(scenarios, matrices[0])
+        for matrix in matrices[1:]:
             other = self.routing.loads(scenarios, matrix)
             np.maximum(worst.load, other.load, out=worst.load)
             np.maximum(worst.lost, other.lost, out=worst.lost)
         return worst
 
     def _solve(
-        self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints, floor: float
+        self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints, floor: float | Floats
     ) -> Floats:
-        """Worst loads, or else bounds on them that are below the utilization `floor`."""
-        floors = floor * self.routing.capacities(scenarios)[rows, directions]
+        """Worst loads, or else bounds on them that are below the load `floor`."""
+        floors = np.zeros(len(rows)) + floor
         scenarios, rows, where = [NORMAL, *scenarios], rows + 1, np.arange(len(rows))
         if len(rows) > _FEW and rows[0] != rows[-1]:
             rows[self._unchanged(scenarios, rows, directions)] = 0
@@ -186,12 +217,15 @@ class WorstCase:
             rows, directions = np.divmod(cells, width)
             each, floors = floors, np.full(len(cells), np.inf)
             np.minimum.at(floors, where, each)
-        loads = np.empty(len(rows))
-        for first in range(0, len(rows), _CHUNK):
-            part = slice(first, first + _CHUNK)
-            users = self._finder.find(scenarios, rows[part], directions[part])
-            loads[part] = solve_each(self._polytope, users, floors[part])
-        return loads[where]
+        polytope, finder = self._polytope, self._finder
+
+        def solve_some(part: slice) -> Floats:
+            users = finder.find(scenarios, rows[part], directions[part])
+            return solve_each(polytope, users, floors[part])
+
+        step = min(_CHUNK, _CHUNK_BY_ROUTERS // len(self._traffic.nominal))
+        loads = in_parts("finding the worst traffic", len(rows), step, solve_some)
+        return np.concatenate([np.empty(0), *loads])[where]
 
     def _unchanged(self, scenarios: Sequence[Scenario], rows: Ints, directions: Ints) -> Flags:
         """Whether each direction carries the same shares in its scenario as in the first.

@@ -17,8 +17,8 @@ from igptune.formats.network.folder import write_network
 from igptune.formats.plan import write_plan
 from igptune.model import NORMAL, Drain, MetricChange, Plan, Policy, TeLink, Traffic
 from igptune.report.text.push import order_verdict
-from igptune.rollout.order import rollout
 from igptune.rollout.loops import Loop
+from igptune.rollout.order import rollout
 from igptune.routing import Routing
 from igptune.traffic import WorstCase, resolve
 from tests import reference

@@ -37,7 +37,7 @@ def reliefs(after: Evaluation) -> dict[Change, Relief]:
     """What each change buys. The one without which a link is fullest comes first."""
     changes, bought = after.plan.changes, {}
     certain = not after.network.traffic.uncertain
-    with task("Measuring what each change relieves") as progress:
+    with task("measuring what each change relieves") as progress:
         if after.routing.effort < _MOST_EFFORT or len(changes) <= _FEW or not certain:
             for change, rest in each_left_out(after, Clock(Budget(_SECONDS))):
                 bought[change] = _relief(change, after, rest, partial=False)

@@ -39,7 +39,10 @@ from .verdict import sentences
 
 # Lab results hold six decimals.
 _LAB_ROUNDING = 2e-6
-_SCRIPTS = [f"{name}.js" for name in "loads views labels bulk map panels explorer search".split()]
+_SCRIPTS = [
+    f"{name}.js"
+    for name in ("loads", "views", "labels", "bulk", "map", "panels", "explorer", "search")
+]
 
 
 @dataclass(frozen=True)
@@ -177,7 +180,7 @@ class Report:
     def html(self) -> str:
         """The whole page."""
         ends = self.before.network, self._last.plan
-        order = meanwhile("Ordering the routers", lambda: self.after and rollout(*ends))
+        order = meanwhile("ordering the routers", lambda: self.after and rollout(*ends))
         last, sides, drawn = self._last, list(self._sides.values()), self._charts()
         cutting = [row for row in np.argsort(-last.lost, kind="stable") if last.lost[row]]
         on_map = with_exit_nodes(last.network)

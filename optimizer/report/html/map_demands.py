@@ -38,7 +38,7 @@ def demand_lists(loads: MapLoads, fullest: Floats) -> tuple[dict[str, Any], floa
     order = np.lexsort((wanted.directions[:count], wanted.rows[:count]))
     ends = np.flatnonzero(np.diff(pairs[order].cumsum() // _PAIRS_AT_ONCE)) + 1
     finder, lists = ShareFinder(evaluation.routing), {}
-    for part in tracked("Listing the demands", np.split(order, ends) if count else []):
+    for part in tracked("listing the demands", np.split(order, ends) if count else []):
         cells = wanted[part]
         start, users, shares = finder.find(evaluation.scenarios, cells.rows, cells.directions)
         for row, direction, span in zip(cells.rows, cells.directions, pairwise(start), strict=True):

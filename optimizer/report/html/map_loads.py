@@ -1,4 +1,4 @@
-"""The loads that the map has for each failure: all that differ, or on a large network the main ones."""
+"""The map's loads under each failure: all that differ, or on a large network the main ones."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -105,7 +105,7 @@ class MapLoads:
         return kept, hidden
 
     def to_json(self) -> dict[str, object]:
-        """`moved` has each scenario's directions, each as the step from the last, and their loads."""
+        """`moved` has each scenario's directions, as steps from one to the next, and loads."""
         cells, evaluation = self.moved, self.evaluation
         starts = np.searchsorted(cells.rows, np.arange(len(evaluation.scenarios) + 1)).tolist()
         return {

@@ -1,24 +1,18 @@
 """The workers that run the jobs of a search side by side."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import Any, TypeVar
 
 from ... import progress
+from ...routing.threads import cores
 from ..problem import Problem
 
 Result = TypeVar("Result")
 
 TICK = 0.1  # seconds between reports of progress
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
 
 
 class Workers:

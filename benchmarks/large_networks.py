@@ -1,0 +1,107 @@
+"""The time and memory of whole commands on large networks, from reading the files to the output.
+
+    python benchmarks/large_networks.py FOLDER [CASE ...]
+
+The networks come from isps.py and backbones.py, and stay in FOLDER for the next run. `limit` takes
+a minute to generate and 1 GB of disk. Run it twice after an edit to a kernel, as the first run
+compiles.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from backbones import backbone
+from common import print_header, print_row
+from isps import FAILURES, ROUTERS_PER_SITE, isp
+
+from igptune import evaluate, read_network, write_network
+
+Row = tuple[str, str, str, str, str]
+
+
+def _generate(path: Path, kind: str, routers: int, seed: int) -> None:
+    if kind == "isp":
+        write_network(isp(round(routers / ROUTERS_PER_SITE), seed), path)
+    else:
+        write_network(backbone(routers, 3 * routers, seed), path)
+
+
+def generated(folder: Path, kind: str, routers: int, seed: int = 0) -> Path:
+    """A network's folder. Another process makes it, since a child starts with its parent's size."""
+    if not (path := folder / f"{kind}-{routers}-{seed}").exists():
+        with ProcessPoolExecutor(1) as process:
+            process.submit(_generate, path, kind, routers, seed).result()
+    return path
+
+
+def run(*arguments: object) -> tuple[str, str, str]:
+    """A command's time, its peak memory and its output."""
+    start, line = time.perf_counter(), [sys.executable, "-m", "igptune", *map(str, arguments)]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout
+        said = process.stdout.read()
+        _, status, used = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) > 1 or not said:
+        sys.exit(f"{' '.join(line)} failed")
+    return f"{time.perf_counter() - start:.0f} s", f"{used.ru_maxrss / 2**20:.1f} GB", said
+
+
+def _evaluated(network: Path, *options: str) -> Row:
+    seconds, memory, said = run("evaluate", network, *options)
+    worst = [line for line in said.splitlines() if line.startswith(("Worst case", "  uncertain"))]
+    peak = next(word for word in worst[-1].split() if word.endswith("%"))
+    return network.name, " ".join(["evaluate", *options]), seconds, memory, f"worst case {peak}"
+
+
+def limit(folder: Path) -> Iterator[Row]:
+    """All link failures of the largest network that may be read, with a full matrix."""
+    yield _evaluated(generated(folder, "backbone", 5000))
+
+
+def hose(folder: Path) -> Iterator[Row]:
+    """The exact worst case under a box and a hose."""
+    for kind in ("isp", "backbone"):
+        yield _evaluated(generated(folder, kind, 1000), "--spread", "50%")
+
+
+def target(folder: Path) -> Iterator[Row]:
+    """A target ten points under today's peak, with a time limit of 45 s."""
+    for seed in range(5):
+        network = generated(folder, "isp", 1000, seed)
+        level = f"{100 * evaluate(read_network(network), None, FAILURES).worst_utilization - 10:.0f}%"
+        options = "--failures", FAILURES, "--time-limit", 45, "-o", folder / "plan.json", "--json"
+        seconds, memory, said = run("optimize", network, "--target", level, *options)
+        found = json.loads(said)["result"]
+        outcome = "met" if found["target_met"] else f"missed (bound {found['lower_bound']:.1%})"
+        result = f"{outcome}, at {found['worst_utilization']:.1%} with {found['changes']} changes"
+        yield network.name, f"optimize --target {level}", seconds, memory, result
+
+
+CASES = {case.__name__: case for case in (limit, hose, target)}
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)}; by default all")
+    given = parser.parse_args()
+    if unknown := set(given.cases) - CASES.keys():
+        parser.error(f"no such case: {', '.join(sorted(unknown))}")
+    print_header("Network", "Command", "Time", "Memory", "Result")
+    for name in given.cases or CASES:
+        for row in CASES[name](given.folder):
+            print_row(row)
+
+
+if __name__ == "__main__":
+    main()

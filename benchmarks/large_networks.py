@@ -75,7 +75,9 @@ def target(folder: Path) -> Iterator[Row]:
     """A target ten points under today's peak, with a time limit of 45 s."""
     for seed in range(5):
         network = generated(folder, "isp", 1000, seed)
-        level = f"{100 * evaluate(read_network(network), None, FAILURES).worst_utilization - 10:.0f}%"
+        level = (
+            f"{100 * evaluate(read_network(network), None, FAILURES).worst_utilization - 10:.0f}%"
+        )
         options = "--failures", FAILURES, "--time-limit", 45, "-o", folder / "plan.json", "--json"
         seconds, memory, said = run("optimize", network, "--target", level, *options)
         found = json.loads(said)["result"]

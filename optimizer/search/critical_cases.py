@@ -8,7 +8,7 @@ from .solution import Case, Solution
 _FADING = 0.997
 # How many cases a move is tried on. The worst few decide a peak, all of them count in a sum, and
 # uncertain traffic and tie-breaking lie in between. Each one slows every move that is accepted.
-PEAK_CASES, _TIE_CASES, _MORE_CASES, _SUM_CASES = 24, 32, 64, 256
+PEAK_CASES, _TIE_CASES, _MORE_CASES, _SUM_CASES = 20, 32, 64, 256
 
 
 def cases_needed(

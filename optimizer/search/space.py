@@ -12,8 +12,8 @@ from .kernels.variables import OFF, TODAY, Variables
 from .problem import Constraints, Problem, Setting
 
 # Small whole multiples of one step make the ties that ECMP needs. The step is sized so that
-# today's median metric has about so many of them, and the range to search at least so many.
-_STEPS_IN_A_TYPICAL_METRIC = 8
+# today's median metric has about so many of them, and the usual range at least so many.
+_STEPS_IN_A_TYPICAL_METRIC = 10
 _STEPS_IN_THE_RANGE = 24
 _REACH_WITH_FEW_CHANGES = 3  # times the range, since one metric must then outweigh a whole detour
 # The ceiling for any method: so many times that range, or the steps that METL's range needs.
@@ -49,7 +49,7 @@ def _free_directions(network: Network, constraints: Constraints) -> list[tuple[i
 
 
 def _scale(metrics: Longs, constraints: Constraints) -> tuple[int, int, int]:
-    """The lowest and highest value to try, and the step, near the scale of `metrics`."""
+    """The lowest value to try, the top of the usual range, and the step, to suit `metrics`."""
     low, high = constraints.min_metric, constraints.max_metric
     typical = max(float(np.median(metrics)), low)
     step = int(min(typical / _STEPS_IN_A_TYPICAL_METRIC, (high - low + 1) / _STEPS_IN_THE_RANGE))
@@ -122,7 +122,6 @@ class Space:
             len(self.groups),
             len(reads),
             low,
-            high,
             step,
             2 * len(reads) if limits.max_changes is None else limits.max_changes,
             2 * self.size if limits.max_in_all is None else limits.max_in_all,
@@ -206,7 +205,7 @@ class Space:
         variables = self.variables
         typical = min(
             variables.low + (_STEPS_IN_A_TYPICAL_METRIC - 1) * variables.step,
-            (variables.low + variables.high) / 2,
+            (variables.low + self.ceiling) / 2,
         )
         return np.asarray(shape * typical / (np.median(shape) or shape.mean() or 1.0))
 
@@ -215,5 +214,5 @@ class Space:
         variables, metrics = self.variables, setting.metrics.copy()
         for group in map(list, self.groups):
             value = round(float(shape[group].mean()) / variables.step) * variables.step
-            metrics[group] = min(max(value, variables.low), variables.high)
+            metrics[group] = max(value, variables.low)
         return self.feasible(replace(setting, metrics=metrics))

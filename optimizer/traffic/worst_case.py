@@ -163,7 +163,9 @@ class WorstCase:
         while True:
             cells = np.sort(cells)
             where = np.divmod(cells, capacity.shape[1])
-            bounds[cells] = self._solve(scenarios, *where, floor * capacity[where]) / capacity[where]
+            bounds[cells] = (
+                self._solve(scenarios, *where, floor * capacity[where]) / capacity[where]
+            )
             unsolved[cells] = False
             best = np.concatenate([best, cells])
             best = best[_highest(bounds[best], count)]

@@ -49,7 +49,7 @@ def worst_rows(evaluation: Evaluation, count: int | None = None) -> Ints:
 
 def _differing(load: Floats) -> Flags:
     normal = load[0]
-    return (load > normal * (1 + 1e-11)) | (load < normal * (1 - 1e-11))
+    return np.asarray((load > normal * (1 + 1e-11)) | (load < normal * (1 - 1e-11)))
 
 
 @dataclass(frozen=True, eq=False)

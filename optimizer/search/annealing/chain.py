@@ -33,8 +33,9 @@ from .weights import extra_weights
 _SLICE = 3_000_000  # between looks at the clock
 # A stage anneals for so many times the effort of loading and evaluating, and at least long enough
 # to outweigh the Python around it. That is more where it looks for new TE links each time.
-_STAGE_OVER_UPKEEP, _SHORTEST_STAGE, _SHORTEST_STAGE_WITH_TUNNELS = 6, 400_000, 3_000_000
-_TIES_OVER_UPKEEP = 2  # less, since an exact tie in one case soon makes another the worst
+_STEP_STAGE = 6, 150_000
+_TIE_STAGE = 2, 400_000  # An exact tie in one case soon makes another the worst.
+_SHORTEST_STAGE_WITH_TUNNELS = 3_000_000
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
 _LOCAL_STAGES = 2  # brief ones that follow each undoing in a local cooling
 _STEERING = 0.3  # of the moves: those of LSPs or policies, where metrics move too
@@ -87,10 +88,10 @@ class Position:
 
     def follow_leaders(self) -> None:
         """Let the worse half of the chains go on from where the better half are."""
-        ranked = sorted(self.chains, key=lambda chain: (chain.best.violation, chain.best.value))
+        ranked = sorted(self.chains, key=lambda chain: chain.best.rank[:2] + chain.current.rank[:2])
         for leader, follower in zip(ranked[: len(ranked) // 2], ranked[::-1], strict=False):
             follower.current, follower.best = leader.current, leader.best
-            follower.critical = leader.critical
+            follower.critical, follower.extra = leader.critical, leader.extra
 
 
 class _Annealer:
@@ -174,11 +175,10 @@ class _Annealer:
         before = case_tables.effort
         state = self._load(self.space.values(chain.current.setting))
         upkeep = case_tables.effort - before + chain.current.effort
-        shortest = _SHORTEST_STAGE_WITH_TUNNELS if self.seeks_links else _SHORTEST_STAGE
+        times, shortest = _TIE_STAGE if self.cooling.by_ties else _STEP_STAGE
         # Each tie moves a whole flow, which soon makes another matrix the worst.
         brief = self.cooling.by_ties and self.problem.network.traffic.uncertain
-        times = _TIES_OVER_UPKEEP if self.cooling.by_ties else _STAGE_OVER_UPKEEP
-        work = max(times * upkeep, shortest)
+        work = max(times * upkeep, _SHORTEST_STAGE_WITH_TUNNELS if self.seeks_links else shortest)
         found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
         if (surrogate := self._stage().surrogate).weighted:

@@ -6,11 +6,10 @@ from typing import Literal
 from ..jobs.clock import Budget
 from ..problem import Problem
 
-# Which valley a cooling ends in is much a matter of luck, so several beat one long one. Those in
-# steps come in sets: some long ones, longer in each set, then some short, hot ones that suit small
-# networks.
-_COOLINGS_IN_A_SET, _LONG_IN_A_SET = 20, 6
-_LONG_MOVES, _GROWTH, _SHORT_MOVES = 2400, 2.0, 1200  # moves are for each variable
+# Which valley a cooling ends in is much a matter of luck, so several beat one long one. But a
+# larger network takes longer to settle. Moves are for each variable: in steps, so many times the
+# number of variables and at least so many, and twice that after each so many coolings.
+_STEP_MOVES, _FEWEST_STEP_MOVES, _COOLINGS_TO_DOUBLE = 10, 1000, 20
 # Those by ties are shorter, and grow with their number up to a limit.
 _TIE_MOVES, _MOST_TIE_MOVES, _LOCAL_MOVES = 50, 800, 150
 
@@ -66,26 +65,14 @@ class Cooling:
         """Whether it refuses any move that makes the objective worse."""
         return self.purpose in ("nearest", "polish")
 
-    @property
-    def is_short(self) -> bool:
-        """Whether it is one of the short, hot ones of its set."""
-        return self.purpose == "anneal" and self.number % _COOLINGS_IN_A_SET >= _LONG_IN_A_SET
-
-    @property
-    def is_long(self) -> bool:
-        """Whether it is one of the long ones."""
-        return self.purpose == "anneal" and not self.is_short
-
-    @property
-    def moves(self) -> float:
+    def moves(self, variables: int) -> float:
         """Its usual length, in moves for each variable."""
         if self.by_ties:
             return (
                 _LOCAL_MOVES if self.local else min(_TIE_MOVES * (1 + self.number), _MOST_TIE_MOVES)
             )
-        if self.is_short:
-            return _SHORT_MOVES
-        return _LONG_MOVES * _GROWTH ** (self.number // _COOLINGS_IN_A_SET)
+        doublings = self.number // _COOLINGS_TO_DOUBLE
+        return max(_STEP_MOVES * variables, _FEWEST_STEP_MOVES) * 2.0**doublings
 
 
 @dataclass(frozen=True)

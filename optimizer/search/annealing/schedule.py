@@ -40,7 +40,7 @@ _FINISH_MOVES, _THOROUGH_MOVES = 600, 30_000  # for each variable
 # large network the time of so many evaluations.
 _FINISH_SECONDS, _FINISH_EVALUATIONS = 3.0, 70
 
-# The chains meet after each round: so often in a long cooling, and in any other.
+# The chains meet after each round: so often in a cooling in steps, and in any other.
 _ROUNDS, _FEWER_ROUNDS = 12, 4
 _LONGEST_ROUND = 5.0  # seconds, which is all that a stop or a lost worker can cost
 _SHORTEST_ROUND = 12  # evaluations, or setting up would take most of it
@@ -140,7 +140,7 @@ class Schedule:
 
     def can_spare(self, cooling: Cooling, phase: Phase, position: Position) -> bool:
         """Whether a cooling would take less than half of what annealing has left."""
-        usual = self._for_each_variable(cooling.moves)
+        usual = self._for_each_variable(cooling.moves(self._variables))
         return 2 * usual < self._moves_left(cooling, phase, position)
 
     def for_cooling(self, cooling: Cooling, phase: Phase, position: Position) -> Allowance | None:
@@ -150,7 +150,7 @@ class Schedule:
         if left < 1 or now >= until:
             return None
 
-        usual = self._for_each_variable(cooling.moves)
+        usual = self._for_each_variable(cooling.moves(self._variables))
         if left >= _LAST_COOLING * usual:
             return Allowance(until, usual, position.progress, last=False)
         # With too little left to recover from the heat, a further cooling begins halfway.
@@ -186,7 +186,7 @@ class Schedule:
         seconds = (allowance.until - self._search.seconds) / (1 - start)  # for a whole cooling
         if seconds <= 0 or allowance.moves <= 0:
             return None
-        share = 1 / (_ROUNDS if cooling.is_long else _FEWER_ROUNDS)
+        share = 1 / (_ROUNDS if cooling.purpose == "anneal" else _FEWER_ROUNDS)
         if cooling.by_ties:
             share = max(share, _SHORTEST_ROUND_MOVES / allowance.moves)
         if seconds < math.inf:

@@ -11,16 +11,17 @@ from ...model import Floats
 from ...model.costs import is_over
 from ..kernels.objectives import EXCESS, Objective
 
-_FADING = 0.93  # the share of an extra weight that outlasts a stage
-# What a stage adds: to a direction that it leaves over the level, and where there is no level to
-# the busiest. Others then get less, by this power of their share of the peak.
-_OVER, _AT_THE_PEAK, _POWER = 3.0, 0.15, 32
+# What a stage adds to a direction that it leaves over the level, and the share of an extra weight
+# that outlasts a stage.
+_OVER, _FADING_OVER = 3.0, 0.93
+# The same for the busiest direction, where there is no level. Others get less, by this power of
+# their share of the peak.
+_AT_THE_PEAK, _FADING_AT_THE_PEAK, _POWER = 0.4, 0.99, 32
 
 
 def extra_weights(before: Floats | float, surrogate: Objective, worst: Floats) -> Floats:
     """By direction, after a stage that ends with those `worst` utilizations."""
     if surrogate.kind == EXCESS:
-        added = _OVER * is_over(worst, surrogate.scale)
-    else:
-        added = _AT_THE_PEAK * (worst / (worst.max() or 1.0)) ** _POWER
-    return np.asarray(_FADING * before + added)
+        return np.asarray(_FADING_OVER * before + _OVER * is_over(worst, surrogate.scale))
+    heat = (worst / (worst.max() or 1.0)) ** _POWER
+    return np.asarray(_FADING_AT_THE_PEAK * before + _AT_THE_PEAK * heat)

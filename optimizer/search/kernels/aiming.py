@@ -1,4 +1,4 @@
-"""Choosing a busy link, and following its traffic back to where it could be turned."""
+"""Choosing a busy link, and following its traffic to where it could be turned."""
 
 from ...routing.jit import i64, inlined, u32
 from .objectives import clear
@@ -71,6 +71,18 @@ def target_over(s: SearchState, rng: Rng, state: int, edge: int) -> int:
             if left < 0:
                 return i64(row)
     return -1
+
+
+@inlined
+def downstream(s: SearchState, rng: Rng, row: int, edge: int) -> int:
+    """A next hop of this edge's head; or the same edge."""
+    g, t, node = s.graph, s.tables, s.graph.head[edge]
+    left = t.hops[row, node] * uniform(rng)
+    for way in range(g.out_start[node], g.out_start[node + 1]):
+        left -= t.used[row, way]
+        if left < 0:
+            return i64(way)
+    return edge
 
 
 @inlined

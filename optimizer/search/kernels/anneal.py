@@ -50,6 +50,7 @@ class AnnealingStage(NamedTuple):
     undo_share: float
     tunnel_price: float
     steering_share: float = 0.0  # of the moves: those of LSPs or policies
+    pull: float = 0.0  # temperatures, that a move must gain for each step away from today's metrics
     change_price: float = 0.0
     distance_price: float = 0.0
     weighs_delay: bool = False  # as a part of the distance
@@ -74,6 +75,14 @@ def _price(s: SearchState, stage: AnnealingStage, variable: int, value: int) -> 
                 value, variables.replaces[variable, way]
             )
     return price
+
+
+@inlined
+def _steps_away(s: SearchState, variable: int, value: int) -> float:
+    variables = s.variables
+    if value == TODAY or variable >= variables.first_tunnel:
+        return 0.0
+    return float(abs(value - variables.replaces[variable, 0]) / variables.step)
 
 
 @inlined
@@ -138,7 +147,7 @@ def anneal(
             take_aim(s, stage.congestion.scale)
         if not _propose(s, stage, rng, steers):
             continue
-        new_price, new_count = price, count
+        new_price, new_count, away = price, count, 0.0
         for part in range(move.sizes[ASSIGNED]):
             variable, old, new = (
                 move.variable[part],
@@ -147,7 +156,9 @@ def anneal(
             )
             new_price += _price(s, stage, variable, new) - _price(s, stage, variable, old)
             new_count += changes(s.variables, variable, new) - changes(s.variables, variable, old)
-        limit = energy * (1 + 1e-12 - stage.temperature * np.log(1 - uniform(rng)))
+            away += _steps_away(s, variable, new) - _steps_away(s, variable, old)
+        luck = -np.log(1 - uniform(rng)) - stage.pull * away
+        limit = energy * (1 + 1e-12 + stage.temperature * luck)
         dearer = 1 + new_price
         new_energy = try_move(
             s, stage.surrogate, limit / dearer, stage.optimism, stage.penalty / dearer

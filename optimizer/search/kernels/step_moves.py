@@ -5,7 +5,7 @@ A move changes one weight, or a few around one router so that its flow is split 
 
 from ...routing.jit import i64, inlined, u32
 from ...routing.layout import FAILED, FAR
-from .aiming import edge_over, target_over, upstream
+from .aiming import downstream, edge_over, target_over, upstream
 from .assignments import set_edge
 from .objectives import Objective, power
 from .rng import Rng, randrange, uniform
@@ -14,10 +14,11 @@ from .variables import OFF
 
 # The probability of each choice.
 _SHIFT = 0.18  # that a move changes two neighbouring weights
-_TWO_STEPS = 0.25  # that a random change is two steps, not one
+_TWO_STEPS = 0.35  # that a change of no particular size is two steps, not one
 _LEAP = 0.1  # that it is up to the weight's whole size, to leave a plateau
-_FURTHER_UPSTREAM = 0.5  # that a flow is turned one more router before the busy link
-_LOWER_OTHER = 0.35  # that it is turned by lowering another way
+_FURTHER = 0.7  # that a flow is followed one more router from the busy link
+_ON_THE_PATH = 0.3  # that a link of its path is then raised, before or after the busy one
+_LOWER_OTHER = 0.35  # or else that it is turned there by lowering another way
 _RAISE_HOT = 0.35  # or by raising the busy link; otherwise by raising the ways in use
 _PAST_THE_TIE = 0.3  # that all of the flow moves, not a share
 _LIKING_FOR_A_TUNNEL = 0.3  # as another way; a physical one that is one step longer has 1
@@ -25,10 +26,8 @@ _LIKING_FOR_A_TUNNEL = 0.3  # as another way; a physical one that is one step lo
 
 @inlined
 def _set(s: SearchState, edge: int, weight: int) -> None:
-    """Set an edge's variable as near to `weight` as the range that is searched allows."""
-    variables = s.variables
-    is_tunnel = variables.of_edge[edge] >= variables.first_tunnel
-    set_edge(s, edge, max(weight if is_tunnel else min(weight, variables.high), variables.low))
+    """Set an edge's variable as near to `weight` as its range allows, and to a step or more."""
+    set_edge(s, edge, max(weight, s.variables.low))
 
 
 @inlined
@@ -61,7 +60,7 @@ def _hot_edge(s: SearchState, rng: Rng, congestion: Objective) -> tuple[int, int
     state = first + randrange(rng, cases.row_start[row + 1] - first)
     used, total = cases.used[0, row], 0.0
     for at in range(len(used)):
-        cases.load[at] = power(congestion, used[at])
+        cases.load[at] = cases.rows.weight[at] * power(congestion, used[at])
     for at in range(len(used)):
         total += cases.load[at]
     total *= uniform(rng)
@@ -93,15 +92,19 @@ def _other_way(s: SearchState, rng: Rng, state: int, row: int, node: int) -> tup
 
 @inlined
 def _relieve(s: SearchState, rng: Rng, congestion: Objective) -> None:
-    """Take one flow off a busy link, by the least change that gives it another way."""
+    """Take one flow off a busy link, mostly by the least change that gives it another way."""
     g, t = s.graph, s.tables
     state, hot = _hot_edge(s, rng, congestion)
     row = target_over(s, rng, state, hot)
     if row < 0:
         return
-    edge = hot
-    while uniform(rng) < _FURTHER_UPSTREAM:
-        edge = upstream(s, rng, row, edge)
+    edge, on_the_path = hot, uniform(rng) < _ON_THE_PATH
+    onward = on_the_path and uniform(rng) < 0.5
+    while uniform(rng) < _FURTHER:
+        edge = downstream(s, rng, row, edge) if onward else upstream(s, rng, row, edge)
+    if on_the_path:
+        _set(s, edge, t.weight[state, edge] + s.variables.step * (1 + (uniform(rng) < _TWO_STEPS)))
+        return
     node = g.tail[edge]
     other, gap = _other_way(s, rng, state, row, node)
     kind = uniform(rng)

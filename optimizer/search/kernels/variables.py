@@ -26,7 +26,6 @@ class Variables(NamedTuple):
     first_tunnel: int
     first_steered: int
     low: int  # of the values that moves in steps try
-    high: int
     step: int
     max_changes: int
     max_in_all: int  # changes of every kind together

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..progress import task
 from .groups import recorded_settings, traffic_options, what_if_options, with_groups
 from .options import JsonOption, NetworkArgument, PlanFailuresOption, PlanOption
 from .output import print_result
@@ -78,10 +79,11 @@ def run(
         write_demands(study.network, Traffic(evaluation.worst_matrix()[None]), save_worst)
     window, text = study.window(evaluation, level), None
     if not as_json:
-        loads = (
-            what_if_text(baseline, evaluation, top, level)
-            if baseline
-            else evaluation_text(evaluation, top, level)
-        )
-        text = sections(window_text(window), loads)
+        with task("summing up"):
+            loads = (
+                what_if_text(baseline, evaluation, top, level)
+                if baseline
+                else evaluation_text(evaluation, top, level)
+            )
+            text = sections(window_text(window), loads)
     print_result(study, evaluation, baseline, text, window, limit=level)

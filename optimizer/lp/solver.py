@@ -1,7 +1,7 @@
 """HiGHS on one thread, grown a few rows and columns at a time, within a time budget."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import highspy
 import numpy as np
@@ -21,21 +21,24 @@ _compiling = event.TimingListener()
 event.register("numba:compiler_lock", _compiling)
 
 
-def _now() -> float:
+def now() -> float:
     """A clock that stands still while kernels compile, so that a first run gets its full budget."""
     return time.monotonic() - (float(_compiling.duration) if _compiling.done else 0.0)
 
 
 class Deadline:
-    """The moment at which a computation must hand over what it has. Ctrl-C may bring it on."""
+    """The moment at which a computation must hand over what it has. Ctrl-C may bring it on.
 
-    def __init__(self, seconds: float) -> None:
-        self._end = _now() + seconds
+    So may a `reserve`: the seconds that handing over is going to take, as far as is known by now.
+    """
+
+    def __init__(self, seconds: float, reserve: Callable[[], float] = float) -> None:
+        self._end, self._reserve = now() + seconds, reserve
 
     @property
     def left(self) -> float:
         """Seconds to go."""
-        return 0.0 if asked_to_stop() else max(self._end - _now(), 0.0)
+        return 0.0 if asked_to_stop() else max(self._end - self._reserve() - now(), 0.0)
 
     @property
     def passed(self) -> bool:

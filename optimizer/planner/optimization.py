@@ -42,7 +42,10 @@ from .way_down import peaks_json, way_down, way_down_json
 
 log = logging.getLogger(__name__)
 
-_BEFORE_PLACING = 0.8  # the search's share of the time, when a linear program follows
+# Shares of the time limit, with LSPs or policies: for the search, for the linear program at least,
+# and at the end for dropping needless changes and measuring the others. Each of those two steps
+# gets at least so many seconds.
+_BEFORE_PLACING, _PLACING, _AFTER_PLACING, _LEAST_AFTER_PLACING = 0.78, 0.14, 0.08, 0.2
 # Seconds for the gains of all changes: where they are few by request, and otherwise at least, or
 # this share of the search's. Those not reached by then are shown without.
 _GAIN_SECONDS, _LEAST_GAIN_SECONDS, _GAIN_SHARE = 60.0, 2.0, 0.05
@@ -157,22 +160,37 @@ def _plans(search: Search) -> list[Plan]:
     ]
 
 
-def _seconds_left(search: Search, options: Options) -> float:
-    return max(options.seconds - search.seconds, options.seconds * (1 - _BEFORE_PLACING))
+def _placing_seconds(search: Search, options: Options) -> float:
+    return max(options.seconds * (1 - _AFTER_PLACING) - search.seconds, options.seconds * _PLACING)
 
 
-def _gain_clock(search: Search, options: Options) -> Clock:
+def _after_placing(search: Search, options: Options, share: float) -> float:
+    """That share of what is left of the time limit."""
+    left = share * (options.seconds - search.seconds)
+    return min(max(left, _LEAST_AFTER_PLACING), _gain_seconds(options))
+
+
+def _is_few(options: Options) -> bool:
+    return options.max_changes is not None or options.target is not None
+
+
+def _gain_seconds(options: Options) -> float:
+    usual = max(_LEAST_GAIN_SECONDS, _GAIN_SHARE * options.seconds)
+    return _GAIN_SECONDS if _is_few(options) else min(usual, _GAIN_SECONDS)
+
+
+def _clock(search: Search, seconds: float) -> Clock:
     """Ctrl-C ends it. If that has been pressed already, it runs for a moment."""
-    few = options.max_changes is not None or options.target is not None
-    seconds = _GAIN_SECONDS if few else max(_LEAST_GAIN_SECONDS, _GAIN_SHARE * options.seconds)
     if search.stopped:
         return Clock(Budget(_LEAST_GAIN_SECONDS / 2))
-    return Clock(Budget(min(seconds, _GAIN_SECONDS)), search.workers.stop)
+    return Clock(Budget(seconds), search.workers.stop)
 
 
 def _result(
     search: Search, options: Options, bounds: LowerBounds, before: Evaluation, after: Evaluation
 ) -> dict[str, Any]:
+    many_steered = options.steering and not _is_few(options)
+    seconds = _after_placing(search, options, 1.0) if many_steered else _gain_seconds(options)
     problem = search.problem
     over = still_over(after, problem.target or 1.0, bounds.highest_metric)
     return {
@@ -181,7 +199,7 @@ def _result(
         "still_gaining": search.still_gaining,
         "still_over": [overload.to_json() for overload in over],
         "worse": SideEffects(before, after, problem.target).to_json(),
-        **gains(problem, after, _gain_clock(search, options)),
+        **gains(problem, after, _clock(search, seconds)),
     }
 
 
@@ -213,14 +231,14 @@ def optimize(
             problem, plans = search.problem, _plans(search)
             if (kind := options.steering) and not search.stopped:
                 tell(Progress(f"placing {WORDS[kind]}", search.spent, search.best.value))
-                shown.turn_to(shown.name, left := _seconds_left(search, options))
+                shown.turn_to(shown.name, left := _placing_seconds(search, options))
                 plans = with_steering(problem, options, plans, left)
             seconds, interrupted = search.seconds, search.stopped
             shown.turn_to("checking the plan")
             after = evaluate_in(network, plans[0], scenarios)
             if after.plan.steered and options.restoration:
-                highest = shortfall(problem, before)
-                after = without_needless(problem, after, highest, _gain_clock(search, options))
+                clock = _clock(search, _after_placing(search, options, 0.5))
+                after = without_needless(problem, after, shortfall(problem, before), clock)
             check_met(problem, after)
             if after.plan.policies:
                 warn_of_missing_facts(network, after.plan)

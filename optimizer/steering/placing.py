@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 _SLACK, _WHOLE_SLACK = 5e-4, 1e-3
 # Routes must gain more than this part of the objective to be worth having.
 _LEAST_GAIN = 1e-5
+# Of the time limit, so many are kept back: to confirm the last routes, and for the caller's checks.
+_EVALUATIONS_AFTER = 6
 _ROUNDING_TRIES = 4  # each with the limits that the last one ran into
 # Shorter detours are tried while the longest would have to be worth this much. Each cap is a share
 # of it, or so many ms if that is less.
@@ -103,13 +105,14 @@ def place(
         underlay = ExplicitPaths(graph, plan, counted, usable, scenarios)
     if asked_to_stop():
         return bare
+    deadline = Deadline(deadline.left, lambda: _EVALUATIONS_AFTER * underlay.slowest)
     best = _placed(underlay, goal, most, deadline)
     if not best.finished:
         log.warning(f"placing {WORDS[kind]} stopped early: with more time they may do better")
         return underlay.plan_with(best.shares)
-    while detour_price(best.detour, len(best.shares)) > _WORTH_SHORTENING:
+    while not deadline.passed and detour_price(best.detour, len(best.shares)) > _WORTH_SHORTENING:
         capped = (replace(goal, max_added_delay=min(s * best.detour, ms)) for s, ms in _SHORTER)
-        tries = (_placed(underlay, each, most, deadline) for each in capped)
+        tries = (_placed(underlay, each, most, deadline) for each in capped if deadline.left)
         shorter = next((one for one in tries if _is_better_shorter(one, best, goal, most)), None)
         if shorter is None:
             break

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..lp.graph import PhysicalGraph
-from ..lp.solver import entries
+from ..lp.solver import entries, now
 from ..model import NORMAL, Flags, Floats, Ints, Lsp, Network, Plan, Policy, Scenario
 from ..routing import Routing, State
 from ..routing.jit import kernel
@@ -101,6 +101,7 @@ class Underlay(ABC):
     delay: Floats
     carries: sparse.csr_array
     one_for_each_pair = False  # whether a plan may have no more routes than that
+    slowest = 0.0  # seconds that a call of `utilization` has taken
 
     def __init__(self, graph: PhysicalGraph, plan: Plan, scenarios: Sequence[Scenario]) -> None:
         self.network: Network = graph.network
@@ -182,7 +183,10 @@ class Underlay(ABC):
     def utilization(self, routing: Routing, scenarios: Ints | None = None) -> Floats:
         """The worst utilization by scenario and direction, in some scenarios or in all."""
         chosen = self.scenarios if scenarios is None else [self.scenarios[s] for s in scenarios]
-        return WorstCase(routing).loads(chosen).load / routing.capacities(chosen)
+        started = now()
+        load = WorstCase(routing).loads(chosen).load
+        self.slowest = max(self.slowest, now() - started)
+        return load / routing.capacities(chosen)
 
     def _converge(self, index: int) -> tuple[sparse.csr_array, sparse.csr_array, Flags]:
         """A scenario's IGP by direction and pair, its hops by direction, and its fatal hops."""

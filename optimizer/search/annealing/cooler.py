@@ -59,6 +59,7 @@ class Cooler:
             before = position.moves
             position.chains = search.run(stage, advance, [(c, round_) for c in position.chains])
             search.moves += round((position.moves - before) * len(position.chains))
+            self.schedule.note_pace(cooling, search.seconds - began[0], position.moves - began[1])
             if not cooling.is_aside:
                 search.offer(*(chain.best for chain in position.chains))
             position.progress = round_.start if search.stopped else round_.end
@@ -66,7 +67,6 @@ class Cooler:
                 self.checkpoint.save(position)
             if cooling.purpose == "anneal" and round_.end >= COLD_FROM:
                 position.follow_leaders()
-        self.schedule.note_pace(cooling, search.seconds - began[0], position.moves - began[1])
         return best_of(*(chain.best for chain in position.chains))
 
     def cool(self, cooling: Cooling, phase: Phase) -> bool:

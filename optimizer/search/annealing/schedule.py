@@ -128,7 +128,7 @@ class Schedule:
         return Budget(_PRICING * phase.until, _PRICING_ROUNDS)
 
     def note_pace(self, cooling: Cooling, seconds: float, moves: float) -> None:
-        """Take in how long a cooling took."""
+        """Take in how long a cooling has taken so far."""
         if moves:
             self._pace[cooling.by_ties, cooling.tunnels] = seconds / moves
 
@@ -190,10 +190,10 @@ class Schedule:
         if cooling.by_ties:
             share = max(share, _SHORTEST_ROUND_MOVES / allowance.moves)
         if seconds < math.inf:
-            # One by ties is mostly ended by its moves, long before its time.
-            pace = self._pace.get((True, cooling.tunnels)) if cooling.by_ties else None
+            # Its moves may well end it long before its time.
+            pace = self._pace.get((cooling.by_ties, cooling.tunnels))
             lasts = min(seconds, allowance.moves * pace) if pace else seconds
             share = min(share, _LONGEST_ROUND / lasts)
-            share = max(share, _SHORTEST_ROUND * self._evaluation / seconds)
+            share = max(share, _SHORTEST_ROUND * self._evaluation / lasts)
         end = 1.0 if start + _LAST_ROUND * share > 1 else start + share
         return Round(cooling, start, end, Budget(seconds, allowance.moves) * (end - start))

@@ -172,7 +172,7 @@ def test_the_command_shows_the_whole_window(tmp_path, monkeypatch):
     def steps(command):
         code, said = run(command)
         assert code == 0
-        assert said.startswith((tmp_path / "out/order.txt").read_text())
+        assert said.endswith((tmp_path / "out/order.txt").read_text())
         assert "changes to 2 of 5 routers" in said
         found = re.findall(r"(\S+\.(?:conf|undo)) +([\d.]+)%|do the (work)", said)
         return [(file, float(peak)) if file else work for file, peak, work in found]

@@ -152,7 +152,10 @@ def test_the_rollout_sees_outside_links_and_loops_towards_exits():
     changes = MetricChange("WA", "A", "W", 50), MetricChange("BE", "B", "E", 100)
     network = line_with_exits(capacity=70)
     order = rollout(network, Plan(changes))
-    assert [(step.router, step.peak) for step in order.steps] == [("A", 0.8), ("B", 80 / 70)]
+    assert [(step.router, step.peak) for step in order.steps] == [
+        ("A", 0.8),
+        ("B", pytest.approx(80 / 70)),
+    ]
     assert [loop.routers for loop in order.steps[1].loops if loop.target == "transit"] == [
         ("A", "B")
     ]

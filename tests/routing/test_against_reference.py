@@ -101,6 +101,25 @@ def test_loads_when_a_failure_overflows_the_journal(monkeypatch):
     check_loads(with_random_exits(random_network(1), 1), None)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_targets_and_failures_at_a_time_in_threads(seed, monkeypatch):
+    network = with_random_exits(awkward_network(seed), seed)
+    network = replace(network, routers=tuple(replace(r, ecmp_width=1) for r in network.routers))
+    plan, scenarios = tunnel_plan(network, seed), scenarios_for(network, "links,routers")
+
+    def ties_and_delays():
+        routed = Routing(network, plan)
+        return np.append(routed.ambiguous_ties(scenarios), routed.state().delays())
+
+    at_once = ties_and_delays()
+    assert at_once[: len(scenarios)].any()
+    monkeypatch.setattr(routing, "_BATCH", 30)
+    monkeypatch.setattr(routing, "_CACHED", 60)
+    monkeypatch.setattr("igptune.routing.topology._EDGES_AT_ONCE", 100)
+    check_loads(network, plan)
+    np.testing.assert_array_equal(ties_and_delays(), at_once)
+
+
 @pytest.mark.parametrize("seed", range(14))
 def test_fractions_paths_and_delays(seed):
     network = awkward_network(seed)

@@ -9,6 +9,8 @@ import pytest
 from scipy.optimize import linprog
 
 from igptune.model import Lsp, Plan, TeLink, Traffic, scenarios_for
+from igptune.planner.evaluation import evaluate, evaluate_busiest
+from igptune.report.text.evaluation import evaluation_text
 from igptune.routing import Routing
 from igptune.traffic import WorstCase, heaviest, resolve, typical, worst_case
 from tests.networks import build, random_network, with_random_exits
@@ -178,3 +180,23 @@ def test_demands_to_and_from_exits_match_a_plain_lp(seed):
                 np.add.at(weights[:, *pair], path, share)
         expected = [plain_lp(network.traffic, each) if each.any() else 0 for each in weights]
         assert found.load[row] == pytest.approx(expected, abs=1e-7), scenario
+
+
+@pytest.mark.parametrize("rates", [1, 0, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_summary_is_as_exact_as_if_all_loads_were(seed, rates, monkeypatch):
+    """With rates inside the bounds, with none, and with some that are above them."""
+    network = resolve(with_random_exits(random_network(seed, 14, 14), seed), spread="50%")
+    network = replace(
+        network, traffic=replace(network.traffic, rates=network.traffic.rates * rates)
+    )
+    plan, bounded_loads = plan_for(network, seed % 3), 0
+    whole = evaluate(network, plan)
+    monkeypatch.setattr(worst_case, "_CHUNK", 8)
+    for top, limit in ((1, 2.0), (3, 0.9), (8, 0.5)):
+        limit *= whole.worst_utilization
+        brief = evaluate_busiest(network, plan, top, limit, "links")
+        assert evaluation_text(brief, top, limit) == evaluation_text(whole, top, limit)
+        assert (brief.load >= whole.load - 1e-9).all()
+        bounded_loads += (brief.load > whole.load + 1e-6).sum()
+    assert bounded_loads

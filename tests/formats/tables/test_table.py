@@ -103,7 +103,8 @@ def test_a_mark_before_three_digits(folder, separator, first, second, rate):
         ("sorce,target,rate\n" + ROWS, "Did you mean 'source'"),
         (ROWS, "no column source, target, rate"),
         ("source,target,rate\nМосква,par,1\n".encode("cp1251"), "demands.csv:2: .*encoding"),
-        (b"\x1f\x8b\x08", "compressed"),
+        (b"\x1f\x8b\x08", "the archive is damaged"),
+        (b"\xfd7zXZ", "compressed"),
         ("", "empty"),
     ],
     ids=lambda item: repr(item)[-30:],
@@ -174,7 +175,7 @@ def test_limits(folder, monkeypatch):
     place = folder()
     with (place / "demands.csv").open("ab") as file:
         file.truncate(text.MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="limit of 256 MB"):
+    with pytest.raises(InputError, match="over 256 MB, only CSV in UTF-8"):
         read_network(place)
     monkeypatch.setattr(sheets, "MAX_ROWS", 3)
     with pytest.raises(InputError, match="limit of 3 rows"):

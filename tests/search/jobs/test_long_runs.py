@@ -4,6 +4,8 @@ import pytest
 
 from igptune.errors import CannotRunError, InputError
 from igptune.planner import Options, optimize
+from igptune.search.annealing import cooler
+from igptune.search.annealing.chain import advance
 from igptune.search.jobs import cluster, scheduler
 from tests.networks import meshed_network
 
@@ -28,6 +30,19 @@ def test_an_interrupted_search_resumes_where_it_was(tmp_path):
     assert seen[0].value <= first.after.worst_utilization + 1e-9
     assert second.moves < 45_000
     assert not file.exists()
+
+
+def test_a_cooling_that_its_moves_end_long_before_its_time_has_few_rounds(monkeypatch):
+    rounds = []
+
+    def counted(problem, chain, round_, stop):
+        rounds.append(round_)
+        assert len(rounds) < 100
+        return advance(problem, chain, round_, stop)
+
+    monkeypatch.setattr(cooler, "advance", counted)
+    optimize(NETWORK, Options(iterations=20_000, time_limit=1000, jobs=1, bound=False))
+    assert max(each.end for each in rounds if each.cooling.purpose == "anneal") == 1
 
 
 def test_another_file_is_not_taken_for_a_checkpoint(tmp_path):

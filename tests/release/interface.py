@@ -101,10 +101,11 @@ _DEPTH = 3
 
 
 def run(command):
-    """The exit code and the output of a command, run in this process, whose log stays as it was."""
+    """The exit code and the output of a command, run in this process, which stays as it was."""
     (script,) = entry_points(group="console_scripts", name="igptune")
     log = logging.getLogger("igptune")
     handlers, level, propagate = log.handlers, log.level, log.propagate
+    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)  # or the command would take it over
     with (
         patch.object(sys, "argv", ["igptune", *shlex.split(command)]),
         contextlib.redirect_stdout(io.StringIO()) as output,
@@ -116,6 +117,7 @@ def run(command):
         finally:
             log.handlers, log.propagate = handlers, propagate
             log.setLevel(level)
+            signal.signal(signal.SIGINT, usual)
     return 0, output.getvalue()
 
 

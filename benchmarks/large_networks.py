@@ -15,6 +15,8 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from backbones import backbone
@@ -27,10 +29,12 @@ Row = tuple[str, str, str, str, str]
 
 
 def _generate(path: Path, kind: str, routers: int, seed: int) -> None:
-    if kind == "isp":
-        write_network(isp(round(routers / ROUTERS_PER_SITE), seed), path)
-    else:
+    if kind == "backbone":
         write_network(backbone(routers, 3 * routers, seed), path)
+        return
+    network = isp(round(routers / ROUTERS_PER_SITE), seed)
+    plain = tuple(replace(router, role=None) for router in network.routers)
+    write_network(network if kind == "isp" else replace(network, routers=plain), path)
 
 
 def generated(folder: Path, kind: str, routers: int, seed: int = 0) -> Path:
@@ -72,17 +76,17 @@ def hose(folder: Path) -> Iterator[Row]:
 
 
 def target(folder: Path) -> Iterator[Row]:
-    """A target ten points under today's peak, with a time limit of 45 s."""
-    for seed in range(5):
-        network = generated(folder, "isp", 1000, seed)
-        level = (
-            f"{100 * evaluate(read_network(network), None, FAILURES).worst_utilization - 10:.0f}%"
-        )
+    """A target ten points under today's peak, with the guard on edge routers and without."""
+    for kind, seed in product(("isp", "isp-without-roles"), range(5)):
+        network = generated(folder, kind, 1000, seed)
+        today = evaluate(read_network(network), None, FAILURES).worst_by_direction
+        percent = round(100 * today.max()) - 10
+        level, over = f"{percent}%", (100 * today > percent).sum()
         options = "--failures", FAILURES, "--time-limit", 45, "-o", folder / "plan.json", "--json"
         seconds, memory, said = run("optimize", network, "--target", level, *options)
         found = json.loads(said)["result"]
-        outcome = "met" if found["target_met"] else f"missed (bound {found['lower_bound']:.1%})"
-        result = f"{outcome}, at {found['worst_utilization']:.1%} with {found['changes']} changes"
+        left = len(found["still_over"])
+        result = f"{over} directions over, then {left}, with {found['changes']} changes"
         yield network.name, f"optimize --target {level}", seconds, memory, result
 
 

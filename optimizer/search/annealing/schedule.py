@@ -127,6 +127,11 @@ class Schedule:
         """For the start of moves in steps. Each of its rounds counts as a move."""
         return Budget(_PRICING * phase.until, _PRICING_ROUNDS)
 
+    def for_reliefs(self, phase: Phase, position: Position) -> Budget | None:
+        """All that annealing has left, for a round of reliefs that mostly ends much sooner."""
+        (until, moves), now = self._annealing_ends(phase, position), self._search.seconds
+        return Budget(until - now, moves) if until > now and moves >= 1 else None
+
     def note_pace(self, cooling: Cooling, seconds: float, moves: float) -> None:
         """Take in how long a cooling has taken so far."""
         if moves:

@@ -2,6 +2,7 @@
 
 from .cooler import Cooler
 from .cooling import FEW, Cooling
+from .one_by_one import relieve_one_by_one
 from .schedule import Phase
 
 
@@ -24,6 +25,7 @@ def _next_cooling(cooler: Cooler, phase: Phase) -> Cooling:
 def meet_target(cooler: Cooler, phase: Phase) -> None:
     """Cool until the budget is spent, or nothing has been gained for long."""
     search, position = cooler.search, cooler.position
+    relieve_one_by_one(cooler, phase)
     gained_at = position.moves
     while not search.stopped and position.moves - gained_at < cooler.schedule.patience:
         before, cooling = search.best, _next_cooling(cooler, phase)

@@ -24,7 +24,7 @@ from .variables import TODAY
 _PROPOSAL_WORK = 4  # counted for every move, so that a stage ends even if none is allowed
 _TIE_WORK = 40  # and more for one that has looked for a way around a link
 _SPLIT_PRICE = 1.5  # of steering a part of a demand, over that of steering all of it
-_RESOLUTION = 1e10  # of an objective's value: what is finer is rounding
+RESOLUTION = 1e10  # of an objective's value: what is finer is rounding
 
 
 # How good a setting is: its violation, its measure, its number of changes and their price.
@@ -95,7 +95,7 @@ def _delay_price(s: SearchState, stage: AnnealingStage) -> float:
 @hot_kernel
 def measure_of(value: float) -> float:
     """An objective's value as a `Standing` has it, so that equal values compare equal."""
-    return float(np.rint(np.log(value) * _RESOLUTION))
+    return float(np.rint(np.log(value) * RESOLUTION))
 
 
 @inlined

@@ -8,7 +8,7 @@ import numpy as np
 from ...model import Floats
 from ...model.costs import WITHIN
 from ...model.network import UNLIMITED
-from ...routing.layout import Lists, Longs, pack
+from ...routing.layout import FAR, Lists, Longs, pack
 from ..case_tables import CaseTables
 from ..evaluator import Evaluator
 from ..jobs.clock import Budget, Clock, Stop
@@ -22,9 +22,11 @@ from ..space import Space
 CASES = 12  # in memory
 _MOVES, _MOVES_AT_ONCE = 100, 10  # of a first try; each further one has half as many more
 # With no failure, a direction may gain so many times the Mbit/s that are too many, by the try. A
-# small shift seldom harms a failure that is not in memory, but not every relief is small.
-_SHIFTS, _LEAST_EXCESS = (2.0, 6.0, 18.0, None), 0.02
-_TEMPERATURE = 0.005  # of every other try
+# small shift seldom harms a failure that is not in memory, but not every relief is small. With
+# None, a direction need not even keep room for those failures.
+_SHIFTS, _LEAST_EXCESS = (5.0, np.inf, np.inf, None), 0.02
+_SHORT = 0.7  # see `AnnealingStage.short_share`
+_TEMPERATURE = 0.015  # of every other try
 _CHANGE_PRICE, _PER_LINK, _PENALTY = 0.003, 0.03, 1e3
 
 
@@ -72,6 +74,13 @@ def _with_stand_ins(problem: Problem, s: SearchState) -> SearchState:
     return s._replace(limits=limits, cases=cases)
 
 
+def _forget_idle_targets(s: SearchState) -> None:
+    """Spare moves the routes to routers that get no traffic. Tunnels would need those."""
+    idle = ~s.limits.pairs.any(axis=1)
+    rows = np.flatnonzero(np.tile(idle, len(s.cases.may_send)))
+    s.tables.distance[rows], s.tables.used[rows], s.tables.hops[rows] = FAR, False, 0
+
+
 def _narrow(s: SearchState, overload: Overload, worst: Floats, target: float) -> None:
     """Set the capacities so that only this direction is over, and the first row speaks for all.
 
@@ -83,7 +92,7 @@ def _narrow(s: SearchState, overload: Overload, worst: Floats, target: float) ->
     capacity *= factors
     if shift := _SHIFTS[overload.tries % len(_SHIFTS)]:
         most = shift * max(worst[own] - target, _LEAST_EXCESS) * whole[own]
-        spare = np.clip((factors * target - worst) * whole, 0, most) + 1e-9 * most
+        spare = np.clip((factors * target - worst) * whole, 0, most) + 1e-9 * whole
         capacity[0] = (used * whole * WITHIN + spare) / target
         capacity[0, own] = whole[own]
     measure_all(s)
@@ -95,6 +104,8 @@ def _relief(
     problem, objective = tables.evaluator.problem, tables.evaluator.objective
     cases = {case[:2]: case for case in (*overload.worst, *overload.harmed[::-1])}
     s = _with_stand_ins(problem, tables.load(values, [*cases.values()], False))
+    if len(values) == s.variables.first_tunnel:
+        _forget_idle_targets(s)
     _narrow(s, overload, worst, objective.scale)
     s.cases.order[:] = np.argsort(-s.cases.used[0, :, overload.direction], kind="stable")
     s.move.settled[:] = values
@@ -107,6 +118,7 @@ def _relief(
         optimism=0.0,
         aim_share=0.9,
         undo_share=0.1,
+        short_share=_SHORT,
         tunnel_price=_CHANGE_PRICE,
         change_price=_CHANGE_PRICE,
         distance_price=_CHANGE_PRICE / 10,

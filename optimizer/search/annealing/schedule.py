@@ -128,8 +128,8 @@ class Schedule:
         return Budget(_PRICING * phase.until, _PRICING_ROUNDS)
 
     def for_reliefs(self, phase: Phase, position: Position) -> Budget | None:
-        """All that annealing has left, for a round of reliefs that mostly ends much sooner."""
-        (until, moves), now = self._annealing_ends(phase, position), self._search.seconds
+        """For a round of them, which mostly ends much sooner. They may use the way down's time."""
+        (until, moves), now = self._end(phase, ANNEALING, position), self._search.seconds
         return Budget(until - now, moves) if until > now and moves >= 1 else None
 
     def note_pace(self, cooling: Cooling, seconds: float, moves: float) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError, Mistake
+from ..progress import task
 from .groups import recorded_settings, traffic_options, what_if_options, with_groups
 from .options import NetworkArgument, PlanFailuresOption, PlanOption
 
@@ -79,7 +80,8 @@ def run(
             f"{study.what_if.sentence} Without that, and with today's metrics, the peak is {real}."
         )
     report = Report(before, after, measured, what_if, study.window(after or before))
-    write_file(output, report.html())
+    with task("making the page"):
+        write_file(output, report.html())
     text = sections(what_if, report.verdict, report.details, *report.cautions)
     print(json.dumps(report.to_json(), indent=1) if as_json else text)
     log.info(f"Wrote {output}")

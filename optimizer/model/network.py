@@ -1,6 +1,5 @@
 """Routers, links, exits and the IGP that runs over them."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -161,9 +160,13 @@ class Direction:
     @property
     def needs_name(self) -> bool:
         """Whether the link's name says more than its routers do: `L17` does, and `a_b` does not."""
-        ends = map(re.escape, (self.source, self.target))
-        both = r"{0}[\W_]*{1}|{1}[\W_]*{0}".format(*ends)
-        return self.parallel or not re.fullmatch(both, self.link.name, re.IGNORECASE)
+        name, source, target = self.link.name.lower(), self.source.lower(), self.target.lower()
+        between = (
+            name[len(first) :].removesuffix(last)
+            for first, last in ((source, target), (target, source))
+            if name.startswith(first) and name[len(first) :].endswith(last)
+        )
+        return self.parallel or all(any(map(str.isalnum, text)) for text in between)
 
     @property
     def unlimited(self) -> bool:

@@ -114,7 +114,7 @@ class Headroom:
         } | ({"bills": self.bills.to_json()} if self.bills else {})
 
 
-@task("bounding the growth")
+@task("bounding the peak")
 def lowest_peak(evaluation: Evaluation) -> Bound:
     """A bound on the worst utilization of any routing, from a few seconds of work."""
     bounder = Bounder(evaluation.network, evaluation.scenarios)

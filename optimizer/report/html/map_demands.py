@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...model import Floats, Ints
-from ...progress import tracked
+from ...routing.threads import in_parts
 from ...traffic import typical
 from ...traffic.shares import ShareFinder
 from .map_loads import Cells, MapLoads, cells_of
@@ -37,13 +37,19 @@ def demand_lists(loads: MapLoads, fullest: Floats) -> tuple[dict[str, Any], floa
     count = min(int(np.searchsorted(pairs.cumsum(), _MOST_PAIRS)), _MOST_LISTS)
     order = np.lexsort((wanted.directions[:count], wanted.rows[:count]))
     ends = np.flatnonzero(np.diff(pairs[order].cumsum() // _PAIRS_AT_ONCE)) + 1
-    finder, lists = ShareFinder(evaluation.routing), {}
-    for part in tracked("listing the demands", np.split(order, ends) if count else []):
-        cells = wanted[part]
+    finder, parts = ShareFinder(evaluation.routing), np.split(order, ends) if count else []
+
+    def listed(part: slice) -> dict[str, Any]:
+        cells = wanted[parts[part.start]]
         start, users, shares = finder.find(evaluation.scenarios, cells.rows, cells.directions)
-        for row, direction, span in zip(cells.rows, cells.directions, pairwise(start), strict=True):
-            own = slice(*span)
-            lists[f"{row} {direction}"] = _largest(by_pair, users[own], shares[own])
+        spans = zip(cells.rows, cells.directions, pairwise(start), strict=True)
+        return {
+            f"{row} {direction}": _largest(by_pair, users[first:last], shares[first:last])
+            for row, direction, (first, last) in spans
+        }
+
+    found = in_parts("listing the demands", len(parts), 1, listed)
+    lists = {key: value for some in found for key, value in some.items()}
     return lists, float(fullest[wanted.directions[count:main]].max(initial=0))
 
 

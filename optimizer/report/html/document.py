@@ -181,6 +181,7 @@ class Report:
         """The whole page."""
         ends = self.before.network, self._last.plan
         order = meanwhile("ordering the routers", lambda: self.after and rollout(*ends))
+        await_bound = meanwhile("bounding the peak", lambda: self.bound)
         last, sides, drawn = self._last, list(self._sides.values()), self._charts()
         cutting = [row for row in np.argsort(-last.lost, kind="stable") if last.lost[row]]
         on_map = with_exit_nodes(last.network)
@@ -188,6 +189,7 @@ class Report:
         parts = self._plan_parts(self.after, self.worse) if self.after and self.worse else {}
         tunnels = [each for key in ("tunnels", "policies") for each, _ in parts.get(key, ())]
         hot, shown = min(level, BANDS[-2]), map_data(self._sides, sites)
+        await_bound()
         return page(
             "report.html.j2",
             _SCRIPTS,

@@ -15,6 +15,7 @@ from igptune.routing import jit
 def test_editing_a_callee_recompiles_its_caller(tmp_path):
     (package := tmp_path / "toy").mkdir()
     shutil.copy(jit.__file__, package)
+    (package / "compiling.py").write_text("from igptune.routing.compiling import *")
     head = "from .jit import kernel\n"
     (package / "caller.py").write_text(
         head + "from .callee import inner\n@kernel\ndef outer():\n    return inner()\n"

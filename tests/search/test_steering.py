@@ -49,7 +49,7 @@ def test_after_thousands_of_moves_loads_and_delays_are_those_of_the_plan(seed, k
     cases = [Case(scenario, period, 0) for scenario in range(len(scenarios)) for period in (0, 1)]
     tables = CaseTables(evaluator, space, len(cases))
     state = tables.load(space.values(start), cases, merge=True)
-    hot = stage_at(evaluator, Cooling("anneal"), 0, 1.0, 1e3, False)._replace(
+    hot = stage_at(evaluator, Cooling("anneal"), 0, 1.0, 1e3, 100, False)._replace(
         temperature=0.05, tunnel_price=0.0, steering_share=0.6, moves=4000, work=2**50
     )
     anneal(

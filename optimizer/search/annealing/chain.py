@@ -26,7 +26,7 @@ from ..te_links import relieving_links
 from .cooling import Round
 from .neighbours import without_neighbours
 from .step_stages import is_mirrored, stage_at
-from .tie_stages import smallness, tie_stage_at
+from .tie_stages import tie_stage_at
 from .weights import extra_weights
 
 # Effort is counted in nodes repaired, about 30 million a second.
@@ -131,10 +131,8 @@ class _Annealer:
             )
         else:
             peak = max(float(chain.current.peaks.max()), 1e-9)
-            stage = stage_at(evaluator, cooling, progress, peak, moves, self.mirrored)
-            seeks_target = self.problem.target is not None and cooling.purpose == "anneal"
-            heat = smallness(variables) if seeks_target else 1.0
-            stage = stage._replace(penalty=chain.penalty, temperature=stage.temperature * heat)
+            stage = stage_at(evaluator, cooling, progress, peak, moves, variables, self.mirrored)
+            stage = stage._replace(penalty=chain.penalty)
         if self._variables > len(self.space.first):
             stage = stage._replace(steering_share=_STEERING if len(self.space.first) else 1.0)
         if cooling.holds_objective:

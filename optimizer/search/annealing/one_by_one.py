@@ -19,7 +19,7 @@ from ..solution import NORMAL_CASE, SAME, Case, Solution
 from ..space import Space
 from ..trials import set_move
 from .cooler import Cooler
-from .reliefs import CASES, Overload, Relief, find_reliefs, tolerated
+from .reliefs import CASES, BusyDirection, ProposedRelief, find_reliefs, tolerated
 from .schedule import Phase
 
 _LARGE = 200_000  # the effort of an exact evaluation: about 150 routers under all link failures
@@ -42,7 +42,7 @@ class _Rounds:
         self._space = Space(search.problem, search.best.setting)
         self._tables = CaseTables(self._evaluator, self._space, CASES)
         self._target = self._evaluator.objective.scale
-        self._overloads: dict[int, Overload] = {}
+        self._overloads: dict[int, BusyDirection] = {}
         self._adopt(self._evaluated(self._space.values(search.best.setting)))
 
     def _evaluated(self, values: Longs) -> Solution:
@@ -58,7 +58,7 @@ class _Rounds:
         self._current, self._worst = solution, self._evaluator.used.max(axis=0)
         self._over = np.flatnonzero(is_over(self._worst, self._target)).tolist()
         for direction in self._over:
-            overload = self._overloads.setdefault(direction, Overload(direction))
+            overload = self._overloads.setdefault(direction, BusyDirection(direction))
             overload.worst = self._cases(solution, direction)
         self._search.offer(solution)
 
@@ -74,7 +74,7 @@ class _Rounds:
         reliefs = sorted((relief for some in found for relief in some), key=lambda r: -r.gain)
         return self._keep_harmless(reliefs), sum(moves)
 
-    def _keep_harmless(self, reliefs: list[Relief]) -> bool:
+    def _keep_harmless(self, reliefs: list[ProposedRelief]) -> bool:
         before = self._space.values(self._current.setting)
         while reliefs:
             values, reliefs = self._together(before, reliefs)
@@ -87,9 +87,11 @@ class _Rounds:
             reliefs = harmless
         return False
 
-    def _together(self, values: Longs, reliefs: list[Relief]) -> tuple[Longs, list[Relief]]:
+    def _together(
+        self, values: Longs, reliefs: list[ProposedRelief]
+    ) -> tuple[Longs, list[ProposedRelief]]:
         """The values with those reliefs that keep clear of each other, and within the limits."""
-        taken: list[Relief] = []
+        taken: list[ProposedRelief] = []
         for relief in reliefs:
             more = values.copy()
             more[list(relief.values)] = list(relief.values.values())
@@ -98,7 +100,9 @@ class _Rounds:
                 values, taken = more, [*taken, relief]
         return values, taken
 
-    def _harmless(self, solution: Solution, before: Longs, reliefs: list[Relief]) -> list[Relief]:
+    def _harmless(
+        self, solution: Solution, before: Longs, reliefs: list[ProposedRelief]
+    ) -> list[ProposedRelief]:
         """Undo each relief in the cases that got worse. Leave out those whose undoing helps."""
         factors, objective = tolerated(self._worst, self._target), self._evaluator.objective
         used = self._evaluator.used.max(axis=0) / factors

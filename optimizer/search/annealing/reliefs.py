@@ -31,7 +31,7 @@ _CHANGE_PRICE, _PER_LINK, _PENALTY = 0.003, 0.03, 1e3
 
 
 @dataclass
-class Overload:
+class BusyDirection:
     """A direction over the target, its `worst` cases, and those that earlier reliefs `harmed`."""
 
     direction: int
@@ -41,7 +41,7 @@ class Overload:
 
 
 @dataclass(frozen=True)
-class Relief:
+class ProposedRelief:
     """New `values` for some variables, and the excess that they `gain` in the cases in memory."""
 
     direction: int
@@ -81,7 +81,7 @@ def _forget_idle_targets(s: SearchState) -> None:
     s.tables.distance[rows], s.tables.used[rows], s.tables.hops[rows] = FAR, False, 0
 
 
-def _narrow(s: SearchState, overload: Overload, worst: Floats, target: float) -> None:
+def _narrow(s: SearchState, overload: BusyDirection, worst: Floats, target: float) -> None:
     """Set the capacities so that only this direction is over, and the first row speaks for all.
 
     There each direction keeps free what its worst failure adds to it now.
@@ -99,8 +99,13 @@ def _narrow(s: SearchState, overload: Overload, worst: Floats, target: float) ->
 
 
 def _relief(
-    tables: CaseTables, values: Longs, overload: Overload, worst: Floats, seed: int, clock: Clock
-) -> Relief | None:
+    tables: CaseTables,
+    values: Longs,
+    overload: BusyDirection,
+    worst: Floats,
+    seed: int,
+    clock: Clock,
+) -> ProposedRelief | None:
     problem, objective = tables.evaluator.problem, tables.evaluator.objective
     cases = {case[:2]: case for case in (*overload.worst, *overload.harmed[::-1])}
     s = _with_stand_ins(problem, tables.load(values, [*cases.values()], False))
@@ -140,18 +145,18 @@ def _relief(
             best, record = found.copy(), measure
     edits = {variable: int(best[variable]) for variable in np.flatnonzero(best != values).tolist()}
     gain = float(np.exp(before / RESOLUTION) - np.exp(record / RESOLUTION))
-    return Relief(overload.direction, edits, gain) if edits else None
+    return ProposedRelief(overload.direction, edits, gain) if edits else None
 
 
 def find_reliefs(
     problem: Problem,
     setting: Setting,
-    overloads: Sequence[Overload],
+    overloads: Sequence[BusyDirection],
     worst: Floats,
     seed: int,
     budget: Budget,
     stop: Stop | None = None,
-) -> tuple[list[Relief], int]:
+) -> tuple[list[ProposedRelief], int]:
     """Try each overload once, from a setting with those `worst` utilizations. Counts the moves."""
     clock, space = Clock(budget, stop), Space(problem, setting)
     tables, values = CaseTables(Evaluator(problem), space, CASES), space.values(setting)

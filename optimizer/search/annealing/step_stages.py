@@ -1,7 +1,7 @@
 """The annealer's temperature and other settings for moves in steps, by how far it has come.
 
-The numbers were chosen on the generated networks of benchmarks/meshes.py. They depend on the
-objective, on how many scenarios share it and on the moves there is time for, and on nothing else.
+The numbers were chosen on the generated networks of benchmarks/meshes.py. They depend only on
+the objective, the numbers of variables and scenarios, and the moves there is time for.
 A temperature is the rise in energy, as a fraction, that is readily accepted.
 """
 
@@ -13,6 +13,7 @@ from ..kernels.anneal import AnnealingStage
 from ..kernels.objectives import EXCESS, PEAK, SMOOTH, Objective
 from ..problem import Problem
 from .cooling import Cooling, Round
+from .tie_stages import smallness
 
 _HOT, _COLD = 1e-3, 5e-5  # the first temperature and the last
 _REHEAT = 10  # times the first, in every other cooling, to leave the valley of the best so far
@@ -58,6 +59,7 @@ def stage_at(
     progress: float,
     peak: float,
     moves: float,
+    variables: int,
     mirrored: bool,
 ) -> AnnealingStage:
     """The settings at that progress, near that peak, with `moves` for each variable in all."""
@@ -66,7 +68,7 @@ def stage_at(
         surrogate = Objective(PEAK)
     scenarios = min(len(problem.scenarios), PEAK_CASES) if surrogate.normal_weight < 1 else 1
     heat = min(moves / _FULL_HEAT, 1)
-    hot = _HOT * (_REHEAT if cooling.number % 2 else 1)
+    hot = _HOT * min(smallness(variables), _REHEAT) * (_REHEAT if cooling.number % 2 else 1)
     if surrogate.kind == PEAK:
         more = min(moves / _HURRY, 1) * math.log(scenarios, _SCENARIOS_A_SQUARING)
         squarings = min(int(3 + 3 * progress + more), 5) + (progress > _SHARPEN)

@@ -41,8 +41,9 @@ class Workers:
         with ThreadPoolExecutor(len(each)) as threads:
             try:
                 futures = [threads.submit(task, self.problem, *args, self.stop) for args in each]
-                while not all(future.done() for future in futures):
-                    wait(futures, TICK)
+                running = True
+                while running:
+                    running = bool(wait(futures, TICK).not_done)
                     tick()
             except BaseException:
                 self.stop.set()

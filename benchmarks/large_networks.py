@@ -76,8 +76,8 @@ def hose(folder: Path) -> Iterator[Row]:
 
 
 def target(folder: Path) -> Iterator[Row]:
-    """A target ten points under today's peak, with the guard on edge routers and without."""
-    for kind, seed in product(("isp", "isp-without-roles"), range(5)):
+    """A target ten points under today's peak, in 45 s, with edge routers guarded and not."""
+    for kind, seed in product(("isp", "isp-without-roles"), range(2)):
         network = generated(folder, kind, 1000, seed)
         today = evaluate(read_network(network), None, FAILURES).worst_by_direction
         percent = round(100 * today.max()) - 10

@@ -1,8 +1,8 @@
 """The annealer's temperature and other settings for moves in steps, by how far it has come.
 
-The numbers were chosen on the generated networks of benchmarks/meshes.py. They depend only on
-the objective, the numbers of variables and scenarios, and the moves there is time for.
-A temperature is the rise in energy, as a fraction, that is readily accepted.
+The numbers were chosen on the generated networks of benchmarks/meshes.py. They depend only on the
+objective, the numbers of variables and scenarios, and the moves there is time for. A temperature is
+the rise in energy, as a fraction, that is readily accepted.
 """
 
 import math

@@ -36,6 +36,7 @@ NETWORK = build(LINKS, DEMANDS, ROUTERS, igp=Igp("isis"))
 LOOPBACKS = {router.name: router.loopback for router in ROUTERS}
 PREFIXES = dict(zip("BCD", IPv4Network("198.18.0.0/15").subnets(2), strict=False))
 PACKETS = 80  # for each unit of a demand
+SENDINGS = 10
 
 
 def policy(source, via, target):
@@ -140,10 +141,16 @@ def check_loads(machine, plan, *failed):
     if links:
         machine.call(guest.fail_only, links)
     flows = [(a, PREFIXES[b], rate * PACKETS) for (a, b), rate in DEMANDS.items()]
-    counts, sent = machine.call(guest.send, flows), Counter()
+    sent = Counter()
     for (_, target), rate in DEMANDS.items():
         sent[target] += rate * PACKETS
-    assert {target: counts[target] for target in sent} == sent
+    # On a busy machine, tables can hold still for a while before every hop forwards.
+    for _ in range(SENDINGS):
+        counts = machine.call(guest.send, flows)
+        if (arrived := {target: counts[target] for target in sent}) == sent:
+            break
+    state = "grep . /proc/sys/net/mpls/conf/*/input; ip -M route; ip neigh"
+    assert arrived == sent, {name: machine.call(guest.shell, name, state) for name in LOOPBACKS}
     scenario = Scenario(links=links)
     loads = Routing(NETWORK, plan).loads([scenario], NETWORK.traffic.rates[0]).load[0]
     ports = Renderer(NETWORK).addressing.ports

@@ -35,7 +35,7 @@ def shortfall(problem: Problem, evaluation: Evaluation) -> float:
 
 def relieved(whole: Evaluation, rest: Evaluation) -> dict[str, Any] | None:
     """Of the directions that a change cools, the one that is the busiest with only the `rest`."""
-    cooled, hot = (side.utilization.max(axis=0) for side in (whole, rest))
+    cooled, hot = (side.worst_by_direction for side in (whole, rest))
     candidates = np.flatnonzero(hot > cooled + _NOTHING)
     if not len(candidates):
         return None

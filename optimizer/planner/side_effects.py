@@ -43,7 +43,7 @@ class SideEffects:
     @cached_property
     def links(self) -> list[Entry]:
         """The directions whose worst case rises, and ends above the `watched_level`."""
-        was, now = (side.utilization.max(axis=0) for side in (self.before, self.after))
+        was, now = (side.worst_by_direction for side in (self.before, self.after))
         risen = np.flatnonzero(is_over(now, watched_level(self.target)) & (now > was * WITHIN))
         causes = self.after.utilization[:, risen].round(10).argmax(axis=0)
         entries = [

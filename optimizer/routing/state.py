@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Flags, Floats, Ints, Lsp, Policy, Scenario
+from ..model import Flags, Floats, Lsp, Policy, Scenario
 from .delays import link_delays, path_delay
 from .entering import Entering
 from .entries import entry_parts
@@ -97,13 +97,6 @@ class State:
             sent = tail < len(self._index) or used[row, arriving].any()
             opened[self._topology.edges[edge].carries] |= sent
         return opened[self.network.leaving]
-
-    def next_hop_table(self) -> tuple[Ints, Flags]:
-        """Each IGP edge's two routers, and by edge and target whether it is a next hop."""
-        inside = np.flatnonzero(~self._topology.is_outside)
-        ends = np.array([self._topology.edges[edge][:2] for edge in inside], np.intp).reshape(-1, 2)
-        used = self._tables.used[:, inside].T
-        return ends, used & (ends[:, :1] != np.arange(len(self._index)))
 
     @cached_property
     def _names(self) -> list[str]:

@@ -137,7 +137,7 @@ def headroom(
     if not evaluation.max_utilization:
         raise InputError("no link carries traffic, so nothing can grow. Add rows to demands.csv")
     directions = evaluation.network.all_directions
-    peaks = evaluation.utilization.max(axis=0)
+    peaks = evaluation.worst_by_direction
     causes = evaluation.utilization.round(10).argmax(axis=0)
     factors = np.ones(len(directions))
 

@@ -91,7 +91,7 @@ def utilization_chart(sides: dict[str, Evaluation]) -> Figure:
         ranks = ranks[(ranks < _MOST_DIRECTIONS) | (ranks[::-1] % 10 == 0)]
         curves = {"no failure": evaluation.utilization[0]}
         if len(evaluation.scenarios) > 1:
-            curves = {"worst case": evaluation.utilization.max(axis=0)} | curves
+            curves = {"worst case": evaluation.worst_by_direction} | curves
         for (case, used), dash in zip(curves.items(), ("solid", "dot"), strict=False):
             order = limited[np.argsort(-used[limited], kind="stable")[ranks]]
             traces.append(

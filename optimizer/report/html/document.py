@@ -267,7 +267,7 @@ def _check_lab(lab: LabResult, evaluation: Evaluation) -> None:
 
 def _links(sides: list[Evaluation]) -> Iterator[tuple[Direction, list[_Load]]]:
     """Each direction with its loads on each side, the worst of the first side first."""
-    worst = [side.utilization.max(axis=0) for side in sides]
+    worst = [side.worst_by_direction for side in sides]
     causes = [*map(worst_rows, sides)]
     for index in np.argsort(-worst[0].round(10), kind="stable"):
         loads = [

@@ -35,7 +35,7 @@ class Tile:
 
 def _overloads(evaluation: Evaluation) -> int:
     """How many links are over capacity, either way, in any scenario."""
-    return sum(map(overloaded, evaluation.utilization.max(axis=0).reshape(-1, 2).max(axis=1)))
+    return sum(map(overloaded, evaluation.worst_by_direction.reshape(-1, 2).max(axis=1)))
 
 
 def _changes_tile(plan: Plan) -> Tile:

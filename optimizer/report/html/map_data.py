@@ -40,7 +40,7 @@ def map_data(sides: dict[str, Evaluation], sites: list[Site]) -> dict[str, Any]:
     """The topology, and the loads of each evaluation in `sides` under its title."""
     last = list(sides.values())[-1]
     network, extra = last.network, map_scenarios(last)[len(last.scenarios) :]
-    fullest = np.max([side.utilization.max(axis=0) for side in sides.values()], axis=0)
+    fullest = np.max([side.worst_by_direction for side in sides.values()], axis=0)
     return _topology(with_exit_nodes(network), sites) | {
         "ends": list(network.end_index),
         "exits": len(network.exits),

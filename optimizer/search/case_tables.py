@@ -9,7 +9,7 @@ from ..model.network import UNLIMITED
 from ..routing.entries import admit
 from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
-from ..routing.layout import Longs, new_scratch, new_tables, state_bytes
+from ..routing.layout import FAR, Lists, Longs, new_scratch, new_tables, pack, state_bytes
 from ..routing.repair import WORK, converge
 from ..routing.routing import capacities
 from ..traffic.ceilings import Ceiling, fullest
@@ -48,10 +48,14 @@ class CaseTables:
         """How much routing has been done so far; see `Routing.effort`."""
         return int(self._work.filled[WORK])
 
-    def load(self, values: Longs, cases: Sequence[Case], merge: bool) -> SearchState:
+    def load(
+        self, values: Longs, cases: Sequence[Case], merge: bool, lean: bool = False
+    ) -> SearchState:
         """A state with these values, the normal case, and as many of `cases` as there is room for.
 
         With `merge` the cases of one scenario share a row, as objectives that sum links need.
+        A `lean` state spares moves the routes to routers that get no traffic, where no tunnel or
+        policy could need them.
         """
         cases = [NORMAL_CASE, *(case for case in cases if case[:2] != NORMAL_CASE[:2])][: self.room]
         graph, tables, work = self.space.topology.graph, self._tables, self._work
@@ -61,6 +65,9 @@ class CaseTables:
         tables.weight[0] = self.space.topology.weights(self.space.metrics(values))
         converge(graph, tables, work, 0)
         carry(graph, tables, work, entries, 0, self.evaluator.matrix(NORMAL_CASE))
+        if lean and len(values) == self.space.variables.first_tunnel:
+            idle = np.flatnonzero(~self._limits.pairs.any(axis=1))
+            tables.distance[idle], tables.used[idle], tables.hops[idle] = FAR, False, 0
         for number, case in enumerate(cases[1:], 1):
             copy_state(graph, tables, 0, tables, number)
             fail(graph, tables, work, number, self._failures, case.scenario)
@@ -117,6 +124,25 @@ class CaseTables:
         state = SearchState(graph, tables, work, self.space.variables, loaded, move, self._limits)
         measure_all(state)
         return state
+
+    def with_stand_ins(self, s: SearchState) -> SearchState:
+        """With no failure, a link that an edge router stands in for may carry no more than today.
+
+        That guards the router's transit under the link's failure, where that is not in memory.
+        """
+        ways, loads = self.evaluator.problem.today.stood_in_for
+        if not ways:
+            return s
+        (start, items), (more_start, more) = s.limits.ways_out, pack(ways)
+        caps = np.full((len(s.cases.may_send), len(ways)), UNLIMITED)
+        used, capacity = s.cases.used[0, 0], s.cases.rows.capacity[0]
+        caps[0] = np.maximum(loads, [used[each] @ capacity[each] for each in ways])
+        limits = s.limits._replace(
+            ways_out=Lists(np.append(start, start[-1] + more_start[1:]), np.append(items, more)),
+            edge_capacity=np.append(s.limits.edge_capacity, [capacity[w].sum() for w in ways]),
+        )
+        cases = s.cases._replace(may_send=np.hstack([s.cases.may_send, caps]))
+        return s._replace(limits=limits, cases=cases)
 
     def _load_ceiling(self, ceiling: Ceiling, values: Longs, number: int) -> Floats:
         """Load one more case, and return its traffic: that which is now the worst for a ceiling."""

@@ -14,7 +14,7 @@ from .kernels.variables import TODAY
 from .problem import Problem
 from .rounding import round_shares, round_values
 from .solution import SAME, Solution
-from .space import Space
+from .space import Space, edited, edits_between
 from .trials import Trials
 
 _MOST_SETBACKS = 8  # passes that the exact evaluation turns down, each of which adds critical cases
@@ -75,12 +75,12 @@ def _in_passes(
             continue
         # The cases in memory have misjudged some edit, which must not hold the others back.
         setbacks += 1
-        for variable in np.flatnonzero(trials.values != values).tolist():
+        for variable, new in edits_between(values, trials.values).items():
             if clock.running:
-                edited = np.where(np.arange(len(values)) == variable, trials.values, values)
-                one = evaluator.evaluate_values(space, edited, case_tables.room)
+                tried = edited(values, {variable: new})
+                one = evaluator.evaluate_values(space, tried, case_tables.room)
                 if _holds(one, best, 0.0):
-                    best, values = one, edited
+                    best, values = one, tried
     return best
 
 
@@ -88,13 +88,11 @@ def _size(solution: Solution) -> tuple[int, int]:
     return solution.changes, solution.setting.splits
 
 
-def _holds(edited: Solution, before: Solution, loss: float) -> bool:
+def _holds(after: Solution, before: Solution, loss: float) -> bool:
     """Whether it is better, or simpler for no more than that loss."""
     allowed = (before.value + loss) * (1 + SAME)
-    within = edited.violation <= before.violation * (1 + SAME) and edited.value <= allowed
-    return within and (
-        edited.does_as_well_as(before) or (loss > 0 and _size(edited) < _size(before))
-    )
+    within = after.violation <= before.violation * (1 + SAME) and after.value <= allowed
+    return within and (after.does_as_well_as(before) or (loss > 0 and _size(after) < _size(before)))
 
 
 def simplify(problem: Problem, best: Solution, clock: Clock, highest: float) -> Solution:

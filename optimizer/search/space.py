@@ -1,6 +1,6 @@
 """The search space: the variables that a search may set, and how they map to metrics."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -70,6 +70,18 @@ def _may_stay(metrics: Longs, low: Longs, high: Longs, constraints: Constraints)
     return np.asarray(in_range & ((second < 0) | (second == first)))
 
 
+def edited(values: Longs, edits: Mapping[int, int]) -> Longs:
+    """A copy with new values for some variables."""
+    values = values.copy()
+    values[list(edits)] = list(edits.values())
+    return values
+
+
+def edits_between(old: Longs, new: Longs) -> dict[int, int]:
+    """The new values, by variable, where they differ."""
+    return {variable: int(new[variable]) for variable in np.flatnonzero(old != new).tolist()}
+
+
 class Space:
     """The settings that differ from `around` in free metrics, in which TE links are on, and in
     their LSPs or policies. `first` has each metric's and each TE link's place in `metrics`."""
@@ -80,7 +92,7 @@ class Space:
         self.topology = problem.topology(self.tunnels, reverse_tunnels=False)
         self._limits, self._steered, slots = limits, problem.steered_values, limits.max_steered
         self.groups = _free_directions(network, limits)
-        directions = len(network.directions)
+        self._directions = directions = len(network.directions)
         current = np.array([d.metric for d in network.directions], np.int64)
         free = [d for group in self.groups for d in group]
         self._today = np.append(around.metrics, np.full(len(self.tunnels), OFF))
@@ -163,6 +175,10 @@ class Space:
         return Setting(
             metrics[:directions], on, self._steered.steered(values[len(self.first) :].tolist())
         )
+
+    def variable_of(self, direction: int) -> int:
+        """The variable that sets a direction's metric, or -1."""
+        return int(self._variable[direction]) if direction < self._directions else -1
 
     def edges_of(self, variable: int) -> list[int]:
         """The edges that read a variable."""

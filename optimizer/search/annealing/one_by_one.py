@@ -16,7 +16,7 @@ from ..evaluator import Evaluator
 from ..jobs.clock import Budget
 from ..kernels.state import SearchState, attempt, conclude, measure_all
 from ..solution import NORMAL_CASE, SAME, Case, Solution
-from ..space import Space
+from ..space import Space, edited
 from ..trials import set_move
 from .cooler import Cooler
 from .reliefs import CASES, BusyDirection, ProposedRelief, find_reliefs, tolerated
@@ -24,9 +24,11 @@ from .schedule import Phase
 
 _LARGE = 200_000  # the effort of an exact evaluation: about 150 routers under all link failures
 _NAMED = 200  # cases of an evaluation
-_PATIENCE = 8  # rounds without a gain, after which annealing takes over
-_MOST_HARM = 0.9  # of a relief's gain
-_HARMED = 3  # cases that are remembered of one relief
+_PATIENCE = 16  # rounds without a gain, after which annealing takes over
+# A relief may do harm up to this share of its gain. After so many tries the share grows, since the
+# directions that it overloads may be easier to relieve.
+_MOST_HARM, _CAREFUL_TRIES = 0.9, 3
+_HARMED = 8  # cases that are remembered of one relief
 
 
 def _harm(s: SearchState, half: int, target: float) -> Floats:
@@ -81,7 +83,8 @@ class _Rounds:
             solution = self._evaluated(values)
             harmless = self._harmless(solution, before, reliefs)
             if len(harmless) == len(reliefs) or self._search.stopped:
-                if gained := solution.gains_on(self._current):
+                gained = solution.gains_on(self._search.best)
+                if not solution.violation:
                     self._adopt(solution)
                 return gained
             reliefs = harmless
@@ -93,8 +96,7 @@ class _Rounds:
         """The values with those reliefs that keep clear of each other, and within the limits."""
         taken: list[ProposedRelief] = []
         for relief in reliefs:
-            more = values.copy()
-            more[list(relief.values)] = list(relief.values.values())
+            more = edited(values, relief.values)
             clear = all(relief.values.keys().isdisjoint(other.values) for other in taken)
             if clear and self._space.allows(more):
                 values, taken = more, [*taken, relief]
@@ -112,7 +114,10 @@ class _Rounds:
         if not cases:
             return reliefs
         cases = [*{case[:2]: case for case in (NORMAL_CASE, *cases)}.values()][: self._tables.room]
-        s, harmless = self._tables.load(self._space.values(solution.setting), cases, False), []
+        s, harmless = (
+            self._tables.load(self._space.values(solution.setting), cases, False, lean=True),
+            [],
+        )
         s.cases.rows.capacity[:] *= factors
         measure_all(s)
         set_move(s, {})
@@ -123,8 +128,10 @@ class _Rounds:
             without = attempt(s, objective, np.inf)
             eased = _harm(s, 1, self._target) < _harm(s, 0, self._target) - SAME
             harmed = [case for case, is_eased in zip(cases, eased, strict=False) if is_eased]
-            self._overloads[relief.direction].harmed += harmed[:_HARMED]
-            harms = without[1] < violation - SAME or value - without[0] > _MOST_HARM * relief.gain
+            busy = self._overloads[relief.direction]
+            busy.harmed += harmed[:_HARMED]
+            most = _MOST_HARM * relief.gain * max(1 + busy.tries - _CAREFUL_TRIES, 1) ** 2
+            harms = without[1] < violation - SAME or value - without[0] > most
             conclude(s, harms)
             value, violation = without if harms else (value, violation)
             harmless += [] if harms or without[0] == np.inf else [relief]

@@ -2,10 +2,13 @@
 
 import argparse
 import csv
+import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import median
+from typing import Any
 
-from igptune import Network, read_network
+from igptune import Network, Optimization, Options, optimize, read_network
 from igptune.traffic import resolve
 
 
@@ -28,6 +31,31 @@ def search_parser(
     found.add_argument("--seed", type=int, default=0)
     found.add_argument("--jobs", type=int, default=1)
     return found
+
+
+def optimize_parser(
+    description: str | None, seconds: float, names: Sequence[str] = ()
+) -> argparse.ArgumentParser:
+    """As `search_parser`, with all that `over_seeds` needs."""
+    found = search_parser(description, seconds, names)
+    found.add_argument("--seeds", type=int, default=5, help="how many, from --seed on")
+    found.add_argument("--failures", default="links")
+    found.add_argument("--set", action="append", default=[], metavar="OPTION=JSON")
+    return found
+
+
+def over_seeds(network: Network, given: argparse.Namespace, **more: Any) -> list[Optimization]:
+    """One optimization for each seed."""
+    more |= {name: json.loads(value) for name, value in (pair.split("=") for pair in given.set)}
+    more |= {"failures": given.failures, "time_limit": given.seconds, "jobs": given.jobs}
+    seeds = range(given.seed, given.seed + given.seeds)
+    return [optimize(network, Options(seed=seed, **more)) for seed in seeds]
+
+
+def median_and_worst(values: Iterable[float], form: str = ".4f") -> str:
+    """The median, and the highest in brackets."""
+    ranked = sorted(values)
+    return f"{median(ranked):{form}} ({ranked[-1]:{form}})"
 
 
 def network_names(arguments: argparse.Namespace) -> list[str]:

@@ -76,13 +76,13 @@ def hose(folder: Path) -> Iterator[Row]:
 
 
 def target(folder: Path) -> Iterator[Row]:
-    """A target ten points under today's peak, in 45 s, with edge routers guarded and not."""
-    for kind, seed in product(("isp", "isp-without-roles"), range(2)):
+    """A target ten points under today's peak, in 60 s, with edge routers guarded and not."""
+    for kind, seed in [*product(["isp-without-roles"], range(5)), *product(["isp"], range(2))]:
         network = generated(folder, kind, 1000, seed)
         today = evaluate(read_network(network), None, FAILURES).worst_by_direction
         percent = round(100 * today.max()) - 10
         level, over = f"{percent}%", (100 * today > percent).sum()
-        options = "--failures", FAILURES, "--time-limit", 45, "-o", folder / "plan.json", "--json"
+        options = "--failures", FAILURES, "--time-limit", 60, "-o", folder / "plan.json", "--json"
         seconds, memory, said = run("optimize", network, "--target", level, *options)
         found = json.loads(said)["result"]
         left = len(found["still_over"])

@@ -1,34 +1,25 @@
 """How close `optimize` comes to the lower bound, beside other tools.
 
-python benchmarks/quality.py NETWORKS [NAME ...] --failures none --seconds 10 --seeds 5
+python benchmarks/quality.py NETWORKS [NAME ...] --failures none --seconds 10
 python benchmarks/quality.py NETWORKS NAME --seconds 60 --set te_links=8 --set te_paths=3
 """
 
-import json
 from statistics import geometric_mean, median, median_low
 
-from common import networks, print_header, print_row, references, search_parser
-
-from igptune import Options, optimize
+from common import networks, optimize_parser, over_seeds, print_header, print_row, references
 
 
 def main() -> None:
     """Print a row for each network over the seeds, and the geometric means of result over bound."""
-    command = search_parser(__doc__, 30)
-    command.add_argument("--seeds", type=int, default=1, help="how many, from --seed on")
-    command.add_argument("--failures", default="links")
-    command.add_argument("--set", action="append", default=[], metavar="OPTION=JSON")
-    given = command.parse_args()
-    extra = {name: json.loads(value) for name, value in (pair.split("=") for pair in given.set)}
-    common = {"failures": given.failures, "time_limit": given.seconds, "jobs": given.jobs}
-    seeds, known = range(given.seed, given.seed + given.seeds), references(given.networks)
+    given = optimize_parser(__doc__, 30).parse_args()
+    known = references(given.networks)
     peers = ["annealer", "best_peer"] if given.failures == "none" else ["annealer_worst"]
     print_header(
         "Network", "Today", "Median", "Worst", "Bound", "Seconds", "Metrics", "Others", *peers
     )
     ratios = []
     for network in networks(given):
-        runs = [optimize(network, Options(seed=seed, **common, **extra)) for seed in seeds]
+        runs = over_seeds(network, given)
         peaks = [run.after.worst_utilization for run in runs]
         bound = max(run.plan.result["lower_bound"] for run in runs)
         ratios.append((median(peaks) / bound, max(peaks) / bound))

@@ -1,51 +1,40 @@
-"""How few changes meet a target, over several seeds.
+"""How few changes meet a target: the median of several seeds, and the worst in brackets.
 
-python benchmarks/targets.py NETWORKS cost266 --set target=0.7 --seeds 5
+python benchmarks/targets.py NETWORKS cost266 --set target=0.7
 python benchmarks/targets.py inventory isp86 --failures links,srlgs --set max_changes=10
 """
 
-import json
+from common import median_and_worst, networks, optimize_parser, over_seeds, print_header, print_row
 
-from common import networks, print_header, print_row, search_parser
+from igptune import Optimization
 
-from igptune import Options, optimize
+
+def _added_delay(run: Optimization) -> float:
+    slower = run.plan.result["worse"]["slower_pairs"]
+    return max((pair["after_ms"] - pair["before_ms"] for pair in slower), default=0)
 
 
 def main() -> None:
-    """Print a row for each network and seed."""
-    command = search_parser(__doc__, 30)
+    """Print a row for each network."""
+    command = optimize_parser(__doc__, 30)
     command.set_defaults(jobs=2)
-    command.add_argument("--seeds", type=int, default=1, help="how many, from --seed on")
-    command.add_argument("--failures", default="links")
-    command.add_argument("--set", action="append", default=[], metavar="OPTION=JSON")
     given = command.parse_args()
-    extra = {name: json.loads(value) for name, value in (pair.split("=") for pair in given.set)}
-    common = {"failures": given.failures, "time_limit": given.seconds, "jobs": given.jobs}
-    print_header(
-        "Network",
-        "Seed",
-        "Today",
-        "Peak",
-        "Bound",
-        "Excess",
-        "Changes",
-        "Ratio",
-        "Added ms",
-        "Seconds",
-    )
+    print_header("Network", "Today", "Peak", "Bound", "Excess", "Changes", "Added ms", "Seconds")
     for network in networks(given):
-        for seed in range(given.seed, given.seed + given.seeds):
-            result = optimize(network, Options(seed=seed, **common, **extra))
-            found, worse = result.plan.result, result.plan.result["worse"]
-            peaks = (
-                result.before.worst_utilization,
-                found["worst_utilization"],
-                found["lower_bound"],
-            )
-            ratio = (worse["largest_ratio"] or {"ratio": 1})["ratio"]
-            added = max((e["after_ms"] - e["before_ms"] for e in worse["slower_pairs"]), default=0)
-            rest = found["changes"], f"{ratio:.2f}", f"{added:.2f}", f"{result.seconds:.1f}"
-            print_row([network.name, seed, *peaks, found.get("total_excess", ""), *rest])
+        runs = over_seeds(network, given)
+        results = [run.plan.result for run in runs]
+        print_row(
+            [
+                network.name,
+                runs[0].before.worst_utilization,
+                median_and_worst(result["worst_utilization"] for result in results),
+                max(result["lower_bound"] for result in results),
+                median_and_worst(result.get("total_excess", 0) for result in results),
+                median_and_worst((result["changes"] for result in results), "g"),
+                median_and_worst(map(_added_delay, runs), ".2f"),
+                median_and_worst((run.seconds for run in runs), ".1f"),
+            ]
+        )
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from igptune.search.methods.pso import Pso
 from igptune.search.problem import Constraints, Problem, Setting
 from igptune.search.te_links import with_busiest_pairs
 
-_PAIRS, _PATHS, _SEEDS = (2, 4, 6, 8), (1, 2, 3), 3
+_PAIRS, _PATHS, _SEEDS = (2, 4, 6, 8), (1, 2, 3), 5
 
 
 def published(

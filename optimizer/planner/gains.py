@@ -10,6 +10,7 @@ from ..model import MetricChange, TeLink
 from ..model.costs import detour_price, total_excess
 from ..model.network import direction_json
 from ..model.plan import Change
+from ..progress import task
 from ..routing.changing import ChangingRouting
 from ..search.jobs.clock import Clock
 from ..search.problem import Problem
@@ -101,9 +102,11 @@ def _named(change: Change) -> dict[str, str]:
 def gains(problem: Problem, after: Evaluation, clock: Clock) -> dict[str, list[dict[str, Any]]]:
     """The keys about gains in a plan's `result`. Changes that the clock leaves out have none."""
     found: dict[str, list[dict[str, Any]]] = {"gains": [], "tunnel_gains": []}
-    for change, rest in each_left_out(after, clock):
-        key = "gains" if isinstance(change, MetricChange) else "tunnel_gains"
-        found[key].append(_named(change) | _gain(problem, change, after, rest))
+    with task("measuring each change's gain") as shown:
+        for done, (change, rest) in enumerate(each_left_out(after, clock), 1):
+            key = "gains" if isinstance(change, MetricChange) else "tunnel_gains"
+            found[key].append(_named(change) | _gain(problem, change, after, rest))
+            shown.share = max(done / len(after.plan.changes), clock.spent)
     return found
 
 

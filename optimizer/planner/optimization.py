@@ -170,13 +170,10 @@ def _after_placing(search: Search, options: Options, share: float) -> float:
     return min(max(left, _LEAST_AFTER_PLACING), _gain_seconds(options))
 
 
-def _is_few(options: Options) -> bool:
-    return options.max_changes is not None or options.target is not None
-
-
 def _gain_seconds(options: Options) -> float:
     usual = max(_LEAST_GAIN_SECONDS, _GAIN_SHARE * options.seconds)
-    return _GAIN_SECONDS if _is_few(options) else min(usual, _GAIN_SECONDS)
+    few = options.max_changes is not None or options.target is not None
+    return _GAIN_SECONDS if few else min(usual, _GAIN_SECONDS)
 
 
 def _clock(search: Search, seconds: float) -> Clock:
@@ -189,8 +186,7 @@ def _clock(search: Search, seconds: float) -> Clock:
 def _result(
     search: Search, options: Options, bounds: LowerBounds, before: Evaluation, after: Evaluation
 ) -> dict[str, Any]:
-    many_steered = options.steering and not _is_few(options)
-    seconds = _after_placing(search, options, 1.0) if many_steered else _gain_seconds(options)
+    seconds = _after_placing(search, options, 1.0) if options.steering else _gain_seconds(options)
     problem = search.problem
     over = still_over(after, problem.target or 1.0, bounds.highest_metric)
     return {

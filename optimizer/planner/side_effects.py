@@ -45,12 +45,11 @@ class SideEffects:
         """The directions whose worst case rises, and ends above the `watched_level`."""
         was, now = (side.worst_by_direction for side in (self.before, self.after))
         risen = np.flatnonzero(is_over(now, watched_level(self.target)) & (now > was * WITHIN))
-        causes = self.after.utilization[:, risen].round(10).argmax(axis=0)
         entries = [
             direction_json(self.after.network.all_directions[at])
             | {"before": float(was[at]), "after": float(now[at])}
-            | {"failure": self.after.scenarios[row].name}
-            for at, row in zip(risen, causes, strict=True)
+            | {"failure": self.after.cause(at).name}
+            for at in risen.tolist()
         ]
         return sorted(entries, key=lambda entry: -entry["after"])
 

@@ -138,13 +138,12 @@ def headroom(
         raise InputError("no link carries traffic, so nothing can grow. Add rows to demands.csv")
     directions = evaluation.network.all_directions
     peaks = evaluation.worst_by_direction
-    causes = evaluation.utilization.round(10).argmax(axis=0)
     factors = np.ones(len(directions))
 
     def fullest() -> Bottleneck:
         used = peaks / factors
         direction = int((used / used.max()).round(10).argmax())
-        peak, scenario = float(used[direction]), evaluation.scenarios[causes[direction]]
+        peak, scenario = float(used[direction]), evaluation.cause(direction)
         return Bottleneck(directions[direction], scenario, peak, limit / peak - 1)
 
     worst, steps = fullest(), []

@@ -15,6 +15,7 @@ from ..case_tables import CaseTables
 from ..evaluator import Evaluator
 from ..jobs.clock import Budget
 from ..kernels.state import SearchState, attempt, conclude, measure_all
+from ..prune import prune_best
 from ..solution import NORMAL_CASE, SAME, Case, Solution
 from ..space import Space, edited
 from ..trials import set_move
@@ -139,7 +140,10 @@ class _Rounds:
 
 
 def relieve_one_by_one(cooler: Cooler, phase: Phase) -> None:
-    """Go round the overloads until none is left, the budget is spent or nothing gains any more."""
+    """Go round the overloads until none is left, the budget is spent or nothing gains any more.
+
+    Later reliefs make some earlier ones needless, which annealing would be slow to find out.
+    """
     search, position, schedule = cooler.search, cooler.position, cooler.schedule
     if search.best.effort < _LARGE or search.best.violation or phase.tunnels or cooler.is_over():
         return
@@ -153,3 +157,6 @@ def relieve_one_by_one(cooler: Cooler, phase: Phase) -> None:
         position.chains[0].moves += moves
         position.restart_from(search.best)
         cooler.checkpoint.save(position)
+    if search.met_bound() and (budget := schedule.for_reliefs(phase, position)):
+        prune_best(search, search.seconds + budget.seconds, search.best)
+        position.restart_from(search.best)

@@ -107,7 +107,9 @@ def _relief(
         set_move(s, edits_between(s.move.values, best))
         conclude(s, attempt(s, objective, np.inf)[0] < np.inf)
     stage = _stage(objective, _TEMPERATURE * hot)
-    rng = np.random.SeedSequence([seed, busy.direction, busy.tries]).generate_state(1, np.uint64)
+    rng = np.random.default_rng([seed, busy.direction, busy.tries]).integers(
+        2**63, size=1, dtype=np.uint64
+    )
     while clock.running and clock.moves < last and record > measure_of(objective.scale * WITHIN):
         tried, (violation, measure, *_) = anneal(s, stage, rng, found, costs)
         clock.moves += tried

@@ -86,7 +86,7 @@ def target(folder: Path) -> Iterator[Row]:
         seconds, memory, said = run("optimize", network, "--target", level, *options)
         found = json.loads(said)["result"]
         left = len(found["still_over"])
-        result = f"{over} directions over, then {left}, with {found['changes']} changes"
+        result = f"directions over: {over}, then {left}; changes: {found['changes']}"
         yield network.name, f"optimize --target {level}", seconds, memory, result
 
 

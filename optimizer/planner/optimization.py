@@ -47,7 +47,7 @@ log = logging.getLogger(__name__)
 # gets at least so many seconds.
 _BEFORE_PLACING, _PLACING, _AFTER_PLACING, _LEAST_AFTER_PLACING = 0.78, 0.14, 0.08, 0.2
 # Seconds for the gains of all changes: where they are few by request, and otherwise at least, or
-# this share of the search's. Those not reached by then are shown without.
+# this share of the search's. LSPs or policies leave them less. Those not reached are shown without.
 _GAIN_SECONDS, _LEAST_GAIN_SECONDS, _GAIN_SHARE = 60.0, 2.0, 0.05
 
 

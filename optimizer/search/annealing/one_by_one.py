@@ -115,15 +115,13 @@ class _Rounds:
         if not cases:
             return reliefs
         cases = [*{case[:2]: case for case in (NORMAL_CASE, *cases)}.values()][: self._tables.room]
-        s, harmless = (
-            self._tables.load(self._space.values(solution.setting), cases, False, lean=True),
-            [],
-        )
+        s = self._tables.load(self._space.values(solution.setting), cases, False, lean=True)
         s.cases.rows.capacity[:] *= factors
         measure_all(s)
         set_move(s, {})
         value, violation = attempt(s, objective, np.inf)
         conclude(s, True)
+        harmless = []
         for relief in reliefs:
             set_move(s, {variable: int(before[variable]) for variable in relief.values})
             without = attempt(s, objective, np.inf)

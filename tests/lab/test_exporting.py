@@ -18,19 +18,23 @@ from tests.networks import build
 from tests.release.test_docs import commands
 
 ROOT = Path(__file__).parents[2]
-# Prints the load on each direction of a deployed export, and changes nothing in it.
-MEASURE = """
+# A deployed export as a lab, given its network and its plan, if any.
+ATTACH = """
 import json, sys
 from pathlib import Path
 import igptune
 from igptune.lab.containers.deployment import Deployment
 from igptune.lab.running import Lab
 from igptune.lab.topology import node_names
-network = igptune.read_network("net")
-nodes = Deployment(Path(network.name)).nodes(node_names(network).values())
-seen = Lab(network, igptune.read_plan("plan.json", network), nodes).observe(network.traffic.nominal)
-loads = zip(network.directions, seen.measurement.utilization)
-print(json.dumps({f"{d.link.name} {d.source}": load for d, load in loads}))
+network = igptune.read_network(sys.argv[1])
+plan = igptune.read_plan(sys.argv[2], network) if sys.argv[2:] else igptune.Plan()
+lab = Lab(network, plan, Deployment(Path(network.name)).nodes(node_names(network).values()))
+"""
+# Both change nothing in it. A route to every router comes well before the last adjacency does.
+CONVERGE = ATTACH + "assert not lab.failed()\nlab.fail_only(())"
+MEASURE = f"""{ATTACH}
+loads = zip(network.directions, lab.observe(network.traffic.nominal).measurement.utilization)
+print(json.dumps({{d.link.name + " " + d.source: load for d, load in loads}}))
 """
 
 
@@ -102,7 +106,7 @@ def deployed(engine, folder, network, *options):
 
 def measure(engine, folder):
     eventually(lambda: engine.run("pgrep", "-f", "^sh /igptune/start", expect=None).returncode)
-    return json.loads(engine.run("python", "-c", MEASURE, cwd=folder).stdout)
+    return json.loads(engine.run("python", "-c", MEASURE, "net", "plan.json", cwd=folder).stdout)
 
 
 def write(folder, network, plan):
@@ -180,12 +184,9 @@ def test_first_contacts_push_and_rollback_work_on_an_export(engine, tmp_path):
     def costs():
         return re.findall(r"cost (\d+)", engine.docker("clab-small-dal", "vtysh", "-c", "show run"))
 
-    def routes():
-        return engine.docker("clab-small-sea", "ip", "route").count("10.255.0.")
-
     engine.run("igptune", "init", "production", "--example", "small", cwd=tmp_path)
     with deployed(engine, tmp_path, "production", "--ssh", "--image", SSH_IMAGE):
-        eventually(lambda: routes() == 5)
+        engine.run("python", "-c", CONVERGE, "production", cwd=tmp_path)
         history = [costs()]
         for step in steps:
             for old, new in changes.items():
@@ -206,7 +207,7 @@ def test_an_export_with_ssh_takes_tunnels_checks_host_keys_and_leaks_nothing(eng
     (tmp_path / ".ssh").mkdir()
     engine.run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", tmp_path / ".ssh/id_ed25519")
     with deployed(engine.with_home(tmp_path), tmp_path, "net", "--ssh", "--image", SSH_IMAGE):
-        eventually(lambda: engine.docker("clab-test-host-1", "ip", "route").count("10.255.0.") == 4)
+        engine.run("python", "-c", CONVERGE, "net", cwd=tmp_path)
         engine.run(*push, "--commit", cwd=tmp_path)
         assert measure(engine, tmp_path)["L5 Macvlan"] == pytest.approx(0.1, abs=0.02)
 

@@ -24,9 +24,8 @@ def is_over(utilization: Floats, level: float) -> Flags:
     return utilization > level * WITHIN
 
 
-def total_excess(utilization: Floats, target: float) -> float:
-    """From a table by scenario and direction: the sum of each direction's worst excess."""
-    worst = utilization.max(axis=0)
+def total_excess(worst: Floats, target: float) -> float:
+    """The sum of what each direction's `worst` utilization is over the target."""
     return float((worst - target)[is_over(worst, target)].sum())
 
 

@@ -292,6 +292,11 @@ class Network:
         return slice(len(self.directions) + 1, None, 2)
 
     @cached_property
+    def metrics(self) -> tuple[int, ...]:
+        """Today's, for each of the `directions`."""
+        return tuple(direction.metric for direction in self.directions)
+
+    @cached_property
     def all_link_index(self) -> dict[str, int]:
         """Each link's position in `all_links`."""
         return {link.name: index for index, link in enumerate(self.all_links)}

@@ -117,7 +117,7 @@ class Plan:
 
     def metrics_in(self, network: Network) -> list[int]:
         """The metric of each of the network's directions once this plan is in place."""
-        metrics = [direction.metric for direction in network.directions]
+        metrics = list(network.metrics)
         for change in self.metrics:
             metrics[network.direction(change.link, change.source).index] = change.metric
         return metrics

@@ -23,7 +23,7 @@ def constraints_for(network: Network, options: Options, start: Setting) -> Const
     """The limits on a search. The IGP's very highest metric means "drained", so it is left out."""
     wide = network.igp.max_metric > MAX_NARROW_METRIC
     highest = min(options.max_metric or network.igp.max_metric, network.igp.max_metric - wide)
-    changed = sum(start.metrics != [direction.metric for direction in network.directions])
+    changed = sum(start.metrics != network.metrics)
     if options.max_changes is not None and changed > options.max_changes:
         raise InputError(
             f"the --start plan changes {changed} metrics, more than --max-changes "

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Direction, Floats, Network, Plan, Scenario, scenarios_for
+from ..model import Direction, Floats, Ints, Network, Plan, Scenario, scenarios_for
 from ..model.checks import check_network, check_plan, lacks_traffic
 from ..model.costs import is_over, objective_values
 from ..model.exits import lsps_to_exits, policies_to_exits
@@ -22,6 +22,7 @@ from .delays import DemandDelays
 log = logging.getLogger(__name__)
 
 _WORSE = 0.01  # what a failure must add to an overload that is there without it, to count
+_Index = int | slice | Ints
 _ALL = slice(None)
 _AT_ONCE = 100_000  # utilizations
 
@@ -57,20 +58,23 @@ class Evaluation:
     def _capacity(self) -> Floats:
         return self.routing.capacities(self.scenarios)
 
-    def utilization_at(self, scenarios: int | slice, directions: int | slice = _ALL) -> Floats:
+    def utilization_at(self, scenarios: _Index, directions: _Index = _ALL) -> Floats:
         """A part of `utilization`. On a large network the whole of it takes gigabytes."""
         return self.load[scenarios, directions] / self._capacity[scenarios, directions]
 
     @cached_property
-    def _highest(self) -> tuple[Floats, Floats]:
-        """The highest utilization by scenario, and by direction."""
+    def _highest(self) -> tuple[Floats, Floats, Ints]:
+        """The highest utilization by scenario, the same by direction, and the `causes`."""
         count, width = self.load.shape
-        peaks, worst, step = np.empty(count), np.zeros(width), max(_AT_ONCE // max(width, 1), 1)
+        peaks, worst, causes = np.empty(count), np.zeros(width), np.zeros(width, np.int64)
+        step = max(_AT_ONCE // max(width, 1), 1)
         for first in range(0, count, step):
             used = self.utilization_at(slice(first, first + step))
-            peaks[first : first + step] = used.max(axis=1)
-            np.maximum(worst, used.max(axis=0), out=worst)
-        return peaks, worst
+            peaks[first : first + step], highest = used.max(axis=1), used.max(axis=0)
+            higher = np.flatnonzero(highest.round(10) > worst.round(10))
+            causes[higher] = first + used[:, higher].round(10).argmax(axis=0)
+            np.maximum(worst, highest, out=worst)
+        return peaks, worst, causes
 
     def loads_of(self, matrices: Floats) -> Iterator[Floats]:
         """The loads that each of the network's `compared_matrices` causes. Mostly there is one."""
@@ -89,9 +93,14 @@ class Evaluation:
         """Each direction's highest utilization in any scenario."""
         return self._highest[1]
 
+    @property
+    def causes(self) -> Ints:
+        """For each direction, the position of the first scenario in which it is at its worst."""
+        return self._highest[2]
+
     def cause(self, direction: int) -> Scenario:
-        """The first scenario in which a direction is at its worst."""
-        return self.scenarios[int(self.utilization_at(_ALL, direction).round(10).argmax())]
+        """That scenario, for one direction."""
+        return self.scenarios[int(self.causes[direction])]
 
     @property
     def max_utilization(self) -> float:

@@ -24,7 +24,8 @@ _NOTHING = 1e-9  # of a utilization
 
 def excess_of(problem: Problem, evaluation: Evaluation) -> float:
     """The total excess over the problem's target; 0 without one."""
-    return 0.0 if problem.target is None else total_excess(evaluation.utilization, problem.target)
+    target = problem.target
+    return 0.0 if target is None else total_excess(evaluation.worst_by_direction, target)
 
 
 def shortfall(problem: Problem, evaluation: Evaluation) -> float:

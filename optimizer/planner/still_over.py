@@ -66,28 +66,28 @@ def still_over(
     evaluation: Evaluation, level: float, highest_metric: int | None = None
 ) -> list[Overload]:
     """The busiest first. For `highest_metric`, see `PhysicalGraph`."""
-    network, scenarios, used = evaluation.network, evaluation.scenarios, evaluation.utilization
-    worst = used.max(axis=0)
-    over = sorted(
-        np.flatnonzero(is_over(worst, level)).tolist(), key=lambda d: -round(worst[d], 10)
-    )
+    network, scenarios = evaluation.network, evaluation.scenarios
+    worst = evaluation.worst_by_direction
+    busiest = np.argsort(-worst.round(10), kind="stable")
+    over = busiest[is_over(worst[busiest], level)].tolist()
     if not over:
         return []
     graph, traffic = PhysicalGraph(network, highest_metric), WorstCase(evaluation.routing)
     searches, found = _SEARCHES // len(network.routers), []
     cuts: dict[int, tuple[Cut, Scenario]] = {}
     for index in over:
-        rows = np.argsort(-used[:, index].round(10), kind="stable")[:_SCENARIOS]
-        for row in rows[is_over(used[rows, index], level)].tolist():
+        used = evaluation.utilization_at(slice(None), index)
+        rows = np.argsort(-used.round(10), kind="stable")[:_SCENARIOS]
+        for row in rows[is_over(used[rows], level)].tolist():
             if network.all_directions[index].source in network.exit_groups:
-                way_in = Cut.of_way_in(index, float(used[row, index]))
+                way_in = Cut.of_way_in(index, float(used[row]))
                 cuts.setdefault(index, (way_in, scenarios[row]))
             elif searches > 0 and (index not in cuts or row == rows[0]):
                 searches -= 1
                 problem = FlowProblem.of(
                     graph, scenarios[row], traffic.matrix(scenarios[row], index)
                 )
-                cut = tightest_through(problem, index, used[row])
+                cut = tightest_through(problem, index, evaluation.utilization_at(row))
                 if cut and cut.value > level * WITHIN:
                     cuts = dict.fromkeys(cut.directions.tolist(), (cut, scenarios[row])) | cuts
                     cuts[index] = cut, scenarios[row]

@@ -93,7 +93,7 @@ class Space:
         self._limits, self._steered, slots = limits, problem.steered_values, limits.max_steered
         self.groups = _free_directions(network, limits)
         self._directions = directions = len(network.directions)
-        current = np.array([d.metric for d in network.directions], np.int64)
+        current = np.array(network.metrics, np.int64)
         free = [d for group in self.groups for d in group]
         self._today = np.append(around.metrics, np.full(len(self.tunnels), OFF))
         self._today[free] = current[free]

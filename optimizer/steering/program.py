@@ -119,7 +119,7 @@ class SteeringProgram:
     def objective(self, used: Floats) -> float:
         """The objective of utilizations in all scenarios."""
         if self._target is not None:
-            return self._target + total_excess(used, self._target)
+            return self._target + total_excess(used.max(axis=0), self._target)
         normal = used[self._normal].max(initial=0)
         return float((1 - self._weight) * normal + self._weight * used.max())
 

@@ -132,7 +132,7 @@ class Bill:
 
     def fullest(self, link: int) -> tuple[float, Scenario]:
         """A link's worst utilization without its upgrade, and when that is."""
-        used = self.before.utilization[:, 2 * link : 2 * link + 2].max(axis=1)
+        used = self.before.utilization_at(slice(None), slice(2 * link, 2 * link + 2)).max(axis=1)
         return float(used.max()), self.before.scenarios[int(used.round(10).argmax())]
 
     def due_of(self, link: int) -> dict[str, int]:

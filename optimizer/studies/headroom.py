@@ -9,6 +9,7 @@ import numpy as np
 
 from ..bounds import Bound, Bounder
 from ..errors import InputError
+from ..lp.solver import Deadline
 from ..model import Direction, Scenario
 from ..model.network import direction_json
 from ..planner import Evaluation
@@ -117,9 +118,9 @@ class Headroom:
 @task("bounding the peak")
 def lowest_peak(evaluation: Evaluation) -> Bound:
     """A bound on the worst utilization of any routing, from a few seconds of work."""
-    bounder = Bounder(evaluation.network, evaluation.scenarios)
+    deadline, bounder = Deadline(_BOUND_SECONDS), Bounder(evaluation.network, evaluation.scenarios)
     bounder.quick(evaluation.peaks)
-    return bounder.tighten(evaluation.peaks, _BOUND_SECONDS)
+    return bounder.tighten(evaluation.peaks, deadline.left)
 
 
 def headroom(

@@ -21,7 +21,7 @@ class Today:
 
     def __init__(self, network: Network, scenarios: Sequence[Scenario]) -> None:
         self.network, self.scenarios = network, scenarios
-        self.metrics = np.array([direction.metric for direction in network.directions], np.int64)
+        self.metrics = np.array(network.metrics, np.int64)
         self.drained = np.array(
             [d.drained and d.source in network.router_index for d in network.directions]
             + [False, False] * len(network.exits)

@@ -89,7 +89,7 @@ def utilization_chart(sides: dict[str, Evaluation]) -> Figure:
         limited = np.array([direction.index for direction in evaluation.network.limited_directions])
         ranks = np.arange(len(limited))
         ranks = ranks[(ranks < _MOST_DIRECTIONS) | (ranks[::-1] % 10 == 0)]
-        curves = {"no failure": evaluation.utilization[0]}
+        curves = {"no failure": evaluation.utilization_at(0)}
         if len(evaluation.scenarios) > 1:
             curves = {"worst case": evaluation.worst_by_direction} | curves
         for (case, used), dash in zip(curves.items(), ("solid", "dot"), strict=False):

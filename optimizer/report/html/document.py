@@ -31,7 +31,6 @@ from .config_lines import config_lines
 from .headline import cautions, harm_in_brief, tiles
 from .map_data import map_data, with_exit_nodes
 from .map_layout import unplaced
-from .map_loads import worst_rows
 from .meanwhile import meanwhile
 from .page import BANDS, overloaded, page
 from .sites import sites_of
@@ -268,11 +267,11 @@ def _check_lab(lab: LabResult, evaluation: Evaluation) -> None:
 def _links(sides: list[Evaluation]) -> Iterator[tuple[Direction, list[_Load]]]:
     """Each direction with its loads on each side, the worst of the first side first."""
     worst = [side.worst_by_direction for side in sides]
-    causes = [*map(worst_rows, sides)]
+    normal = [side.utilization_at(0) for side in sides]
     for index in np.argsort(-worst[0].round(10), kind="stable"):
         loads = [
-            _Load(side.utilization[0, index], peak[index], side.scenarios[cause[index]].label)
-            for side, peak, cause in zip(sides, worst, causes, strict=True)
+            _Load(usual[index], peak[index], side.cause(index).label)
+            for side, usual, peak in zip(sides, normal, worst, strict=True)
         ]
         if not (direction := sides[0].network.all_directions[index]).unlimited:
             yield direction, loads

@@ -105,7 +105,7 @@ def _scenario(evaluation: Evaluation, scenario: Scenario) -> dict[str, Any]:
 def _side(evaluation: Evaluation, extra: Sequence[Scenario], fullest: Floats) -> dict[str, Any]:
     """`hidden` and `unlisted` are the utilizations up to which changes and lists are left out."""
     network, plan = evaluation.network, evaluation.plan
-    loads = MapLoads(_extended(evaluation, extra), len(evaluation.scenarios))
+    loads = MapLoads(_extended(evaluation, extra), evaluation.causes)
     demands, unlisted = demand_lists(loads, fullest)
     return loads.to_json() | {
         "metrics": plan.metrics_in(network),

@@ -15,7 +15,7 @@ _DEMANDS_LISTED = 10
 # Lists under failures, besides that of each direction's worst. The fullest come first.
 _MORE_LISTS = 6000
 # In one side of a page: the lists, and the pairs of routers that they are picked from.
-_MOST_LISTS, _MOST_PAIRS = 10_000, 40_000_000
+_MOST_LISTS, _MOST_PAIRS = 10_000, 20_000_000
 _PAIRS_AT_ONCE = 5_000_000
 # The scenarios that lists may come from, times routers squared. LSPs and policies make each costly.
 _EFFORT_IF_STEERED = 5_000_000

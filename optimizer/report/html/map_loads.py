@@ -35,16 +35,8 @@ def cells_of(evaluation: Evaluation, where: Flags) -> Cells:
     """Those that a table by scenario and direction marks."""
     at = np.flatnonzero(where)
     rows, directions = np.divmod(at, where.shape[1])
-    return Cells(rows, directions, evaluation.load.take(at), evaluation.utilization.take(at))
-
-
-def worst_rows(evaluation: Evaluation, count: int | None = None) -> Ints:
-    """For each direction, the first scenario in which it is fullest, of the first `count`."""
-    table = evaluation.utilization[:count]
-    reached, rows = table.max(axis=0) - _SAME, np.zeros(table.shape[1], np.int64)
-    for row in reversed(range(len(table))):
-        rows[table[row] >= reached] = row
-    return rows
+    load = evaluation.load.take(at)
+    return Cells(rows, directions, load, evaluation.utilization_at(rows, directions))
 
 
 def _differing(load: Floats) -> Flags:
@@ -54,15 +46,10 @@ def _differing(load: Floats) -> Flags:
 
 @dataclass(frozen=True, eq=False)
 class MapLoads:
-    """The first scenarios of the evaluation were `asked` for, and count for a direction's worst."""
+    """`worst` has each direction's worst of the scenarios that were asked for, which come first."""
 
     evaluation: Evaluation
-    asked: int
-
-    @cached_property
-    def worst(self) -> Ints:
-        """See `worst_rows`."""
-        return worst_rows(self.evaluation, self.asked)
+    worst: Ints
 
     @property
     def moved(self) -> Cells:
@@ -89,7 +76,7 @@ class MapLoads:
     def _largest(self, cells: Cells) -> tuple[Cells, float]:
         """The largest changes, and whatever decides a peak, a worst case or an overload."""
         evaluation = self.evaluation
-        usual = evaluation.utilization[0, cells.directions]
+        usual = evaluation.utilization_at(0)[cells.directions]
         unlimited = np.array([way.unlimited for way in evaluation.network.all_directions])
         exact = np.maximum(cells.used, usual) >= evaluation.peaks[cells.rows] - _SAME
         exact |= cells.rows == self.worst[cells.directions]

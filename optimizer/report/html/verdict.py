@@ -58,7 +58,7 @@ def _outcome(after: Evaluation, target: float | None) -> str:
     """The end of the second sentence."""
     if target is None:
         return ", which is an overload" if overloaded(after.worst_utilization) else ""
-    state = "NOT met" if total_excess(after.utilization, target) else "met"
+    state = "NOT met" if total_excess(after.worst_by_direction, target) else "met"
     return f", so the target of {percent(target)} is {state}"
 
 
@@ -117,6 +117,6 @@ def sentences(
     after = after or before
     found = _of_window(window, after) if window else _of_plan(before, after, target)
     found += ["That peak is on {} {}.".format(*_worst(after)), lowest]
-    if target is not None and (excess := total_excess(after.utilization, target)):
+    if target is not None and (excess := total_excess(after.worst_by_direction, target)):
         found.append(f"The target of {percent(target)} is missed by {points(excess)} in all.")
     return [*filter(None, found)]

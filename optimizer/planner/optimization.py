@@ -19,7 +19,7 @@ from ..model.steerable import WORDS
 from ..progress import Task, task
 from ..search.jobs.clock import Budget, Clock
 from ..search.jobs.cluster import Cluster
-from ..search.jobs.search import Progress, Search
+from ..search.jobs.search import MEETS, Progress, Search
 from ..search.jobs.workers import Workers
 from ..search.method import Method, method_named
 from ..search.problem import Problem, Setting
@@ -189,10 +189,11 @@ def _result(
     seconds = _after_placing(search, options, 1.0) if options.steering else _gain_seconds(options)
     problem = search.problem
     over = still_over(after, problem.target or 1.0, bounds.highest_metric)
+    found = peaks_json(problem, after) | bounds.conclude(after)
+    at_the_bound = problem.target is None and found["gap"] is not None and found["gap"] < MEETS - 1
     return {
-        **peaks_json(problem, after),
-        **bounds.conclude(after),
-        "still_gaining": search.still_gaining,
+        **found,
+        "still_gaining": search.still_gaining and not at_the_bound,
         "still_over": [overload.to_json() for overload in over],
         "worse": SideEffects(before, after, problem.target).to_json(),
         **gains(problem, after, _clock(search, seconds)),

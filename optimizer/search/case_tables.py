@@ -9,7 +9,7 @@ from ..model.network import UNLIMITED
 from ..routing.entries import admit
 from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
-from ..routing.layout import FAR, Lists, Longs, new_scratch, new_tables, pack, state_bytes
+from ..routing.layout import FAR, Longs, new_scratch, new_tables, state_bytes
 from ..routing.repair import WORK, converge
 from ..routing.routing import capacities
 from ..traffic.ceilings import Ceiling, fullest
@@ -27,7 +27,7 @@ MOST_CASES = 512  # for those who want all cases in memory: each further one slo
 
 
 class CaseTables:
-    """Holds one space's tables, and loads them with values and cases."""
+    """Holds one space's tables, and loads them with values and `cases`."""
 
     def __init__(self, evaluator: Evaluator, space: Space, most: int) -> None:
         self.evaluator, self.space = evaluator, space
@@ -41,6 +41,7 @@ class CaseTables:
         self._tables = new_tables(graph, self.room + len(problem.ceilings))
         self._work = new_scratch(graph, self.room + len(problem.ceilings))
         self._failures = space.topology.failures(problem.scenarios)
+        self.cases: list[Case] = []
         self._limits = evaluator.limits(space.topology)
 
     @property
@@ -57,11 +58,12 @@ class CaseTables:
         A `lean` state spares moves the routes to routers that get no traffic, where no tunnel or
         policy could need them.
         """
-        cases = [NORMAL_CASE, *(case for case in cases if case[:2] != NORMAL_CASE[:2])][: self.room]
+        distinct_cases = {case[:2]: case for case in (NORMAL_CASE, *cases)}
+        self.cases = cases = [*distinct_cases.values()][: self.room]
         graph, tables, work = self.space.topology.graph, self._tables, self._work
         entries = self.space.topology.entries
         if merge:
-            cases = sorted(cases, key=lambda case: case.scenario)
+            cases.sort(key=lambda case: case.scenario)
         tables.weight[0] = self.space.topology.weights(self.space.metrics(values))
         converge(graph, tables, work, 0)
         carry(graph, tables, work, entries, 0, self.evaluator.matrix(NORMAL_CASE))
@@ -124,25 +126,6 @@ class CaseTables:
         state = SearchState(graph, tables, work, self.space.variables, loaded, move, self._limits)
         measure_all(state)
         return state
-
-    def with_stand_ins(self, s: SearchState) -> SearchState:
-        """With no failure, a link that an edge router stands in for may carry no more than today.
-
-        That guards the router's transit under the link's failure, where that is not in memory.
-        """
-        ways, loads = self.evaluator.problem.today.stood_in_for
-        if not ways:
-            return s
-        (start, items), (more_start, more) = s.limits.ways_out, pack(ways)
-        caps = np.full((len(s.cases.may_send), len(ways)), UNLIMITED)
-        used, capacity = s.cases.used[0, 0], s.cases.rows.capacity[0]
-        caps[0] = np.maximum(loads, [used[each] @ capacity[each] for each in ways])
-        limits = s.limits._replace(
-            ways_out=Lists(np.append(start, start[-1] + more_start[1:]), np.append(items, more)),
-            edge_capacity=np.append(s.limits.edge_capacity, [capacity[w].sum() for w in ways]),
-        )
-        cases = s.cases._replace(may_send=np.hstack([s.cases.may_send, caps]))
-        return s._replace(limits=limits, cases=cases)
 
     def _load_ceiling(self, ceiling: Ceiling, values: Longs, number: int) -> Floats:
         """Load one more case, and return its traffic: that which is now the worst for a ceiling."""

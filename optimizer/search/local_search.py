@@ -14,12 +14,12 @@ from .evaluator import Evaluator
 from .jobs.clock import Clock
 from .jobs.search import Gains
 from .kernels.objectives import score
-from .kernels.state import attempt, conclude, utilization_after
+from .kernels.state import conclude, utilization_after
 from .kernels.variables import TODAY
 from .problem import Problem, Setting
 from .solution import SAME, Solution, best_of
 from .space import Space
-from .trials import set_move
+from .trials import attempt_move, set_move
 
 # METL's B: a unit of violation outweighs any difference in the objective.
 _PENALTY = 1e4
@@ -153,8 +153,7 @@ class LocalSearch:
         values[list(move)] = list(move.values())
         if not self.space.allows(values):
             return math.inf
-        set_move(state, move)
-        value, violation = attempt(state, self.evaluator.objective, limit)
+        value, violation = attempt_move(state, move, self.evaluator.objective, limit)
         cost = _cost(value, violation)
         passed = cost <= limit and cost < math.inf
         if self._case_tables.holds_all:

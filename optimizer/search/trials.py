@@ -7,7 +7,7 @@ import numpy as np
 from ..model import Floats
 from .evaluator import Evaluator
 from .jobs.clock import Clock
-from .kernels.objectives import score
+from .kernels.objectives import Objective, score
 from .kernels.state import ASSIGNED, SearchState, attempt, conclude, measure_delays
 from .kernels.steered import PERCENTS, WHOLE
 from .solution import SAME
@@ -22,6 +22,14 @@ def set_move(state: SearchState, move: Mapping[int, int]) -> None:
         state.move.variable[part], state.move.value[part] = variable, value
 
 
+def attempt_move(
+    state: SearchState, move: Mapping[int, int], objective: Objective, limit: float = np.inf
+) -> tuple[float, float]:
+    """The value, or inf if it is over the limit, and the violation. Then `conclude`."""
+    set_move(state, move)
+    return attempt(state, objective, limit)
+
+
 class Trials:
     """An edit passes if no constraint and no objective suffers. `value` is the objective's."""
 
@@ -32,8 +40,7 @@ class Trials:
         self._costs = np.zeros(len(cases.order))
         score(evaluator.objective, cases.rows, cases.used[0], cases.cost[0])
         cases.order[:] = np.argsort(-cases.used[0].max(axis=1), kind="stable")
-        set_move(state, {})
-        self.value, self._violation = attempt(state, evaluator.objective, np.inf)
+        self.value, self._violation = attempt_move(state, {}, evaluator.objective)
         self._tried, self._seconds = self.value, self._preferences()
         conclude(state, True)
 
@@ -45,9 +52,8 @@ class Trials:
 
     def attempt(self, move: Mapping[int, int], slack: float = 0.0) -> float | None:
         """The objective after a move, up by `slack` at most, or else None. Then `conclude`."""
-        set_move(self._state, move)
         limit = self.value * (1 + SAME / 100) + slack
-        self._tried, violation = attempt(self._state, self._evaluator.objective, limit)
+        self._tried, violation = attempt_move(self._state, move, self._evaluator.objective, limit)
         if self._tried > limit or violation > self._violation * (1 + _ROUNDING):
             return None
         # With a target, one change fewer outweighs the objectives.

@@ -72,18 +72,6 @@ class Today:
         loads = (routing.loads(self.scenarios, matrix).load for matrix in self.matrices)
         return np.array([sent(load, self.ways_out) for load in loads])
 
-    @cached_property
-    def stood_in_for(self) -> tuple[list[list[int]], Floats]:
-        """The directions of each link whose failure gives an edge router more transit, and the
-        load of both together with no failure. All is for the first of the `matrices`."""
-        if not self.edge_routers:
-            return [], np.zeros(0)
-        more = (self.edge_sent[0] - self.edge_sent[0, 0] > ROUNDING * self.edge_capacity).any(1)
-        failed = (self.scenarios[row].links for row in np.flatnonzero(more).tolist())
-        ways = [[2 * links[0], 2 * links[0] + 1] for links in failed if len(links) == 1]
-        load = Routing(self.network).loads(self.scenarios[:1], self.matrices[0]).load
-        return ways, sent(load, ways)[0]
-
     def added_transit(self, matrix: int, load: Floats) -> Floats:
         """By scenario and edge router, in Mbit/s, from the loads of one of the `matrices`."""
         added = sent(load, self.ways_out) - self.edge_sent[matrix]

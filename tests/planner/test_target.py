@@ -207,6 +207,16 @@ def test_a_search_that_is_cut_short_says_so():
     assert not run(two_planes(), failures="none", target=0.6).plan.result["still_gaining"]
 
 
+def test_a_plan_at_the_bound_is_not_still_gaining(monkeypatch):
+    monkeypatch.setattr("igptune.search.jobs.search.Gains.lately", lambda *_: True)
+    network = build([("a", "b", 100, 1), ("a", "b", 25, 2)], {("a", "b"): 100})
+    alone, placed = (
+        run(network, failures="none", iterations=1, lsps=lsps).plan.result for lsps in (False, True)
+    )
+    assert (alone["gap"], alone["still_gaining"]) == (pytest.approx(0.25), True)
+    assert (placed["gap"], placed["still_gaining"]) == (pytest.approx(0, abs=1e-6), False)
+
+
 def test_a_search_for_a_target_resumes_from_its_checkpoint(tmp_path):
     network = meshed_network(2, size=20)
     target = 0.8 * evaluate(network).worst_utilization

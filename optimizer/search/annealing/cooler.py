@@ -8,8 +8,10 @@ from ..jobs.search import Search
 from ..solution import Solution, best_of
 from .chain import Chain, Position, advance
 from .checkpoint import Checkpoint
-from .cooling import COLD_FROM, Cooling
+from .cooling import Cooling
 from .schedule import Allowance, Phase, Schedule
+
+_COLD_FROM = 0.5  # the progress from which a chain stays in its valley
 
 
 class Cooler:
@@ -50,7 +52,7 @@ class Cooler:
         """
         search, position = self.search, self.position
         lowers = cooling.purpose in ("anneal", "lower") and not cooling.is_aside
-        position.progress, began = allowance.start, (search.seconds, position.moves)
+        began = search.seconds, position.moves
         while position.progress < 1 and not (self.is_over() if lowers else search.stopped):
             round_ = self.schedule.next_round(cooling, allowance, position.progress)
             if round_ is None:
@@ -65,7 +67,7 @@ class Cooler:
             position.progress = round_.start if search.stopped else round_.end
             if saved:
                 self.checkpoint.save(position)
-            if cooling.purpose == "anneal" and round_.end >= COLD_FROM:
+            if cooling.purpose == "anneal" and round_.end >= _COLD_FROM:
                 position.follow_leaders()
         return best_of(*(chain.best for chain in position.chains))
 

@@ -13,7 +13,6 @@ _STEP_MOVES, _FEWEST_STEP_MOVES, _COOLINGS_TO_DOUBLE = 10, 1000, 20
 # Those by ties are shorter, and grow with their number up to a limit.
 _TIE_MOVES, _MOST_TIE_MOVES, _LOCAL_MOVES = 50, 800, 150
 
-COLD_FROM = 0.5  # the progress from which a chain stays in its valley
 FEW = 20  # changes, up to which undoing a few neighbours at a time pays
 MANY = 50  # and from which exact ties only put the last touches to a cooling in steps
 

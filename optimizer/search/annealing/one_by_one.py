@@ -6,6 +6,8 @@ a relief of its own. One exact evaluation checks them all, and those that do har
 cases that they harmed are in memory for that overload's next try.
 """
 
+from itertools import compress
+
 import numpy as np
 
 from ...model import Floats
@@ -14,13 +16,13 @@ from ...routing.layout import Longs
 from ..case_tables import CaseTables
 from ..evaluator import Evaluator
 from ..jobs.clock import Budget
-from ..kernels.state import SearchState, attempt, conclude, measure_all
+from ..kernels.state import SearchState, conclude
 from ..prune import prune_best
-from ..solution import NORMAL_CASE, SAME, Case, Solution
+from ..solution import SAME, Case, Solution
 from ..space import Space, edited
-from ..trials import set_move
+from ..trials import attempt_move
 from .cooler import Cooler
-from .reliefs import CASES, BusyDirection, ProposedRelief, find_reliefs, tolerated
+from .reliefs import CASES, BusyDirection, ProposedRelief, find_reliefs, load_tolerant, tolerated
 from .schedule import Phase
 
 _LARGE = 200_000  # the effort of an exact evaluation: about 150 routers under all link failures
@@ -114,21 +116,16 @@ class _Rounds:
         cases += [case for direction in worse.tolist() for case in self._cases(solution, direction)]
         if not cases:
             return reliefs
-        cases = [*{case[:2]: case for case in (NORMAL_CASE, *cases)}.values()][: self._tables.room]
-        s = self._tables.load(self._space.values(solution.setting), cases, False, lean=True)
-        s.cases.rows.capacity[:] *= factors
-        measure_all(s)
-        set_move(s, {})
-        value, violation = attempt(s, objective, np.inf)
+        s = load_tolerant(self._tables, self._space.values(solution.setting), cases, factors)
+        value, violation = attempt_move(s, {}, objective)
         conclude(s, True)
         harmless = []
         for relief in reliefs:
-            set_move(s, {variable: int(before[variable]) for variable in relief.values})
-            without = attempt(s, objective, np.inf)
+            undone = {variable: int(before[variable]) for variable in relief.values}
+            without = attempt_move(s, undone, objective)
             eased = _harm(s, 1, self._target) < _harm(s, 0, self._target) - SAME
-            harmed = [case for case, is_eased in zip(cases, eased, strict=False) if is_eased]
             busy = self._overloads[relief.direction]
-            busy.harmed += harmed[:_HARMED]
+            busy.harmed += [*compress(self._tables.cases, eased)][:_HARMED]
             most = _MOST_HARM * relief.gain * max(1 + busy.tries - _CAREFUL_TRIES, 1) ** 2
             harms = without[1] < violation - SAME or value - without[0] > most
             conclude(s, harms)

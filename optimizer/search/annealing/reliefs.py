@@ -12,21 +12,19 @@ from ...routing.layout import Longs
 from ..case_tables import CaseTables
 from ..evaluator import Evaluator
 from ..jobs.clock import Budget, Clock, Stop
-from ..kernels.anneal import RESOLUTION, AnnealingStage, anneal, measure_of
-from ..kernels.objectives import EXCESS, Objective, score
-from ..kernels.state import SearchState, attempt, conclude, measure_all
+from ..kernels.anneal import RESOLUTION, anneal, measure_of
+from ..kernels.objectives import score
+from ..kernels.state import SearchState, conclude, measure_all
 from ..problem import Problem, Setting
 from ..solution import Case
 from ..space import Space, edits_between
-from ..trials import set_move
+from ..trials import attempt_move
 from .shedding import shed_in_turn
+from .tie_stages import relief_stage
 
 CASES = 18  # in memory
 _RAISES = 20  # of one relief
 _MOVES, _MOVES_AT_ONCE = 30, 10  # for each earlier try
-_SHORT = 0.7  # see `AnnealingStage.short_share`
-_TEMPERATURE = 0.015
-_CHANGE_PRICE, _PER_LINK, _PENALTY = 0.003, 0.03, 1e3
 
 
 @dataclass
@@ -53,38 +51,24 @@ def tolerated(worst: Floats, target: float) -> Floats:
     return np.asarray(np.maximum(worst / target, 1.0) * WITHIN)
 
 
-def _state(tables: CaseTables, values: Longs, busy: BusyDirection, worst: Floats) -> SearchState:
-    """The direction's cases, with capacities at which only it is over."""
-    cases = {case[:2]: case for case in (*busy.worst, *busy.harmed[::-1])}
-    s = tables.with_stand_ins(tables.load(values, [*cases.values()], False, lean=True))
-    factors = tolerated(worst, tables.evaluator.objective.scale)
-    factors[busy.direction] = 1.0
+def load_tolerant(
+    tables: CaseTables, values: Longs, cases: Sequence[Case], factors: Floats
+) -> SearchState:
+    """The cases, with those factors on the capacities."""
+    s = tables.load(values, cases, merge=False, lean=True)
     s.cases.rows.capacity[:] *= factors
     measure_all(s)
-    s.cases.order[:] = np.argsort(-s.cases.used[0, :, busy.direction], kind="stable")
-    s.move.settled[:] = values
     return s
 
 
-def _stage(objective: Objective, temperature: float) -> AnnealingStage:
-    excess = Objective(EXCESS, scale=objective.scale, per_link=_PER_LINK * objective.scale)
-    return AnnealingStage(
-        surrogate=excess,
-        objective=objective,
-        congestion=excess,
-        temperature=temperature,
-        optimism=0.0,
-        aim_share=0.9,
-        undo_share=0.1,
-        short_share=_SHORT,
-        tunnel_price=_CHANGE_PRICE,
-        change_price=_CHANGE_PRICE,
-        distance_price=_CHANGE_PRICE / 10,
-        ties=True,
-        penalty=_PENALTY,
-        moves=_MOVES_AT_ONCE,
-        work=2**60,
-    )
+def _state(tables: CaseTables, values: Longs, busy: BusyDirection, worst: Floats) -> SearchState:
+    """The direction's cases, with capacities at which only it is over."""
+    factors = tolerated(worst, tables.evaluator.objective.scale)
+    factors[busy.direction] = 1.0
+    s = load_tolerant(tables, values, busy.worst + busy.harmed[::-1], factors)
+    s.cases.order[:] = np.argsort(-s.cases.used[0, :, busy.direction], kind="stable")
+    s.move.settled[:] = values
+    return s
 
 
 def _relief(
@@ -104,9 +88,8 @@ def _relief(
 
     hot, last = busy.tries % 2, clock.moves + _MOVES * busy.tries
     if busy.tries and not hot:
-        set_move(s, edits_between(s.move.values, best))
-        conclude(s, attempt(s, objective, np.inf)[0] < np.inf)
-    stage = _stage(objective, _TEMPERATURE * hot)
+        conclude(s, attempt_move(s, edits_between(s.move.values, best), objective)[0] < np.inf)
+    stage = relief_stage(objective, bool(hot))._replace(moves=_MOVES_AT_ONCE)
     rng = np.random.default_rng([seed, busy.direction, busy.tries]).integers(
         2**63, size=1, dtype=np.uint64
     )

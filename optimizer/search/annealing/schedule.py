@@ -11,7 +11,7 @@ from ..jobs.clock import Budget
 from ..jobs.search import Search
 from ..space import Space
 from .chain import Position
-from .cooling import COLD_FROM, Cooling, Round
+from .cooling import Cooling, Round
 
 # Of the time, when a phase with tunnels or policies follows. The lowest peak with LSPs or policies
 # has other metrics anyway, and needs the time for a long cooling.
@@ -63,12 +63,11 @@ class Phase:
 class Allowance:
     """What one cooling gets: it ends at the time `until`, and the whole of it has `moves` moves.
 
-    It begins at the progress `start`. After the `last`, there is no budget for another.
+    After the `last`, there is no budget for another.
     """
 
     until: float
     moves: float
-    start: float = 0.0
     last: bool = True
 
     def first(self, share: float, now: float) -> "Allowance":
@@ -115,12 +114,12 @@ class Schedule:
         way_down = phase.last and self._search.problem.target is not None
         return self._end(phase, _ANNEALING_TO_A_TARGET if way_down else ANNEALING, position)
 
-    def for_trial(self, phase: Phase) -> Allowance | None:
-        """A short look at the start."""
-        share = Budget(phase.until, self._moves) * _TRIAL
+    def for_trial(self, phase: Phase, times: int = 1) -> Allowance | None:
+        """A short look at one kind of move, or so many times that."""
+        share = Budget(phase.until, self._moves) * (times * _TRIAL)
         if share.seconds <= _TRIAL_EVALUATIONS * self._evaluation:
             return None
-        moves = min(share.moves, _TRIAL_MOVES * self._variables)
+        moves = min(share.moves, times * _TRIAL_MOVES * self._variables)
         return Allowance(self._search.seconds + share.seconds, moves)
 
     def for_pricing(self, phase: Phase) -> Budget:
@@ -157,11 +156,8 @@ class Schedule:
 
         usual = self._for_each_variable(cooling.moves(self._variables))
         if left >= _LAST_COOLING * usual:
-            return Allowance(until, usual, position.progress, last=False)
-        # With too little left to recover from the heat, a further cooling begins halfway.
-        too_short = cooling.number and left < usual / 2
-        start = max(position.progress, COLD_FROM) if too_short else position.progress
-        return Allowance(until, unspent / (1 - min(start, 0.99)), start)
+            return Allowance(until, usual, last=False)
+        return Allowance(until, unspent / (1 - min(position.progress, 0.99)))
 
     def for_step_down(self, phase: Phase, position: Position, steps: int) -> Allowance | None:
         """An even share for each of the steps of the way down that are still to be searched."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...model.costs import is_over
 from ..kernels.objectives import Objective
-from ..kernels.state import SearchState, attempt, conclude, utilization_after
+from ..kernels.state import SearchState, conclude, utilization_after
 from ..space import Space, edited
-from ..trials import set_move
+from ..trials import attempt_move, set_move
 
 _MARGIN = 0.99  # of the target: what a raise aims at, since other changes will add a little
 _NEAR = 0.95  # of that aim: no smaller raise is sought than one that leaves so much
@@ -70,8 +70,7 @@ def shed_in_turn(s: SearchState, space: Space, excess: Objective) -> Iterator[tu
         move = _least_raise(s, space, row, [direction, *since], _MARGIN * excess.scale)
         if not move or not space.allows(edited(s.move.values, move)):
             return
-        set_move(s, move)
-        value, violation = attempt(s, excess, np.inf)
+        value, violation = attempt_move(s, move, excess)
         conclude(s, value < np.inf)
         if value == np.inf:
             return

@@ -29,9 +29,13 @@ _SETTINGS = {
     ("lower", False): _Settings(0.015, 10, 0.0015, 0.0, 0.04),
     ("lower", True): _Settings(0.007, 1, 0.004, 0.02, 0.003),
 }
-_AIM, _UNDO = 0.75, 0.1  # shares of the moves
+_RELIEF = _Settings(0.015, 1, 0.003, 0.03)
+# Links that are not over yet can be what keeps the busiest from being relieved. So the coolings
+# that seek a lower excess take turns in setting their level lower still, by these shares.
+_DEEPER = 0.0, 0.11, 0.04
+_AIM, _AIM_OF_A_RELIEF, _UNDO = 0.75, 0.9, 0.1  # shares of the moves
 _DISTANCE_PRICE = 0.03  # of a change's price
-_LEAST_PENALTY = 3.0
+_LEAST_PENALTY, _PENALTY_OF_A_RELIEF = 3.0, 1e3
 # With fewer variables than this, one flow is a larger part of a load. Every other cooling is then
 # hotter.
 _SMALL = 100
@@ -57,19 +61,40 @@ def tie_stage_at(
     if cooling.purpose == "nearest":
         return _nearest(evaluator, progress, best)
     chosen = _SETTINGS[cooling.purpose, cooling.local]
-    level = target or max(best.value * (1 - chosen.below), round_.enough)
+    level = target or best.value * (1 - chosen.below)
+    if cooling.purpose == "lower" and not cooling.local:
+        level *= 1 - _DEEPER[cooling.number % len(_DEEPER)]
+    level = level if target else max(level, round_.enough)
     # Prices multiply the energy, which with a target far out of reach is many times the level.
     unit = min(level / best.value, 1.0)
-    heat = chosen.hot * (1.0 if cooling.local else min(moves / _FULL_HEAT, 1.0))
+    heat = 1.0 if cooling.local else min(moves / _FULL_HEAT, 1.0)
     heat *= smallness(variables) if cooling.number % 2 else 1.0
-    excess = Objective(
-        EXCESS, scale=level, per_link=chosen.per_link * level, weighted=cooling.weighted
+    stage = _stage(objective, level, chosen, unit, cooling.weighted)
+    return stage._replace(
+        temperature=stage.temperature * heat * chosen.cools_by**-progress,
+        penalty=unit * max(penalty, _LEAST_PENALTY),
     )
+
+
+def relief_stage(excess: Objective, hot: bool) -> AnnealingStage:
+    """The settings for relieving one direction, which may break no constraint on the way."""
+    stage = _stage(excess, excess.scale, _RELIEF, 1.0, weighted=False)
+    return stage._replace(
+        temperature=stage.temperature * hot,
+        aim_share=_AIM_OF_A_RELIEF,
+        penalty=_PENALTY_OF_A_RELIEF,
+    )
+
+
+def _stage(
+    objective: Objective, level: float, chosen: _Settings, unit: float, weighted: bool
+) -> AnnealingStage:
+    excess = Objective(EXCESS, scale=level, per_link=chosen.per_link * level, weighted=weighted)
     return AnnealingStage(
         surrogate=excess,
         objective=objective,
         congestion=excess,
-        temperature=unit * heat * chosen.cools_by**-progress,
+        temperature=unit * chosen.hot,
         optimism=0.0,
         aim_share=_AIM,
         undo_share=_UNDO,
@@ -77,7 +102,6 @@ def tie_stage_at(
         change_price=unit * chosen.change_price,
         distance_price=unit * chosen.change_price * _DISTANCE_PRICE,
         ties=True,
-        penalty=unit * max(penalty, _LEAST_PENALTY),
     )
 
 

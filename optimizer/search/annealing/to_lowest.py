@@ -10,6 +10,7 @@ from .start import first_solution, is_layered
 
 _DESIGN_FIRST = 0.4  # of the budget, for exact ties alone where a design has several scales
 _CLEAR_LEAD = 0.03  # of the objective
+_LONGER_IN_STEPS = 4  # times: the trial against ties, which have had a head start
 
 
 def _keeps_design(cooler: Cooler) -> bool:
@@ -44,17 +45,16 @@ def _try_steps(cooler: Cooler, phase: Phase, start: Solution) -> None:
 
     Exact ties are then the better guess, and only a clear lead in a short trial overturns it.
     """
-    search, position, problem = cooler.search, cooler.position, cooler.search.problem
-    by_ties, keeps_design = search.best, _keeps_design(cooler)
+    search, position, by_ties = cooler.search, cooler.position, cooler.search.best
+    near = _keeps_design(cooler) or _is_held(search.problem)
     clock = Clock(cooler.schedule.for_pricing(phase), search.workers.stop)
-    first = first_solution(problem, start, clock)
-    position.ties = keeps_design or _is_held(problem)
-    if position.ties and (trial := cooler.schedule.for_trial(phase)):
+    first = first_solution(search.problem, start, clock)
+    if near and (trial := cooler.schedule.for_trial(phase, _LONGER_IN_STEPS)):
         first = cooler.run_from(first, "searching", Cooling("anneal", phase.tunnels), trial)
-        in_steps = first.violation, first.value * (1 + _CLEAR_LEAD)
-        position.ties = (by_ties.violation, by_ties.value) <= in_steps
+    in_steps = first.violation, first.value * (1 + _CLEAR_LEAD)
+    position.ties = near and (by_ties.violation, by_ties.value) <= in_steps
     search.best = by_ties
-    if not (position.ties and keeps_design):
+    if not position.ties:
         search.offer(first)
     position.restart_from(search.best, None if position.ties else first)
 
@@ -65,7 +65,7 @@ def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
     search, position = cooler.search, cooler.position
     untried = not (phase.number or cooler.resumed)
     if untried and not cooler.is_over() and (trial := cooler.schedule.for_trial(phase)):
-        cooler.run("searching", Cooling("lower", phase.tunnels), trial)
+        cooler.run_from(search.best, "searching", Cooling("lower", phase.tunnels), trial)
         position.restart_from(search.best)
     gained_at, patience = position.moves, cooler.schedule.patience
     while not cooler.is_over():

@@ -50,6 +50,10 @@ class Clock:
         """Whether there is budget left."""
         return self.spent < 1
 
+    def is_set(self) -> bool:
+        """As a `Stop` for other work, which is to end with this budget."""
+        return not self.running
+
     @property
     def moves_left(self) -> int:
         """How many more moves may be tried."""

@@ -38,16 +38,6 @@ class _RemoteStop:
         return self._set
 
 
-class _Until:
-    """A request to stop that is made when a clock runs out."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-
-    def is_set(self) -> bool:
-        return not self._clock.running
-
-
 class Cluster(Workers):
     """Runs each round on a scheduler's workers.
 
@@ -99,7 +89,7 @@ class Cluster(Workers):
         if not self.stop.is_set():
             self._scheduler.give_up()
         # The round's own budget would begin anew, and for some methods it is the whole search's.
-        until = _Until(Clock(Budget(max(end - time.monotonic(), _LEAST_SECONDS)), self.stop))
+        until = Clock(Budget(max(end - time.monotonic(), _LEAST_SECONDS)), self.stop)
         return super().run(lambda *given: task(*given[:-1], until), each, tick)
 
     def _run_there(

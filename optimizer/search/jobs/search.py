@@ -13,7 +13,7 @@ from .clock import Budget
 from .workers import Result, Workers
 
 # A value this close to the bound has met it; the linear programs are no more precise.
-_MEETS = 1 + 2e-4
+MEETS = 1 + 2e-4
 # A search is still gaining if it took this fraction off the value, in this last share of its time.
 _REAL_GAIN, _LATELY = 1e-3, 0.25
 
@@ -117,14 +117,13 @@ class Search:
 
     def ran_out(self) -> None:
         """Note that the budget has ended the search."""
-        at_the_bound = self.problem.target is None and self.best.value <= self.enough
-        self.still_gaining = self._gains.lately(self.spent) and not (self.stopped or at_the_bound)
+        self.still_gaining = self._gains.lately(self.spent) and not self.stopped
 
     def met_bound(self) -> bool:
         """Bring `enough` up to date, and say whether the best setting has reached it."""
         seconds = self.seconds
         self.bound, target = self._bound(self.best, self.spent), self.problem.target
-        self.enough = self.bound * _MEETS if target is None else target * (1 + SAME)
+        self.enough = self.bound * MEETS if target is None else target * (1 + SAME)
         self.seconds = seconds
         return not self.best.violation and self.best.value <= self.enough
 

@@ -50,7 +50,6 @@ class AnnealingStage(NamedTuple):
     undo_share: float
     tunnel_price: float
     steering_share: float = 0.0  # of the moves: those of LSPs or policies
-    short_share: float = 0.0  # of the moves that aim by ties: those that stop short of the tie
     pull: float = 0.0  # temperatures, that a move must gain for each step away from today's metrics
     change_price: float = 0.0
     distance_price: float = 0.0
@@ -59,7 +58,7 @@ class AnnealingStage(NamedTuple):
     penalty: float = 1.0
     cap: float = np.inf
     moves: int = 0
-    work: int = 0
+    work: int = 2**60
 
 
 @inlined
@@ -113,7 +112,7 @@ def _propose(s: SearchState, stage: AnnealingStage, rng: Rng, steers: bool) -> b
     elif steers:
         propose_steering(s, rng, stage.congestion.scale)
     elif stage.ties:
-        propose_tie(s, rng, stage.congestion.scale, stage.aim_share, stage.short_share)
+        propose_tie(s, rng, stage.congestion.scale, stage.aim_share)
     else:
         propose_step(s, rng, stage.congestion, stage.aim_share)
     return complete(s, rng)

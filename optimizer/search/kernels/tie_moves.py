@@ -33,7 +33,6 @@ _JUST_PAST, _FAR_PAST = 0.15, 0.25  # that it then is by one, or by much; else b
 _LIKING_FOR_A_CHANGED, _LIKING_FOR_A_PART = 3.0, 0.3
 _PERSISTENCE = 10.0  # times all likings: the probability of going on with metrics that fall short
 _MOST_PARTS = 3
-_SHORTEST = 0.02  # of the way to a tie, for a change that stops short
 
 
 @inlined
@@ -164,11 +163,8 @@ def _leeway(s: SearchState, rng: Rng, state: int, edge: int, sign: int) -> int:
 
 
 @inlined
-def _relieve(s: SearchState, rng: Rng, level: float, short_share: float) -> None:
-    """Raise a metric on one flow's way or lower one on another, or a few if one is not enough.
-
-    A change that stops short of this flow's tie turns those that have a near tie far upstream.
-    """
+def _relieve(s: SearchState, rng: Rng, level: float) -> None:
+    """Raise a metric on one flow's way or lower one on another, or a few if one is not enough."""
     state, hot = busy_edge(s, rng, level)
     row = target_over(s, rng, state, hot)
     if row < 0:
@@ -177,8 +173,6 @@ def _relieve(s: SearchState, rng: Rng, level: float, short_share: float) -> None
     also = s.move.ways[OLD, randrange(rng, old)] if uniform(rng) < _WIDE_BERTH else hot
     new, gap = _new_way(s, rng, state, row, (hot, also))
     past = gap == 0 or uniform(rng) < _PAST_THE_TIE
-    if short_share > 0 and uniform(rng) < short_share:
-        past, gap = True, i64(int(gap * _SHORTEST ** uniform(rng)))
     gap += past
     in_two = uniform(rng) < _IN_TWO
     for part in range(_MOST_PARTS if new else 0):
@@ -271,9 +265,7 @@ def _tunnel(s: SearchState, rng: Rng, level: float) -> None:
 
 
 @inlined
-def propose_tie(
-    s: SearchState, rng: Rng, level: float, aim_share: float, short_share: float
-) -> None:
+def propose_tie(s: SearchState, rng: Rng, level: float, aim_share: float) -> None:
     """Fill in `s.move`."""
     count, kind = s.variables.first_steered, uniform(rng)
     changed = changed_variable(s, rng, 0, len(s.move.values))
@@ -281,7 +273,7 @@ def propose_tie(
     if count > s.variables.first_tunnel and uniform(rng) < _TUNNEL:
         _tunnel(s, rng, level)
     elif uniform(rng) < aim_share:
-        _relieve(s, rng, level, short_share)
+        _relieve(s, rng, level)
     else:
         if edge >= 0 and kind < _RETUNE:
             _retune(s, rng, edge)

@@ -9,7 +9,18 @@ from ..model.network import UNLIMITED
 from ..routing.entries import admit
 from ..routing.failures import fail
 from ..routing.flows import carry, copy_state
-from ..routing.layout import FAR, Longs, new_scratch, new_tables, state_bytes
+from ..routing.jit import hot_kernel, i64
+from ..routing.layout import (
+    FAR,
+    Graph,
+    Lists,
+    Longs,
+    Scratch,
+    Tables,
+    new_scratch,
+    new_tables,
+    state_bytes,
+)
 from ..routing.repair import WORK, converge
 from ..routing.routing import capacities
 from ..traffic.ceilings import Ceiling, fullest
@@ -24,6 +35,14 @@ from .space import Space
 _MEMORY = 400e6  # bytes of routing tables for each job
 _UNCERTAIN_CASES = 96  # of the endless matrices that a box and a hose allow
 MOST_CASES = 512  # for those who want all cases in memory: each further one slows every move
+
+
+@hot_kernel
+def _fail_copies(g: Graph, t: Tables, work: Scratch, failures: Lists, scenarios: Longs) -> None:
+    """Make each state after the first a copy of that one, under its own scenario."""
+    for state in range(1, len(scenarios)):
+        copy_state(g, t, i64(0), t, state)
+        fail(g, t, work, state, failures, scenarios[state])
 
 
 class CaseTables:
@@ -70,14 +89,13 @@ class CaseTables:
         if lean and len(values) == self.space.variables.first_tunnel:
             idle = np.flatnonzero(~self._limits.pairs.any(axis=1))
             tables.distance[idle], tables.used[idle], tables.hops[idle] = FAR, False, 0
+        of_case = np.array([case.scenario for case in cases])
+        _fail_copies(graph, tables, work, self._failures, of_case)
         for number, case in enumerate(cases[1:], 1):
-            copy_state(graph, tables, 0, tables, number)
-            fail(graph, tables, work, number, self._failures, case.scenario)
             if case.key != cases[0].key:
                 carry(graph, tables, work, entries, number, self.evaluator.matrix(case))
             elif len(entries.share):
                 admit(graph, tables, work, entries, number, self.evaluator.matrix(case))
-        of_case = np.array([case.scenario for case in cases])
         starts = np.unique(of_case, return_index=True)[1] if merge else np.arange(len(cases))
         capacity = self.evaluator.capacity[of_case[starts]]
         normal = of_case[starts] == 0

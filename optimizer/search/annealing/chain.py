@@ -27,13 +27,13 @@ from .cooling import Round
 from .neighbours import without_neighbours
 from .step_stages import is_mirrored, stage_at
 from .tie_stages import tie_stage_at
-from .weights import extra_weights
+from .weights import next_weights
 
 # Effort is counted in nodes repaired, about 30 million a second.
 _SLICE = 3_000_000  # between looks at the clock
 # A stage anneals for so many times the effort of loading and evaluating, and at least long enough
 # to outweigh the Python around it. That is more where it looks for new TE links each time.
-_STEP_STAGE = 6, 150_000
+_STEP_STAGE = 12, 150_000
 _TIE_STAGE = 2, 400_000  # An exact tie in one case soon makes another the worst.
 _SHORTEST_STAGE_WITH_TUNNELS = 3_000_000
 _FEW_MOVES, _FEWEST_MOVES, _MOST_MOVES = 3, 100, 1000  # of a brief stage: for each variable; range
@@ -56,7 +56,7 @@ class Chain:
     critical: CriticalCases = field(default_factory=CriticalCases)
     penalty: float = 1.0
     moves: int = 0
-    extra: Floats | float = 0.0  # weight, by direction
+    weights: Floats | float = 1.0  # in the energy, by direction
     pace: float = 0.0  # how many moves a whole cooling takes
 
 
@@ -83,7 +83,7 @@ class Position:
         """Put every chain at the start of a cooling, at `current` or else at the best solution."""
         self.progress = 0.0
         self.chains = [
-            replace(c, current=current or best, best=best, extra=0.0) for c in self.chains
+            replace(c, current=current or best, best=best, weights=1.0) for c in self.chains
         ]
 
     def follow_leaders(self) -> None:
@@ -91,7 +91,7 @@ class Position:
         ranked = sorted(self.chains, key=lambda chain: chain.best.rank[:2] + chain.current.rank[:2])
         for leader, follower in zip(ranked[: len(ranked) // 2], ranked[::-1], strict=False):
             follower.current, follower.best = leader.current, leader.best
-            follower.critical, follower.extra = leader.critical, leader.extra
+            follower.critical, follower.weights = leader.critical, leader.weights
 
 
 class _Annealer:
@@ -120,7 +120,7 @@ class _Annealer:
 
     def _stage(self) -> AnnealingStage:
         chain, round_, evaluator, cooling = self.chain, self.round, self.evaluator, self.cooling
-        progress = round_.start + (round_.end - round_.start) * self.clock.spent
+        progress = self._progress
         if progress > round_.start and self.clock.moves:
             chain.pace = self.clock.moves / (progress - round_.start)
         variables = max(self._variables, 1)
@@ -144,7 +144,7 @@ class _Annealer:
         cases = self.chain.critical.update(self.chain.current.cases, self.case_tables.room)
         sums = self.evaluator.objective.kind not in (PEAK, EXCESS)
         state = self.case_tables.load(values, cases, sums or self.cooling.purpose == "polish")
-        state.cases.rows.weight[:] = 1 + self.chain.extra
+        state.cases.rows.weight[:] = self.chain.weights
         return state
 
     def _anneal(self, state: SearchState, work: int, moves: int) -> tuple[Longs, Standing | None]:
@@ -180,7 +180,8 @@ class _Annealer:
         found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
         if (surrogate := self._stage().surrogate).weighted:
-            chain.extra = extra_weights(chain.extra, surrogate, state.cases.used[0].max(axis=0))
+            worst = state.cases.used[0].max(axis=0)
+            chain.weights = next_weights(chain.weights, surrogate, worst, self._progress)
         if standing and self._may_be_best(standing) and (found != state.move.values).any():
             chain.critical.update(self._evaluated(found).cases, case_tables.room)
 
@@ -216,6 +217,10 @@ class _Annealer:
                 chain.current = chain.best
             if self.seeks_links and self.clock.running:
                 self.space, self.case_tables = self._prepare()
+
+    @property
+    def _progress(self) -> float:
+        return self.round.start + (self.round.end - self.round.start) * self.clock.spent
 
     @property
     def _variables(self) -> int:

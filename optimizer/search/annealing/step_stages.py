@@ -16,7 +16,8 @@ from .cooling import Cooling, Round
 from .tie_stages import smallness
 
 _HOT, _COLD = 1e-3, 5e-5  # the first temperature and the last
-_REHEAT = 10  # times the first, in every other cooling, to leave the valley of the best so far
+_HOTTER_IF_SMALL = 10  # times the first, at most
+_REHEAT = 3  # times that, in every other cooling, to leave the valley of the best so far
 _FULL_HEAT = 300  # moves for each variable: with fewer, there is no time to recover from the heat
 # Metrics that no busy link cares about would wander off, and take with them the ties that later
 # moves need. See `AnnealingStage.pull`.
@@ -68,7 +69,7 @@ def stage_at(
         surrogate = Objective(PEAK)
     scenarios = min(len(problem.scenarios), PEAK_CASES) if surrogate.normal_weight < 1 else 1
     heat = min(moves / _FULL_HEAT, 1)
-    hot = _HOT * min(smallness(variables), _REHEAT) * (_REHEAT if cooling.number % 2 else 1)
+    hot = _HOT * min(smallness(variables), _HOTTER_IF_SMALL) * _REHEAT ** (cooling.number % 2)
     if surrogate.kind == PEAK:
         more = min(moves / _HURRY, 1) * math.log(scenarios, _SCENARIOS_A_SQUARING)
         squarings = min(int(3 + 3 * progress + more), 5) + (progress > _SHARPEN)

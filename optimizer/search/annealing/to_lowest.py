@@ -61,7 +61,7 @@ def _try_steps(cooler: Cooler, phase: Phase, start: Solution) -> None:
 
 def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
     """Cool again and again, each time from the best setting so far. When one kind of move
-    brings no gain, the other has a turn."""
+    brings no gain, the other has a turn, but ties only while the changes are few."""
     search, position = cooler.search, cooler.position
     untried = not (phase.number or cooler.resumed)
     if untried and not cooler.is_over() and (trial := cooler.schedule.for_trial(phase)):
@@ -80,11 +80,7 @@ def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
             return
         gained = search.best.gains_on(before)
         gained_at = position.moves if gained else gained_at
-        stuck = not gained or (position.ties and before.changes > MANY)
-        other = _next_cooling(cooler, phase, not position.ties)
-        if (
-            stuck
-            and not _keeps_design(cooler)
-            and cooler.schedule.can_spare(other, phase, position)
-        ):
-            position.ties = not position.ties
+        ties = position.ties == gained and search.best.changes <= MANY
+        other = _next_cooling(cooler, phase, ties)
+        if not _keeps_design(cooler) and cooler.schedule.can_spare(other, phase, position):
+            position.ties = ties

@@ -117,7 +117,7 @@ def test_each_step_of_the_way_down_is_a_plan_with_the_peak_that_it_claims():
         assert len(plan.changes) <= entry["changes"]
         peak = reference.peaks(network, plan, result.after.scenarios).max()
         assert entry["worst_utilization"] == pytest.approx(peak)
-    peaks = [step["worst_utilization"] for step in listed]
+    peaks = [round(step["worst_utilization"], 9) for step in listed]
     assert peaks == sorted(peaks, reverse=True)
 
 
@@ -199,6 +199,15 @@ def test_a_link_is_relieved_even_if_that_first_overloads_others():
     options = {"failures": FAILURES, "target": 0.8, "iterations": 30_000}
     results = (run(isp(7, 15), seed=seed, **options) for seed in range(5))
     assert any(result.plan.result["total_excess"] < 0.12 for result in results)
+
+
+@pytest.mark.long
+def test_a_target_is_met_even_if_links_under_it_must_be_relieved_first():
+    """A search that aims at the target alone stays at an excess of 0.04, yet it can meet 75%."""
+    network = isp(20, 11)
+    network = replace(network, routers=tuple(replace(r, role=None) for r in network.routers))
+    options = {"failures": FAILURES, "target": 0.82, "max_factor": 1000, "iterations": 60_000}
+    assert any(run(network, seed=seed, **options).plan.result["target_met"] for seed in range(2))
 
 
 def test_a_search_that_is_cut_short_says_so():

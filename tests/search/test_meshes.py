@@ -21,7 +21,7 @@ def evenly_loaded(seed):
 
 @pytest.mark.long
 def test_a_short_search_often_finds_the_lowest_known_valley():
-    """That is at 0.603, and the next at 0.625. Weights that grow by sums seldom get there."""
+    """That is at 0.603, and others near 0.64. Weights that grow by sums seldom get there."""
     network = evenly_loaded(49)
     runs = (run(network, seed=seed, iterations=100_000, bound=False) for seed in range(8))
     assert sum(each.after.worst_utilization < 0.615 for each in runs) >= 3

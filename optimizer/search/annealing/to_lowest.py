@@ -80,7 +80,7 @@ def lower(cooler: Cooler, phase: Phase, start: Solution) -> None:
             return
         gained = search.best.gains_on(before)
         gained_at = position.moves if gained else gained_at
-        ties = position.ties == gained and search.best.changes <= MANY
-        other = _next_cooling(cooler, phase, ties)
-        if not _keeps_design(cooler) and cooler.schedule.can_spare(other, phase, position):
+        ties = (position.ties if gained else not position.ties) and search.best.changes <= MANY
+        wanted = _next_cooling(cooler, phase, ties)
+        if not _keeps_design(cooler) and cooler.schedule.can_spare(wanted, phase, position):
             position.ties = ties

@@ -3,6 +3,8 @@
 import argparse
 import csv
 import json
+import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median
@@ -50,6 +52,15 @@ def over_seeds(network: Network, given: argparse.Namespace, **more: Any) -> list
     more |= {"failures": given.failures, "time_limit": given.seconds, "jobs": given.jobs}
     seeds = range(given.seed, given.seed + given.seeds)
     return [optimize(network, Options(seed=seed, **more)) for seed in seeds]
+
+
+def igptune(*arguments: object) -> str:
+    """What a command prints. It may miss a target or fail a check, but not refuse to run."""
+    line = [sys.executable, "-m", "igptune", *map(str, arguments)]
+    done = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=False)
+    if done.returncode not in (0, 1) or not done.stdout:
+        sys.exit(f"{' '.join(line)} failed")
+    return done.stdout
 
 
 def median_and_worst(values: Iterable[float], form: str = ".4f") -> str:

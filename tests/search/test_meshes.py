@@ -1,6 +1,7 @@
-"""The lowest peak on a mesh, where most metrics change."""
+"""Searches on a mesh, where most metrics change."""
 
 from dataclasses import replace
+from statistics import median
 
 import pytest
 from meshes import mesh
@@ -25,6 +26,14 @@ def test_a_short_search_often_finds_the_lowest_known_valley():
     network = evenly_loaded(49)
     runs = (run(network, seed=seed, iterations=100_000, bound=False) for seed in range(8))
     assert sum(each.after.worst_utilization < 0.615 for each in runs) >= 3
+
+
+@pytest.mark.long
+def test_directions_that_a_cut_holds_over_the_target_do_not_drown_the_others():
+    """The bound is 1.51. With no limit on their weights, the excess stays near 3.25."""
+    network = mesh(50, 100, 12, small=0.4)
+    runs = (run(network, target=0.7, seed=seed, iterations=40_000) for seed in range(3))
+    assert median(each.plan.result["total_excess"] for each in runs) < 3.15
 
 
 def test_ties_get_no_turn_once_the_changes_are_many(monkeypatch):

@@ -180,8 +180,8 @@ class _Annealer:
         found, standing = self._anneal(state, work, self._few_moves if brief else _ENDLESS)
         chain.current = self._evaluated(state.move.values)
         if (surrogate := self._stage().surrogate).weighted:
-            worst = state.cases.used[0].max(axis=0)
-            chain.weights = next_weights(chain.weights, surrogate, worst, self._progress)
+            worst, target = state.cases.used[0].max(axis=0), self.problem.target is not None
+            chain.weights = next_weights(chain.weights, surrogate, worst, self._progress, target)
         if standing and self._may_be_best(standing) and (found != state.move.values).any():
             chain.critical.update(self._evaluated(found).cases, case_tables.room)
 

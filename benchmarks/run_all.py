@@ -2,8 +2,8 @@
 
     python benchmarks/run_all.py NETWORKS FOLDER [RUN ...]
 
-Each run's table goes to FOLDER/RUN.md, and generated networks stay in FOLDER too. A run whose table
-is there is not repeated, so the same command goes on after a stop, and new code needs a new FOLDER.
+Each run's table goes to FOLDER/RUN.md, and its warnings and errors to RUN.log. A run whose table is
+there is not repeated, so the same command goes on after a stop, and new code needs a new FOLDER.
 Compile first, with `make kernels`. peers.py says what `speed` needs, and the lab's manual the rest.
 """
 
@@ -90,18 +90,18 @@ def _placed(word: str, networks: Path, folder: Path) -> Path | str:
 
 
 def run(name: str, networks: Path, folder: Path) -> bool:
-    """Whether the run's table is there now. What a failed run printed stays in RUN.partial."""
+    """Whether the run's table is there now. Until it is whole, it is RUN.partial."""
     table, start = folder / f"{name}.md", time.perf_counter()
     if table.exists():
         return True
     script, *words = shlex.split(RUNS[name])
     line = [Path(__file__).with_name(script), *(_placed(word, networks, folder) for word in words)]
-    partial = table.with_suffix(".partial")
-    with partial.open("w") as output:
+    partial, log = table.with_suffix(".partial"), table.with_suffix(".log")
+    with partial.open("w") as output, log.open("w") as errors:
         print(f"`{RUNS[name]}`", file=output, flush=True)
-        failed = subprocess.call([sys.executable, *line], stdout=output, stderr=output)
+        failed = subprocess.call([sys.executable, *line], stdout=output, stderr=errors)
     if failed:
-        print(f"{name}: failed. See {partial}", flush=True)
+        print(f"{name}: failed. See {log}", flush=True)
     else:
         partial.rename(table)
         print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)

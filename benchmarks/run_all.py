@@ -1,4 +1,4 @@
-"""Every run behind docs/internals/benchmarks.md. It takes about two hours on two cores.
+"""Every run behind docs/internals/benchmarks.md. It needs two cores, and nothing else on them.
 
     python benchmarks/run_all.py NETWORKS FOLDER [RUN ...]
 
@@ -10,6 +10,7 @@ Compile first, with `make kernels`. peers.py says what `speed` needs, and the la
 import argparse
 import os
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -81,6 +82,14 @@ ALONE = {
     "--failures links,routers,exits",
 }
 RUNS = ONE_CORE | ALONE
+_started: list[subprocess.Popen[bytes]] = []
+
+
+def _stop(*_: object) -> None:
+    """A search takes Ctrl-C to mean that it should wrap up, and its table would look whole."""
+    for process in _started:
+        process.terminate()
+    os._exit(130)
 
 
 def _placed(word: str, networks: Path, folder: Path) -> Path | str:
@@ -99,7 +108,9 @@ def run(name: str, networks: Path, folder: Path) -> bool:
     partial, log = table.with_suffix(".partial"), table.with_suffix(".log")
     with partial.open("w") as output, log.open("w") as errors:
         print(f"`{RUNS[name]}`", file=output, flush=True)
-        failed = subprocess.call([sys.executable, *line], stdout=output, stderr=errors)
+        process = subprocess.Popen([sys.executable, *line], stdout=output, stderr=errors)
+        _started.append(process)
+        failed = process.wait()
     if failed:
         print(f"{name}: failed. See {log}", flush=True)
     else:
@@ -121,6 +132,7 @@ def main() -> None:
         parser.error(f"no such run: {', '.join(sorted(unknown))}. --help lists them")
     given.folder.mkdir(parents=True, exist_ok=True)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # or a run on one core would take both
+    signal.signal(signal.SIGINT, _stop)
     done: list[bool] = []
     for names, at_once in ((ONE_CORE, 2), (ALONE, 1)):
         chosen = (name for name in names if name in given.runs)

@@ -1,13 +1,18 @@
 """The command that runs all benchmarks. The figures themselves are never tested."""
 
+import os
 import re
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import run_all
 
 from igptune import write_network
-from tests.networks import build
+from tests.lab.support import eventually
+from tests.networks import build, meshed_network
 
 ROOT = Path(__file__).parents[1]
 
@@ -40,3 +45,14 @@ def test_a_failed_run_leaves_no_table_and_a_finished_one_is_not_repeated(bill, t
     table.write_text("kept")
     assert bill()
     assert table.read_text() == "kept"
+
+
+def test_ctrl_c_ends_the_run_and_leaves_no_table(tmp_path):
+    write_network(meshed_network(0, 30), tmp_path / "cost266")
+    line = [sys.executable, run_all.__file__, tmp_path, tmp_path, "cost266-lowest"]
+    partial = tmp_path / "cost266-lowest.partial"
+    with subprocess.Popen(line, start_new_session=True, stdout=subprocess.PIPE) as runner:
+        eventually(lambda: partial.exists() and partial.read_text())
+        os.killpg(runner.pid, signal.SIGINT)
+        assert runner.wait(60) == 130
+    assert not partial.with_suffix(".md").exists()

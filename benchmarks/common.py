@@ -3,8 +3,10 @@
 import argparse
 import csv
 import json
+import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median
@@ -54,13 +56,16 @@ def over_seeds(network: Network, given: argparse.Namespace, **more: Any) -> list
     return [optimize(network, Options(seed=seed, **more)) for seed in seeds]
 
 
-def igptune(*arguments: object) -> str:
-    """What a command prints. It may miss a target or fail a check, but not refuse to run."""
-    line = [sys.executable, "-m", "igptune", *map(str, arguments)]
-    done = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=False)
-    if done.returncode not in (0, 1) or not done.stdout:
+def igptune(*arguments: object) -> tuple[str, str, str]:
+    """A command's time, its peak memory and its output. It may miss a target or fail a check."""
+    start, line = time.perf_counter(), [sys.executable, "-m", "igptune", *map(str, arguments)]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout
+        said = process.stdout.read()
+        _, status, used = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) not in (0, 1) or not said:
         sys.exit(f"{' '.join(line)} failed")
-    return done.stdout
+    return f"{time.perf_counter() - start:.0f} s", f"{used.ru_maxrss / 2**20:.1f} GB", said
 
 
 def median_and_worst(values: Iterable[float], form: str = ".4f") -> str:

@@ -8,7 +8,6 @@ With --optimize, it proves the plan that `igptune optimize OPTIONS` makes, and e
 import json
 import shlex
 import tempfile
-import time
 from pathlib import Path
 
 from common import folder_parser, igptune, network_names, print_header, print_row
@@ -30,13 +29,12 @@ def main() -> None:
             else:
                 igptune("optimize", network, *given.optimize, "-o", plan)
             changes = len(read_plan(plan, read_network(network)).changes)
-            start = time.perf_counter()
-            said = igptune("lab", "verify", network, "--plan", plan, *options, "--json")
-        seconds, found = time.perf_counter() - start, json.loads(said)
+            seconds, _, said = igptune("lab", "verify", network, "--plan", plan, *options, "--json")
+        found = json.loads(said)
         scenarios = found["scenarios"]
         links = (link for scenario in scenarios for link in scenario["links"])
         error = max(abs(link["measured"] - link["predicted"]) for link in links)
-        figures = len(scenarios), f"{100 * error:.1f} points", f"{seconds:.0f} s"
+        figures = len(scenarios), f"{100 * error:.1f} points", seconds
         print_row([name, changes, found["passed"], *figures])
 
 

@@ -9,10 +9,6 @@ compiles.
 
 import argparse
 import json
-import os
-import subprocess
-import sys
-import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -20,7 +16,7 @@ from itertools import product
 from pathlib import Path
 
 from backbones import backbone
-from common import print_header, print_row
+from common import igptune, print_header, print_row
 from isps import FAILURES, ROUTERS_PER_SITE, isp
 
 from igptune import evaluate, read_network, write_network
@@ -45,20 +41,8 @@ def generated(folder: Path, kind: str, routers: int, seed: int = 0) -> Path:
     return path
 
 
-def run(*arguments: object) -> tuple[str, str, str]:
-    """A command's time, its peak memory and its output."""
-    start, line = time.perf_counter(), [sys.executable, "-m", "igptune", *map(str, arguments)]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout
-        said = process.stdout.read()
-        _, status, used = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) > 1 or not said:
-        sys.exit(f"{' '.join(line)} failed")
-    return f"{time.perf_counter() - start:.0f} s", f"{used.ru_maxrss / 2**20:.1f} GB", said
-
-
 def _evaluated(network: Path, *options: str) -> Row:
-    seconds, memory, said = run("evaluate", network, *options)
+    seconds, memory, said = igptune("evaluate", network, *options)
     worst = [line for line in said.splitlines() if line.startswith(("Worst case", "  uncertain"))]
     peak = next(word for word in worst[-1].split() if word.endswith("%"))
     return network.name, " ".join(["evaluate", *options]), seconds, memory, f"worst case {peak}"
@@ -83,7 +67,7 @@ def target(folder: Path) -> Iterator[Row]:
         percent = round(100 * today.max()) - 10
         level, over = f"{percent}%", (100 * today > percent).sum()
         options = "--failures", FAILURES, "--time-limit", 60, "-o", folder / "plan.json", "--json"
-        seconds, memory, said = run("optimize", network, "--target", level, *options)
+        seconds, memory, said = igptune("optimize", network, "--target", level, *options)
         found = json.loads(said)["result"]
         left = len(found["still_over"])
         result = f"directions over: {over}, then {left}; changes: {found['changes']}"

@@ -20,7 +20,7 @@ def main() -> None:
     print_header("Network", "On today's metrics", "With changes", "Bound")
     for name in network_names(given):
         line = "headroom", given.networks / name, *options, "--jobs", 1, "--json", "--seed"
-        runs = [json.loads(igptune(*line, seed))["bills"] for seed in range(given.seeds)]
+        runs = [json.loads(igptune(*line, seed)[-1])["bills"] for seed in range(given.seeds)]
         if runs[0]["weight"] != "capacity":
             parser.error(f"{name} has prices. Empty the column price of its links.csv")
         today, bound = runs[0]["today"]["cost"], max(run["any_routing"]["cost"] for run in runs)
